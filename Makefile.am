@@ -1,0 +1,28 @@
+# One non-recursive build. Each folder lists its own files in a local.mk.
+ACLOCAL_AMFLAGS = -I m4
+
+AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/lib -I$(srcdir)/daemon -I$(srcdir)/tests \
+	$(MSGPACK_CFLAGS) $(BLAS_CFLAGS) $(ZMQ_CFLAGS) $(YAML_CFLAGS) $(CHECK_CFLAGS)
+# Without contraction, hosts that add the same step to a shared variable get the same bits.
+AM_CFLAGS = -std=c11 -ffp-contract=off -Wall -Wextra
+
+bin_PROGRAMS =
+check_PROGRAMS =
+TESTS =
+EXTRA_DIST =
+
+noinst_LTLIBRARIES = lib/libcore.la daemon/libdaemon.la
+lib_libcore_la_SOURCES =
+lib_libcore_la_LIBADD = $(MSGPACK_LIBS) $(BLAS_LIBS)
+daemon_libdaemon_la_SOURCES =
+daemon_libdaemon_la_LIBADD = lib/libcore.la $(ZMQ_LIBS) $(YAML_LIBS)
+
+include lib/base/local.mk
+include lib/model/local.mk
+include lib/solve/local.mk
+include lib/node/local.mk
+include lib/sim/local.mk
+include daemon/config/local.mk
+include daemon/server/local.mk
+include daemon/ctl/local.mk
+include tests/local.mk

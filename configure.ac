@@ -1,0 +1,22 @@
+AC_INIT([asymm], [0.1.0])
+AC_CONFIG_SRCDIR([lib/node/node.h])
+AC_CONFIG_AUX_DIR([build-aux])
+AC_CONFIG_MACRO_DIRS([m4])
+AM_INIT_AUTOMAKE([foreign subdir-objects -Wall])
+AM_SILENT_RULES([yes])
+
+AC_PROG_CC
+AM_PROG_AR
+LT_INIT([disable-static])
+AC_SEARCH_LIBS([exp], [m])
+
+PKG_CHECK_MODULES([ZMQ], [libzmq >= 4.2])
+PKG_CHECK_MODULES([YAML], [yaml-0.1])
+dnl The name changed in msgpack-c 6.0.
+PKG_CHECK_MODULES([MSGPACK], [msgpack-c], [], [PKG_CHECK_MODULES([MSGPACK], [msgpack])])
+PKG_CHECK_MODULES([BLAS], [openblas], [], [PKG_CHECK_MODULES([BLAS], [blas lapack])])
+PKG_CHECK_MODULES([CHECK], [check], [have_check=yes], [have_check=no])
+AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
+
+AC_CONFIG_FILES([Makefile])
+AC_OUTPUT

@@ -1,0 +1,61 @@
+/* Node and cluster files, read and checked. Every error names the file, the line and a remedy. */
+#ifndef ASYMM_CONFIG_CONFIG_H
+#define ASYMM_CONFIG_CONFIG_H
+
+#include "model/model.h"
+#include "solve/settings.h"
+
+typedef struct {
+    char *name;
+    char *endpoint; /* NULL in a cluster file */
+} Neighbour;
+
+/* All that one host knows. Paths, those of ipc endpoints too, are absolute. */
+typedef struct {
+    char *name;
+    char *listen;  /* NULL in a cluster file */
+    char *control; /* NULL in a cluster file */
+    char *state;   /* NULL if there is none */
+    Neighbour *neighbours;
+    size_t neighbour_count;
+    Model *model;
+    Settings settings;
+} NodeFile;
+
+/* Each item is "solver.KEY=VALUE", and wins over the file. */
+typedef struct {
+    const char *const *items;
+    size_t count;
+} Overrides;
+
+NodeFile *node_file_load(const char *path, Overrides overrides, Error *error);
+void node_file_free(NodeFile *file);
+
+/* Finds a node's control endpoint without reading its data or compiling its problem. Release the
+ * result with free(). */
+char *node_file_control(const char *path, Error *error);
+
+typedef struct ClusterSource ClusterSource; /* what cluster_split needs of the file */
+
+typedef struct {
+    NodeFile *nodes; /* in the file's order */
+    size_t node_count;
+    size_t edge_count;
+    ClusterSource *source;
+} Cluster;
+
+Cluster *cluster_load(const char *path, Overrides overrides, Error *error);
+void cluster_free(Cluster *cluster);
+
+typedef struct {
+    const char *directory;
+    unsigned base_port;
+    /* If not NULL: each node's endpoint, in place of its `address` and the ports from base_port. */
+    const char *const *endpoints;
+    bool without_state;
+} SplitOptions;
+
+/* Writes DIRECTORY/NAME/node.yaml for each node, with that node's data alone beside it. */
+bool cluster_split(const Cluster *cluster, const SplitOptions *options, Error *error);
+
+#endif

@@ -1,0 +1,13 @@
+lib_libcore_la_SOURCES += \
+	lib/base/buffer.c \
+	lib/base/buffer.h \
+	lib/base/error.c \
+	lib/base/error.h \
+	lib/base/memory.c \
+	lib/base/memory.h \
+	lib/base/random.c \
+	lib/base/random.h \
+	lib/base/suggest.c \
+	lib/base/suggest.h \
+	lib/base/vector.c \
+	lib/base/vector.h

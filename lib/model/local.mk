@@ -1,0 +1,3 @@
+lib_libcore_la_SOURCES += \
+	lib/model/model.h \
+	lib/model/problem.h

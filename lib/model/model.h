@@ -1,0 +1,117 @@
+/* One node's slice of the problem, as the solver sees it:
+ *
+ *     minimize f(x)  subject to  lower <= x <= upper,  c_r(x) == 0 or c_r(x) <= 0 for each row r.
+ *
+ * Every kind of model stands behind this interface. A model remembers its last evaluation, so it
+ * serves one node at a time. */
+#ifndef ASYMM_MODEL_MODEL_H
+#define ASYMM_MODEL_MODEL_H
+
+#include "base/error.h"
+#include "base/vector.h"
+
+#include <stdint.h>
+
+/* Rank 0 is a scalar, 1 a vector of `rows`, 2 a row-major matrix. Unused extents are 1. */
+typedef struct {
+    unsigned rank;
+    size_t rows;
+    size_t columns;
+} Shape;
+
+static inline size_t shape_size(Shape shape)
+{
+    return shape.rows * shape.columns;
+}
+
+enum { VARIABLE_NAME_LIMIT = 255 };
+
+typedef struct {
+    char *name;
+    Shape shape;
+    size_t offset; /* of its first element in x */
+    bool is_private;
+} Variable;
+
+/* One entry of `subject_to`. Each comparison in it makes shape_size(shape) consecutive rows:
+ * a - b for `a == b` and `a <= b`, and b - a for `a >= b`. */
+typedef struct {
+    char *name; /* NULL unless the user gave one */
+    char *text;
+    Shape shape;        /* the comparisons of a chain are broadcast to one shape */
+    size_t comparisons; /* 1, or more for a chain */
+    size_t offset;      /* of its first row */
+} Constraint;
+
+/* Compressed rows: row r has the columns column[start[r]] .. column[start[r + 1] - 1], rising. */
+typedef struct {
+    size_t *start;
+    uint32_t *column;
+} Sparsity;
+
+typedef struct Model Model;
+
+/* Derivatives are taken at the point of the last `evaluate`, which must have succeeded. They may be
+ * infinite or NaN, and callers check. Only `prepare` allocates. */
+typedef struct {
+    /* Writes f(x) and all rows; false if one is not finite. Outside `changed`, x is as it was in
+     * the last call. The model may keep the pointer x until the next call. */
+    bool (*evaluate)(Model *model, const double *x, Range changed, double *objective, double *rows);
+
+    /* Writes gradient[wanted] of objective_weight * f + sum of row_weights[r] * c_r, and leaves the
+     * other elements alone. */
+    void (*gradient)(Model *model, double objective_weight, const double *row_weights, Range wanted,
+                     double *gradient);
+
+    /* Finds the two sparsities, once, before the functions below are used. Returns false, quickly,
+     * if the model has no second derivatives or they would be too large to hold. */
+    bool (*prepare)(Model *model);
+
+    /* Writes the values that go with jacobian_sparsity. */
+    void (*jacobian)(Model *model, double *values);
+
+    /* Writes the values that go with hessian_sparsity, for the same sum as `gradient`. */
+    void (*hessian)(Model *model, double objective_weight, const double *row_weights,
+                    double *values);
+
+    /* After a value or a derivative was not finite: names the expression and the offending value.
+     * The text is for this node's own user, and is never sent to another node. */
+    void (*explain)(Model *model, Error *error);
+
+    /* Releases `state` and nothing else. */
+    void (*free_state)(Model *model);
+} ModelOperations;
+
+struct Model {
+    size_t size; /* elements of x */
+    Variable *variables;
+    size_t variable_count;
+    double *start; /* within the bounds */
+    double *lower; /* -INFINITY where there is none */
+    double *upper;
+
+    size_t row_count;
+    Constraint *constraints;
+    size_t constraint_count;
+    bool *is_equality; /* by row */
+
+    Sparsity jacobian_sparsity; /* row_count rows */
+    Sparsity hessian_sparsity;  /* `size` rows, lower triangle */
+
+    /* Changes with any variable, bound, parameter or expression; ties a checkpoint to its problem.
+     */
+    uint64_t fingerprint;
+
+    const ModelOperations *operations;
+    void *state;
+};
+
+/* Releases the model and everything that it points to. NULL is allowed. */
+void model_free(Model *model);
+
+/* Write the user's name for an element of x ("x", "x[2]", "w[0, 1]") or for a row (the constraint's
+ * name, or else its text, with the element if it has several), cut to fit. */
+void model_name_element(const Model *model, size_t index, char *text, size_t capacity);
+void model_name_row(const Model *model, size_t row, char *text, size_t capacity);
+
+#endif

@@ -1,0 +1,177 @@
+/* One node of the network: a state machine without I/O. Its driver (the daemon or the simulator)
+ * loops:
+ *
+ *     node_receive for each frame that arrived;
+ *     node_advance if node_deadline has come;
+ *     node_next_frame until there is none, sending each;
+ *     sleep until a frame arrives or node_deadline.
+ *
+ * Frames may be lost, repeated and reordered. `now` is seconds on any clock that never goes back.
+ * A link is an index into NodeConfig.neighbours. */
+#ifndef ASYMM_NODE_NODE_H
+#define ASYMM_NODE_NODE_H
+
+#include "base/buffer.h"
+#include "model/model.h"
+#include "solve/settings.h"
+
+enum {
+    NODE_NAME_LIMIT = 64,       /* bytes */
+    FRAME_SIZE_LIMIT = 1 << 18, /* bytes; no frame is larger, and larger ones are dropped */
+};
+
+typedef struct Node Node;
+
+typedef enum {
+    STATUS_WAITING, /* for a neighbour */
+    STATUS_RUNNING,
+    STATUS_CONVERGED, /* this and the rest are final */
+    STATUS_INFEASIBLE,
+    STATUS_UNBOUNDED,
+    STATUS_STALLED,
+    STATUS_LIMIT,
+    STATUS_FAILED,
+} Status;
+
+const char *status_name(Status status);
+
+static inline bool status_is_final(Status status)
+{
+    return status >= STATUS_CONVERGED;
+}
+
+typedef enum { NOTICE_DEBUG, NOTICE_INFO, NOTICE_WARNING } NoticeLevel;
+
+/* Called from within the node's functions, where only the const ones may be used. Either may be
+ * NULL. A notice is one line, is rate-limited, and may hold a neighbour's text: escape it. */
+typedef struct {
+    void (*notice)(void *context, const Node *node, NoticeLevel level, const char *text);
+    void (*cycle_ended)(void *context, const Node *node);
+    void *context;
+} NodeObserver;
+
+/* Names are copied. The model is borrowed, and must outlive the node. */
+typedef struct {
+    const char *name;
+    const char *const *neighbours;
+    size_t neighbour_count;
+    Model *model;
+    Settings settings;
+    uint64_t incarnation;  /* random, not 0, and new for every node_new; also seeds the timer */
+    bool leaves_when_done; /* the driver will stop once node_may_leave */
+    bool stores_result;    /* the driver will call node_result_stored */
+    NodeObserver observer;
+} NodeConfig;
+
+Node *node_new(const NodeConfig *config, double now, Error *error);
+void node_free(Node *node);
+
+/* Events */
+
+/* Reads the name that a frame claims for its sender, to find its link when no key tells. */
+bool node_frame_sender(const void *frame, size_t size, char name[NODE_NAME_LIMIT + 1]);
+
+/* Cheap: the work that a frame causes is left to node_advance. Bad frames are counted and dropped.
+ */
+void node_receive(Node *node, size_t link, const void *frame, size_t size, double now);
+
+/* The transport has (re)connected: what the neighbour may have missed is sent again at once. */
+void node_link_connected(Node *node, size_t link, double now);
+
+/* Runs the timers and takes at most one step, which can be long for a large model. */
+void node_advance(Node *node, double now);
+
+/* When node_advance is next due: -INFINITY if there is work now, INFINITY if never. */
+double node_deadline(const Node *node);
+
+/* The next frame to send, valid until the next call on this node; NULL if there is none. */
+const Buffer *node_next_frame(Node *node, size_t *link, double now);
+
+/* A frame that says only "alive". It may be made early and sent many times, for example by another
+ * thread while node_advance is busy. */
+void node_write_heartbeat(const Node *node, size_t link, Buffer *frame);
+
+/* A paused node takes no steps, so the network waits for it. Its links stay alive. */
+void node_set_paused(Node *node, bool paused, double now);
+
+/* Ends the solve now as `limit`, without waiting for any neighbour, and tells those that listen. */
+void node_abort(Node *node, const char *reason, double now);
+
+/* Checkpoints */
+
+/* Appends the point, the multipliers, the epoch and, once there is one, the final result. */
+void node_save(const Node *node, Buffer *state);
+
+typedef enum {
+    RESTORE_SAME_PROBLEM,    /* refuse a state of another problem; a final result stands */
+    RESTORE_CHANGED_PROBLEM, /* keep what still fits, by name, and solve again */
+} RestoreMode;
+
+/* Call straight after node_new. On failure the node is as it was. */
+bool node_restore(Node *node, const void *state, size_t size, RestoreMode mode, Error *error);
+
+/* The final result of `epoch` is on disk, or cannot be put there. */
+void node_result_stored(Node *node, uint64_t epoch);
+
+/* Reports. Pointers in them last until the next call that is not const. */
+
+typedef struct {
+    const char *name;
+    Status status;
+    const char *reason; /* empty when converged; otherwise why, or what it is waiting for */
+    const char *phase;  /* "meeting", "discovery", "primal", "multiplier", "joint" or "done" */
+    Method method;      /* METHOD_ASYMM or METHOD_JOINT */
+    bool paused;
+    uint64_t epoch;
+    size_t network_size; /* 0 until discovery has ended */
+    size_t diameter;     /* the bound that discovery found */
+
+    /* Of this node at `point`. Residuals not yet measured are INFINITY; an undefined objective is
+     * NaN. The network's residuals are the maxima over its nodes. */
+    double objective;
+    double violation;
+    double disagreement;
+    double stationarity;
+
+    /* Of this node in this epoch. Cycles are multiplier steps plus Newton iterations. */
+    uint64_t cycles;
+    uint64_t newton_iterations; /* of the joint step */
+    uint64_t wakeups;
+    uint64_t messages; /* frames sent */
+    uint64_t bytes;
+    double met_at;      /* when it had met all its neighbours; NaN before */
+    double finished_at; /* NaN before; both are on the driver's clock */
+    double seconds;     /* between the two, or so far */
+
+    const Model *model;
+    const double *point;       /* model->size elements */
+    const double *multipliers; /* by row, in the user's units: f + sum of multiplier * row */
+} NodeReport;
+
+NodeReport node_report(const Node *node, double now);
+
+typedef enum { LINK_UNSEEN, LINK_UP, LINK_SILENT, LINK_MISMATCH, LINK_DONE } LinkState;
+
+const char *link_state_name(LinkState state);
+
+typedef struct {
+    const char *name;
+    LinkState state;
+    const char *problem;   /* for LINK_MISMATCH, else empty */
+    double silent_seconds; /* since it was last heard, or since the node started */
+    size_t shared;         /* elements of x shared with it */
+    double disagreement;
+    double penalty;
+    uint64_t sent; /* frames, since the node started */
+    uint64_t received;
+    uint64_t resent;
+    uint64_t dropped; /* malformed, out of range or replayed */
+} LinkReport;
+
+size_t node_link_count(const Node *node);
+LinkReport node_link_report(const Node *node, size_t link, double now);
+
+/* True once the node has its result and no neighbour needs it. Send its last frames first. */
+bool node_may_leave(const Node *node, double now);
+
+#endif

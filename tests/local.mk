@@ -1,0 +1,12 @@
+if HAVE_CHECK
+check_LTLIBRARIES = tests/libsupport.la
+tests_libsupport_la_SOURCES = tests/support/runner.c tests/support/runner.h
+tests_libsupport_la_LIBADD = daemon/libdaemon.la $(CHECK_LIBS)
+LDADD = tests/libsupport.la
+TESTS += $(check_PROGRAMS)
+
+include tests/unit/model.mk
+include tests/unit/solver.mk
+include tests/unit/config.mk
+include tests/unit/server.mk
+endif

@@ -1,0 +1,84 @@
+# Ten sites train one classifier to tell apart two nested circles. Each keeps its 100 points
+# to itself. The classifier is the ASYMM paper's tanh network, with layers of 2, 4, 2 and 1 units.
+#
+# make_points.py draws the data; circles/test.csv has 500 more points that no site trains on.
+# The loss keeps falling as the weights grow, so max_wakeups ends the run, with the status `limit`.
+# On all the data at once, SciPy's L-BFGS-B took the loss below 3e-7 from four random starts out
+# of five, and then got at least 99% of the test points right; the fifth stuck at 543.
+problem:
+  variables:
+    w1: {shape: [2, 4], start: {uniform: [-1, 1], seed: 1}}
+    b1: {shape: 4, start: {uniform: [-1, 1], seed: 1}}
+    w2: {shape: [4, 2], start: {uniform: [-1, 1], seed: 1}}
+    b2: {shape: 2, start: {uniform: [-1, 1], seed: 1}}
+    w3: {shape: [2, 1], start: {uniform: [-1, 1], seed: 1}}
+    b3: {start: {uniform: [-1, 1], seed: 1}}
+  let:
+    hidden1: tanh(z @ w1 + b1)
+    hidden2: tanh(hidden1 @ w2 + b2)
+    output: tanh(hidden2 @ w3 + b3)
+  minimize: sumsq(output[:, 0] - label)
+solver:
+  max_wakeups: 5000
+nodes:
+  site1:
+    problem:
+      parameters:
+        z: {csv: circles/site1.csv, columns: [z1, z2]}
+        label: {csv: circles/site1.csv, column: label}
+  site2:
+    problem:
+      parameters:
+        z: {csv: circles/site2.csv, columns: [z1, z2]}
+        label: {csv: circles/site2.csv, column: label}
+  site3:
+    problem:
+      parameters:
+        z: {csv: circles/site3.csv, columns: [z1, z2]}
+        label: {csv: circles/site3.csv, column: label}
+  site4:
+    problem:
+      parameters:
+        z: {csv: circles/site4.csv, columns: [z1, z2]}
+        label: {csv: circles/site4.csv, column: label}
+  site5:
+    problem:
+      parameters:
+        z: {csv: circles/site5.csv, columns: [z1, z2]}
+        label: {csv: circles/site5.csv, column: label}
+  site6:
+    problem:
+      parameters:
+        z: {csv: circles/site6.csv, columns: [z1, z2]}
+        label: {csv: circles/site6.csv, column: label}
+  site7:
+    problem:
+      parameters:
+        z: {csv: circles/site7.csv, columns: [z1, z2]}
+        label: {csv: circles/site7.csv, column: label}
+  site8:
+    problem:
+      parameters:
+        z: {csv: circles/site8.csv, columns: [z1, z2]}
+        label: {csv: circles/site8.csv, column: label}
+  site9:
+    problem:
+      parameters:
+        z: {csv: circles/site9.csv, columns: [z1, z2]}
+        label: {csv: circles/site9.csv, column: label}
+  site10:
+    problem:
+      parameters:
+        z: {csv: circles/site10.csv, columns: [z1, z2]}
+        label: {csv: circles/site10.csv, column: label}
+edges:
+  - [site1, site2]
+  - [site1, site9]
+  - [site1, site10]
+  - [site2, site5]
+  - [site2, site7]
+  - [site2, site9]
+  - [site3, site10]
+  - [site4, site9]
+  - [site6, site7]
+  - [site8, site9]

@@ -7,6 +7,7 @@ AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/lib -I$(srcdir)/daemon -I$(srcdir)/tests
 AM_CFLAGS = -std=c11 -ffp-contract=off -Wall -Wextra
 
 bin_PROGRAMS =
+EXTRA_PROGRAMS =
 check_PROGRAMS =
 TESTS =
 EXTRA_DIST =
@@ -23,6 +24,7 @@ include lib/solve/local.mk
 include lib/node/local.mk
 include lib/sim/local.mk
 include daemon/config/local.mk
+include daemon/common/local.mk
 include daemon/server/local.mk
 include daemon/ctl/local.mk
 include tests/local.mk

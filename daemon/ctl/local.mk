@@ -1,0 +1,28 @@
+daemon_libdaemon_la_SOURCES += \
+	daemon/ctl/client.c \
+	daemon/ctl/client.h \
+	daemon/ctl/command.h \
+	daemon/ctl/fleet.c \
+	daemon/ctl/fleet.h \
+	daemon/ctl/merge.c \
+	daemon/ctl/merge.h \
+	daemon/ctl/options.c \
+	daemon/ctl/options.h \
+	daemon/ctl/progress.c \
+	daemon/ctl/progress.h \
+	daemon/ctl/query.c \
+	daemon/ctl/query.h \
+	daemon/ctl/result.c \
+	daemon/ctl/run.c \
+	daemon/ctl/sim.c \
+	daemon/ctl/split.c \
+	daemon/ctl/status.c \
+	daemon/ctl/summary.c \
+	daemon/ctl/summary.h \
+	daemon/ctl/wait.c \
+	daemon/ctl/workspace.c \
+	daemon/ctl/workspace.h
+
+EXTRA_PROGRAMS += daemon/asymmctl
+daemon_asymmctl_SOURCES = daemon/ctl/main.c
+daemon_asymmctl_LDADD = daemon/libdaemon.la

@@ -1,0 +1,98 @@
+#include "common/json.h"
+
+#include "common/text.h"
+
+#include <float.h>
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+static void append_word(Buffer *out, const char *word)
+{
+    buffer_append(out, word, strlen(word));
+}
+
+static void append_double(Buffer *out, double number)
+{
+    if (!isfinite(number)) {
+        append_word(out, "null");
+        return;
+    }
+    char text[32];
+    snprintf(text, sizeof text, "%.*g", DBL_DIG, number);
+    if (strtod(text, NULL) != number) {
+        snprintf(text, sizeof text, "%.*g", DBL_DECIMAL_DIG, number);
+    }
+    append_word(out, text);
+    if (strpbrk(text, ".e") == NULL) {
+        append_word(out, ".0"); /* or readers would take it for an integer, and lose -0 */
+    }
+}
+
+static void append_string(Buffer *out, const Value *value)
+{
+    msgpack_object_str text = value_text(value);
+    append_word(out, "\"");
+    text_append(out, text.ptr, text.size, TEXT_JSON);
+    append_word(out, "\"");
+}
+
+void json_append(Buffer *out, const Value *value)
+{
+    switch (value->type) {
+    case MSGPACK_OBJECT_BOOLEAN:
+        append_word(out, value->via.boolean ? "true" : "false");
+        break;
+    case MSGPACK_OBJECT_POSITIVE_INTEGER:
+        buffer_format(out, "%" PRIu64, value->via.u64);
+        break;
+    case MSGPACK_OBJECT_NEGATIVE_INTEGER:
+        buffer_format(out, "%" PRId64, value->via.i64);
+        break;
+    case MSGPACK_OBJECT_FLOAT32:
+    case MSGPACK_OBJECT_FLOAT64:
+        append_double(out, value->via.f64);
+        break;
+    case MSGPACK_OBJECT_STR:
+        append_string(out, value);
+        break;
+    case MSGPACK_OBJECT_ARRAY:
+        append_word(out, "[");
+        for (size_t i = 0; i < value->via.array.size; i++) {
+            append_word(out, i > 0 ? ", " : "");
+            json_append(out, &value->via.array.ptr[i]);
+        }
+        append_word(out, "]");
+        break;
+    case MSGPACK_OBJECT_MAP:
+        append_word(out, "{");
+        for (size_t i = 0; i < value->via.map.size; i++) {
+            append_word(out, i > 0 ? ", " : "");
+            append_string(out, &value->via.map.ptr[i].key);
+            append_word(out, ": ");
+            json_append(out, &value->via.map.ptr[i].val);
+        }
+        append_word(out, "}");
+        break;
+    default:
+        append_word(out, "null");
+        break;
+    }
+}
+
+void json_print(const Value *value)
+{
+    Buffer out = {0};
+    json_append(&out, value);
+    puts(out.data);
+    buffer_free(&out);
+}
+
+void json_print_written(Writer *writer)
+{
+    Document document = document_from(writer);
+    json_print(document_root(&document));
+    document_free(&document);
+}

@@ -1,0 +1,22 @@
+daemon_libdaemon_la_SOURCES += \
+	daemon/common/clock.c \
+	daemon/common/clock.h \
+	daemon/common/document.c \
+	daemon/common/document.h \
+	daemon/common/json.c \
+	daemon/common/json.h \
+	daemon/common/log.c \
+	daemon/common/log.h \
+	daemon/common/program.c \
+	daemon/common/program.h \
+	daemon/common/protocol.h \
+	daemon/common/report.c \
+	daemon/common/report.h \
+	daemon/common/setup.c \
+	daemon/common/setup.h \
+	daemon/common/socket.c \
+	daemon/common/socket.h \
+	daemon/common/text.c \
+	daemon/common/text.h \
+	daemon/common/writer.c \
+	daemon/common/writer.h

@@ -1,0 +1,67 @@
+#include "common/log.h"
+
+#include "common/text.h"
+
+#include <inttypes.h>
+#include <stdarg.h>
+#include <stdio.h>
+#include <string.h>
+#include <time.h>
+
+static void append_time(Buffer *line)
+{
+    struct timespec now;
+    struct tm fields;
+    char text[32];
+    clock_gettime(CLOCK_REALTIME, &now);
+    strftime(text, sizeof text, "%Y-%m-%dT%H:%M:%S", gmtime_r(&now.tv_sec, &fields));
+    buffer_format(line, "%s.%03ldZ ", text, now.tv_nsec / 1000000);
+}
+
+void log_line(const Log *log, NoticeLevel level, const char *node, const char *format, ...)
+{
+    if (level < log->threshold) {
+        return;
+    }
+    char text[2 * ERROR_CAPACITY];
+    va_list arguments;
+    va_start(arguments, format);
+    vsnprintf(text, sizeof text, format, arguments);
+    va_end(arguments);
+
+    Buffer line = {0};
+    append_time(&line);
+    text_append(&line, node, strlen(node), TEXT_LINE);
+    buffer_format(&line, ": %s", level == NOTICE_WARNING ? "warning: " : "");
+    text_append(&line, text, strlen(text), TEXT_LINE);
+    buffer_format(&line, "\n");
+    fputs(line.data, stderr); /* one write, so that the lines of several daemons do not mix */
+    buffer_free(&line);
+}
+
+static void log_notice(void *context, const Node *node, NoticeLevel level, const char *text)
+{
+    const Log *log = context;
+    if (level >= log->threshold) {
+        log_line(log, level, node_report(node, 0).name, "%s", text);
+    }
+}
+
+static void log_cycle(void *context, const Node *node)
+{
+    NodeReport report = node_report(node, 0);
+    log_line(context, NOTICE_DEBUG, report.name,
+             "cycle %" PRIu64 ", wake-up %" PRIu64
+             ": objective %.8g, violation %.1e, disagreement %.1e, stationarity %.1e",
+             report.cycles, report.wakeups, report.objective, report.violation, report.disagreement,
+             report.stationarity);
+}
+
+NodeObserver log_observer(Log *log)
+{
+    return (NodeObserver){
+        .notice = log_notice,
+        .cycle_ended = log->threshold == NOTICE_DEBUG ? log_cycle : NULL,
+        .context = log,
+    };
+}

@@ -1,0 +1,127 @@
+#include "common/program.h"
+
+#include "common/json.h"
+#include "common/text.h"
+
+#include <errno.h>
+#include <sched.h>
+#include <signal.h>
+#include <stdio.h>
+#include <string.h>
+#include <sys/resource.h>
+#include <sys/signalfd.h>
+#include <unistd.h>
+
+/* Weak, since another BLAS may stand in for OpenBLAS. */
+void openblas_set_num_threads(int count) __attribute__((weak));
+
+static cpu_set_t allowed_processors;
+static bool is_confined;
+
+/* A threaded OpenBLAS starts a spinning thread for each processor that it sees while it is loaded.
+ * That is before main, and the environment cannot be changed so early. So show it just one. */
+static void confine_to_one_processor(void)
+{
+    int current = sched_getcpu();
+    if (current < 0 || sched_getaffinity(0, sizeof allowed_processors, &allowed_processors) != 0) {
+        return;
+    }
+    cpu_set_t one;
+    CPU_ZERO(&one);
+    CPU_SET((size_t)current, &one);
+    is_confined = sched_setaffinity(0, sizeof one, &one) == 0;
+}
+
+/* The loader calls this section's functions before the constructor of any library. */
+static void (*const BEFORE_LIBRARIES)(void)
+    __attribute__((section(".preinit_array"), used)) = confine_to_one_processor;
+
+void program_start(void)
+{
+    if (is_confined) {
+        sched_setaffinity(0, sizeof allowed_processors, &allowed_processors);
+    }
+    if (openblas_set_num_threads != NULL) {
+        openblas_set_num_threads(1);
+    }
+    struct rlimit limit;
+    if (getrlimit(RLIMIT_NOFILE, &limit) == 0) {
+        limit.rlim_cur = limit.rlim_max;
+        setrlimit(RLIMIT_NOFILE, &limit);
+    }
+}
+
+ExitStatus program_print(const char *key, const char *text, bool json)
+{
+    if (!json) {
+        puts(text);
+        return EXIT_DONE;
+    }
+    Writer writer = {0};
+    writer_open_map(&writer, NULL);
+    writer_text(&writer, key, text);
+    writer_close(&writer);
+    json_print_written(&writer);
+    return EXIT_DONE;
+}
+
+ExitStatus program_print_version(const char *program, bool json)
+{
+    if (!json) {
+        printf("%s ", program);
+    }
+    return program_print("version", PACKAGE_VERSION, json);
+}
+
+ExitStatus program_fail(ExitStatus status, const Error *error, bool json)
+{
+    Buffer message = {0};
+    text_append(&message, error->text, strlen(error->text), TEXT_PARAGRAPH);
+    fprintf(stderr, "%s: %s\n", program_invocation_short_name, message.data);
+    buffer_free(&message);
+    if (json) {
+        program_print("error", error->text, true);
+    }
+    return status;
+}
+
+int program_finish(ExitStatus status)
+{
+    if (fflush(stdout) == 0 && !ferror(stdout)) {
+        return (int)status;
+    }
+    Error error;
+    error_set(&error, "cannot write to standard output: %s", strerror(errno));
+    return (int)program_fail(EXIT_BAD_INPUT, &error, false);
+}
+
+int program_catch_signals(const int *signals, Error *error)
+{
+    sigset_t set;
+    sigemptyset(&set);
+    for (size_t i = 0; signals[i] != 0; i++) {
+        sigaddset(&set, signals[i]);
+    }
+    sigprocmask(SIG_BLOCK, &set, NULL);
+    int descriptor = signalfd(-1, &set, SFD_CLOEXEC | SFD_NONBLOCK);
+    if (descriptor < 0) {
+        error_set(error, "cannot catch signals: %s", strerror(errno));
+    }
+    return descriptor;
+}
+
+void program_release_signals(int descriptor)
+{
+    while (program_next_signal(descriptor) != 0) {
+    }
+    close(descriptor);
+    sigset_t none;
+    sigemptyset(&none);
+    sigprocmask(SIG_SETMASK, &none, NULL);
+}
+
+int program_next_signal(int descriptor)
+{
+    struct signalfd_siginfo info;
+    return read(descriptor, &info, sizeof info) == sizeof info ? (int)info.ssi_signo : 0;
+}

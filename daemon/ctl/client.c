@@ -1,0 +1,122 @@
+#include "ctl/client.h"
+
+#include "base/memory.h"
+#include "common/clock.h"
+#include "common/protocol.h"
+#include "common/socket.h"
+
+#include <stdlib.h>
+
+enum { LONGEST_PAUSE_MS = 100 };
+
+struct Client {
+    void *context;
+    void **sockets;
+    char *const *endpoints;
+    size_t count;
+};
+
+static bool connect_to(Client *client, size_t daemon, Error *error)
+{
+    void *socket = socket_new(client->context, ZMQ_REQ, client->endpoints[daemon], error);
+    if (socket == NULL) {
+        return false;
+    }
+    client->sockets[daemon] = socket;
+    socket_set(socket, ZMQ_REQ_RELAXED, 1);   /* may ask again without a reply */
+    socket_set(socket, ZMQ_REQ_CORRELATE, 1); /* and then drops the late one */
+    return socket_connect(socket, client->endpoints[daemon], LONGEST_PAUSE_MS, error);
+}
+
+Client *client_open(char *const *endpoints, size_t count, Error *error)
+{
+    Client *client = memory_new(1, sizeof *client);
+    *client = (Client){
+        .context = socket_context_new(count, 1, error),
+        .sockets = memory_new(count, sizeof *client->sockets),
+        .endpoints = endpoints,
+        .count = count,
+    };
+    bool is_open = client->context != NULL;
+    for (size_t i = 0; is_open && i < count; i++) {
+        is_open = connect_to(client, i, error);
+    }
+    if (!is_open) {
+        client_close(client);
+        return NULL;
+    }
+    return client;
+}
+
+void client_close(Client *client)
+{
+    if (client == NULL) {
+        return;
+    }
+    for (size_t i = 0; i < client->count && client->sockets[i] != NULL; i++) {
+        zmq_close(client->sockets[i]);
+    }
+    socket_context_free(client->context);
+    free(client->sockets);
+    free(client);
+}
+
+void client_send(Client *client, size_t daemon, const char *request, const char *reason)
+{
+    Writer writer = {0};
+    writer_open_map(&writer, NULL);
+    writer_count(&writer, "version", CONTROL_VERSION);
+    writer_text(&writer, "request", request);
+    if (reason != NULL) {
+        writer_text(&writer, "reason", reason);
+    }
+    writer_close(&writer);
+    /* A request that cannot be queued shows as one that is not answered. */
+    zmq_send(client->sockets[daemon], writer.bytes.data, writer.bytes.size, ZMQ_DONTWAIT);
+    writer_free(&writer);
+}
+
+static bool await_message(void *socket, zmq_msg_t *message, double deadline)
+{
+    struct pollfd descriptor = {.fd = socket_descriptor(socket), .events = POLLIN};
+    while (socket_receive(socket, message) == 0) {
+        if (clock_now() >= deadline) {
+            return false;
+        }
+        clock_poll(&descriptor, 1, deadline);
+    }
+    return true;
+}
+
+static bool read_reply(zmq_msg_t *message, Document *reply, Error *error)
+{
+    if (!document_parse(reply, zmq_msg_data(message), zmq_msg_size(message), error)) {
+        return false;
+    }
+    if (value_entry(reply_data(reply), 0) != NULL) {
+        return true;
+    }
+    const Value *refusal = value_field(document_root(reply), "error");
+    if (field_text(refusal, "message", error->text, sizeof error->text)[0] == '\0') {
+        error_set(error, "the reply is not that of an asymm daemon");
+    }
+    document_free(reply);
+    return false;
+}
+
+Answer client_receive(Client *client, size_t daemon, double deadline, Document *reply, Error *error)
+{
+    Answer answer = ANSWER_GIVEN;
+    zmq_msg_t message;
+    zmq_msg_init(&message);
+    if (!await_message(client->sockets[daemon], &message, deadline)) {
+        error_set(error, "no answer from %s; is asymmd running there, and may you use its socket?",
+                  client->endpoints[daemon]);
+        answer = ANSWER_NONE;
+    } else if (!read_reply(&message, reply, error)) {
+        error_wrap(error, "%s", client->endpoints[daemon]);
+        answer = ANSWER_REFUSED;
+    }
+    zmq_msg_close(&message);
+    return answer;
+}

@@ -1,0 +1,29 @@
+/* Asks daemons over their control sockets. Sending and receiving are apart, so that many daemons
+ * can be asked at once. */
+#ifndef ASYMM_CTL_CLIENT_H
+#define ASYMM_CTL_CLIENT_H
+
+#include "common/document.h"
+
+typedef struct Client Client;
+
+typedef enum { ANSWER_GIVEN, ANSWER_NONE, ANSWER_REFUSED } Answer;
+
+/* The endpoints must outlive the client. Their daemons need not be up yet. */
+Client *client_open(char *const *endpoints, size_t count, Error *error);
+/* NULL is allowed. */
+void client_close(Client *client);
+
+/* `reason` may be NULL. The reply to an earlier request is forgotten. */
+void client_send(Client *client, size_t daemon, const char *request, const char *reason);
+
+/* Waits for the reply until `deadline`. After ANSWER_NONE it may be waited for again. */
+Answer client_receive(Client *client, size_t daemon, double deadline, Document *reply,
+                      Error *error);
+
+static inline const Value *reply_data(const Document *reply)
+{
+    return value_field(document_root(reply), "data");
+}
+
+#endif

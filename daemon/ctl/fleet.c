@@ -1,0 +1,194 @@
+#include "ctl/fleet.h"
+
+#include "base/buffer.h"
+#include "base/memory.h"
+#include "common/clock.h"
+#include "common/program.h"
+
+#include <errno.h>
+#include <fcntl.h>
+#include <limits.h>
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/prctl.h>
+#include <sys/wait.h>
+#include <unistd.h>
+
+enum { EXIT_NOT_STARTED = 127 };
+
+static const double STOP_PATIENCE_SECONDS = 1;
+
+typedef struct {
+    Buffer program;
+    unsigned verbosity;
+    int done_descriptor;
+    pid_t parent;
+} Launch;
+
+static bool look_in(const char *folder, size_t length, Buffer *program)
+{
+    buffer_clear(program);
+    buffer_format(program, "%.*s/asymmd", (int)length, folder);
+    return length > 0 && access(program->data, X_OK) == 0;
+}
+
+static bool find_program(Buffer *program, Error *error)
+{
+    char self[PATH_MAX] = "";
+    if (readlink("/proc/self/exe", self, sizeof self - 1) > 0) {
+        /* In a build tree libtool may run us from .libs, below the script that starts asymmd. */
+        const char *end = strstr(self, "/.libs/");
+        end = end != NULL ? end : strrchr(self, '/');
+        if (end != NULL && look_in(self, (size_t)(end - self), program)) {
+            return true;
+        }
+    }
+    for (const char *rest = getenv("PATH"); rest != NULL && *rest != '\0';) {
+        size_t length = strcspn(rest, ":");
+        if (look_in(rest, length, program)) {
+            return true;
+        }
+        rest += length + (rest[length] == ':');
+    }
+    return error_set(error, "cannot find asymmd beside asymmctl or on PATH; install it, or use "
+                            "`asymmctl sim`");
+}
+
+static bool redirect(int descriptor, const char *path, int flags)
+{
+    int opened = open(path, flags | O_CLOEXEC, S_IRUSR | S_IWUSR);
+    return opened >= 0 && dup2(opened, descriptor) >= 0;
+}
+
+static _Noreturn void become_daemon(const Launch *launch, const char *node_file, const char *log)
+{
+    if (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0 || getppid() != launch->parent) {
+        _exit(EXIT_NOT_STARTED);
+    }
+    setpgid(0, 0); /* Ctrl-C is for the parent, which first asks for what the daemons have */
+    sigset_t none;
+    sigemptyset(&none);
+    sigprocmask(SIG_SETMASK, &none, NULL);
+    char done[16];
+    snprintf(done, sizeof done, "%d", launch->done_descriptor);
+    if ((launch->verbosity > 0 || redirect(STDERR_FILENO, log, O_WRONLY | O_CREAT)) &&
+        redirect(STDIN_FILENO, "/dev/null", O_RDONLY) &&
+        redirect(STDOUT_FILENO, "/dev/null", O_WRONLY) &&
+        fcntl(launch->done_descriptor, F_SETFD, 0) == 0) {
+        execl(launch->program.data, "asymmd", "-c", node_file, "--done-fd", done,
+              launch->verbosity > 1 ? "--verbose" : NULL, NULL);
+    }
+    perror(launch->program.data);
+    _exit(EXIT_NOT_STARTED);
+}
+
+static bool launch_all(Fleet *fleet, const Workspace *workspace, Launch *launch, Error *error)
+{
+    int ends[2];
+    if (pipe2(ends, O_CLOEXEC) != 0) {
+        return error_set(error, "cannot make a pipe: %s", strerror(errno));
+    }
+    fleet->all_done = ends[0];
+    launch->done_descriptor = ends[1];
+    bool is_started = true;
+    for (size_t i = 0; is_started && i < fleet->count; i++) {
+        pid_t process = fork();
+        if (process == 0) {
+            become_daemon(launch, workspace->node_files[i], workspace->log_files[i]);
+        }
+        is_started = process > 0 || error_set(error, "cannot start a daemon: %s", strerror(errno));
+        fleet->processes[i] = is_started ? process : 0;
+    }
+    close(ends[1]);
+    return is_started;
+}
+
+bool fleet_start(Fleet *fleet, const Workspace *workspace, unsigned verbosity, Error *error)
+{
+    *fleet = (Fleet){
+        .processes = memory_new(workspace->count, sizeof *fleet->processes),
+        .count = workspace->count,
+        .all_done = -1,
+    };
+    signal(SIGCHLD, SIG_DFL); /* if it was inherited as ignored, no exit could be seen */
+    Launch launch = {.verbosity = verbosity, .parent = getpid()};
+    bool is_started =
+        find_program(&launch.program, error) && launch_all(fleet, workspace, &launch, error);
+    buffer_free(&launch.program);
+    return is_started;
+}
+
+static void describe_end(int status, Error *how)
+{
+    if (WIFSIGNALED(status)) {
+        error_set(how, "was ended by signal %d (%s)", WTERMSIG(status),
+                  strsignal(WTERMSIG(status)));
+    } else {
+        error_set(how, "exited with status %d", WEXITSTATUS(status));
+    }
+}
+
+bool fleet_reap(Fleet *fleet, size_t *daemon, Error *how)
+{
+    int status = 0;
+    pid_t ended = 0;
+    while ((ended = waitpid(-1, &status, WNOHANG)) > 0) {
+        for (size_t i = 0; i < fleet->count; i++) {
+            if (fleet->processes[i] == ended) {
+                fleet->processes[i] = 0;
+                *daemon = i;
+                describe_end(status, how);
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+/* Returns how many daemons it was sent to. */
+static size_t signal_all(const Fleet *fleet, int signal)
+{
+    size_t running = 0;
+    for (size_t i = 0; i < fleet->count; i++) {
+        if (fleet->processes[i] != 0) {
+            kill(fleet->processes[i], signal);
+            running++;
+        }
+    }
+    return running;
+}
+
+void fleet_kill(const Fleet *fleet, size_t daemon)
+{
+    if (fleet->processes[daemon] != 0) {
+        kill(fleet->processes[daemon], SIGKILL);
+    }
+}
+
+void fleet_stop(Fleet *fleet, int signals)
+{
+    size_t running = signal_all(fleet, SIGTERM);
+    double deadline = clock_now() + STOP_PATIENCE_SECONDS;
+    struct pollfd descriptor = {.fd = signals, .events = POLLIN};
+    while (running > 0 && clock_now() < deadline) {
+        size_t daemon = 0;
+        Error how;
+        if (fleet_reap(fleet, &daemon, &how)) {
+            running--;
+        } else if (clock_poll(&descriptor, 1, deadline) > 0) {
+            program_next_signal(signals);
+        }
+    }
+    signal_all(fleet, SIGKILL);
+    for (size_t i = 0; i < fleet->count; i++) {
+        if (fleet->processes[i] != 0) {
+            waitpid(fleet->processes[i], NULL, 0);
+        }
+    }
+    if (fleet->all_done >= 0) {
+        close(fleet->all_done);
+    }
+    free(fleet->processes);
+}

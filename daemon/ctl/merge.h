@@ -1,0 +1,43 @@
+/* The result of a network, from those of its nodes. */
+#ifndef ASYMM_CTL_MERGE_H
+#define ASYMM_CTL_MERGE_H
+
+#include "common/report.h"
+
+typedef struct {
+    double objective; /* the sum */
+    double violation; /* the maxima */
+    double disagreement;
+    double stationarity;
+    uint64_t cycles;
+    uint64_t newton_iterations;
+    uint64_t wakeups; /* the sums */
+    uint64_t messages;
+    uint64_t bytes;
+    double met_at; /* the latest */
+    double finished_at;
+    bool is_meeting; /* some node has not met its neighbours */
+    bool is_joint;
+} Totals;
+
+/* Adds a node's status or result. Start from zeroed totals. */
+void totals_add(Totals *totals, const Value *report);
+
+/* How the driver saw the solve end. */
+typedef struct {
+    bool was_cut_short; /* then every node gets the status and the reason that follow */
+    Status status;
+    Error reason;
+    bool is_simulated; /* then the nodes' clock was not real */
+    double real_seconds;
+} Ending;
+
+/* The first cause stands. */
+void ending_cut_short(Ending *ending, Status status, const char *reason);
+void ending_interrupt(Ending *ending);
+void ending_time_out(Ending *ending, double timeout);
+
+/* If every node had reached one verdict before it was cut short, that verdict stands. */
+Document merge_results(const Value *const *results, size_t count, const Ending *ending);
+
+#endif

@@ -1,0 +1,52 @@
+/* The options of all commands. One table drives parsing and help. */
+#ifndef ASYMM_CTL_OPTIONS_H
+#define ASYMM_CTL_OPTIONS_H
+
+#include "config/config.h"
+#include "sim/sim.h"
+
+typedef enum {
+    OPTION_CONFIG = 1 << 0,
+    OPTION_CONTROL = 1 << 1,
+    OPTION_OUT = 1 << 2,
+    OPTION_BASE_PORT = 1 << 3,
+    OPTION_SEED = 1 << 4,
+    OPTION_DELAY = 1 << 5,
+    OPTION_LOSS = 1 << 6,
+    OPTION_DUPLICATE = 1 << 7,
+    OPTION_SET = 1 << 8,
+    OPTION_TIMEOUT = 1 << 9,
+    OPTION_VERBOSE = 1 << 10,
+    OPTION_JSON = 1 << 11, /* every command takes this and the next */
+    OPTION_HELP = 1 << 12,
+} OptionFlag;
+
+typedef unsigned OptionSet;
+
+typedef struct {
+    const char *operand;
+    const char *config;
+    const char *control;
+    const char *out;
+    unsigned base_port;
+    SimOptions network;
+    const char **sets;
+    size_t set_count;
+    double timeout; /* INFINITY if there is none */
+    unsigned verbosity;
+    bool json;
+    bool help;
+} Options;
+
+/* `arguments[0]` is the command's name. Release the options also after a failure. */
+bool options_parse(Options *options, OptionSet allowed, int count, char **arguments, Error *error);
+void options_free(Options *options);
+
+void options_append_help(Buffer *help, OptionSet allowed);
+
+static inline Overrides options_overrides(const Options *options)
+{
+    return (Overrides){.items = options->sets, .count = options->set_count};
+}
+
+#endif

@@ -1,0 +1,20 @@
+/* A line of live progress on standard error, when that is a terminal. */
+#ifndef ASYMM_CTL_PROGRESS_H
+#define ASYMM_CTL_PROGRESS_H
+
+#include "ctl/merge.h"
+#include "ctl/options.h"
+
+typedef struct {
+    double due; /* when to update it next; INFINITY if it is off */
+    double started;
+    double interval;
+    bool is_shown;
+} Progress;
+
+Progress progress_start(const Options *options, size_t node_count);
+
+void progress_update(Progress *progress, const Totals *totals);
+void progress_erase(Progress *progress);
+
+#endif

@@ -1,0 +1,68 @@
+#include "ctl/query.h"
+
+#include "base/memory.h"
+#include "common/clock.h"
+#include "ctl/summary.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+static const double USUAL_PATIENCE_SECONDS = 2;
+/* A result may hold millions of numbers. */
+static const double RESULT_PATIENCE_SECONDS = 10;
+
+static char *find_endpoint(const Options *options, Error *error)
+{
+    if ((options->config == NULL) == (options->control == NULL)) {
+        error_set(error, "name the node with either -c NODE.yaml or --control ENDPOINT");
+        return NULL;
+    }
+    if (options->config != NULL) {
+        return node_file_control(options->config, error);
+    }
+    return text_clone(options->control);
+}
+
+ExitStatus query_run(const Options *options, ExitStatus (*body)(Query *query))
+{
+    Query query = {.options = options};
+    char *endpoint = find_endpoint(options, &query.error);
+    if (endpoint != NULL) {
+        query.client = client_open(&endpoint, 1, &query.error);
+    }
+    ExitStatus status = query.client != NULL
+                            ? body(&query)
+                            : program_fail(EXIT_BAD_INPUT, &query.error, options->json);
+    client_close(query.client);
+    free(endpoint);
+    return status;
+}
+
+double query_patience(const Options *options)
+{
+    return isfinite(options->timeout) ? options->timeout : USUAL_PATIENCE_SECONDS;
+}
+
+Answer query_ask(Query *query, const char *request, double patience, Document *reply)
+{
+    client_send(query->client, 0, request, NULL);
+    return client_receive(query->client, 0, clock_now() + patience, reply, &query->error);
+}
+
+ExitStatus query_fail(const Query *query, Answer answer)
+{
+    return program_fail(answer == ANSWER_NONE ? EXIT_NO_ANSWER : EXIT_BAD_INPUT, &query->error,
+                        query->options->json);
+}
+
+ExitStatus query_print_result(Query *query)
+{
+    Document reply;
+    Answer answer = query_ask(query, "result", RESULT_PATIENCE_SECONDS, &reply);
+    if (answer != ANSWER_GIVEN) {
+        return query_fail(query, answer);
+    }
+    ExitStatus status = summary_print_result(reply_data(&reply), query->options->json);
+    document_free(&reply);
+    return status;
+}

@@ -1,0 +1,258 @@
+/* asymmctl run */
+#include "base/memory.h"
+#include "common/clock.h"
+#include "common/setup.h"
+#include "common/text.h"
+#include "ctl/client.h"
+#include "ctl/command.h"
+#include "ctl/fleet.h"
+#include "ctl/progress.h"
+#include "ctl/summary.h"
+
+#include <signal.h>
+#include <stdio.h>
+#include <stdlib.h>
+
+enum { LOG_TAIL_BYTES = 4096 };
+
+/* How long to wait for the next result: when all is well, and when the solve was cut short. */
+static const double PATIENCE_SECONDS = 30;
+static const double SHORT_PATIENCE_SECONDS = 1;
+/* While waiting for a result, signals are looked at so often. */
+static const double GLANCE_SECONDS = 0.05;
+
+typedef struct {
+    const Options *options;
+    const Cluster *cluster;
+    double deadline;
+    int signals;
+    Workspace workspace;
+    Fleet fleet;
+    Client *client;
+    Progress progress;
+    Ending ending;
+} Run;
+
+static void show_log_tail(const char *path)
+{
+    FILE *log = fopen(path, "re");
+    if (log == NULL) {
+        return;
+    }
+    char tail[LOG_TAIL_BYTES];
+    fseek(log, -LOG_TAIL_BYTES, SEEK_END); /* on a shorter log it fails, and stays at the start */
+    Buffer text = {0};
+    text_append(&text, tail, fread(tail, 1, sizeof tail, log), TEXT_PARAGRAPH);
+    fputs(text.data, stderr);
+    buffer_free(&text);
+    fclose(log);
+}
+
+static void fail_for(Run *run, size_t daemon, const char *what)
+{
+    Error reason;
+    error_set(&reason, "the daemon of node `%s` %s", run->cluster->nodes[daemon].name, what);
+    if (!run->ending.was_cut_short) {
+        progress_erase(&run->progress);
+        show_log_tail(run->workspace.log_files[daemon]);
+    }
+    ending_cut_short(&run->ending, STATUS_FAILED, reason.text);
+}
+
+static void handle_signals(Run *run)
+{
+    for (int signal = 0; (signal = program_next_signal(run->signals)) != 0;) {
+        if (signal != SIGCHLD) {
+            ending_interrupt(&run->ending);
+        }
+    }
+    size_t daemon = 0;
+    Error how;
+    while (fleet_reap(&run->fleet, &daemon, &how)) {
+        fail_for(run, daemon, how.text);
+    }
+}
+
+/* Shows the replies to the last round of requests and sends the next, so it never waits. */
+static void show_progress(Run *run, Totals *totals)
+{
+    Totals fresh = {0};
+    size_t answers = 0;
+    for (size_t i = 0; i < run->fleet.count; i++) {
+        Document reply;
+        Error error;
+        if (client_receive(run->client, i, 0, &reply, &error) == ANSWER_GIVEN) {
+            totals_add(&fresh, reply_data(&reply));
+            document_free(&reply);
+            answers++;
+        }
+        client_send(run->client, i, "status", NULL);
+    }
+    if (answers == run->fleet.count) {
+        *totals = fresh;
+    }
+    progress_update(&run->progress, totals);
+}
+
+/* Sleeps until the daemons have finished or the solve is cut short. */
+static void supervise(Run *run)
+{
+    struct pollfd descriptors[] = {
+        {.fd = run->fleet.all_done, .events = POLLIN},
+        {.fd = run->signals, .events = POLLIN},
+    };
+    Totals totals = {.is_meeting = true};
+    run->progress = progress_start(run->options, run->fleet.count);
+    while (!run->ending.was_cut_short) {
+        clock_poll(descriptors, 2, lesser(run->deadline, run->progress.due));
+        handle_signals(run);
+        if (descriptors[0].revents != 0) {
+            break;
+        }
+        if (clock_now() >= run->deadline) {
+            ending_time_out(&run->ending, run->options->timeout);
+        } else if (clock_now() >= run->progress.due) {
+            show_progress(run, &totals);
+        }
+    }
+    progress_erase(&run->progress);
+}
+
+static bool await_result(Run *run, size_t daemon, double last_answer, Document *reply)
+{
+    for (;;) {
+        double patience = run->ending.was_cut_short ? SHORT_PATIENCE_SECONDS : PATIENCE_SECONDS;
+        double deadline = run->fleet.processes[daemon] != 0 ? last_answer + patience : 0;
+        Error error;
+        Answer answer = client_receive(
+            run->client, daemon, lesser(deadline, clock_now() + GLANCE_SECONDS), reply, &error);
+        if (answer != ANSWER_NONE || clock_now() >= deadline) {
+            return answer == ANSWER_GIVEN;
+        }
+        handle_signals(run);
+        if (clock_now() >= run->deadline) {
+            ending_time_out(&run->ending, run->options->timeout);
+        }
+    }
+}
+
+/* A reply in place of the one that a daemon did not give: its node as it started. */
+static Document stand_in(const NodeFile *file)
+{
+    Error error;
+    Writer writer = {0};
+    writer_open_map(&writer, NULL);
+    writer_open_map(&writer, "data");
+    Node *node = setup_node(file, (NodeObserver){0}, false, &error);
+    if (node != NULL) {
+        node_abort(node, "its daemon did not answer, so this is its start point", clock_now());
+        report_write_result(&writer, node, clock_now());
+        node_free(node);
+    } else {
+        writer_text(&writer, "node", file->name);
+        writer_text(&writer, "status", status_name(STATUS_FAILED));
+        writer_text(&writer, "reason", error.text);
+    }
+    writer_flag(&writer, "answered", false);
+    writer_close(&writer);
+    writer_close(&writer);
+    return document_from(&writer);
+}
+
+static Document collect_results(Run *run)
+{
+    size_t count = run->fleet.count;
+    for (size_t i = 0; i < count; i++) {
+        if (run->ending.was_cut_short) {
+            client_send(run->client, i, "abort", run->ending.reason.text);
+        } else {
+            client_send(run->client, i, "result", NULL);
+        }
+    }
+    Document *replies = memory_new(count, sizeof *replies);
+    const Value **results = memory_new(count, sizeof(const Value *));
+    double last_answer = clock_now();
+    for (size_t i = 0; i < count; i++) {
+        if (await_result(run, i, last_answer, &replies[i])) {
+            last_answer = clock_now();
+        } else {
+            fail_for(run, i, "did not answer");
+            fleet_kill(&run->fleet, i);
+            replies[i] = stand_in(&run->cluster->nodes[i]);
+        }
+        results[i] = reply_data(&replies[i]);
+    }
+    Document merged = merge_results(results, count, &run->ending);
+    for (size_t i = 0; i < count; i++) {
+        document_free(&replies[i]);
+    }
+    free(results);
+    free(replies);
+    return merged;
+}
+
+static bool solve_in_workspace(Run *run, Document *result, Error *error)
+{
+    if (fleet_start(&run->fleet, &run->workspace, run->options->verbosity, error)) {
+        run->client = client_open(run->workspace.controls, run->workspace.count, error);
+    }
+    bool is_running = run->client != NULL;
+    if (is_running) {
+        supervise(run);
+        *result = collect_results(run);
+        client_close(run->client);
+    }
+    fleet_stop(&run->fleet, run->signals);
+    return is_running;
+}
+
+/* Every signal that would commonly end the process is caught, so that it can clean up. */
+static int catch_signals(Error *error)
+{
+    struct sigaction hang_up;
+    sigaction(SIGHUP, NULL, &hang_up);
+    int unless_nohup = hang_up.sa_handler == SIG_IGN ? 0 : SIGHUP;
+    return program_catch_signals(
+        (const int[]){SIGCHLD, SIGINT, SIGTERM, SIGQUIT, SIGPIPE, unless_nohup, 0}, error);
+}
+
+static bool solve(Run *run, Document *result, Error *error)
+{
+    run->signals = catch_signals(error);
+    if (run->signals < 0) {
+        return false;
+    }
+    bool is_solved = workspace_create(&run->workspace, run->cluster, error) &&
+                     solve_in_workspace(run, result, error);
+    workspace_remove(&run->workspace);
+    program_release_signals(run->signals);
+    return is_solved;
+}
+
+static ExitStatus run_cluster(const Options *options)
+{
+    Run run = {.options = options, .deadline = clock_now() + options->timeout};
+    Error error;
+    Cluster *cluster = cluster_load(options->operand, options_overrides(options), &error);
+    if (cluster == NULL) {
+        return program_fail(EXIT_BAD_INPUT, &error, options->json);
+    }
+    run.cluster = cluster;
+    Document result = {0};
+    ExitStatus status = solve(&run, &result, &error)
+                            ? summary_print_result(document_root(&result), options->json)
+                            : program_fail(EXIT_BAD_INPUT, &error, options->json);
+    document_free(&result);
+    cluster_free(cluster);
+    return status;
+}
+
+const Command COMMAND_RUN = {
+    .name = "run",
+    .operand = "CLUSTER.yaml",
+    .summary = "solve with one real daemon a node, on this machine",
+    .description = "Start one asymmd for each node of a cluster file on this machine, print the "
+                   "result,\nand leave nothing behind. Ctrl-C prints what there is so far.",
+    .options = OPTION_SET | OPTION_TIMEOUT | OPTION_VERBOSE,
+    .run = run_cluster,
+};

@@ -1,0 +1,71 @@
+#include "server/control.h"
+
+#include "common/protocol.h"
+
+#include <math.h>
+#include <sys/stat.h>
+
+enum {
+    REQUESTS_PER_PASS = 16, /* so that eager clients cannot starve the solve */
+    QUEUE_LIMIT = 64,       /* requests, for each client */
+    LINGER_MS = 200,        /* for the reply to a request that ends the daemon */
+};
+
+bool control_open(Control *control, void *context, const char *endpoint, Error *error)
+{
+    void *socket = socket_new(context, ZMQ_REP, endpoint, error);
+    if (socket == NULL) {
+        return false;
+    }
+    *control = (Control){
+        .listener = {.socket = socket},
+        .descriptor = socket_descriptor(socket),
+        .has_backlog = true,
+    };
+    socket_limit_frames(socket, CONTROL_REQUEST_LIMIT);
+    socket_set(socket, ZMQ_RCVHWM, QUEUE_LIMIT);
+    socket_set(socket, ZMQ_LINGER, LINGER_MS);
+    mode_t mask = umask(S_IXUSR | S_IRWXG | S_IRWXO); /* an ipc socket is for its owner alone */
+    bool is_bound = listener_bind(&control->listener, endpoint, error);
+    umask(mask);
+    return is_bound;
+}
+
+void control_close(Control *control)
+{
+    listener_close(&control->listener);
+}
+
+double control_prepare(const Control *control, struct pollfd *descriptor)
+{
+    *descriptor = (struct pollfd){.fd = control->descriptor, .events = POLLIN};
+    return control->has_backlog ? -INFINITY : INFINITY;
+}
+
+/* Returns false if no request waits. REP must answer each one before it can take the next. */
+static bool serve_one(void *socket, const RequestContext *context)
+{
+    zmq_msg_t request;
+    zmq_msg_init(&request);
+    size_t frames = socket_receive(socket, &request);
+    if (frames > 0) {
+        Writer reply = {0};
+        if (frames == 1) {
+            request_answer(context, zmq_msg_data(&request), zmq_msg_size(&request), &reply);
+        } else {
+            request_refuse_malformed("a request is one frame", &reply);
+        }
+        zmq_send(socket, reply.bytes.data, reply.bytes.size, ZMQ_DONTWAIT);
+        writer_free(&reply);
+    }
+    zmq_msg_close(&request);
+    return frames > 0;
+}
+
+void control_serve(Control *control, const struct pollfd *descriptor, const RequestContext *context)
+{
+    control->has_backlog = control->has_backlog || descriptor->revents != 0;
+    for (size_t i = 0; control->has_backlog && i < REQUESTS_PER_PASS; i++) {
+        control->has_backlog = serve_one(control->listener.socket, context);
+    }
+}

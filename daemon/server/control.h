@@ -1,0 +1,28 @@
+/* The REP socket that asymmctl talks to. */
+#ifndef ASYMM_SERVER_CONTROL_H
+#define ASYMM_SERVER_CONTROL_H
+
+#include "server/listener.h"
+#include "server/requests.h"
+
+#include <poll.h>
+
+/* A zeroed Control is closed. */
+typedef struct {
+    Listener listener;
+    int descriptor;
+    bool has_backlog;
+} Control;
+
+/* Close it also after a failure. */
+bool control_open(Control *control, void *context, const char *endpoint, Error *error);
+void control_close(Control *control);
+
+/* Fills the descriptor. Returns when control_serve is due even if it does not become ready. */
+double control_prepare(const Control *control, struct pollfd *descriptor);
+
+/* After polling: answers the requests that wait. */
+void control_serve(Control *control, const struct pollfd *descriptor,
+                   const RequestContext *context);
+
+#endif

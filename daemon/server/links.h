@@ -1,0 +1,34 @@
+/* Carries a node's frames. One bound SUB takes them from all neighbours, and an XPUB connected to
+ * each neighbour sends it what is meant for it alone. */
+#ifndef ASYMM_SERVER_LINKS_H
+#define ASYMM_SERVER_LINKS_H
+
+#include "common/log.h"
+#include "config/config.h"
+
+#include <poll.h>
+
+typedef struct Links Links;
+
+/* How many I/O threads the ZeroMQ context should have for this file's links. */
+size_t links_thread_count(const NodeFile *file);
+
+/* The file and the log must outlive the links. */
+Links *links_open(void *context, const NodeFile *file, const Log *log, Error *error);
+/* Frames that were sent still get a moment to leave. NULL is allowed. */
+void links_close(Links *links);
+
+/* Fills one descriptor more than there are neighbours. Returns when links_receive is due even if
+ * none of them becomes ready. */
+double links_prepare(const Links *links, struct pollfd *descriptors);
+
+/* After polling: hands the node its frames and the news of connections. */
+void links_receive(Links *links, const struct pollfd *descriptors, Node *node, double now);
+
+/* Sends all the frames that the node has. */
+void links_send(Links *links, Node *node, double now);
+
+/* How many messages came that were not a neighbour's frame. */
+uint64_t links_stray_count(const Links *links);
+
+#endif

@@ -1,0 +1,137 @@
+#include "server/listener.h"
+
+#include "base/buffer.h"
+#include "base/memory.h"
+
+#include <errno.h>
+#include <netdb.h>
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/socket.h>
+#include <sys/stat.h>
+#include <sys/un.h>
+#include <unistd.h>
+
+static const char IPC[] = "ipc://";
+static const char TCP[] = "tcp://";
+
+static bool refuse_in_use(Error *error)
+{
+    return error_set(error, "it is in use; stop the program that has it, or choose another");
+}
+
+/* ZeroMQ deletes whatever is at the path. Allow that only for a socket that nobody serves. */
+static bool check_path_is_free(const char *path, Error *error)
+{
+    struct sockaddr_un address = {.sun_family = AF_UNIX};
+    if (strlen(path) >= sizeof address.sun_path) {
+        return error_set(error, "a socket's path holds at most %zu bytes; choose a shorter one",
+                         sizeof address.sun_path - 1);
+    }
+    struct stat file;
+    if (lstat(path, &file) != 0) {
+        return true;
+    }
+    if (!S_ISSOCK(file.st_mode)) {
+        return error_set(error, "a file that is not a socket is there; choose another path");
+    }
+    memcpy(address.sun_path, path, strlen(path));
+    int probe = socket(AF_UNIX, SOCK_STREAM | SOCK_CLOEXEC | SOCK_NONBLOCK, 0);
+    if (probe < 0) {
+        return error_set(error, "%s", strerror(errno));
+    }
+    int failure = connect(probe, (struct sockaddr *)&address, sizeof address) == 0 ? 0 : errno;
+    close(probe);
+    if (failure == EACCES) {
+        return error_set(error, "another user's socket is there; choose another path");
+    }
+    return failure == ECONNREFUSED || failure == ENOENT || refuse_in_use(error);
+}
+
+static bool explain_failure(int failure, Error *error)
+{
+    switch (failure) {
+    case EADDRINUSE:
+        return refuse_in_use(error);
+    case ENOENT:
+        return error_set(error, "its folder does not exist; create it");
+    case ENODEV:
+    case EADDRNOTAVAIL:
+        return error_set(error, "this machine has no such address; use one that it has, or *");
+    default:
+        return error_set(error, "%s", zmq_strerror(failure));
+    }
+}
+
+static bool bind_ipc(Listener *listener, const char *endpoint, Error *error)
+{
+    const char *path = endpoint + strlen(IPC);
+    if (!check_path_is_free(path, error)) {
+        return false;
+    }
+    if (zmq_bind(listener->socket, endpoint) != 0) {
+        return explain_failure(errno, error);
+    }
+    struct stat file;
+    if (lstat(path, &file) == 0) {
+        listener->path = text_clone(path);
+        listener->inode = file.st_ino;
+    }
+    return true;
+}
+
+/* ZeroMQ binds to addresses and interfaces, but not to host names. Returns an errno, or 0. */
+static int bind_host_name(void *socket, const char *endpoint)
+{
+    const char *name = endpoint + strlen(TCP);
+    const char *port = strrchr(name, ':');
+    if (port == NULL) {
+        return EINVAL;
+    }
+    char host[NI_MAXHOST];
+    snprintf(host, sizeof host, "%.*s", (int)(port - name), name);
+    struct addrinfo hints = {.ai_family = AF_INET, .ai_socktype = SOCK_STREAM};
+    struct addrinfo *found = NULL;
+    if (getaddrinfo(host, NULL, &hints, &found) != 0) {
+        return ENODEV;
+    }
+    getnameinfo(found->ai_addr, found->ai_addrlen, host, sizeof host, NULL, 0, NI_NUMERICHOST);
+    freeaddrinfo(found);
+    Buffer numeric = {0};
+    buffer_format(&numeric, "%s%s%s", TCP, host, port);
+    int failure = zmq_bind(socket, numeric.data) == 0 ? 0 : errno;
+    buffer_free(&numeric);
+    return failure;
+}
+
+static bool bind_tcp(void *socket, const char *endpoint, Error *error)
+{
+    int failure = zmq_bind(socket, endpoint) == 0 ? 0 : errno;
+    if (failure == ENODEV) {
+        failure = bind_host_name(socket, endpoint);
+    }
+    return failure == 0 || explain_failure(failure, error);
+}
+
+bool listener_bind(Listener *listener, const char *endpoint, Error *error)
+{
+    bool is_bound = strncmp(endpoint, IPC, strlen(IPC)) == 0
+                        ? bind_ipc(listener, endpoint, error)
+                        : bind_tcp(listener->socket, endpoint, error);
+    return is_bound || error_wrap(error, "cannot listen on %s", endpoint);
+}
+
+void listener_close(Listener *listener)
+{
+    struct stat file;
+    if (listener->path != NULL && lstat(listener->path, &file) == 0 && S_ISSOCK(file.st_mode) &&
+        file.st_ino == listener->inode) {
+        unlink(listener->path);
+    }
+    if (listener->socket != NULL) {
+        zmq_close(listener->socket);
+    }
+    free(listener->path);
+    *listener = (Listener){0};
+}

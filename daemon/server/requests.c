@@ -1,0 +1,134 @@
+#include "server/requests.h"
+
+#include "common/protocol.h"
+#include "common/report.h"
+
+typedef struct {
+    const char *name;
+    /* Does what is asked, or refuses. NULL for a request that only reads. */
+    bool (*act)(const RequestContext *context, const Value *request, Error *error);
+    /* Adds the fields of the reply's `data`. */
+    void (*write)(const RequestContext *context, Writer *reply);
+} Request;
+
+static void write_status(const RequestContext *context, Writer *reply)
+{
+    report_write_status(reply, context->node, context->now);
+    writer_count(reply, "stray_messages", context->stray_count);
+    writer_text(reply, "software_version", PACKAGE_VERSION);
+}
+
+static void write_result(const RequestContext *context, Writer *reply)
+{
+    report_write_result(reply, context->node, context->now);
+}
+
+static bool abort_solve(const RequestContext *context, const Value *request, Error *error)
+{
+    const Value *given = value_field(request, "reason");
+    if (given != NULL && given->type != MSGPACK_OBJECT_STR) {
+        return error_set(error, "`reason` must be a string");
+    }
+    char reason[256];
+    field_text(request, "reason", reason, sizeof reason);
+    if (!status_is_final(node_report(context->node, context->now).status)) {
+        node_abort(context->node, reason[0] != '\0' ? reason : "aborted by its operator",
+                   context->now);
+    }
+    return true;
+}
+
+static const Request TABLE[] = {
+    {"status", NULL, write_status},
+    {"result", NULL, write_result},
+    {"abort", abort_solve, write_result},
+};
+
+enum { REQUEST_COUNT = sizeof TABLE / sizeof TABLE[0] };
+
+static void open_reply(Writer *reply, bool ok)
+{
+    writer_open_map(reply, NULL);
+    writer_count(reply, "version", CONTROL_VERSION);
+    writer_flag(reply, "ok", ok);
+    writer_open_map(reply, ok ? "data" : "error");
+}
+
+static void close_reply(Writer *reply)
+{
+    writer_close(reply);
+    writer_close(reply);
+}
+
+static void refuse(const char *code, const char *message, Writer *reply)
+{
+    open_reply(reply, false);
+    writer_text(reply, "code", code);
+    writer_text(reply, "message", message);
+    close_reply(reply);
+}
+
+void request_refuse_malformed(const char *message, Writer *reply)
+{
+    refuse("malformed", message, reply);
+}
+
+static void refuse_unknown(const Value *request, Writer *reply)
+{
+    char name[48];
+    Buffer message = {0};
+    buffer_format(&message, "unknown request `%s`; this daemon knows",
+                  field_text(request, "request", name, sizeof name));
+    for (size_t i = 0; i < REQUEST_COUNT; i++) {
+        buffer_format(&message, "%s %s", i > 0 ? "," : "", TABLE[i].name);
+    }
+    refuse("unknown_request", message.data, reply);
+    buffer_free(&message);
+}
+
+static void serve(const Request *row, const RequestContext *context, const Value *request,
+                  Writer *reply)
+{
+    Error error;
+    if (row->act != NULL && !row->act(context, request, &error)) {
+        refuse("refused", error.text, reply);
+        return;
+    }
+    open_reply(reply, true);
+    row->write(context, reply);
+    close_reply(reply);
+}
+
+static void dispatch(const RequestContext *context, const Value *request, Writer *reply)
+{
+    uint64_t version = field_count(request, "version");
+    const Value *name = value_field(request, "request");
+    if (version > CONTROL_VERSION) {
+        refuse("unsupported_version", "the request's version is newer than this daemon's", reply);
+        return;
+    }
+    if (version == 0 || value_text(name).size == 0) {
+        request_refuse_malformed("a request is a map such as {version: 1, request: \"status\"}",
+                                 reply);
+        return;
+    }
+    for (size_t i = 0; i < REQUEST_COUNT; i++) {
+        if (value_is(name, TABLE[i].name)) {
+            serve(&TABLE[i], context, request, reply);
+            return;
+        }
+    }
+    refuse_unknown(request, reply);
+}
+
+void request_answer(const RequestContext *context, const void *bytes, size_t size, Writer *reply)
+{
+    Document request;
+    Error error;
+    if (!document_parse(&request, bytes, size, &error)) {
+        request_refuse_malformed(error.text, reply);
+        return;
+    }
+    dispatch(context, document_root(&request), reply);
+    document_free(&request);
+}

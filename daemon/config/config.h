@@ -28,6 +28,9 @@ typedef struct {
     size_t count;
 } Overrides;
 
+/* Tells a cluster file from a node file, without reading its data or compiling its problem. */
+bool config_is_cluster(const char *path, bool *is_cluster, Error *error);
+
 NodeFile *node_file_load(const char *path, Overrides overrides, Error *error);
 void node_file_free(NodeFile *file);
 
@@ -55,7 +58,8 @@ typedef struct {
     bool without_state;
 } SplitOptions;
 
-/* Writes DIRECTORY/NAME/node.yaml for each node, with that node's data alone beside it. */
+/* Writes DIRECTORY/NAME/node.yaml for each node, with that node's data alone beside it. If
+ * that would replace a file that it did not write, it fails before it writes anything. */
 bool cluster_split(const Cluster *cluster, const SplitOptions *options, Error *error);
 
 #endif

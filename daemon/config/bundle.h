@@ -1,0 +1,31 @@
+/* The files that `split` puts in one folder. A record in the folder lists what it wrote there, so
+ * that it never replaces or removes a file that someone else wrote or changed. */
+#ifndef ASYMM_CONFIG_BUNDLE_H
+#define ASYMM_CONFIG_BUNDLE_H
+
+#include "base/buffer.h"
+#include "base/error.h"
+
+typedef struct {
+    char *name;
+    Buffer content;
+    unsigned mode;
+} BundleFile;
+
+/* Start from `{.folder = ...}`; the bundle owns that string. */
+typedef struct {
+    char *folder;
+    BundleFile *files;
+    size_t count;
+    size_t capacity;
+} Bundle;
+
+/* Takes over `content`. */
+void bundle_add(Bundle *bundle, const char *name, Buffer content, unsigned mode);
+/* Whether bundle_write would lose nothing. It changes nothing. */
+bool bundle_check(const Bundle *bundle, Error *error);
+/* Writes the files, and removes unchanged ones of an earlier bundle that this one lacks. */
+bool bundle_write(const Bundle *bundle, Error *error);
+void bundle_free(Bundle *bundle);
+
+#endif

@@ -1,0 +1,26 @@
+/* What one cell of a table holds. A decimal mark is '.' or ','; the other may group thousands. */
+#ifndef ASYMM_CONFIG_CELL_H
+#define ASYMM_CONFIG_CELL_H
+
+#include <stdbool.h>
+
+typedef enum {
+    CELL_NOT_A_NUMBER,
+    CELL_PLAIN,     /* 12, 1e3: the same under both marks */
+    CELL_POINT,     /* 1.5, 1,234.5 */
+    CELL_COMMA,     /* 1,5, 1.234,5 */
+    CELL_AMBIGUOUS, /* 1,234 and 1.234: a number under both, but not the same one */
+} CellKind;
+
+CellKind cell_kind(const char *cell);
+/* False if the cell is not a finite number under that mark. */
+bool cell_read(const char *cell, char decimal, double *number);
+/* Empty, or a usual word for a gap, such as NA. */
+bool cell_is_missing(const char *cell);
+
+static inline bool cell_is_number(const char *cell)
+{
+    return cell_kind(cell) != CELL_NOT_A_NUMBER;
+}
+
+#endif

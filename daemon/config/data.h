@@ -1,0 +1,23 @@
+/* Parameters of the form `{csv: FILE, ...}`. */
+#ifndef ASYMM_CONFIG_DATA_H
+#define ASYMM_CONFIG_DATA_H
+
+#include "config/names.h"
+#include "config/table.h"
+#include "config/value.h"
+
+/* The files read so far, so that each is parsed once. Start from `{.folder = ...}`. */
+typedef struct {
+    const char *folder; /* that relative paths start from */
+    Csv **files;
+    size_t count;
+    size_t capacity;
+    Names index;
+    Pool keys;
+} DataFiles;
+
+/* The table's names last as long as `files`. */
+bool data_read(DataFiles *files, const Value *parameter, Table *table, Error *error);
+void data_files_free(DataFiles *files);
+
+#endif

@@ -1,0 +1,12 @@
+/* Reads one entry of `variables` or `parameters` into a Problem. */
+#ifndef ASYMM_CONFIG_DECLARATIONS_H
+#define ASYMM_CONFIG_DECLARATIONS_H
+
+#include "config/data.h"
+#include "model/problem.h"
+
+bool declare_variable(Problem *problem, const Value *name, const Value *entry, Error *error);
+bool declare_parameter(Problem *problem, const Value *name, const Value *entry, DataFiles *files,
+                       Error *error);
+
+#endif

@@ -1,0 +1,23 @@
+/* YAML text to a tree of values, and back. */
+#ifndef ASYMM_CONFIG_DOCUMENT_H
+#define ASYMM_CONFIG_DOCUMENT_H
+
+#include "config/files.h"
+#include "config/value.h"
+
+enum {
+    DOCUMENT_SIZE_LIMIT = 32 * MEBIBYTE, /* of the file, and again with its aliases written out */
+    DOCUMENT_VALUE_LIMIT = 2 * 1000 * 1000,
+    DOCUMENT_DEPTH_LIMIT = 64,
+};
+
+/* Both return the root, which lives in the pool, or NULL. Aliases and `<<` are resolved, and every
+ * key is a scalar that its map has once. An empty document is a null. */
+const Value *document_parse(Pool *pool, const char *bytes, size_t size, const char *file,
+                            Error *error);
+const Value *document_read(Pool *pool, const char *path, Error *error);
+
+/* Appends YAML that parses to the same tree. Numbers keep their spelling. */
+void document_write(const Value *root, Buffer *text);
+
+#endif

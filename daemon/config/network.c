@@ -1,0 +1,292 @@
+/* The checks that need a whole cluster: its edges, and who shares what. */
+#include "config/cluster.h"
+
+#include "base/memory.h"
+#include "base/suggest.h"
+#include "config/text.h"
+
+#include <stdlib.h>
+
+enum { LISTED_GROUPS = 4, LISTED_NODES = 5, LISTED_SIZE = 500 };
+
+static bool find_end(const Cluster *cluster, const Value *end, size_t *position, Error *error)
+{
+    if (!value_check_text(end, "the end of an edge", error)) {
+        return false;
+    }
+    if (names_find(&cluster->source->positions, end->text, position)) {
+        return true;
+    }
+    Suggestion suggestion = {.typed = end->text};
+    for (size_t i = 0; i < cluster->node_count; i++) {
+        suggestion_offer(&suggestion, cluster->nodes[i].name);
+    }
+    if (suggestion.best != NULL) {
+        return error_at(error, end->origin,
+                        "the edge names an unknown node `%s`; did you mean `%s`?",
+                        excerpt(end->text).text, suggestion.best);
+    }
+    return error_at(error, end->origin, "the edge names an unknown node `%s`; add it to `nodes`",
+                    excerpt(end->text).text);
+}
+
+/* `seen` has the line of each edge so far. */
+static bool read_edge(const Cluster *cluster, const Value *edge, Names *seen, size_t ends[2],
+                      Error *error)
+{
+    if (edge->kind != VALUE_LIST || edge->count != 2) {
+        return error_at(error, edge->origin,
+                        "an edge joins two nodes; write `edges: [[a, b], [b, c]]`");
+    }
+    if (!find_end(cluster, edge->items[0], &ends[0], error) ||
+        !find_end(cluster, edge->items[1], &ends[1], error)) {
+        return false;
+    }
+    if (ends[0] == ends[1]) {
+        return error_at(error, edge->origin, "the edge joins `%s` to itself; remove it",
+                        edge->items[0]->text);
+    }
+    Error key;
+    error_set(&key, "%zu %zu", ends[ends[0] > ends[1]], ends[ends[0] < ends[1]]);
+    size_t line = 0;
+    if (names_find(seen, key.text, &line)) {
+        return error_at(error, edge->origin,
+                        "the edge between `%s` and `%s` is repeated (first on line %zu); an edge "
+                        "works both ways, so remove one",
+                        edge->items[0]->text, edge->items[1]->text, line);
+    }
+    names_put(seen, pool_text(&cluster->source->file.pool, key.text), edge->origin.line);
+    return true;
+}
+
+/* ends[2 * e] and ends[2 * e + 1] are the nodes of edge e. */
+static void link_neighbours(Cluster *cluster, const size_t *ends)
+{
+    Member *members = cluster->source->members;
+    size_t *degrees = memory_new(cluster->node_count, sizeof *degrees);
+    for (size_t i = 0; i < 2 * cluster->edge_count; i++) {
+        degrees[ends[i]]++;
+    }
+    for (size_t i = 0; i < cluster->node_count; i++) {
+        cluster->nodes[i].neighbours = memory_new(degrees[i], sizeof(Neighbour));
+        members[i].neighbours = memory_new(degrees[i], sizeof(size_t));
+    }
+    for (size_t i = 0; i < 2 * cluster->edge_count; i++) {
+        NodeFile *node = &cluster->nodes[ends[i]];
+        size_t other = ends[i ^ 1];
+        members[ends[i]].neighbours[node->neighbour_count] = other;
+        node->neighbours[node->neighbour_count++].name = text_clone(cluster->nodes[other].name);
+    }
+    free(degrees);
+}
+
+/* Finds the connected groups within a set of nodes. */
+typedef struct {
+    const Cluster *cluster;
+    bool *is_waiting; /* by node: in the set and in no group yet; all false between searches */
+    size_t *queue;
+} Search;
+
+static Search search_new(const Cluster *cluster)
+{
+    return (Search){cluster, memory_new(cluster->node_count, sizeof(bool)),
+                    memory_new(cluster->node_count, sizeof(size_t))};
+}
+
+static void search_free(Search *search)
+{
+    free(search->is_waiting);
+    free(search->queue);
+}
+
+/* Leaves the group of `first` in the queue, and returns its size. */
+static size_t gather_group(Search *search, size_t first)
+{
+    size_t size = 0;
+    search->queue[size++] = first;
+    search->is_waiting[first] = false;
+    for (size_t next = 0; next < size; next++) {
+        size_t node = search->queue[next];
+        for (size_t i = 0; i < search->cluster->nodes[node].neighbour_count; i++) {
+            size_t other = search->cluster->source->members[node].neighbours[i];
+            if (search->is_waiting[other]) {
+                search->is_waiting[other] = false;
+                search->queue[size++] = other;
+            }
+        }
+    }
+    return size;
+}
+
+static void describe_group(const Search *search, size_t size, Buffer *text)
+{
+    size_t listed = 0;
+    buffer_format(text, "%s{", text->size > 0 ? ", " : "");
+    do {
+        buffer_format(text, "%s%s", listed > 0 ? ", " : "",
+                      excerpt(search->cluster->nodes[search->queue[listed]].name).text);
+    } while (++listed < size && listed < LISTED_NODES && text->size < LISTED_SIZE);
+    if (listed < size) {
+        buffer_format(text, " and %zu more", size - listed);
+    }
+    buffer_format(text, "}");
+}
+
+/* If the nodes are not connected, describes their groups and gives a node of the second. */
+static bool are_connected(Search *search, const size_t *nodes, size_t count, Buffer *groups,
+                          size_t *outsider)
+{
+    for (size_t i = 0; i < count; i++) {
+        search->is_waiting[nodes[i]] = true;
+    }
+    size_t group_count = 0;
+    for (size_t i = 0; i < count; i++) {
+        size_t size = search->is_waiting[nodes[i]] ? gather_group(search, nodes[i]) : 0;
+        if (size > 0 && size < count && ++group_count <= LISTED_GROUPS) {
+            describe_group(search, size, groups);
+            *outsider = group_count == 2 ? nodes[i] : *outsider;
+        }
+    }
+    if (group_count > LISTED_GROUPS) {
+        buffer_format(groups, " and %zu more", group_count - LISTED_GROUPS);
+    }
+    return group_count == 0;
+}
+
+static bool check_connected(const Cluster *cluster, Error *error)
+{
+    size_t *all = memory_new(cluster->node_count, sizeof *all);
+    for (size_t i = 0; i < cluster->node_count; i++) {
+        all[i] = i;
+    }
+    Search search = search_new(cluster);
+    Buffer groups = {0};
+    size_t outsider = 0;
+    bool ok =
+        are_connected(&search, all, cluster->node_count, &groups, &outsider) ||
+        error_at(error, cluster->source->members[outsider].name->origin,
+                 "the network is not connected; add `edges` between the groups %s", groups.data);
+    buffer_free(&groups);
+    search_free(&search);
+    free(all);
+    return ok;
+}
+
+bool network_read_edges(Cluster *cluster, Error *error)
+{
+    const Value *edges = map_get(cluster->source->file.root, "edges");
+    if (edges != NULL && edges->kind != VALUE_LIST) {
+        return value_refuse(edges, "`edges`", "a list such as [[a, b], [b, c]]", error);
+    }
+    cluster->edge_count = value_count(edges);
+    size_t *ends = memory_new(2 * cluster->edge_count, sizeof *ends);
+    Names seen = {0};
+    bool ok = true;
+    for (size_t i = 0; ok && i < value_count(edges); i++) {
+        ok = read_edge(cluster, edges->items[i], &seen, &ends[2 * i], error);
+    }
+    if (ok) {
+        link_neighbours(cluster, ends);
+    }
+    names_free(&seen);
+    free(ends);
+    return ok && check_connected(cluster, error);
+}
+
+/* The nodes that hold a variable of one name and do not keep it private. */
+typedef struct {
+    const Variable *variable; /* as the first declares it */
+    size_t *nodes;
+    size_t count;
+    size_t capacity;
+} Holders;
+
+typedef struct {
+    Holders *variables;
+    size_t count;
+    size_t capacity;
+    Names positions;
+} Sharing;
+
+static Origin declaration_origin(const Cluster *cluster, size_t node, const char *name)
+{
+    return map_find(map_get(cluster->source->members[node].problem, "variables"), name)->origin;
+}
+
+static Error describe_shape(Shape shape)
+{
+    Error words;
+    if (shape.rank == 0) {
+        error_set(&words, "is a scalar");
+    } else if (shape.rank == 1) {
+        error_set(&words, "has shape %zu", shape.rows);
+    } else {
+        error_set(&words, "has shape [%zu, %zu]", shape.rows, shape.columns);
+    }
+    return words;
+}
+
+static bool add_holder(const Cluster *cluster, Sharing *sharing, size_t node,
+                       const Variable *variable, Error *error)
+{
+    size_t position = sharing->count;
+    sharing->variables =
+        memory_grow(sharing->variables, &sharing->capacity, position + 1, sizeof(Holders));
+    if (!names_find(&sharing->positions, variable->name, &position)) {
+        sharing->variables[sharing->count++] = (Holders){.variable = variable};
+        names_put(&sharing->positions, variable->name, position);
+    }
+    Holders *holders = &sharing->variables[position];
+    holders->nodes =
+        memory_grow(holders->nodes, &holders->capacity, holders->count + 1, sizeof(size_t));
+    holders->nodes[holders->count++] = node;
+    Shape ours = variable->shape;
+    Shape theirs = holders->variable->shape;
+    if (ours.rank == theirs.rank && ours.rows == theirs.rows && ours.columns == theirs.columns) {
+        return true;
+    }
+    return error_at(error, declaration_origin(cluster, node, variable->name),
+                    "variable `%s` %s in node `%s`, but %s in node `%s` (line %u); give them one "
+                    "shape, rename one, or make one `private: true`",
+                    variable->name, describe_shape(ours).text, cluster->nodes[node].name,
+                    describe_shape(theirs).text, cluster->nodes[holders->nodes[0]].name,
+                    declaration_origin(cluster, holders->nodes[0], variable->name).line);
+}
+
+static bool check_holders(Search *search, const Holders *holders, Error *error)
+{
+    Buffer groups = {0};
+    size_t outsider = 0;
+    const char *name = holders->variable->name;
+    bool ok = holders->count == 1 ||
+              are_connected(search, holders->nodes, holders->count, &groups, &outsider) ||
+              error_at(error, declaration_origin(search->cluster, outsider, name),
+                       "the nodes that hold variable `%s` are not connected among themselves, but "
+                       "form the groups %s; add an edge, declare it in the nodes between them, or "
+                       "make it `private: true`",
+                       excerpt(name).text, groups.data);
+    buffer_free(&groups);
+    return ok;
+}
+
+bool network_check_sharing(const Cluster *cluster, Error *error)
+{
+    Sharing sharing = {0};
+    bool ok = true;
+    for (size_t node = 0; node < cluster->node_count; node++) {
+        const Model *model = cluster->nodes[node].model;
+        for (size_t i = 0; ok && i < model->variable_count; i++) {
+            ok = model->variables[i].is_private ||
+                 add_holder(cluster, &sharing, node, &model->variables[i], error);
+        }
+    }
+    Search search = search_new(cluster);
+    for (size_t i = 0; i < sharing.count; i++) {
+        ok = ok && check_holders(&search, &sharing.variables[i], error);
+        free(sharing.variables[i].nodes);
+    }
+    search_free(&search);
+    names_free(&sharing.positions);
+    free(sharing.variables);
+    return ok;
+}

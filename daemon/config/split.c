@@ -1,0 +1,186 @@
+#include "config/cluster.h"
+
+#include "base/memory.h"
+#include "config/document.h"
+#include "config/split_data.h"
+
+#include <stdlib.h>
+#include <sys/stat.h>
+
+enum { NODE_FILE_KEYS = 6 };
+
+typedef struct {
+    const Cluster *cluster;
+    const SplitOptions *options;
+    Pool pool;
+    DataFiles files;
+    const char **endpoints; /* by node: where its neighbours reach it */
+    const char **listens;   /* by node: where it binds */
+} Splitter;
+
+static const char *keep_endpoint(Splitter *splitter, const Address *address)
+{
+    char *endpoint = address_endpoint(address);
+    const char *kept = pool_text(&splitter->pool, endpoint);
+    free(endpoint);
+    return kept;
+}
+
+static void assign(Splitter *splitter, Names *taken, size_t node, const Address *address)
+{
+    splitter->endpoints[node] = splitter->listens[node] = keep_endpoint(splitter, address);
+    names_put(taken, splitter->endpoints[node], node);
+    /* A socket cannot bind to a name, and only that host knows which interface the name means. */
+    if (address->kind == HOST_NAME) {
+        splitter->listens[node] = keep_endpoint(splitter, &(Address){HOST_ANY, "*", address->port});
+    }
+}
+
+static bool assign_stated_ports(Splitter *splitter, Names *taken, Error *error)
+{
+    const Member *members = splitter->cluster->source->members;
+    for (size_t i = 0; i < splitter->cluster->node_count; i++) {
+        const Address *address = &members[i].address;
+        size_t other = 0;
+        if (names_find(taken, keep_endpoint(splitter, address), &other)) {
+            return error_at(error, members[i].name->origin,
+                            "nodes `%s` and `%s` have the same `address`, %s:%u; give each its "
+                            "own port",
+                            members[other].name->text, members[i].name->text, address->host,
+                            address->port);
+        }
+        if (address->port != 0) {
+            assign(splitter, taken, i, address);
+        }
+    }
+    return true;
+}
+
+/* Node i gets base_port + i, unless a stated port pushes it and those after it up. */
+static bool assign_counted_ports(Splitter *splitter, Names *taken, Error *error)
+{
+    unsigned port = splitter->options->base_port;
+    for (size_t i = 0; i < splitter->cluster->node_count; i++, port++) {
+        Address address = splitter->cluster->source->members[i].address;
+        if (address.port != 0) {
+            continue;
+        }
+        address.port = port;
+        while (names_find(taken, keep_endpoint(splitter, &address), NULL)) {
+            address.port = ++port;
+        }
+        if (port < 1 || port > PORT_LIMIT) {
+            return error_set(error,
+                             "the ports of %zu nodes, counted from %u, are not all from 1 to %d; "
+                             "choose another --base-port",
+                             splitter->cluster->node_count, splitter->options->base_port,
+                             PORT_LIMIT);
+        }
+        assign(splitter, taken, i, &address);
+    }
+    return true;
+}
+
+static bool assign_endpoints(Splitter *splitter, Error *error)
+{
+    if (splitter->options->endpoints != NULL) {
+        for (size_t i = 0; i < splitter->cluster->node_count; i++) {
+            splitter->endpoints[i] = splitter->listens[i] = splitter->options->endpoints[i];
+        }
+        return true;
+    }
+    Names taken = {0};
+    bool ok = assign_stated_ports(splitter, &taken, error) &&
+              assign_counted_ports(splitter, &taken, error);
+    names_free(&taken);
+    return ok;
+}
+
+static void add_text(Pool *pool, Value *map, const char *key, const char *text)
+{
+    map_add(pool, map, key, value_new_scalar(pool, VALUE_TEXT, text));
+}
+
+static const Value *describe_neighbours(Splitter *splitter, size_t index)
+{
+    const NodeFile *node = &splitter->cluster->nodes[index];
+    const size_t *positions = splitter->cluster->source->members[index].neighbours;
+    Value *neighbours = value_new_collection(&splitter->pool, VALUE_MAP, node->neighbour_count);
+    for (size_t i = 0; i < node->neighbour_count; i++) {
+        add_text(&splitter->pool, neighbours, node->neighbours[i].name,
+                 splitter->endpoints[positions[i]]);
+    }
+    return neighbours;
+}
+
+static const Value *with_own_data(Splitter *splitter, const Value *problem, Bundle *bundle,
+                                  Error *error)
+{
+    const Value *parameters = map_get(problem, "parameters");
+    if (parameters == NULL) {
+        return problem;
+    }
+    parameters = split_data(&splitter->pool, parameters, &splitter->files, bundle, error);
+    if (parameters == NULL) {
+        return NULL;
+    }
+    Value *replacement = value_new_collection(&splitter->pool, VALUE_MAP, 1);
+    map_add(&splitter->pool, replacement, "parameters", parameters);
+    return map_merge(&splitter->pool, problem, replacement);
+}
+
+/* Every path in the file is relative to it, so that its folder can move. */
+static bool fill_bundle(Splitter *splitter, size_t index, Bundle *bundle, Error *error)
+{
+    Pool *pool = &splitter->pool;
+    const Member *member = &splitter->cluster->source->members[index];
+    bundle->folder = path_join(splitter->options->directory, member->name->text);
+    const Value *problem = with_own_data(splitter, member->problem, bundle, error);
+    if (problem == NULL) {
+        return false;
+    }
+    Value *root = value_new_collection(pool, VALUE_MAP, NODE_FILE_KEYS);
+    add_text(pool, root, "node", member->name->text);
+    add_text(pool, root, "listen", splitter->listens[index]);
+    if (!splitter->options->without_state) {
+        add_text(pool, root, "state", "state");
+    }
+    map_add(pool, root, "neighbours", describe_neighbours(splitter, index));
+    map_add(pool, root, "problem", problem);
+    if (value_count(member->solver) > 0) {
+        map_add(pool, root, "solver", member->solver);
+    }
+    Buffer text = {0};
+    buffer_format(&text, "# Written by `asymmctl split`. Run it with `asymmd -c node.yaml`.\n");
+    document_write(root, &text);
+    bundle_add(bundle, "node.yaml", text, DEFFILEMODE);
+    return true;
+}
+
+bool cluster_split(const Cluster *cluster, const SplitOptions *options, Error *error)
+{
+    if (options->directory[0] == '\0') {
+        return error_set(error, "the folder to split into has an empty name; name one");
+    }
+    size_t count = cluster->node_count;
+    Splitter splitter = {.cluster = cluster,
+                         .options = options,
+                         .files = {.folder = cluster->source->file.folder},
+                         .endpoints = memory_new(count, sizeof(char *)),
+                         .listens = memory_new(count, sizeof(char *))};
+    Bundle *bundles = memory_new(count, sizeof *bundles);
+    bool ok = assign_endpoints(&splitter, error);
+    for (size_t i = 0; ok && i < count; i++) {
+        ok = fill_bundle(&splitter, i, &bundles[i], error) && bundle_check(&bundles[i], error);
+    }
+    for (size_t i = 0; i < count; i++) {
+        ok = ok && bundle_write(&bundles[i], error);
+        bundle_free(&bundles[i]);
+    }
+    free(bundles);
+    free(splitter.endpoints);
+    free(splitter.listens);
+    data_files_free(&splitter.files);
+    pool_free(&splitter.pool);
+    return ok;
+}

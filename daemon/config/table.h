@@ -1,0 +1,38 @@
+/* Takes columns of numbers from a CSV file. Nothing is dropped or guessed without evidence: an
+ * error names the line, the column and the option that settles it. */
+#ifndef ASYMM_CONFIG_TABLE_H
+#define ASYMM_CONFIG_TABLE_H
+
+#include "config/csv.h"
+
+typedef struct {
+    const char *name;
+    size_t number; /* from 1, used if no column has the name; 0 if it is only a name */
+} ColumnChoice;
+
+typedef enum { HEADER_FOUND, HEADER_PRESENT, HEADER_ABSENT } HeaderChoice;
+
+/* Zeroed, it takes every column of numbers and finds the rest from the file. */
+typedef struct {
+    ColumnChoice *columns;
+    size_t column_count;
+    HeaderChoice header;
+    size_t header_line; /* with HEADER_PRESENT; 0 for the first row */
+    char decimal;
+    size_t *ignored_lines; /* rising */
+    size_t ignored_count;
+    bool fills_missing;
+    double missing;
+} TableOptions;
+
+typedef struct {
+    size_t row_count;
+    size_t column_count;
+    double *values;     /* row-major */
+    const char **names; /* by column, from the Csv; "" where it has none */
+} Table;
+
+bool table_take(const Csv *csv, const TableOptions *options, Table *table, Error *error);
+void table_free(Table *table);
+
+#endif

@@ -1,0 +1,245 @@
+/* Tells a table's header from the titles above it and the data below. */
+#include "config/table_layout.h"
+
+#include "base/memory.h"
+#include "config/cell.h"
+#include "config/text.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+enum { SEARCHED_ROWS = 200, VOTING_ROWS = 9 };
+
+static const size_t NOWHERE = SIZE_MAX;
+
+static size_t searched_rows(const Layout *layout)
+{
+    return layout->row_count < SEARCHED_ROWS ? layout->row_count : SEARCHED_ROWS;
+}
+
+/* The last row to have the name before numbers start below it. */
+static size_t find_by_name(const Layout *layout, const char *name)
+{
+    size_t header = NOWHERE;
+    size_t column = 0;
+    for (size_t row = 0; row < searched_rows(layout); row++) {
+        if (header != NOWHERE && (cell_is_number(layout_cell(layout, row, column)) ||
+                                  (layout->rows[header]->width >= layout->rows[row]->width &&
+                                   layout->rows[row]->width > column + 1 &&
+                                   cell_is_missing(layout_cell(layout, row, column))))) {
+            break;
+        }
+        for (size_t i = 0; i < layout->rows[row]->width; i++) {
+            if (text_equal_ignoring_case(layout_cell(layout, row, i), name)) {
+                header = row;
+                column = i;
+                break;
+            }
+        }
+    }
+    return header;
+}
+
+/* The columns that hold numbers, going by the last of the searched rows. */
+typedef struct {
+    size_t *columns;
+    size_t count;
+} Numeric;
+
+static Numeric find_numeric(const Layout *layout)
+{
+    size_t end = searched_rows(layout);
+    size_t first = end > 2 * (size_t)VOTING_ROWS ? end - VOTING_ROWS : end / 2;
+    size_t width = 0;
+    for (size_t row = first; row < end; row++) {
+        width = layout->rows[row]->width > width ? layout->rows[row]->width : width;
+    }
+    Numeric numeric = {memory_new(width, sizeof(size_t)), 0};
+    for (size_t column = 0; column < width; column++) {
+        size_t votes = 0;
+        for (size_t row = first; row < end; row++) {
+            votes += cell_is_number(layout_cell(layout, row, column));
+        }
+        if (2 * votes >= end - first) {
+            numeric.columns[numeric.count++] = column;
+        }
+    }
+    return numeric;
+}
+
+static size_t count_numbers(const Layout *layout, size_t row, Numeric numeric)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < numeric.count && numeric.columns[i] < layout->rows[row]->width; i++) {
+        count += cell_is_number(layout_cell(layout, row, numeric.columns[i]));
+    }
+    return count;
+}
+
+/* A gap or a damaged number is not a word: a first row of them must not pass for a header. */
+static bool is_word(const char *cell)
+{
+    return !cell_is_missing(cell) && strspn(cell, "0123456789+-.$") == 0 &&
+           !text_equal_ignoring_case(cell, "inf") && cell[strlen(cell) - 1] != '!';
+}
+
+static bool is_heading(const Layout *layout, size_t row, Numeric numeric)
+{
+    size_t width = layout->rows[row]->width;
+    bool has_word = width == 1 && is_word(layout_cell(layout, row, 0));
+    for (size_t i = 0; i < numeric.count && numeric.columns[i] < width; i++) {
+        has_word = has_word || is_word(layout_cell(layout, row, numeric.columns[i]));
+    }
+    return has_word && count_numbers(layout, row, numeric) == 0;
+}
+
+/* The last row of words before the first full row of numbers. */
+static size_t find_by_look(const Layout *layout)
+{
+    Numeric numeric = find_numeric(layout);
+    size_t header = numeric.count == 0 ? 0 : NOWHERE;
+    for (size_t row = 0; row < searched_rows(layout); row++) {
+        size_t numbers = count_numbers(layout, row, numeric);
+        if (numbers == numeric.count || (numbers > 0 && 2 * numbers > numeric.count)) {
+            break;
+        }
+        header = is_heading(layout, row, numeric) ? row : header;
+    }
+    free(numeric.columns);
+    return header;
+}
+
+/* Whether the first row reads 0, 1, 2, ... from column `first`: pandas' names for columns. */
+static bool counts_columns(const Layout *layout, size_t first)
+{
+    for (size_t column = first; column < layout->rows[0]->width; column++) {
+        const char *cell = layout_cell(layout, 0, column);
+        char *end = NULL;
+        if (strtoul(cell, &end, 10) != column - first || end == cell || *end != '\0') {
+            return false;
+        }
+    }
+    return layout->rows[0]->width > 1;
+}
+
+static bool has_only_fractions(const Layout *layout, size_t row)
+{
+    for (size_t column = 0; column < layout->rows[row]->width; column++) {
+        if (strpbrk(layout_cell(layout, row, column), ".,") == NULL) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* The first choice that cannot be a column's number, or NULL. */
+static const char *wanted_name(const Layout *layout)
+{
+    size_t width = 0;
+    for (size_t row = 0; row < searched_rows(layout); row++) {
+        width = layout->rows[row]->width > width ? layout->rows[row]->width : width;
+    }
+    for (size_t i = 0; i < layout->options->column_count; i++) {
+        const ColumnChoice *choice = &layout->options->columns[i];
+        if (choice->number == 0 || choice->number > width) {
+            return choice->name;
+        }
+    }
+    return NULL;
+}
+
+static bool is_one_column_with_commas(const Layout *layout)
+{
+    bool has_comma = false;
+    for (size_t row = 0; row < searched_rows(layout); row++) {
+        if (layout->rows[row]->width > 1) {
+            return false;
+        }
+        const char *cell = layout_cell(layout, row, 0);
+        has_comma = has_comma || (strchr(cell, ',') != NULL && cell_is_number(cell));
+    }
+    return has_comma;
+}
+
+static bool guess_header(const Layout *layout, size_t *header, Error *error)
+{
+    const char *name = wanted_name(layout);
+    *header = name != NULL ? find_by_name(layout, name) : NOWHERE;
+    size_t by_look = find_by_look(layout);
+    if (*header != NOWHERE) {
+        /* A name that is a number may also turn up among the data. */
+        bool is_data = cell_is_number(name) && *header > (by_look != NOWHERE ? by_look + 1 : 0);
+        *header = is_data ? by_look : *header;
+        return true;
+    }
+    *header = layout_cell(layout, 0, 0)[0] == '\0' && counts_columns(layout, 1) ? 0 : by_look;
+    Origin origin = layout_origin(layout, layout->rows[0]);
+    if (*header == NOWHERE && counts_columns(layout, 0) && layout->row_count > 1 &&
+        has_only_fractions(layout, 1)) {
+        return error_at(error, origin,
+                        "this row may be data or the names of the columns; add `header: false` or "
+                        "`header: true` beside `csv`");
+    }
+    if (name == NULL && layout->csv->is_guessed && layout->csv->separator != ',' &&
+        layout->options->decimal == '\0' && is_one_column_with_commas(layout)) {
+        return error_at(error, origin,
+                        "the commas below may separate columns or mark decimals; add `separator: "
+                        "comma` or `decimal: comma` beside `csv`");
+    }
+    return true;
+}
+
+static bool is_all_numbers(const Layout *layout, size_t row)
+{
+    for (size_t column = 0; column < layout->rows[row]->width; column++) {
+        if (!cell_is_number(layout_cell(layout, row, column))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool check_titles(const Layout *layout, size_t header, Error *error)
+{
+    for (size_t row = 0; header != NOWHERE && row < header; row++) {
+        if (layout->rows[row]->width == layout->rows[header]->width &&
+            is_all_numbers(layout, row)) {
+            return error_at(error, layout_origin(layout, layout->rows[row]),
+                            "this row of numbers is above the header on line %u; move it, or add "
+                            "`header: %u` beside `csv` to skip it",
+                            layout->rows[header]->line, layout->rows[header]->line);
+        }
+    }
+    return true;
+}
+
+static bool find_stated_header(const Layout *layout, size_t *header, Error *error)
+{
+    size_t line = layout->options->header_line;
+    for (*header = 0; *header < layout->row_count; ++*header) {
+        if (line == 0 || layout->rows[*header]->line == line) {
+            return true;
+        }
+    }
+    return error_at(error, (Origin){layout->csv->file, (unsigned)line},
+                    "`header` names this line, but no row starts on it; count lines from 1");
+}
+
+bool layout_find_header(Layout *layout, Error *error)
+{
+    size_t header = NOWHERE;
+    HeaderChoice choice = layout->options->header;
+    if (choice == HEADER_PRESENT && !find_stated_header(layout, &header, error)) {
+        return false;
+    }
+    if (choice == HEADER_FOUND &&
+        !(guess_header(layout, &header, error) && check_titles(layout, header, error))) {
+        return false;
+    }
+    if (header != NOWHERE) {
+        layout->header = layout->rows[header];
+        layout->row_count -= header + 1;
+        memmove(layout->rows, layout->rows + header + 1, layout->row_count * sizeof(CsvRow *));
+    }
+    return true;
+}

@@ -1,0 +1,204 @@
+#include "config/text.h"
+
+#include <stdint.h>
+#include <string.h>
+
+enum { BYTE_ORDER_MARK = 0xfeff, REPLACEMENT = 0xfffd, LAST_CHARACTER = 0x10ffff };
+
+typedef struct {
+    const unsigned char *at;
+    const unsigned char *end;
+    size_t unit; /* bytes in a code unit */
+    bool big_endian;
+} Decoder;
+
+/* Where Windows-1252 differs from Latin-1: 0x80 to 0x9f. */
+static const uint16_t WINDOWS_1252[32] = {
+    0x20ac, 0xfffd, 0x201a, 0x0192, 0x201e, 0x2026, 0x2020, 0x2021, 0x02c6, 0x2030, 0x0160,
+    0x2039, 0x0152, 0xfffd, 0x017d, 0xfffd, 0xfffd, 0x2018, 0x2019, 0x201c, 0x201d, 0x2022,
+    0x2013, 0x2014, 0x02dc, 0x2122, 0x0161, 0x203a, 0x0153, 0xfffd, 0x017e, 0x0178};
+
+static Decoder decoder_for_utf8(const char *bytes, size_t size)
+{
+    const unsigned char *start = (const unsigned char *)bytes;
+    return (Decoder){.at = start, .end = start + size, .unit = 1};
+}
+
+static Decoder decoder_for(const char *bytes, size_t size)
+{
+    Decoder decoder = decoder_for_utf8(bytes, size);
+    if (size >= 4 &&
+        (memcmp(bytes, "\xff\xfe\0\0", 4) == 0 || memcmp(bytes, "\0\0\xfe\xff", 4) == 0)) {
+        decoder.unit = 4;
+        decoder.big_endian = bytes[0] == '\0';
+    } else if (size >= 2 &&
+               (memcmp(bytes, "\xff\xfe", 2) == 0 || memcmp(bytes, "\xfe\xff", 2) == 0)) {
+        decoder.unit = 2;
+        decoder.big_endian = bytes[0] == '\xfe';
+    } else if (size >= 4 && !bytes[0] != !bytes[1] && !bytes[0] == !bytes[2] &&
+               !bytes[1] == !bytes[3]) {
+        /* Without a mark, UTF-16 shows in the zero half of each ASCII character. */
+        decoder.unit = 2;
+        decoder.big_endian = bytes[0] == '\0';
+    }
+    return decoder;
+}
+
+static bool is_character(uint32_t code)
+{
+    return code <= LAST_CHARACTER && (code < 0xd800 || code > 0xdfff);
+}
+
+static uint32_t next_narrow(Decoder *decoder)
+{
+    static const uint32_t SMALLEST[] = {0, 0x80, 0x800, 0x10000};
+    uint32_t lead = *decoder->at++;
+    if (lead < 0x80) {
+        return lead;
+    }
+    size_t more = (size_t)(lead >= 0xc0) + (lead >= 0xe0) + (lead >= 0xf0);
+    bool valid = more > 0 && lead < 0xf8 && more <= (size_t)(decoder->end - decoder->at);
+    uint32_t code = lead & (0x3fU >> more);
+    for (size_t i = 0; valid && i < more; i++) {
+        valid = (decoder->at[i] & 0xc0) == 0x80;
+        code = code << 6 | (decoder->at[i] & 0x3fU);
+    }
+    if (valid && code >= SMALLEST[more] && is_character(code)) {
+        decoder->at += more;
+        return code;
+    }
+    return lead < 0xa0 ? WINDOWS_1252[lead - 0x80] : lead;
+}
+
+/* A unit that the file cuts short reads as 0, which is never text. */
+static uint32_t next_unit(Decoder *decoder)
+{
+    if ((size_t)(decoder->end - decoder->at) < decoder->unit) {
+        decoder->at = decoder->end;
+        return 0;
+    }
+    uint32_t code = 0;
+    for (size_t i = 0; i < decoder->unit; i++) {
+        code = code << 8 | decoder->at[decoder->big_endian ? i : decoder->unit - 1 - i];
+    }
+    decoder->at += decoder->unit;
+    return code;
+}
+
+static uint32_t next_wide(Decoder *decoder)
+{
+    uint32_t code = next_unit(decoder);
+    if (code >> 10 == 0xd800 >> 10) {
+        Decoder ahead = *decoder;
+        uint32_t low = next_unit(&ahead);
+        if (low >> 10 == 0xdc00 >> 10) {
+            *decoder = ahead;
+            return 0x10000 + ((code & 0x3ff) << 10 | (low & 0x3ff));
+        }
+    }
+    return is_character(code) ? code : REPLACEMENT;
+}
+
+static size_t encode(uint32_t code, unsigned char *bytes)
+{
+    static const uint32_t LEADS[] = {0, 0xc0, 0xe0, 0xf0};
+    size_t more = (size_t)(code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
+    for (size_t i = more; i > 0; i--, code >>= 6) {
+        bytes[i] = (unsigned char)(0x80 | (code & 0x3f));
+    }
+    bytes[0] = (unsigned char)(LEADS[more] | code);
+    return more + 1;
+}
+
+static bool is_workbook(const char *bytes, size_t size)
+{
+    return size >= 4 &&
+           (memcmp(bytes, "PK\3\4", 4) == 0 || memcmp(bytes, "\xd0\xcf\x11\xe0", 4) == 0);
+}
+
+bool text_decode(const char *bytes, size_t size, const char *file, Buffer *text, Error *error)
+{
+    Origin origin = {file, 0};
+    if (is_workbook(bytes, size)) {
+        return error_at(error, origin,
+                        "this is a workbook or an archive, not text; save the sheet as CSV");
+    }
+    Decoder decoder = decoder_for(bytes, size);
+    unsigned char block[4096];
+    size_t used = 0;
+    uint32_t previous = 0;
+    for (origin.line = 1; decoder.at < decoder.end;) {
+        uint32_t code = decoder.unit == 1 ? next_narrow(&decoder) : next_wide(&decoder);
+        if (code == 0) {
+            return error_at(error, origin,
+                            "this is not text, or it is damaged; save the file again as UTF-8");
+        }
+        bool is_dos_end_mark = code == 0x1a && decoder.at == decoder.end;
+        if (code != BYTE_ORDER_MARK && !is_dos_end_mark && (code != '\n' || previous != '\r')) {
+            origin.line += code == '\r' || code == '\n';
+            used += encode(code == '\r' ? '\n' : code, block + used);
+        }
+        if (used > sizeof block - 4) {
+            buffer_append(text, block, used);
+            used = 0;
+        }
+        previous = code;
+    }
+    buffer_append(text, block, used);
+    return true;
+}
+
+bool text_starts_with(const char *text, const char *prefix)
+{
+    return strncmp(text, prefix, strlen(prefix)) == 0;
+}
+
+static bool is_control(uint32_t code)
+{
+    return code < 0x20 || (code >= 0x7f && code < 0xa0);
+}
+
+bool text_has_control(const char *text)
+{
+    for (Decoder decoder = decoder_for_utf8(text, strlen(text)); decoder.at < decoder.end;) {
+        if (is_control(next_narrow(&decoder))) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static uint32_t lower_case(uint32_t code)
+{
+    bool is_latin = (code >= 'A' && code <= 'Z') || (code >= 0xc0 && code <= 0xde && code != 0xd7);
+    bool is_greek = code >= 0x391 && code <= 0x3a9;
+    bool is_cyrillic = code >= 0x410 && code <= 0x42f;
+    return is_latin || is_greek || is_cyrillic ? code + 0x20 : code;
+}
+
+bool text_equal_ignoring_case(const char *a, const char *b)
+{
+    Decoder left = decoder_for_utf8(a, strlen(a));
+    Decoder right = decoder_for_utf8(b, strlen(b));
+    while (left.at < left.end && right.at < right.end) {
+        if (lower_case(next_narrow(&left)) != lower_case(next_narrow(&right))) {
+            return false;
+        }
+    }
+    return left.at == left.end && right.at == right.end;
+}
+
+Excerpt excerpt(const char *text)
+{
+    Excerpt result = {{0}};
+    Decoder decoder = decoder_for_utf8(text, strnlen(text, 2 * sizeof result.text));
+    size_t used = 0;
+    while (decoder.at < decoder.end && used + 4 + sizeof "..." <= sizeof result.text) {
+        uint32_t code = next_narrow(&decoder);
+        used += encode(is_control(code) ? ' ' : code, (unsigned char *)result.text + used);
+    }
+    if (decoder.at < decoder.end) {
+        memcpy(result.text + used, "...", sizeof "...");
+    }
+    return result;
+}

@@ -1,3 +1,46 @@
 lib_libcore_la_SOURCES += \
+	lib/model/algebra.c \
+	lib/model/algebra.h \
+	lib/model/builtin.c \
+	lib/model/builtin.h \
+	lib/model/declaration.c \
+	lib/model/declaration.h \
+	lib/model/elementwise.c \
+	lib/model/elementwise.h \
+	lib/model/explain.c \
+	lib/model/explain.h \
+	lib/model/graph.c \
+	lib/model/graph.h \
+	lib/model/matrix.c \
+	lib/model/matrix.h \
+	lib/model/model.c \
 	lib/model/model.h \
-	lib/model/problem.h
+	lib/model/operation.c \
+	lib/model/operation.h \
+	lib/model/parser.c \
+	lib/model/parser.h \
+	lib/model/plan.c \
+	lib/model/plan.h \
+	lib/model/planner.c \
+	lib/model/planner.h \
+	lib/model/planner_gradients.c \
+	lib/model/planner_hessian.c \
+	lib/model/planner_links.c \
+	lib/model/problem.c \
+	lib/model/problem.h \
+	lib/model/scope.c \
+	lib/model/scope.h \
+	lib/model/shape.c \
+	lib/model/shape.h \
+	lib/model/source.c \
+	lib/model/source.h \
+	lib/model/subscript.c \
+	lib/model/subscript.h \
+	lib/model/table.c \
+	lib/model/table.h \
+	lib/model/tape.c \
+	lib/model/tape.h \
+	lib/model/tape_model.c \
+	lib/model/tape_model.h \
+	lib/model/token.c \
+	lib/model/token.h

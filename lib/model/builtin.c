@@ -1,0 +1,206 @@
+#include "model/builtin.h"
+
+#include "base/suggest.h"
+#include "model/algebra.h"
+#include "model/subscript.h"
+
+#include <string.h>
+
+typedef struct {
+    const char *name;
+    size_t arguments;
+    TermId (*reduce)(Graph *, TermId, Axis, Error *); /* for those that take `axis=` */
+} ArrayFunction;
+
+static const ArrayFunction array_functions[] = {
+    {"sum", 1, algebra_sum}, {"mean", 1, algebra_mean}, {"norm", 1, algebra_norm},
+    {"sumsq", 1, NULL},      {"prod", 1, NULL},         {"dot", 2, NULL},
+};
+
+static const struct {
+    const char *names; /* each between spaces */
+    const char *advice;
+} refusals[] = {
+    {" abs fabs ", "has a kink at 0, and the solver needs smooth functions; add a variable t with "
+                   "`-t <= x <= t` and minimize t, or use `sqrt(x^2 + 1e-8)`"},
+    {" max maximum fmax ",
+     "has a kink, and the solver needs smooth functions; add a variable t with "
+     "`t >= a` and `t >= b` and minimize t, or use `b + softplus(k*(a - b))/k` with a large k"},
+    {" min minimum fmin ",
+     "has a kink, and the solver needs smooth functions; add a variable t with "
+     "`t <= a` and `t <= b` and maximize t, or use `a - softplus(k*(a - b))/k` with a large k"},
+    {" relu ", "has a kink at 0, and the solver needs smooth functions; use `softplus(k*x)/k` with "
+               "a large k"},
+    {" sign floor ceil round where ",
+     "jumps, and the solver needs smooth functions; `sigmoid(k*x)` "
+     "with a large k is a smooth step"},
+    {" pow power ", "is written `a^b`"},
+    {" ln ", "is written `log`"},
+    {" log2 log10 ", "is not built in; divide `log(x)` by the `log` of the base"},
+    {" arcsin arccos arctan arctan2 ", "is written with `a` for `arc`, as in `asin`"},
+    {" transpose ", "is written `A.T`"},
+};
+
+static const ArrayFunction *find_array_function(const char *name)
+{
+    for (size_t i = 0; i < sizeof array_functions / sizeof *array_functions; i++) {
+        if (strcmp(array_functions[i].name, name) == 0) {
+            return &array_functions[i];
+        }
+    }
+    return NULL;
+}
+
+static bool is_called_by_name(Function function)
+{
+    return function == FUNCTION_ATAN2 || function >= FUNCTION_SQRT;
+}
+
+/* FUNCTION_COUNT if there is none. */
+static Function find_elementwise(const char *name)
+{
+    Function function = FUNCTION_ADD;
+    while (function < FUNCTION_COUNT &&
+           !(is_called_by_name(function) && strcmp(function_name(function), name) == 0)) {
+        function++;
+    }
+    return function;
+}
+
+static bool is_function(const char *name)
+{
+    return find_elementwise(name) != FUNCTION_COUNT || find_array_function(name) != NULL;
+}
+
+static const char *find_advice(const char *name)
+{
+    for (size_t i = 0; i < sizeof refusals / sizeof *refusals; i++) {
+        for (const char *at = refusals[i].names; (at = strstr(at, name)) != NULL; at++) {
+            if (at[-1] == ' ' && at[strlen(name)] == ' ') {
+                return refusals[i].advice;
+            }
+        }
+    }
+    return NULL;
+}
+
+bool builtin_check_function(const Scope *scope, const char *name, Error *error)
+{
+    if (is_function(name)) {
+        return true;
+    }
+    const Binding *binding = scope_find(scope, name);
+    if (binding != NULL) {
+        return error_set(error, "`%s` is a %s, not a function; multiply with * or index with [ ]",
+                         name, binding->role);
+    }
+    if (find_advice(name) != NULL) {
+        return error_set(error, "`%s` %s", name, find_advice(name));
+    }
+    Suggestion suggestion = {.typed = name};
+    for (Function function = FUNCTION_ADD; function < FUNCTION_COUNT; function++) {
+        if (is_called_by_name(function)) {
+            suggestion_offer(&suggestion, function_name(function));
+        }
+    }
+    for (size_t i = 0; i < sizeof array_functions / sizeof *array_functions; i++) {
+        suggestion_offer(&suggestion, array_functions[i].name);
+    }
+    if (suggestion.best != NULL) {
+        return error_set(error, "unknown function `%s`; did you mean `%s`?", name, suggestion.best);
+    }
+    return error_set(error, "unknown function `%s`", name);
+}
+
+static bool read_axis(Graph *graph, const Call *call, Axis *axis, Error *error)
+{
+    *axis = AXIS_ALL;
+    double number = 0;
+    if (call->axis == NO_TERM) {
+        return true;
+    }
+    if (!subscript_whole_number(graph, call->axis, "an axis", &number, error)) {
+        return false;
+    }
+    Shape shape = graph_shape(graph, call->arguments[0]);
+    double axes = shape.rank == 2 ? 2 : 1;
+    if (number < -axes || number >= axes) {
+        return error_set(error, "%s has no axis %g; axes count from 0", shape_describe(shape).text,
+                         number);
+    }
+    if (shape.rank == 2) {
+        *axis = fabs(number) == 1 ? AXIS_1 : AXIS_0;
+    }
+    return true;
+}
+
+static bool check_arguments(const Call *call, size_t wanted, bool takes_axis, Error *error)
+{
+    if (call->count != wanted) {
+        return error_set(error, "`%s` takes %s, not %zu%s", call->name,
+                         wanted == 1 ? "one argument" : "two arguments", call->count,
+                         takes_axis ? "; an axis is written `axis=0`, and several values `[a, b]`"
+                                    : "");
+    }
+    if (call->axis != NO_TERM && !takes_axis) {
+        return error_set(error, "`%s` takes no axis; only `sum`, `mean` and `norm` do", call->name);
+    }
+    return true;
+}
+
+TermId builtin_call(Graph *graph, const Call *call, Error *error)
+{
+    TermId a = call->arguments[0];
+    TermId b = call->arguments[1];
+    const ArrayFunction *array = find_array_function(call->name);
+    if (array == NULL) {
+        Function function = find_elementwise(call->name);
+        if (!check_arguments(call, function_is_binary(function) ? 2 : 1, false, error)) {
+            return NO_TERM;
+        }
+        return function_is_binary(function) ? algebra_binary(graph, function, a, b, error)
+                                            : algebra_unary(graph, function, a, error);
+    }
+    Axis axis = AXIS_ALL;
+    if (!check_arguments(call, array->arguments, array->reduce != NULL, error) ||
+        !read_axis(graph, call, &axis, error)) {
+        return NO_TERM;
+    }
+    if (array->reduce != NULL) {
+        return array->reduce(graph, a, axis, error);
+    }
+    if (strcmp(call->name, "dot") == 0) {
+        return algebra_dot(graph, a, b, error);
+    }
+    return strcmp(call->name, "prod") == 0 ? algebra_prod(graph, a, error)
+                                           : algebra_sumsq(graph, a, AXIS_ALL, error);
+}
+
+TermId builtin_resolve(Graph *graph, const Scope *scope, const char *name, Error *error)
+{
+    const Binding *binding = scope_find(scope, name);
+    if (binding != NULL) {
+        return binding->term;
+    }
+    if (strcmp(name, "pi") == 0) {
+        return algebra_number(graph, M_PI, error);
+    }
+    Suggestion suggestion = {.typed = name};
+    for (size_t i = 0; i < scope->count; i++) {
+        suggestion_offer(&suggestion, scope->bindings[i].name);
+    }
+    suggestion_offer(&suggestion, "pi");
+    if (is_function(name)) {
+        error_set(error, "`%s` is a function; write `%s(...)`", name, name);
+    } else if (strcmp(name, "np") == 0 || strcmp(name, "numpy") == 0 || strcmp(name, "math") == 0) {
+        error_set(error, "unknown name `%s`; functions need no prefix", name);
+    } else if (suggestion.best != NULL) {
+        error_set(error, "unknown name `%s`; did you mean `%s`?", name, suggestion.best);
+    } else {
+        error_set(
+            error,
+            "unknown name `%s`; declare it under `variables`, `parameters` or an earlier `let`",
+            name);
+    }
+    return NO_TERM;
+}

@@ -1,0 +1,74 @@
+/* The functions that apply element by element, y = f(a) or y = f(a, b), with their derivatives.
+ * Each kernel is one loop over contiguous arrays. */
+#ifndef ASYMM_MODEL_ELEMENTWISE_H
+#define ASYMM_MODEL_ELEMENTWISE_H
+
+#include <math.h>
+#include <stdbool.h>
+#include <stddef.h>
+
+typedef enum {
+    FUNCTION_ADD,
+    FUNCTION_SUBTRACT,
+    FUNCTION_MULTIPLY,
+    FUNCTION_DIVIDE,
+    FUNCTION_POWER,
+    FUNCTION_ATAN2,
+    FUNCTION_NEGATE,
+    FUNCTION_SQUARE,
+    FUNCTION_LENGTH, /* the root of a sum of squares, whose derivatives at 0 are taken as 0 */
+    FUNCTION_SQRT,
+    FUNCTION_SIN,
+    FUNCTION_COS,
+    FUNCTION_TAN,
+    FUNCTION_ASIN,
+    FUNCTION_ACOS,
+    FUNCTION_ATAN,
+    FUNCTION_SINH,
+    FUNCTION_COSH,
+    FUNCTION_TANH,
+    FUNCTION_EXP,
+    FUNCTION_LOG,
+    FUNCTION_ERF,
+    FUNCTION_SIGMOID,
+    FUNCTION_SOFTPLUS,
+    FUNCTION_COUNT
+} Function;
+
+typedef enum { BY_A, BY_B, BY_AA, BY_AB, BY_BB, PARTIAL_COUNT } Partial;
+
+/* A function of one argument ignores `b`, and only derivatives read `y`. */
+typedef struct {
+    size_t count;
+    const double *a;
+    const double *b;
+    const double *y;
+} Arguments;
+
+/* As the user writes it: "+" or "sin". */
+const char *function_name(Function function);
+
+static inline bool function_is_binary(Function function)
+{
+    return function <= FUNCTION_ATAN2;
+}
+
+/* False if that derivative is zero everywhere. */
+bool function_has_partial(Function function, Partial partial);
+
+void function_values(Function function, const Arguments *arguments, double *out);
+/* The function must have that partial. */
+void function_partials(Function function, Partial partial, const Arguments *arguments, double *out);
+
+/* The product in the chain rule: zero times anything is zero, so that an undefined or infinitely
+ * steep term that nothing depends on does no harm. */
+static inline double chain(double a, double b)
+{
+    double product = a * b;
+    if (__builtin_expect(isnan(product), 0) && (a == 0 || b == 0)) {
+        return 0;
+    }
+    return product;
+}
+
+#endif

@@ -1,0 +1,10 @@
+/* Finds the operation to blame for a value or a derivative that is not finite. */
+#ifndef ASYMM_MODEL_EXPLAIN_H
+#define ASYMM_MODEL_EXPLAIN_H
+
+#include "model/tape.h"
+
+/* Looks at the last point evaluated. Overwrites the adjoints. */
+void explain_tape(Tape *tape, Error *error);
+
+#endif

@@ -1,0 +1,190 @@
+#include "model/graph.h"
+
+#include "base/memory.h"
+#include "base/random.h"
+#include "model/operation.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+void graph_init(Graph *graph)
+{
+    *graph = (Graph){.term_count = 1, .term_capacity = 1};
+    graph->terms = memory_new(1, sizeof *graph->terms); /* NO_TERM */
+}
+
+void graph_free(Graph *graph)
+{
+    for (size_t id = 0; id < graph->term_count; id++) {
+        free(graph->terms[id].list);
+        if (graph->terms[id].owns_values) {
+            free(graph->terms[id].values);
+        }
+    }
+    for (size_t i = 0; i < graph->source_count; i++) {
+        free(graph->sources[i].file);
+        free(graph->sources[i].text);
+    }
+    free(graph->terms);
+    free(graph->sources);
+    table_free(&graph->known);
+    *graph = (Graph){0};
+}
+
+const Source *graph_add_source(Graph *graph, const char *text, Origin origin)
+{
+    graph->sources = memory_grow(graph->sources, &graph->source_capacity, graph->source_count + 1,
+                                 sizeof *graph->sources);
+    graph->place = (Place){.source = (uint32_t)graph->source_count};
+    Source *source = &graph->sources[graph->source_count++];
+    *source = (Source){origin.file != NULL ? text_clone(origin.file) : NULL, origin.line,
+                       text_clone(text)};
+    return source;
+}
+
+bool graph_reserve(Graph *graph, size_t doubles, Error *error)
+{
+    if (doubles > MODEL_MEMORY_LIMIT - graph->doubles_held) {
+        return error_set(error,
+                         "the problem needs more than the limit of %zu MiB of memory; use smaller "
+                         "arrays, or split it among more nodes",
+                         MODEL_MEMORY_LIMIT / 1024 / 1024 * sizeof(double));
+    }
+    graph->doubles_held += doubles;
+    return true;
+}
+
+/* What tells terms apart, but for `list`. It has no padding, so it compares as bytes. */
+typedef struct {
+    uint64_t number; /* the bits of a scalar constant */
+    uint32_t kind, function, a, b, rank, rows, columns, list_size, unused;
+    Extents extents;
+    View views[2];
+} Identity;
+
+static Identity identify(const Term *term)
+{
+    Identity identity = {
+        .kind = term->kind,
+        .function = term->function,
+        .a = term->a,
+        .b = term->b,
+        .rank = term->shape.rank,
+        .rows = (uint32_t)term->shape.rows,
+        .columns = (uint32_t)term->shape.columns,
+        .list_size = term->list_size,
+        .extents = term->extents,
+        .views = {term->views[0], term->views[1]},
+    };
+    if (term->kind == TERM_CONSTANT) {
+        memcpy(&identity.number, term->values, sizeof identity.number);
+    }
+    return identity;
+}
+
+static TermId find_twin(const Graph *graph, const Term *term, uint64_t *hash)
+{
+    Identity identity = identify(term);
+    size_t list_bytes = term->list_size * sizeof *term->list;
+    *hash = hash_bytes(hash_bytes(0, &identity, sizeof identity), term->list, list_bytes);
+    TermId id = NO_TERM;
+    for (size_t probe = 0; table_next(&graph->known, *hash, &probe, &id);) {
+        Identity other = identify(&graph->terms[id]);
+        if (memcmp(&identity, &other, sizeof identity) == 0 &&
+            (list_bytes == 0 || memcmp(term->list, graph->terms[id].list, list_bytes) == 0)) {
+            return id;
+        }
+    }
+    return NO_TERM;
+}
+
+static TermId append(Graph *graph, Term term, Error *error)
+{
+    if (graph->term_count > TERM_LIMIT) {
+        error_set(error,
+                  "the problem has more than the limit of %d operations; write it with arrays",
+                  TERM_LIMIT);
+        return NO_TERM;
+    }
+    term.place = graph->place;
+    term.varies = term.kind == TERM_VARIABLE;
+    for (size_t k = 0; k < term_operand_count(&term); k++) {
+        term.varies = term.varies || graph->terms[term_operand(&term, k)].varies;
+    }
+    graph->terms = memory_grow(graph->terms, &graph->term_capacity, graph->term_count + 1,
+                               sizeof *graph->terms);
+    graph->terms[graph->term_count] = term;
+    return (TermId)graph->term_count++;
+}
+
+TermId graph_add(Graph *graph, Term term, Error *error)
+{
+    uint64_t hash = 0;
+    TermId id = NO_TERM;
+    if (shape_check_size(term.shape, error)) {
+        id = find_twin(graph, &term, &hash);
+        if (id == NO_TERM && (id = append(graph, term, error)) != NO_TERM) {
+            table_insert(&graph->known, hash, id);
+            return id;
+        }
+    }
+    free(term.list);
+    return id;
+}
+
+TermId graph_constant(Graph *graph, Shape shape, const double *values, Error *error)
+{
+    if (!shape_check_size(shape, error) || !graph_reserve(graph, shape_size(shape), error)) {
+        return NO_TERM;
+    }
+    Term term = {.kind = TERM_CONSTANT, .shape = shape, .owns_values = true};
+    term.values = memory_clone(values, shape_size(shape), sizeof *values);
+    term.is_sum_of_squares = shape.rank == 0 && values[0] >= 0;
+    TermId id = shape.rank == 0 ? graph_add(graph, term, error) : append(graph, term, error);
+    if (id == NO_TERM || graph->terms[id].values != term.values) {
+        free(term.values);
+    }
+    return id;
+}
+
+static bool fold(Graph *graph, Term *term, Error *error)
+{
+    if (term_is_alias(term)) {
+        term->values = graph->terms[term->a].values + term->views[0].offset;
+        return true;
+    }
+    if (!graph_reserve(graph, shape_size(term->shape), error)) {
+        return false;
+    }
+    term->values = memory_new(shape_size(term->shape), sizeof *term->values);
+    term->owns_values = true;
+    operation_forward(graph->terms, term);
+    return true;
+}
+
+const double *graph_values(Graph *graph, TermId id, Error *error)
+{
+    /* A stack of our own, as a chain of terms can be far deeper than the call stack. */
+    size_t capacity = 1;
+    size_t count = 1;
+    TermId *pending = memory_clone(&id, 1, sizeof id);
+    while (count > 0) {
+        Term *term = &graph->terms[pending[count - 1]];
+        if (term->values != NULL) {
+            count--;
+            continue;
+        }
+        size_t count_before = count;
+        pending = memory_grow(pending, &capacity, count + term_operand_count(term), sizeof id);
+        for (size_t k = 0; k < term_operand_count(term); k++) {
+            if (graph->terms[term_operand(term, k)].values == NULL) {
+                pending[count++] = term_operand(term, k);
+            }
+        }
+        if (count == count_before && !fold(graph, term, error)) {
+            break;
+        }
+    }
+    free(pending);
+    return graph->terms[id].values;
+}

@@ -1,0 +1,116 @@
+/* All the expressions of a problem as one graph of array operations. Equal terms are stored once,
+ * and a term's operands come before it. */
+#ifndef ASYMM_MODEL_GRAPH_H
+#define ASYMM_MODEL_GRAPH_H
+
+#include "model/elementwise.h"
+#include "model/matrix.h"
+#include "model/shape.h"
+#include "model/source.h"
+#include "model/table.h"
+
+enum {
+    TERM_LIMIT = 2 * 1000 * 1000,
+    MODEL_MEMORY_LIMIT = 256 * 1024 * 1024, /* in doubles: 2 GiB */
+};
+
+/* Counts from 1. Functions that make a term return NO_TERM once they have set an error. */
+typedef uint32_t TermId;
+enum { NO_TERM = 0 };
+
+typedef enum {
+    TERM_CONSTANT, /* a number or a parameter */
+    TERM_VARIABLE, /* x from views[0].offset on */
+    TERM_VIEW,     /* a through views[0] */
+    TERM_GATHER,   /* the elements of a that `list` names */
+    TERM_STACK,    /* the terms that `list` names, end to end */
+    TERM_SUM,      /* element i of a is added to element i of views[0] of the result */
+    TERM_PRODUCT,  /* a times b, read as matrices of `extents` whatever their shapes */
+    TERM_FUNCTION, /* `function` of a through views[0] and b through views[1] */
+} TermKind;
+
+/* Where the user wrote a term. */
+typedef struct {
+    uint32_t source;
+    uint32_t position;
+} Place;
+
+typedef struct {
+    TermKind kind;
+    Function function;
+    TermId a;
+    TermId b;
+    Shape shape;
+    View views[2];
+    Extents extents;
+    uint32_t list_size;
+    uint32_t *list;
+
+    Place place;
+    bool varies; /* with x */
+    bool is_sum_of_squares;
+    bool owns_values;
+    bool is_live;   /* the objective or a constraint uses it */
+    uint32_t slot;  /* of its first element in the tape's memory */
+    double *values; /* NULL until they are needed */
+    double *adjoints;
+} Term;
+
+typedef struct {
+    Term *terms;
+    size_t term_count;
+    size_t term_capacity;
+    Table known; /* terms by their hash */
+    Source *sources;
+    size_t source_count;
+    size_t source_capacity;
+    Place place; /* given to new terms */
+    size_t doubles_held;
+} Graph;
+
+void graph_init(Graph *graph);
+void graph_free(Graph *graph);
+
+/* Copies the text, and moves `place` to its start. */
+const Source *graph_add_source(Graph *graph, const char *text, Origin origin);
+
+/* Adds the term, or finds its twin. Takes over `list`. Pointers to terms do not outlast this. */
+TermId graph_add(Graph *graph, Term term, Error *error);
+/* Copies the values. */
+TermId graph_constant(Graph *graph, Shape shape, const double *values, Error *error);
+
+/* Counts memory that is about to be allocated, and fails past MODEL_MEMORY_LIMIT. */
+bool graph_reserve(Graph *graph, size_t doubles, Error *error);
+
+/* The values of a term that does not vary, computed on first use. */
+const double *graph_values(Graph *graph, TermId id, Error *error);
+
+static inline Shape graph_shape(const Graph *graph, TermId id)
+{
+    return graph->terms[id].shape;
+}
+
+static inline size_t term_operand_count(const Term *term)
+{
+    if (term->kind == TERM_STACK) {
+        return term->list_size;
+    }
+    return term->b != NO_TERM ? 2 : term->a != NO_TERM;
+}
+
+static inline TermId term_operand(const Term *term, size_t k)
+{
+    if (term->kind == TERM_STACK) {
+        return term->list[k];
+    }
+    return k == 0 ? term->a : term->b;
+}
+
+/* Whether the term is a run of x or of another term, and so needs no storage of its own. */
+static inline bool term_is_alias(const Term *term)
+{
+    return term->kind == TERM_VARIABLE ||
+           (term->kind == TERM_VIEW && view_is_contiguous(term->views[0]));
+}
+
+#endif

@@ -1,0 +1,25 @@
+/* Products of row-major matrices: through BLAS, or plain loops where its set-up would dominate. */
+#ifndef ASYMM_MODEL_MATRIX_H
+#define ASYMM_MODEL_MATRIX_H
+
+#include <stdbool.h>
+#include <stdint.h>
+
+/* A `rows` by `inner` matrix times an `inner` by `columns` one. */
+typedef struct {
+    uint32_t rows;
+    uint32_t inner;
+    uint32_t columns;
+} Extents;
+
+typedef struct {
+    const double *values;
+    bool is_transposed; /* `values` holds the transpose of the factor */
+} Factor;
+
+/* out += a b */
+void matrix_add_product(Extents extents, Factor a, Factor b, double *out);
+/* The same, slowly, with zero times anything taken as zero. */
+void matrix_add_chained(Extents extents, Factor a, Factor b, double *out);
+
+#endif

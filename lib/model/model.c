@@ -1,0 +1,62 @@
+#include "model/model.h"
+
+#include "model/shape.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+void model_free(Model *model)
+{
+    if (model == NULL) {
+        return;
+    }
+    if (model->operations != NULL && model->operations->free_state != NULL) {
+        model->operations->free_state(model);
+    }
+    for (size_t i = 0; i < model->variable_count; i++) {
+        free(model->variables[i].name);
+    }
+    for (size_t i = 0; i < model->constraint_count; i++) {
+        free(model->constraints[i].name);
+        free(model->constraints[i].text);
+    }
+    free(model->variables);
+    free(model->start);
+    free(model->lower);
+    free(model->upper);
+    free(model->constraints);
+    free(model->is_equality);
+    free(model->jacobian_sparsity.start);
+    free(model->jacobian_sparsity.column);
+    free(model->hessian_sparsity.start);
+    free(model->hessian_sparsity.column);
+    free(model);
+}
+
+void model_name_element(const Model *model, size_t index, char *text, size_t capacity)
+{
+    const Variable *variable = model->variables;
+    while (index >= variable->offset + shape_size(variable->shape)) {
+        variable++;
+    }
+    snprintf(text, capacity, "%s%s", variable->name,
+             shape_subscript(variable->shape, index - variable->offset).text);
+}
+
+void model_name_row(const Model *model, size_t row, char *text, size_t capacity)
+{
+    const Constraint *constraint = model->constraints;
+    while (row >= constraint->offset + constraint->comparisons * shape_size(constraint->shape)) {
+        constraint++;
+    }
+    size_t size = shape_size(constraint->shape);
+    ShapeText element = {""};
+    if (size > 1) {
+        element = shape_subscript(constraint->shape, (row - constraint->offset) % size);
+    }
+    if (constraint->name != NULL) {
+        snprintf(text, capacity, "%s%s", constraint->name, element.text);
+    } else {
+        snprintf(text, capacity, "%s%s%s", constraint->text, size > 1 ? " at " : "", element.text);
+    }
+}

@@ -1,0 +1,32 @@
+/* What each kind of term does to whole arrays, and which elements it reads to do so. `terms` is the
+ * graph's array. */
+#ifndef ASYMM_MODEL_OPERATION_H
+#define ASYMM_MODEL_OPERATION_H
+
+#include "model/graph.h"
+
+/* Computes the term's values from those of its operands. */
+void operation_forward(const Term *terms, const Term *term);
+
+/* Adds the term's share to the adjoints of those operands that vary. Matrix products take zero
+ * times infinity as zero only if `is_careful`, which is slow. */
+void operation_reverse(const Term *terms, const Term *term, bool is_careful);
+
+/* Writes a partial derivative of a TERM_FUNCTION for its elements `range` to out[0 ..]. */
+void operation_partials(const Term *terms, const Term *term, Partial partial, Range range,
+                        double *out);
+
+/* Whether the function has that derivative, and the operands that it is taken by vary. */
+bool operation_needs_partial(const Term *terms, const Term *term, Partial partial);
+
+typedef struct {
+    TermId term;
+    size_t index;
+} Element;
+
+/* Each element of a term has the same number of inputs. Those of a product come in pairs, the left
+ * factor first. */
+size_t operation_input_count(const Term *terms, const Term *term);
+Element operation_input(const Term *terms, const Term *term, size_t index, size_t k);
+
+#endif

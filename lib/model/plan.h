@@ -1,0 +1,81 @@
+/* A straight-line program for the Jacobian and the Hessian of a tape, written once by `prepare`.
+ *
+ * The Hessian is a sum over the nonlinear operations y = f(a, b) of terms such as
+ *
+ *     adjoint(y) * d2f/da db * (grad(a) grad(b)' + grad(b) grad(a)').
+ *
+ * So the plan finds the sparse gradients of those operands and of the rows, and then adds up outer
+ * products. All bookkeeping is done while planning; what runs is a list of multiply-adds, and
+ * matrix products where many gradients have the same sparsity. */
+#ifndef ASYMM_MODEL_PLAN_H
+#define ASYMM_MODEL_PLAN_H
+
+#include "model/tape.h"
+
+/* Past any of these the model has first derivatives only. */
+enum {
+    PLAN_ELEMENT_LIMIT = 2 * 1000 * 1000, /* elements of x and of all values that vary */
+    PLAN_WORK_LIMIT = 16 * 1000 * 1000,   /* links, multiply-adds and gradient entries, each */
+    PLAN_HESSIAN_LIMIT = 2500 * 1000,     /* entries in the lower triangle */
+};
+
+/* memory[out] += memory[a] * memory[b] */
+typedef struct {
+    Slot out;
+    Slot a;
+    Slot b;
+} MultiplyAdd;
+
+typedef struct {
+    MultiplyAdd *items;
+    size_t count;
+    size_t capacity;
+} Program;
+
+/* A partial derivative of a function, for all elements of its term. */
+typedef struct {
+    TermId term;
+    Partial partial;
+    Slot out;
+} PartialTask;
+
+/* out += the sum over `count` pairs of weight * left right'. For each pair, `slots` has the weight,
+ * the left gradient and, unless it is the same, the right one. */
+typedef struct {
+    size_t count;
+    uint32_t left_size;
+    uint32_t right_size;
+    bool is_symmetric;
+    Slot *slots;
+    Slot out;
+} Block;
+
+enum { BLOCK_BATCH = 128 }; /* pairs in one matrix product */
+
+typedef struct {
+    PartialTask *partials;
+    size_t partial_count;
+    Program gradients;
+    Range gradient_slots; /* those that `gradients` adds to */
+
+    Program weights; /* of the outer products */
+    Block *blocks;
+    size_t block_count;
+    double *batch; /* room for BLOCK_BATCH pairs of any block */
+    Program entries;
+    Range hessian_slots; /* those that the three above add to */
+
+    Slot *jacobian; /* where the values are, in the order of the sparsities */
+    Slot *hessian;
+} Plan;
+
+/* Sets the model's sparsities and extends the tape, or past a limit changes nothing and fails. */
+bool plan_build(Plan *plan, Tape *tape, Model *model);
+void plan_free(Plan *plan);
+
+/* Needs the tape's values. */
+void plan_run_gradients(const Plan *plan, Tape *tape);
+/* Needs those gradients and the tape's adjoints. */
+void plan_run_hessian(const Plan *plan, Tape *tape);
+
+#endif

@@ -1,0 +1,232 @@
+#include "model/problem.h"
+
+#include "base/memory.h"
+#include "base/random.h"
+#include "model/algebra.h"
+#include "model/declaration.h"
+#include "model/parser.h"
+#include "model/tape_model.h"
+
+#include <stdlib.h>
+
+/* For each element: its start, two bounds, its value and its adjoint. */
+enum { DOUBLES_PER_VARIABLE = 5 };
+
+/* Nothing of the size of x is allocated until the whole problem is known to be within the limits.
+ */
+struct Problem {
+    Model *model;
+    Tape tape;
+    Scope names;
+    Scope constraint_names;
+    VariableDeclaration *declarations; /* one for each of the model's variables */
+    size_t declaration_capacity;
+    size_t variable_capacity;
+    size_t constraint_capacity;
+    size_t residual_capacity;
+};
+
+Problem *problem_new(void)
+{
+    Problem *problem = memory_new(1, sizeof *problem);
+    problem->model = memory_new(1, sizeof *problem->model);
+    graph_init(&problem->tape.graph);
+    Error unused;
+    problem_set_objective(problem, "0", false, (Origin){0}, &unused);
+    return problem;
+}
+
+static void free_declarations(Problem *problem)
+{
+    for (size_t i = 0; i < problem->model->variable_count; i++) {
+        declaration_free(&problem->declarations[i]);
+    }
+    free(problem->declarations);
+}
+
+void problem_free(Problem *problem)
+{
+    if (problem == NULL) {
+        return;
+    }
+    if (problem->model != NULL) {
+        free_declarations(problem);
+        model_free(problem->model);
+    }
+    tape_free(&problem->tape);
+    scope_free(&problem->names);
+    scope_free(&problem->constraint_names);
+    free(problem);
+}
+
+static void add_to_fingerprint(Problem *problem, const char *role, const char *text)
+{
+    problem->model->fingerprint = hash_text(hash_text(problem->model->fingerprint, role), text);
+}
+
+static bool blame_declaration(const char *role, const char *name, Origin origin, Error *error)
+{
+    return error_at(error, origin, "%s `%.64s`: %s", role, name, error->text);
+}
+
+bool problem_add_variable(Problem *problem, const VariableDeclaration *variable, Origin origin,
+                          Error *error)
+{
+    Model *model = problem->model;
+    Graph *graph = &problem->tape.graph;
+    TermId id = NO_TERM;
+    if (declaration_check_name(variable->name, error) &&
+        declaration_check_variable(variable, error) &&
+        graph_reserve(graph, DOUBLES_PER_VARIABLE * shape_size(variable->shape), error)) {
+        graph_add_source(graph, variable->name, origin);
+        View view = view_line((ptrdiff_t)model->size, 1);
+        id = graph_add(
+            graph, (Term){.kind = TERM_VARIABLE, .shape = variable->shape, .views = {view}}, error);
+    }
+    if (id == NO_TERM) {
+        return blame_declaration("variable", variable->name, origin, error);
+    }
+    if (!scope_add(&problem->names, variable->name, "variable", id, origin, error)) {
+        return false;
+    }
+    size_t i = model->variable_count++;
+    model->variables =
+        memory_grow(model->variables, &problem->variable_capacity, i + 1, sizeof *model->variables);
+    model->variables[i] =
+        (Variable){text_clone(variable->name), variable->shape, model->size, variable->is_private};
+    problem->declarations = memory_grow(problem->declarations, &problem->declaration_capacity,
+                                        i + 1, sizeof *problem->declarations);
+    problem->declarations[i] = declaration_clone(variable);
+    model->size += shape_size(variable->shape);
+    model->fingerprint = declaration_hash_variable(model->fingerprint, variable);
+    return true;
+}
+
+bool problem_add_parameter(Problem *problem, const char *name, Array value, Origin origin,
+                           Error *error)
+{
+    TermId id = NO_TERM;
+    if (declaration_check_name(name, error) && declaration_check_parameter(value, error)) {
+        graph_add_source(&problem->tape.graph, name, origin);
+        id = graph_constant(&problem->tape.graph, value.shape, value.values, error);
+    }
+    if (id == NO_TERM) {
+        return blame_declaration("parameter", name, origin, error);
+    }
+    add_to_fingerprint(problem, "parameter", name);
+    problem->model->fingerprint = declaration_hash_array(problem->model->fingerprint, value);
+    return scope_add(&problem->names, name, "parameter", id, origin, error);
+}
+
+bool problem_add_let(Problem *problem, const char *name, const char *expression, Origin origin,
+                     Error *error)
+{
+    if (!declaration_check_name(name, error)) {
+        return blame_declaration("let", name, origin, error);
+    }
+    TermId id = parse_expression(&problem->tape.graph, &problem->names, expression, origin, error);
+    add_to_fingerprint(problem, name, expression);
+    return id != NO_TERM && scope_add(&problem->names, name, "`let`", id, origin, error);
+}
+
+bool problem_set_objective(Problem *problem, const char *expression, bool maximize, Origin origin,
+                           Error *error)
+{
+    Graph *graph = &problem->tape.graph;
+    TermId id = parse_expression(graph, &problem->names, expression, origin, error);
+    if (id == NO_TERM) {
+        return false;
+    }
+    const Source *source = &graph->sources[graph->place.source];
+    if (shape_size(graph_shape(graph, id)) != 1) {
+        error_set(error,
+                  "the objective must be one number, but this is %s; add its elements with `sum` "
+                  "or `sumsq`",
+                  shape_describe(graph_shape(graph, id)).text);
+        return source_blame(source, 0, error);
+    }
+    if (maximize && (id = algebra_unary(graph, FUNCTION_NEGATE, id, error)) == NO_TERM) {
+        return source_blame(source, 0, error);
+    }
+    problem->tape.objective = (Output){.term = id, .place = graph->place};
+    add_to_fingerprint(problem, maximize ? "maximize" : "minimize", expression);
+    return true;
+}
+
+static void add_residuals(Problem *problem, const Comparisons *comparisons)
+{
+    Tape *tape = &problem->tape;
+    tape->residuals =
+        memory_grow(tape->residuals, &problem->residual_capacity,
+                    tape->residual_count + comparisons->count, sizeof *tape->residuals);
+    for (size_t k = 0; k < comparisons->count; k++) {
+        tape->residuals[tape->residual_count++] =
+            (Output){.term = comparisons->residuals[k],
+                     .is_equality = comparisons->is_equality[k],
+                     .place = tape->graph.place};
+    }
+}
+
+bool problem_add_constraint(Problem *problem, const char *name, const char *comparison,
+                            Origin origin, Error *error)
+{
+    Graph *graph = &problem->tape.graph;
+    Comparisons comparisons;
+    if (!parse_comparisons(graph, &problem->names, comparison, origin, &comparisons, error)) {
+        return false;
+    }
+    size_t rows = comparisons.count * shape_size(comparisons.shape);
+    if (!graph_reserve(graph, rows, error)) {
+        return source_blame(&graph->sources[graph->place.source], 0, error);
+    }
+    if (name != NULL && name[0] == '\0') {
+        return error_at(error, origin, "the name of a constraint cannot be empty");
+    }
+    if (name != NULL &&
+        !scope_add(&problem->constraint_names, name, "constraint", NO_TERM, origin, error)) {
+        return false;
+    }
+    add_residuals(problem, &comparisons);
+    Model *model = problem->model;
+    model->constraints = memory_grow(model->constraints, &problem->constraint_capacity,
+                                     model->constraint_count + 1, sizeof *model->constraints);
+    model->constraints[model->constraint_count++] =
+        (Constraint){name != NULL ? text_clone(name) : NULL, text_clone(comparison),
+                     comparisons.shape, comparisons.count, model->row_count};
+    model->row_count += rows;
+    add_to_fingerprint(problem, "subject_to", comparison);
+    return true;
+}
+
+static void expand_arrays(const Problem *problem)
+{
+    Model *model = problem->model;
+    model->start = memory_new(model->size, sizeof *model->start);
+    model->lower = memory_new(model->size, sizeof *model->lower);
+    model->upper = memory_new(model->size, sizeof *model->upper);
+    for (size_t i = 0; i < model->variable_count; i++) {
+        declaration_expand(&problem->declarations[i], &model->variables[i], model);
+    }
+    model->is_equality = memory_new(model->row_count, sizeof *model->is_equality);
+    size_t row = 0;
+    for (size_t i = 0; i < problem->tape.residual_count; i++) {
+        for (size_t k = 0; k < problem->tape.residuals[i].size; k++) {
+            model->is_equality[row++] = problem->tape.residuals[i].is_equality;
+        }
+    }
+}
+
+Model *problem_compile(Problem *problem, Error *error)
+{
+    Model *model = NULL;
+    problem->tape.size = problem->model->size;
+    if (tape_build(&problem->tape, error)) {
+        expand_arrays(problem);
+        free_declarations(problem);
+        model = problem->model;
+        problem->model = NULL;
+        tape_model_attach(model, &problem->tape);
+    }
+    problem_free(problem);
+    return model;
+}

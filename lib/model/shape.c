@@ -1,0 +1,149 @@
+#include "model/shape.h"
+
+#include "model/problem.h"
+
+#include <stdio.h>
+
+ShapeText shape_describe(Shape shape)
+{
+    ShapeText words = {"a scalar"};
+    if (shape.rank == 1) {
+        snprintf(words.text, sizeof words.text, "a vector of %zu", shape.rows);
+    } else if (shape.rank == 2) {
+        snprintf(words.text, sizeof words.text, "a %zu by %zu matrix", shape.rows, shape.columns);
+    }
+    return words;
+}
+
+ShapeText shape_subscript(Shape shape, size_t index)
+{
+    ShapeText words = {""};
+    if (shape.rank == 1) {
+        snprintf(words.text, sizeof words.text, "[%zu]", index);
+    } else if (shape.rank == 2) {
+        snprintf(words.text, sizeof words.text, "[%zu, %zu]", index / shape.columns,
+                 index % shape.columns);
+    }
+    return words;
+}
+
+bool shape_check_size(Shape shape, Error *error)
+{
+    if (shape.rows > TENSOR_SIZE_LIMIT || shape.columns > TENSOR_SIZE_LIMIT ||
+        (uint64_t)shape.rows * shape.columns > TENSOR_SIZE_LIMIT) {
+        return error_set(error, "%s is past the limit of %d elements in one array",
+                         shape_describe(shape).text, TENSOR_SIZE_LIMIT);
+    }
+    return true;
+}
+
+/* Broadcasting lines up the last axes, so a vector counts as one row. */
+static Shape as_matrix(Shape shape)
+{
+    return shape.rank == 1 ? shape_matrix(1, shape.rows) : shape;
+}
+
+static bool broadcast_extent(size_t a, size_t b, size_t *result)
+{
+    *result = a == 1 ? b : a;
+    return a == b || a == 1 || b == 1;
+}
+
+bool shape_broadcast(Shape a, Shape b, Shape *result)
+{
+    Shape both = {.rank = a.rank > b.rank ? a.rank : b.rank};
+    if (!broadcast_extent(as_matrix(a).rows, as_matrix(b).rows, &both.rows) ||
+        !broadcast_extent(as_matrix(a).columns, as_matrix(b).columns, &both.columns)) {
+        return false;
+    }
+    *result = both.rank == 1 ? shape_vector(both.columns) : both;
+    return true;
+}
+
+/* TENSOR_SIZE_LIMIT keeps every offset, step and extent within 32 bits. */
+View view_line(ptrdiff_t offset, ptrdiff_t step)
+{
+    return (View){.offset = (int32_t)offset, .column_step = (int32_t)step};
+}
+
+View view_grid(ptrdiff_t offset, size_t rows, size_t columns, ptrdiff_t row_step,
+               ptrdiff_t column_step)
+{
+    if (rows * columns <= 1) {
+        return view_line(rows * columns == 0 ? 0 : offset, 1);
+    }
+    if (columns == 1) {
+        return view_line(offset, row_step);
+    }
+    if (rows == 1 || row_step == (ptrdiff_t)columns * column_step) {
+        return view_line(offset, column_step);
+    }
+    return (View){(int32_t)offset, (int32_t)row_step, (int32_t)column_step, (uint32_t)columns};
+}
+
+View view_broadcast(Shape from, Shape to)
+{
+    from = as_matrix(from);
+    to = as_matrix(to);
+    return view_grid(0, to.rows, to.columns, from.rows == 1 ? 0 : (ptrdiff_t)from.columns,
+                     from.columns == 1 ? 0 : 1);
+}
+
+/* A place in a view, which moves on without dividing. */
+typedef struct {
+    ptrdiff_t index;
+    size_t left_in_row;
+} Walk;
+
+static Walk walk_from(View view, size_t i)
+{
+    if (view.columns == 0) {
+        return (Walk){view.offset + (ptrdiff_t)i * view.column_step, SIZE_MAX};
+    }
+    size_t row = i / view.columns;
+    size_t column = i % view.columns;
+    return (Walk){view.offset + (ptrdiff_t)row * view.row_step +
+                      (ptrdiff_t)column * view.column_step,
+                  view.columns - column};
+}
+
+static inline void walk_on(View view, Walk *walk)
+{
+    walk->index += view.column_step;
+    if (--walk->left_in_row == 0) {
+        walk->index += view.row_step - (ptrdiff_t)view.columns * view.column_step;
+        walk->left_in_row = view.columns;
+    }
+}
+
+size_t view_index(View view, size_t i)
+{
+    return (size_t)walk_from(view, i).index;
+}
+
+void view_read(View view, const double *array, Range range, double *out)
+{
+    Walk walk = walk_from(view, range.begin);
+    for (size_t i = 0; i < range.end - range.begin; i++) {
+        out[i] = array[walk.index];
+        walk_on(view, &walk);
+    }
+}
+
+void view_add(View view, double *array, Range range, const double *terms)
+{
+    size_t count = range.end - range.begin;
+    if (view.columns == 0 && view.column_step == 0) {
+        double sum = 0;
+        for (size_t i = 0; i < count; i++) {
+            sum += terms[i];
+        }
+        array[view.offset] += sum;
+        return;
+    }
+    Walk walk = walk_from(view, range.begin);
+    for (size_t i = 0; i < count; i++) {
+        array[walk.index] += terms[i];
+        walk_on(view, &walk);
+    }
+}

@@ -1,0 +1,257 @@
+#include "model/tape.h"
+
+#include "base/memory.h"
+#include "model/operation.h"
+
+#include <stdlib.h>
+#include <string.h>
+
+static void mark_live(Tape *tape)
+{
+    Term *terms = tape->graph.terms;
+    terms[tape->objective.term].is_live = true;
+    for (size_t i = 0; i < tape->residual_count; i++) {
+        terms[tape->residuals[i].term].is_live = true;
+    }
+    for (size_t id = tape->graph.term_count; id-- > 1;) {
+        for (size_t k = 0; terms[id].is_live && k < term_operand_count(&terms[id]); k++) {
+            terms[term_operand(&terms[id], k)].is_live = true;
+        }
+    }
+}
+
+/* Gives slots to the live terms that vary, or to those that do not. */
+static bool assign_slots(Tape *tape, bool varies, Error *error)
+{
+    Graph *graph = &tape->graph;
+    for (size_t id = 1; id < graph->term_count; id++) {
+        Term *term = &graph->terms[id];
+        if (!term->is_live || term->varies != varies) {
+            continue;
+        }
+        if (term_is_alias(term)) {
+            term->slot = graph->terms[term->a].slot + (Slot)term->views[0].offset;
+            continue;
+        }
+        size_t size = shape_size(term->shape);
+        if (term->values == NULL && !graph_reserve(graph, varies ? 2 * size : size, error)) {
+            return source_blame(&graph->sources[term->place.source], term->place.position, error);
+        }
+        term->slot = (Slot)tape->slot_count;
+        tape->slot_count += size;
+    }
+    return true;
+}
+
+static void bind(const Tape *tape, Term *term)
+{
+    term->values = term->is_live ? tape->memory + term->slot : NULL;
+    term->adjoints = term->is_live && term->varies ? term->values + tape->varying : NULL;
+}
+
+/* Moves the known values into the tape's memory, and computes the other constants, once. */
+static void fold_constants(Tape *tape)
+{
+    static const double fixed[FIXED_COUNT] = {
+        [FIXED_ONE] = 1, [FIXED_MINUS_ONE] = -1, [FIXED_TWO] = 2};
+    vector_copy(tape->memory + tape_fixed(tape, FIXED_ONE), fixed, FIXED_COUNT);
+    for (size_t id = 1; id < tape->graph.term_count; id++) {
+        Term *term = &tape->graph.terms[id];
+        double *known = term->owns_values ? term->values : NULL;
+        term->owns_values = false;
+        bind(tape, term);
+        if (term->is_live && known != NULL) {
+            vector_copy(term->values, known, shape_size(term->shape));
+        } else if (term->is_live && !term->varies && !term_is_alias(term)) {
+            operation_forward(tape->graph.terms, term);
+        }
+        free(known);
+    }
+}
+
+static void list_steps(Tape *tape)
+{
+    const Term *terms = tape->graph.terms;
+    size_t capacity = 0;
+    for (TermId id = 1; id < tape->graph.term_count; id++) {
+        const Term *term = &terms[id];
+        if (!term_is_step(term)) {
+            continue;
+        }
+        Step step = {.function = FUNCTION_COUNT, .out = id};
+        if (term->kind == TERM_FUNCTION && shape_size(term->shape) == 1) {
+            Slot b = term->b != NO_TERM ? terms[term->b].slot : tape_fixed(tape, FIXED_ONE);
+            step = (Step){term->function, term->slot, terms[term->a].slot, b};
+        }
+        tape->steps = memory_grow(tape->steps, &capacity, tape->step_count + 1, sizeof step);
+        tape->steps[tape->step_count++] = step;
+    }
+}
+
+static void locate(const Tape *tape, Output *output)
+{
+    output->slot = tape->graph.terms[output->term].slot;
+    output->size = (uint32_t)shape_size(graph_shape(&tape->graph, output->term));
+}
+
+bool tape_build(Tape *tape, Error *error)
+{
+    table_free(&tape->graph.known);
+    mark_live(tape);
+    tape->slot_count = tape->size;
+    if (!assign_slots(tape, true, error)) {
+        return false;
+    }
+    tape->varying = tape->slot_count;
+    tape->slot_count = 2 * tape->varying + FIXED_COUNT;
+    if (!assign_slots(tape, false, error)) {
+        return false;
+    }
+    tape->memory = memory_new(tape->slot_count, sizeof *tape->memory);
+    fold_constants(tape);
+    list_steps(tape);
+    locate(tape, &tape->objective);
+    for (size_t i = 0; i < tape->residual_count; i++) {
+        locate(tape, &tape->residuals[i]);
+    }
+    return true;
+}
+
+void tape_extend(Tape *tape, size_t slot_count)
+{
+    tape->memory = memory_resize(tape->memory, slot_count, sizeof *tape->memory);
+    tape->slot_count = slot_count;
+    for (size_t id = 1; id < tape->graph.term_count; id++) {
+        bind(tape, &tape->graph.terms[id]);
+    }
+}
+
+void tape_free(Tape *tape)
+{
+    graph_free(&tape->graph);
+    free(tape->residuals);
+    free(tape->steps);
+    free(tape->memory);
+    *tape = (Tape){0};
+}
+
+static void step_forward(const Term *terms, Step step, double *values)
+{
+    switch (step.function) {
+    case FUNCTION_ADD:
+        values[step.out] = values[step.a] + values[step.b];
+        break;
+    case FUNCTION_SUBTRACT:
+        values[step.out] = values[step.a] - values[step.b];
+        break;
+    case FUNCTION_MULTIPLY:
+        values[step.out] = values[step.a] * values[step.b];
+        break;
+    case FUNCTION_SQUARE:
+        values[step.out] = values[step.a] * values[step.a];
+        break;
+    case FUNCTION_COUNT:
+        operation_forward(terms, &terms[step.out]);
+        break;
+    default:
+        function_values(step.function, &(Arguments){1, &values[step.a], &values[step.b], NULL},
+                        &values[step.out]);
+    }
+}
+
+bool tape_forward(Tape *tape, const double *x, double *objective, double *rows)
+{
+    double *values = tape->memory;
+    vector_copy(values, x, tape->size);
+    for (size_t i = 0; i < tape->step_count; i++) {
+        step_forward(tape->graph.terms, tape->steps[i], values);
+    }
+    *objective = values[tape->objective.slot];
+    size_t row = 0;
+    for (size_t i = 0; i < tape->residual_count; i++) {
+        for (size_t k = 0; k < tape->residuals[i].size; k++) {
+            rows[row++] = values[tape->residuals[i].slot + k];
+        }
+    }
+    return isfinite(*objective) && vector_is_finite(rows, row);
+}
+
+static inline void add_adjoint(const Tape *tape, Slot slot, double share)
+{
+    if (slot < tape->varying) {
+        tape->memory[tape->varying + slot] += share;
+    }
+}
+
+static void add_by_partial(const Tape *tape, Step step, Partial partial, double adjoint)
+{
+    const double *values = tape->memory;
+    Slot operand = partial == BY_A ? step.a : step.b;
+    if (operand < tape->varying) {
+        double slope = 0;
+        Arguments arguments = {1, &values[step.a], &values[step.b], &values[step.out]};
+        function_partials(step.function, partial, &arguments, &slope);
+        add_adjoint(tape, operand, chain(adjoint, slope));
+    }
+}
+
+static void scalar_reverse(const Tape *tape, Step step)
+{
+    const double *values = tape->memory;
+    double adjoint = values[tape->varying + step.out];
+    switch (step.function) {
+    case FUNCTION_ADD:
+        add_adjoint(tape, step.a, adjoint);
+        add_adjoint(tape, step.b, adjoint);
+        break;
+    case FUNCTION_SUBTRACT:
+        add_adjoint(tape, step.a, adjoint);
+        add_adjoint(tape, step.b, -adjoint);
+        break;
+    case FUNCTION_MULTIPLY:
+        add_adjoint(tape, step.a, chain(adjoint, values[step.b]));
+        add_adjoint(tape, step.b, chain(adjoint, values[step.a]));
+        break;
+    case FUNCTION_SQUARE:
+        add_adjoint(tape, step.a, chain(adjoint, 2 * values[step.a]));
+        break;
+    default:
+        add_by_partial(tape, step, BY_A, adjoint);
+        add_by_partial(tape, step, BY_B, adjoint);
+    }
+}
+
+void tape_seed(Tape *tape, double objective_weight, const double *row_weights)
+{
+    memset(tape->memory + tape->varying, 0, tape->varying * sizeof *tape->memory);
+    add_adjoint(tape, tape->objective.slot, objective_weight);
+    for (size_t i = 0; row_weights != NULL && i < tape->residual_count; i++) {
+        for (Slot k = 0; k < tape->residuals[i].size; k++) {
+            add_adjoint(tape, tape->residuals[i].slot + k, *row_weights++);
+        }
+    }
+}
+
+void tape_sweep_back(Tape *tape, bool is_careful)
+{
+    const Term *terms = tape->graph.terms;
+    for (size_t i = tape->step_count; i-- > 0;) {
+        if (tape->steps[i].function == FUNCTION_COUNT) {
+            operation_reverse(terms, &terms[tape->steps[i].out], is_careful);
+        } else {
+            scalar_reverse(tape, tape->steps[i]);
+        }
+    }
+}
+
+const double *tape_reverse(Tape *tape, double objective_weight, const double *row_weights)
+{
+    const double *gradient = tape->memory + tape->varying;
+    tape_seed(tape, objective_weight, row_weights);
+    tape_sweep_back(tape, false);
+    if (!vector_is_finite(gradient, tape->size)) {
+        tape_seed(tape, objective_weight, row_weights);
+        tape_sweep_back(tape, true);
+    }
+    return gradient;
+}

@@ -1,0 +1,76 @@
+/* The live terms of a graph, laid out in one block of memory and run forwards for values and
+ * backwards for gradients. A slot is an index into that memory, which holds in order:
+ *
+ *     x and the other values that vary    `varying` slots, operands first
+ *     their adjoints                      as many, in the same order
+ *     the numbers of Fixed, then values that do not vary
+ *     whatever tape_extend adds */
+#ifndef ASYMM_MODEL_TAPE_H
+#define ASYMM_MODEL_TAPE_H
+
+#include "model/graph.h"
+
+typedef uint32_t Slot;
+
+typedef enum { FIXED_ONE, FIXED_MINUS_ONE, FIXED_TWO, FIXED_COUNT } Fixed;
+
+/* The objective, or the residual of one comparison. */
+typedef struct {
+    TermId term;
+    bool is_equality;
+    Place place;
+    Slot slot; /* these two are set by tape_build */
+    uint32_t size;
+} Output;
+
+/* A function of scalars carries all that it needs. For anything else `function` is FUNCTION_COUNT,
+ * and `out` is the term. */
+typedef struct {
+    Function function;
+    Slot out;
+    Slot a;
+    Slot b;
+} Step;
+
+typedef struct {
+    Graph graph;
+    size_t size; /* of x */
+    Output objective;
+    Output *residuals; /* their elements are the rows */
+    size_t residual_count;
+
+    Step *steps;
+    size_t step_count;
+    double *memory;
+    size_t varying;
+    size_t slot_count;
+} Tape;
+
+/* Completes a tape whose graph, size and outputs are set. */
+bool tape_build(Tape *tape, Error *error);
+void tape_free(Tape *tape);
+
+/* Grows the memory to `slot_count`, keeping what is there. */
+void tape_extend(Tape *tape, size_t slot_count);
+
+static inline Slot tape_fixed(const Tape *tape, Fixed fixed)
+{
+    return (Slot)(2 * tape->varying) + fixed;
+}
+
+/* Whether the term is computed anew at each point. */
+static inline bool term_is_step(const Term *term)
+{
+    return term->is_live && term->varies && !term_is_alias(term);
+}
+
+/* False if the objective or a row is not finite. */
+bool tape_forward(Tape *tape, const double *x, double *objective, double *rows);
+/* Fills the adjoints for that weighted sum, and returns those of x. */
+const double *tape_reverse(Tape *tape, double objective_weight, const double *row_weights);
+
+/* The two halves of tape_reverse. NULL weights are zeros; `is_careful` is operation_reverse's. */
+void tape_seed(Tape *tape, double objective_weight, const double *row_weights);
+void tape_sweep_back(Tape *tape, bool is_careful);
+
+#endif

@@ -1,6 +1,6 @@
 #include "common/json.h"
 
-#include "common/text.h"
+#include "common/escape.h"
 
 #include <float.h>
 #include <inttypes.h>
@@ -31,15 +31,15 @@ static void append_double(Buffer *out, double number)
     }
 }
 
-static void append_string(Buffer *out, const Value *value)
+static void append_string(Buffer *out, const Object *value)
 {
-    msgpack_object_str text = value_text(value);
+    msgpack_object_str text = object_text(value);
     append_word(out, "\"");
-    text_append(out, text.ptr, text.size, TEXT_JSON);
+    escape_append(out, text.ptr, text.size, ESCAPE_JSON);
     append_word(out, "\"");
 }
 
-void json_append(Buffer *out, const Value *value)
+void json_append(Buffer *out, const Object *value)
 {
     switch (value->type) {
     case MSGPACK_OBJECT_BOOLEAN:
@@ -82,7 +82,7 @@ void json_append(Buffer *out, const Value *value)
     }
 }
 
-void json_print(const Value *value)
+void json_print(const Object *value)
 {
     Buffer out = {0};
     json_append(&out, value);
@@ -92,7 +92,7 @@ void json_print(const Value *value)
 
 void json_print_written(Writer *writer)
 {
-    Document document = document_from(writer);
-    json_print(document_root(&document));
-    document_free(&document);
+    Record record = record_from(writer);
+    json_print(record_root(&record));
+    record_free(&record);
 }

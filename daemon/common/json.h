@@ -1,13 +1,13 @@
-/* A document as JSON, on one line. Doubles read back exactly; those not finite become null. */
+/* A record as JSON, on one line. Doubles read back exactly; those not finite become null. */
 #ifndef ASYMM_COMMON_JSON_H
 #define ASYMM_COMMON_JSON_H
 
-#include "common/document.h"
+#include "common/record.h"
 
-void json_append(Buffer *out, const Value *value);
+void json_append(Buffer *out, const Object *value);
 
 /* Writes to standard output, with a line end. */
-void json_print(const Value *value);
+void json_print(const Object *value);
 /* Prints what the writer wrote, and leaves it empty. */
 void json_print_written(Writer *writer);
 

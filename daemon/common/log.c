@@ -1,6 +1,6 @@
 #include "common/log.h"
 
-#include "common/text.h"
+#include "common/escape.h"
 
 #include <inttypes.h>
 #include <stdarg.h>
@@ -31,9 +31,9 @@ void log_line(const Log *log, NoticeLevel level, const char *node, const char *f
 
     Buffer line = {0};
     append_time(&line);
-    text_append(&line, node, strlen(node), TEXT_LINE);
+    escape_append(&line, node, strlen(node), ESCAPE_LINE);
     buffer_format(&line, ": %s", level == NOTICE_WARNING ? "warning: " : "");
-    text_append(&line, text, strlen(text), TEXT_LINE);
+    escape_append(&line, text, strlen(text), ESCAPE_LINE);
     buffer_format(&line, "\n");
     fputs(line.data, stderr); /* one write, so that the lines of several daemons do not mix */
     buffer_free(&line);

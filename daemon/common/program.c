@@ -1,7 +1,7 @@
 #include "common/program.h"
 
+#include "common/escape.h"
 #include "common/json.h"
-#include "common/text.h"
 
 #include <errno.h>
 #include <sched.h>
@@ -76,7 +76,7 @@ ExitStatus program_print_version(const char *program, bool json)
 ExitStatus program_fail(ExitStatus status, const Error *error, bool json)
 {
     Buffer message = {0};
-    text_append(&message, error->text, strlen(error->text), TEXT_PARAGRAPH);
+    escape_append(&message, error->text, strlen(error->text), ESCAPE_PARAGRAPH);
     fprintf(stderr, "%s: %s\n", program_invocation_short_name, message.data);
     buffer_free(&message);
     if (json) {

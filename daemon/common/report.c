@@ -127,27 +127,27 @@ void report_write_result(Writer *writer, const Node *node, double now)
     writer_close(writer);
 }
 
-Document report_result(const Node *node, double now)
+Record report_result(const Node *node, double now)
 {
     Writer writer = {0};
     writer_open_map(&writer, NULL);
     report_write_result(&writer, node, now);
     writer_close(&writer);
-    return document_from(&writer);
+    return record_from(&writer);
 }
 
-Status report_status(const Value *report)
+Status report_status(const Object *report)
 {
-    const Value *name = value_field(report, "status");
+    const Object *name = object_field(report, "status");
     for (Status status = STATUS_WAITING; status <= STATUS_FAILED; status++) {
-        if (value_is(name, status_name(status))) {
+        if (object_is(name, status_name(status))) {
             return status;
         }
     }
     return STATUS_RUNNING;
 }
 
-ExitStatus report_exit_status(const Value *report)
+ExitStatus report_exit_status(const Object *report)
 {
     return report_status(report) == STATUS_CONVERGED ? EXIT_DONE : EXIT_UNSOLVED;
 }

@@ -1,6 +1,6 @@
 #include "common/writer.h"
 
-#include "common/text.h"
+#include "common/escape.h"
 
 #include <arpa/inet.h>
 #include <assert.h>
@@ -18,7 +18,7 @@ static int append(void *buffer, const char *bytes, size_t size)
 static void pack_text(msgpack_packer *packer, const char *text)
 {
     Buffer valid = {0};
-    text_append(&valid, text, strlen(text), TEXT_UTF8);
+    escape_append(&valid, text, strlen(text), ESCAPE_UTF8);
     msgpack_pack_str(packer, valid.size);
     msgpack_pack_str_body(packer, valid.data, valid.size);
     buffer_free(&valid);

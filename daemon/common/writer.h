@@ -1,4 +1,4 @@
-/* Writes a msgpack document. Results and control messages all take this form, and JSON is printed
+/* Writes a record in msgpack. Results and control messages all take this form, and JSON is printed
  * from it. Each function adds one value: under `key` in a map, or with a NULL key elsewhere. */
 #ifndef ASYMM_COMMON_WRITER_H
 #define ASYMM_COMMON_WRITER_H

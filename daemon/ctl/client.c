@@ -88,23 +88,23 @@ static bool await_message(void *socket, zmq_msg_t *message, double deadline)
     return true;
 }
 
-static bool read_reply(zmq_msg_t *message, Document *reply, Error *error)
+static bool read_reply(zmq_msg_t *message, Record *reply, Error *error)
 {
-    if (!document_parse(reply, zmq_msg_data(message), zmq_msg_size(message), error)) {
+    if (!record_parse(reply, zmq_msg_data(message), zmq_msg_size(message), error)) {
         return false;
     }
-    if (value_entry(reply_data(reply), 0) != NULL) {
+    if (object_entry(reply_data(reply), 0) != NULL) {
         return true;
     }
-    const Value *refusal = value_field(document_root(reply), "error");
+    const Object *refusal = object_field(record_root(reply), "error");
     if (field_text(refusal, "message", error->text, sizeof error->text)[0] == '\0') {
         error_set(error, "the reply is not that of an asymm daemon");
     }
-    document_free(reply);
+    record_free(reply);
     return false;
 }
 
-Answer client_receive(Client *client, size_t daemon, double deadline, Document *reply, Error *error)
+Answer client_receive(Client *client, size_t daemon, double deadline, Record *reply, Error *error)
 {
     Answer answer = ANSWER_GIVEN;
     zmq_msg_t message;

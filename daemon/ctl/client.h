@@ -3,7 +3,7 @@
 #ifndef ASYMM_CTL_CLIENT_H
 #define ASYMM_CTL_CLIENT_H
 
-#include "common/document.h"
+#include "common/record.h"
 
 typedef struct Client Client;
 
@@ -18,12 +18,11 @@ void client_close(Client *client);
 void client_send(Client *client, size_t daemon, const char *request, const char *reason);
 
 /* Waits for the reply until `deadline`. After ANSWER_NONE it may be waited for again. */
-Answer client_receive(Client *client, size_t daemon, double deadline, Document *reply,
-                      Error *error);
+Answer client_receive(Client *client, size_t daemon, double deadline, Record *reply, Error *error);
 
-static inline const Value *reply_data(const Document *reply)
+static inline const Object *reply_data(const Record *reply)
 {
-    return value_field(document_root(reply), "data");
+    return object_field(record_root(reply), "data");
 }
 
 #endif

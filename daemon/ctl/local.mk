@@ -1,4 +1,5 @@
 daemon_libdaemon_la_SOURCES += \
+	daemon/ctl/check.c \
 	daemon/ctl/client.c \
 	daemon/ctl/client.h \
 	daemon/ctl/command.h \

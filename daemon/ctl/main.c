@@ -5,8 +5,8 @@
 #include <string.h>
 
 static const Command *const COMMANDS[] = {
-    &COMMAND_RUN,    &COMMAND_SIM,  &COMMAND_SPLIT, &COMMAND_STATUS,
-    &COMMAND_RESULT, &COMMAND_WAIT, NULL,
+    &COMMAND_RUN,    &COMMAND_SIM,    &COMMAND_SPLIT, &COMMAND_CHECK,
+    &COMMAND_STATUS, &COMMAND_RESULT, &COMMAND_WAIT,  NULL,
 };
 
 static void append_overview(Buffer *help)

@@ -13,7 +13,7 @@ static uint64_t most(uint64_t a, uint64_t b)
     return a > b ? a : b;
 }
 
-void totals_add(Totals *totals, const Value *report)
+void totals_add(Totals *totals, const Object *report)
 {
     totals->objective += field_number(report, "objective");
     totals->violation = worst(totals->violation, field_number(report, "violation"));
@@ -28,7 +28,7 @@ void totals_add(Totals *totals, const Value *report)
     totals->met_at = fmax(totals->met_at, field_number(report, "met_at"));
     totals->finished_at = fmax(totals->finished_at, field_number(report, "finished_at"));
     totals->is_meeting |= isnan(field_number(report, "met_at")) != 0;
-    totals->is_joint |= value_is(value_field(report, "method"), method_name(METHOD_JOINT));
+    totals->is_joint |= object_is(object_field(report, "method"), method_name(METHOD_JOINT));
 }
 
 void ending_cut_short(Ending *ending, Status status, const char *reason)
@@ -52,7 +52,7 @@ void ending_time_out(Ending *ending, double timeout)
     ending_cut_short(ending, STATUS_LIMIT, reason.text);
 }
 
-static bool all_have(const Value *const *results, size_t count, Status status)
+static bool all_have(const Object *const *results, size_t count, Status status)
 {
     for (size_t i = 0; i < count; i++) {
         if (report_status(results[i]) != status) {
@@ -62,11 +62,11 @@ static bool all_have(const Value *const *results, size_t count, Status status)
     return true;
 }
 
-static size_t count_same_reason(const Value *const *results, size_t count, const Value *reason)
+static size_t count_same_reason(const Object *const *results, size_t count, const Object *reason)
 {
     size_t same = 0;
     for (size_t i = 0; i < count; i++) {
-        const Value *other = value_field(results[i], "reason");
+        const Object *other = object_field(results[i], "reason");
         same += other != NULL && msgpack_object_equal(*other, *reason);
     }
     return same;
@@ -74,18 +74,18 @@ static size_t count_same_reason(const Value *const *results, size_t count, const
 
 /* The node at fault gives details, while the others all just name it. So the rarest reason tells
  * the most, and of those the longest. Returns NULL if no node has one. */
-static const Value *most_informative(const Value *const *results, size_t count)
+static const Object *most_informative(const Object *const *results, size_t count)
 {
-    const Value *best = NULL;
+    const Object *best = NULL;
     size_t best_same = SIZE_MAX;
     size_t best_length = 0;
     for (size_t i = 0; i < count; i++) {
-        const Value *reason = value_field(results[i], "reason");
+        const Object *reason = object_field(results[i], "reason");
         if (reason == NULL) {
             continue;
         }
         size_t same = count_same_reason(results, count, reason);
-        size_t length = value_text(reason).size;
+        size_t length = object_text(reason).size;
         if (same < best_same || (same == best_same && length > best_length)) {
             best = results[i];
             best_same = same;
@@ -96,14 +96,14 @@ static const Value *most_informative(const Value *const *results, size_t count)
 }
 
 /* Gives `verdict` the network's status and reason. It stays cut short only if nodes need that. */
-static void judge(const Value *const *results, size_t count, Ending *verdict)
+static void judge(const Object *const *results, size_t count, Ending *verdict)
 {
     Status first = report_status(results[0]);
     bool is_unanimous = status_is_final(first) && all_have(results, count, first);
     if (verdict->was_cut_short && (!is_unanimous || first == STATUS_LIMIT)) {
         return;
     }
-    const Value *witness = most_informative(results, count);
+    const Object *witness = most_informative(results, count);
     verdict->was_cut_short = false;
     verdict->status = witness != NULL ? report_status(witness) : first;
     field_text(witness, "reason", verdict->reason.text, sizeof verdict->reason.text);
@@ -117,16 +117,16 @@ static void write_verdict(Writer *writer, const Ending *verdict)
     }
 }
 
-static void write_node(Writer *writer, const Value *result, const Ending *verdict)
+static void write_node(Writer *writer, const Object *result, const Ending *verdict)
 {
     char name[NODE_NAME_LIMIT + 1];
     bool is_overruled = verdict->was_cut_short && report_status(result) != verdict->status;
     writer_open_map(writer, field_text(result, "node", name, sizeof name));
     const msgpack_object_kv *entry = NULL;
-    for (size_t i = 0; (entry = value_entry(result, i)) != NULL; i++) {
-        if (is_overruled && value_is(&entry->key, "status")) {
+    for (size_t i = 0; (entry = object_entry(result, i)) != NULL; i++) {
+        if (is_overruled && object_is(&entry->key, "status")) {
             write_verdict(writer, verdict);
-        } else if (!is_overruled || !value_is(&entry->key, "reason")) {
+        } else if (!is_overruled || !object_is(&entry->key, "reason")) {
             writer_entry(writer, entry);
         }
     }
@@ -153,7 +153,7 @@ static void write_totals(Writer *writer, const Totals *totals, const Ending *end
     }
 }
 
-Document merge_results(const Value *const *results, size_t count, const Ending *ending)
+Record merge_results(const Object *const *results, size_t count, const Ending *ending)
 {
     Totals totals = {0};
     for (size_t i = 0; i < count; i++) {
@@ -172,5 +172,5 @@ Document merge_results(const Value *const *results, size_t count, const Ending *
     }
     writer_close(&writer);
     writer_close(&writer);
-    return document_from(&writer);
+    return record_from(&writer);
 }

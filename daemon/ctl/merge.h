@@ -21,7 +21,7 @@ typedef struct {
 } Totals;
 
 /* Adds a node's status or result. Start from zeroed totals. */
-void totals_add(Totals *totals, const Value *report);
+void totals_add(Totals *totals, const Object *report);
 
 /* How the driver saw the solve end. */
 typedef struct {
@@ -38,6 +38,6 @@ void ending_interrupt(Ending *ending);
 void ending_time_out(Ending *ending, double timeout);
 
 /* If every node had reached one verdict before it was cut short, that verdict stands. */
-Document merge_results(const Value *const *results, size_t count, const Ending *ending);
+Record merge_results(const Object *const *results, size_t count, const Ending *ending);
 
 #endif

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "base/suggest.h"
+#include "config/endpoint.h"
 
 #include <ctype.h>
 #include <errno.h>
@@ -11,7 +12,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { DEFAULT_BASE_PORT = 7401, LAST_PORT = 65535, FIRST_LONG_CODE = 256 };
+enum { DEFAULT_BASE_PORT = 7401, FIRST_LONG_CODE = 256 };
 
 static const double LONGEST_DELAY_MS = 3.6e6;
 
@@ -92,7 +93,7 @@ static bool store(Options *options, OptionFlag flag, const char *value)
         options->out = value;
         break;
     case OPTION_BASE_PORT:
-        if (!parse_whole(value, &port) || port == 0 || port > LAST_PORT) {
+        if (!parse_whole(value, &port) || port == 0 || port > PORT_LIMIT) {
             return false;
         }
         options->base_port = (unsigned)port;

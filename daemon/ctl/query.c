@@ -1,7 +1,7 @@
 #include "ctl/query.h"
 
-#include "base/memory.h"
 #include "common/clock.h"
+#include "config/endpoint.h"
 #include "ctl/summary.h"
 
 #include <math.h>
@@ -20,7 +20,8 @@ static char *find_endpoint(const Options *options, Error *error)
     if (options->config != NULL) {
         return node_file_control(options->config, error);
     }
-    return text_clone(options->control);
+    Value given = {.kind = VALUE_TEXT, .text = options->control};
+    return endpoint_read(&given, "--control", ENDPOINT_CONNECT, ".", error);
 }
 
 ExitStatus query_run(const Options *options, ExitStatus (*body)(Query *query))
@@ -43,7 +44,7 @@ double query_patience(const Options *options)
     return isfinite(options->timeout) ? options->timeout : USUAL_PATIENCE_SECONDS;
 }
 
-Answer query_ask(Query *query, const char *request, double patience, Document *reply)
+Answer query_ask(Query *query, const char *request, double patience, Record *reply)
 {
     client_send(query->client, 0, request, NULL);
     return client_receive(query->client, 0, clock_now() + patience, reply, &query->error);
@@ -57,12 +58,12 @@ ExitStatus query_fail(const Query *query, Answer answer)
 
 ExitStatus query_print_result(Query *query)
 {
-    Document reply;
+    Record reply;
     Answer answer = query_ask(query, "result", RESULT_PATIENCE_SECONDS, &reply);
     if (answer != ANSWER_GIVEN) {
         return query_fail(query, answer);
     }
     ExitStatus status = summary_print_result(reply_data(&reply), query->options->json);
-    document_free(&reply);
+    record_free(&reply);
     return status;
 }

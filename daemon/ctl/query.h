@@ -20,7 +20,7 @@ ExitStatus query_run(const Options *options, ExitStatus (*body)(Query *query));
 /* How long a node gets for a quick answer: --timeout, or else a few seconds. */
 double query_patience(const Options *options);
 
-Answer query_ask(Query *query, const char *request, double patience, Document *reply);
+Answer query_ask(Query *query, const char *request, double patience, Record *reply);
 
 /* Tells why a request failed, and returns the exit status. */
 ExitStatus query_fail(const Query *query, Answer answer);

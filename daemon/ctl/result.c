@@ -5,12 +5,12 @@
 /* Asks for the status first, so that a node that is not there is found out quickly. */
 static ExitStatus show_result(Query *query)
 {
-    Document status;
+    Record status;
     Answer answer = query_ask(query, "status", query_patience(query->options), &status);
     if (answer != ANSWER_GIVEN) {
         return query_fail(query, answer);
     }
-    document_free(&status);
+    record_free(&status);
     return query_print_result(query);
 }
 

@@ -1,8 +1,8 @@
 /* asymmctl run */
 #include "base/memory.h"
 #include "common/clock.h"
+#include "common/escape.h"
 #include "common/setup.h"
-#include "common/text.h"
 #include "ctl/client.h"
 #include "ctl/command.h"
 #include "ctl/fleet.h"
@@ -40,9 +40,11 @@ static void show_log_tail(const char *path)
         return;
     }
     char tail[LOG_TAIL_BYTES];
-    fseek(log, -LOG_TAIL_BYTES, SEEK_END); /* on a shorter log it fails, and stays at the start */
+    if (fseek(log, -LOG_TAIL_BYTES, SEEK_END) != 0) {
+        rewind(log); /* it is shorter */
+    }
     Buffer text = {0};
-    text_append(&text, tail, fread(tail, 1, sizeof tail, log), TEXT_PARAGRAPH);
+    escape_append(&text, tail, fread(tail, 1, sizeof tail, log), ESCAPE_PARAGRAPH);
     fputs(text.data, stderr);
     buffer_free(&text);
     fclose(log);
@@ -79,11 +81,11 @@ static void show_progress(Run *run, Totals *totals)
     Totals fresh = {0};
     size_t answers = 0;
     for (size_t i = 0; i < run->fleet.count; i++) {
-        Document reply;
+        Record reply;
         Error error;
         if (client_receive(run->client, i, 0, &reply, &error) == ANSWER_GIVEN) {
             totals_add(&fresh, reply_data(&reply));
-            document_free(&reply);
+            record_free(&reply);
             answers++;
         }
         client_send(run->client, i, "status", NULL);
@@ -118,7 +120,7 @@ static void supervise(Run *run)
     progress_erase(&run->progress);
 }
 
-static bool await_result(Run *run, size_t daemon, double last_answer, Document *reply)
+static bool await_result(Run *run, size_t daemon, double last_answer, Record *reply)
 {
     for (;;) {
         double patience = run->ending.was_cut_short ? SHORT_PATIENCE_SECONDS : PATIENCE_SECONDS;
@@ -137,7 +139,7 @@ static bool await_result(Run *run, size_t daemon, double last_answer, Document *
 }
 
 /* A reply in place of the one that a daemon did not give: its node as it started. */
-static Document stand_in(const NodeFile *file)
+static Record stand_in(const NodeFile *file)
 {
     Error error;
     Writer writer = {0};
@@ -156,10 +158,10 @@ static Document stand_in(const NodeFile *file)
     writer_flag(&writer, "answered", false);
     writer_close(&writer);
     writer_close(&writer);
-    return document_from(&writer);
+    return record_from(&writer);
 }
 
-static Document collect_results(Run *run)
+static Record collect_results(Run *run)
 {
     size_t count = run->fleet.count;
     for (size_t i = 0; i < count; i++) {
@@ -169,8 +171,8 @@ static Document collect_results(Run *run)
             client_send(run->client, i, "result", NULL);
         }
     }
-    Document *replies = memory_new(count, sizeof *replies);
-    const Value **results = memory_new(count, sizeof(const Value *));
+    Record *replies = memory_new(count, sizeof *replies);
+    const Object **results = memory_new(count, sizeof(const Object *));
     double last_answer = clock_now();
     for (size_t i = 0; i < count; i++) {
         if (await_result(run, i, last_answer, &replies[i])) {
@@ -182,16 +184,16 @@ static Document collect_results(Run *run)
         }
         results[i] = reply_data(&replies[i]);
     }
-    Document merged = merge_results(results, count, &run->ending);
+    Record merged = merge_results(results, count, &run->ending);
     for (size_t i = 0; i < count; i++) {
-        document_free(&replies[i]);
+        record_free(&replies[i]);
     }
     free(results);
     free(replies);
     return merged;
 }
 
-static bool solve_in_workspace(Run *run, Document *result, Error *error)
+static bool solve_in_workspace(Run *run, Record *result, Error *error)
 {
     if (fleet_start(&run->fleet, &run->workspace, run->options->verbosity, error)) {
         run->client = client_open(run->workspace.controls, run->workspace.count, error);
@@ -216,7 +218,7 @@ static int catch_signals(Error *error)
         (const int[]){SIGCHLD, SIGINT, SIGTERM, SIGQUIT, SIGPIPE, unless_nohup, 0}, error);
 }
 
-static bool solve(Run *run, Document *result, Error *error)
+static bool solve(Run *run, Record *result, Error *error)
 {
     run->signals = catch_signals(error);
     if (run->signals < 0) {
@@ -238,11 +240,11 @@ static ExitStatus run_cluster(const Options *options)
         return program_fail(EXIT_BAD_INPUT, &error, options->json);
     }
     run.cluster = cluster;
-    Document result = {0};
+    Record result = {0};
     ExitStatus status = solve(&run, &result, &error)
-                            ? summary_print_result(document_root(&result), options->json)
+                            ? summary_print_result(record_root(&result), options->json)
                             : program_fail(EXIT_BAD_INPUT, &error, options->json);
-    document_free(&result);
+    record_free(&result);
     cluster_free(cluster);
     return status;
 }

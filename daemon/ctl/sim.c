@@ -35,9 +35,9 @@ static void show_progress(Progress *progress, const Sim *sim, size_t count)
         writer_open_map(&writer, NULL);
         report_write_status(&writer, sim_node(sim, i), sim_now(sim));
         writer_close(&writer);
-        Document status = document_from(&writer);
-        totals_add(&totals, document_root(&status));
-        document_free(&status);
+        Record status = record_from(&writer);
+        totals_add(&totals, record_root(&status));
+        record_free(&status);
     }
     progress_update(progress, &totals);
 }
@@ -64,23 +64,23 @@ static Ending simulate(Sim *sim, size_t count, const Options *options, double de
 
 static ExitStatus print_outcome(Sim *sim, size_t count, const Ending *ending, bool json)
 {
-    Document *results = memory_new(count, sizeof *results);
-    const Value **roots = memory_new(count, sizeof(const Value *));
+    Record *results = memory_new(count, sizeof *results);
+    const Object **roots = memory_new(count, sizeof(const Object *));
     for (size_t i = 0; i < count; i++) {
         if (ending->was_cut_short) {
             node_abort(sim_node(sim, i), ending->reason.text, sim_now(sim));
         }
         results[i] = report_result(sim_node(sim, i), sim_now(sim));
-        roots[i] = document_root(&results[i]);
+        roots[i] = record_root(&results[i]);
     }
-    Document merged = merge_results(roots, count, ending);
+    Record merged = merge_results(roots, count, ending);
     for (size_t i = 0; i < count; i++) {
-        document_free(&results[i]);
+        record_free(&results[i]);
     }
     free(roots);
     free(results);
-    ExitStatus status = summary_print_result(document_root(&merged), json);
-    document_free(&merged);
+    ExitStatus status = summary_print_result(record_root(&merged), json);
+    record_free(&merged);
     return status;
 }
 

@@ -1,6 +1,6 @@
 /* asymmctl split */
+#include "common/escape.h"
 #include "common/json.h"
-#include "common/text.h"
 #include "ctl/command.h"
 #include "ctl/summary.h"
 
@@ -30,7 +30,7 @@ static void print_json(const Cluster *cluster, const char *directory)
 static void print_text(const Cluster *cluster, const char *directory)
 {
     Buffer shown = {0};
-    text_append(&shown, directory, strlen(directory), TEXT_LINE);
+    escape_append(&shown, directory, strlen(directory), ESCAPE_LINE);
     printf("Wrote %zu node folder%s in %s. Copy each to its host, and there run\n"
            "  asymmd -c NAME/node.yaml\n",
            cluster->node_count, plural(cluster->node_count), shown.data);

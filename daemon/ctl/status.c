@@ -10,11 +10,11 @@
 
 static const char *const COUNTERS[] = {"shared", "sent", "received", "resent", "dropped", NULL};
 
-static void append_network(Buffer *out, const Value *status)
+static void append_network(Buffer *out, const Object *status)
 {
     uint64_t size = field_count(status, "network_size");
     buffer_format(out, "  %-13s ", "phase");
-    summary_append_text(out, value_field(status, "phase"));
+    summary_append_text(out, object_field(status, "phase"));
     buffer_format(out, ", epoch %" PRIu64 "\n", field_count(status, "epoch"));
     if (size > 0) {
         buffer_format(out, "  %-13s %" PRIu64 " node%s, diameter at most %" PRIu64 "\n", "network",
@@ -22,7 +22,7 @@ static void append_network(Buffer *out, const Value *status)
     }
 }
 
-static void append_cell(Buffer *out, const Value *text, size_t width)
+static void append_cell(Buffer *out, const Object *text, size_t width)
 {
     size_t start = out->size;
     summary_append_text(out, text);
@@ -42,30 +42,30 @@ static void append_measure(Buffer *out, double value, int width)
 
 static void append_row(Buffer *out, const msgpack_object_kv *neighbour, size_t name_width)
 {
-    const Value *link = &neighbour->val;
+    const Object *link = &neighbour->val;
     append_cell(out, &neighbour->key, name_width + 2);
-    append_cell(out, value_field(link, "state"), 8);
+    append_cell(out, object_field(link, "state"), 8);
     buffer_format(out, " %6.1f s", field_number(link, "silent_seconds"));
     append_measure(out, field_number(link, "disagreement"), 12);
     append_measure(out, field_number(link, "penalty"), 8);
     for (const char *const *counter = COUNTERS; *counter != NULL; counter++) {
         buffer_format(out, " %8" PRIu64, field_count(link, *counter));
     }
-    if (value_field(link, "problem") != NULL) {
+    if (object_field(link, "problem") != NULL) {
         buffer_format(out, "\n  ");
-        summary_append_text(out, value_field(link, "problem"));
+        summary_append_text(out, object_field(link, "problem"));
     }
     buffer_format(out, "\n");
 }
 
-static void append_neighbours(Buffer *out, const Value *neighbours)
+static void append_neighbours(Buffer *out, const Object *neighbours)
 {
-    if (value_entry(neighbours, 0) == NULL) {
+    if (object_entry(neighbours, 0) == NULL) {
         return;
     }
     size_t name_width = sizeof "neighbour" - 1;
-    for (size_t i = 0; i < value_size(neighbours); i++) {
-        size_t width = value_text(&value_entry(neighbours, i)->key).size;
+    for (size_t i = 0; i < object_size(neighbours); i++) {
+        size_t width = object_text(&object_entry(neighbours, i)->key).size;
         name_width = width > name_width ? width : name_width;
     }
     buffer_format(out, "\n%-*s  %-8s %8s %12s %8s", (int)name_width, "neighbour", "state", "silent",
@@ -74,24 +74,24 @@ static void append_neighbours(Buffer *out, const Value *neighbours)
         buffer_format(out, " %8s", *counter);
     }
     buffer_format(out, "\n");
-    for (size_t i = 0; i < value_size(neighbours); i++) {
-        append_row(out, value_entry(neighbours, i), name_width);
+    for (size_t i = 0; i < object_size(neighbours); i++) {
+        append_row(out, object_entry(neighbours, i), name_width);
     }
 }
 
-static void print_status(const Value *status)
+static void print_status(const Object *status)
 {
     Buffer out = {0};
     summary_append_head(&out, status);
     append_network(&out, status);
-    append_neighbours(&out, value_field(status, "neighbours"));
+    append_neighbours(&out, object_field(status, "neighbours"));
     fputs(out.data, stdout);
     buffer_free(&out);
 }
 
 static ExitStatus show_status(Query *query)
 {
-    Document reply;
+    Record reply;
     Answer answer = query_ask(query, "status", query_patience(query->options), &reply);
     if (answer != ANSWER_GIVEN) {
         return query_fail(query, answer);
@@ -101,7 +101,7 @@ static ExitStatus show_status(Query *query)
     } else {
         print_status(reply_data(&reply));
     }
-    document_free(&reply);
+    record_free(&reply);
     return EXIT_DONE;
 }
 

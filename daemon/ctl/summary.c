@@ -1,8 +1,8 @@
 #include "ctl/summary.h"
 
+#include "common/escape.h"
 #include "common/json.h"
 #include "common/report.h"
-#include "common/text.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -10,13 +10,13 @@
 
 enum { SHOWN_ELEMENTS = 6, SHOWN_ROWS = 2, SHOWN_VARIABLES = 16 };
 
-void summary_append_text(Buffer *out, const Value *text)
+void summary_append_text(Buffer *out, const Object *text)
 {
-    msgpack_object_str string = value_text(text);
-    text_append(out, string.ptr, string.size, TEXT_LINE);
+    msgpack_object_str string = object_text(text);
+    escape_append(out, string.ptr, string.size, ESCAPE_LINE);
 }
 
-static void append_residual(Buffer *out, const Value *report, const char *key)
+static void append_residual(Buffer *out, const Object *report, const char *key)
 {
     double residual = field_number(report, key);
     if (isfinite(residual)) {
@@ -26,7 +26,7 @@ static void append_residual(Buffer *out, const Value *report, const char *key)
     }
 }
 
-static void append_work(Buffer *out, const Value *report)
+static void append_work(Buffer *out, const Object *report)
 {
     uint64_t cycles = field_count(report, "cycles");
     uint64_t wakeups = field_count(report, "wakeups");
@@ -34,7 +34,7 @@ static void append_work(Buffer *out, const Value *report)
     double seconds = field_number(report, "seconds");
     double simulated = field_number(report, "simulated_seconds");
     buffer_format(out, "  %-13s ", "method");
-    summary_append_text(out, value_field(report, "method"));
+    summary_append_text(out, object_field(report, "method"));
     buffer_format(out, ": %" PRIu64 " cycle%s, %" PRIu64 " wake-up%s, %" PRIu64 " message%s",
                   cycles, plural(cycles), wakeups, plural(wakeups), messages, plural(messages));
     if (isfinite(seconds)) {
@@ -46,16 +46,16 @@ static void append_work(Buffer *out, const Value *report)
     buffer_format(out, "\n");
 }
 
-void summary_append_head(Buffer *out, const Value *report)
+void summary_append_head(Buffer *out, const Object *report)
 {
-    if (value_field(report, "node") != NULL) {
-        summary_append_text(out, value_field(report, "node"));
+    if (object_field(report, "node") != NULL) {
+        summary_append_text(out, object_field(report, "node"));
         buffer_format(out, ": ");
     }
-    summary_append_text(out, value_field(report, "status"));
-    msgpack_object_str reason = value_text(value_field(report, "reason"));
+    summary_append_text(out, object_field(report, "status"));
+    msgpack_object_str reason = object_text(object_field(report, "reason"));
     buffer_format(out, "%s", reason.size > 0 ? ": " : "");
-    text_append(out, reason.ptr, reason.size, TEXT_LINE);
+    escape_append(out, reason.ptr, reason.size, ESCAPE_LINE);
     double objective = field_number(report, "objective");
     if (isnan(objective)) {
         buffer_format(out, "\n  %-13s undefined\n", "objective");
@@ -69,35 +69,35 @@ void summary_append_head(Buffer *out, const Value *report)
 }
 
 /* Returns true if it left something out. */
-static bool append_array(Buffer *out, const Value *array)
+static bool append_array(Buffer *out, const Object *array)
 {
-    if (value_item(array, 0) == NULL) {
-        buffer_format(out, "%.6g", value_number(array));
+    if (object_item(array, 0) == NULL) {
+        buffer_format(out, "%.6g", object_number(array));
         return false;
     }
-    size_t size = value_size(array);
-    size_t shown = value_size(value_item(array, 0)) > 0 ? SHOWN_ROWS : SHOWN_ELEMENTS;
+    size_t size = object_size(array);
+    size_t shown = object_size(object_item(array, 0)) > 0 ? SHOWN_ROWS : SHOWN_ELEMENTS;
     bool is_abridged = size > shown;
     for (size_t i = 0; i < size && i < shown; i++) {
         buffer_format(out, "%s", i == 0 ? "[" : ", ");
-        is_abridged |= append_array(out, value_item(array, i));
+        is_abridged |= append_array(out, object_item(array, i));
     }
     buffer_format(out, "%s]", size > shown ? ", ..." : "");
     return is_abridged;
 }
 
-static void append_variable(Buffer *out, const msgpack_object_kv *variable, const Value *holder)
+static void append_variable(Buffer *out, const msgpack_object_kv *variable, const Object *holder)
 {
     buffer_format(out, "  ");
     summary_append_text(out, &variable->key);
     if (holder != NULL) {
         buffer_format(out, " at ");
-        summary_append_text(out, value_field(holder, "node"));
+        summary_append_text(out, object_field(holder, "node"));
     }
     buffer_format(out, " = ");
     if (append_array(out, &variable->val)) {
-        size_t columns = value_size(value_item(&variable->val, 0));
-        buffer_format(out, " (%zu", value_size(&variable->val));
+        size_t columns = object_size(object_item(&variable->val, 0));
+        buffer_format(out, " (%zu", object_size(&variable->val));
         if (columns > 0) {
             buffer_format(out, " by %zu", columns);
         }
@@ -106,11 +106,11 @@ static void append_variable(Buffer *out, const msgpack_object_kv *variable, cons
     buffer_format(out, "\n");
 }
 
-static bool is_private(const Value *node, const Value *name)
+static bool is_private(const Object *node, const Object *name)
 {
-    const Value *names = value_field(node, "private");
-    for (size_t i = 0; value_item(names, i) != NULL; i++) {
-        if (msgpack_object_equal(*value_item(names, i), *name)) {
+    const Object *names = object_field(node, "private");
+    for (size_t i = 0; object_item(names, i) != NULL; i++) {
+        if (msgpack_object_equal(*object_item(names, i), *name)) {
             return true;
         }
     }
@@ -119,13 +119,13 @@ static bool is_private(const Value *node, const Value *name)
 
 /* The variables listed so far. A shared one is listed once, as its first holder has it. */
 typedef struct {
-    const Value *shared[SHOWN_VARIABLES];
+    const Object *shared[SHOWN_VARIABLES];
     size_t shared_count;
     size_t count;
     bool is_cut;
 } Listing;
 
-static bool was_listed(const Listing *listing, const Value *name)
+static bool was_listed(const Listing *listing, const Object *name)
 {
     for (size_t i = 0; i < listing->shared_count; i++) {
         if (msgpack_object_equal(*listing->shared[i], *name)) {
@@ -135,11 +135,11 @@ static bool was_listed(const Listing *listing, const Value *name)
     return false;
 }
 
-static void append_variables(Buffer *out, const Value *node, bool among_others, Listing *listing)
+static void append_variables(Buffer *out, const Object *node, bool among_others, Listing *listing)
 {
-    const Value *variables = value_field(node, "variables");
+    const Object *variables = object_field(node, "variables");
     const msgpack_object_kv *variable = NULL;
-    for (size_t i = 0; !listing->is_cut && (variable = value_entry(variables, i)) != NULL; i++) {
+    for (size_t i = 0; !listing->is_cut && (variable = object_entry(variables, i)) != NULL; i++) {
         bool is_own = is_private(node, &variable->key);
         if (!is_own && was_listed(listing, &variable->key)) {
             continue;
@@ -157,18 +157,18 @@ static void append_variables(Buffer *out, const Value *node, bool among_others, 
     }
 }
 
-ExitStatus summary_print_result(const Value *result, bool json)
+ExitStatus summary_print_result(const Object *result, bool json)
 {
     if (json) {
         json_print(result);
     } else {
         Buffer out = {0};
         Listing listing = {0};
-        const Value *nodes = value_field(result, "nodes");
+        const Object *nodes = object_field(result, "nodes");
         summary_append_head(&out, result);
         append_variables(&out, result, false, &listing);
-        for (size_t i = 0; value_entry(nodes, i) != NULL; i++) {
-            append_variables(&out, &value_entry(nodes, i)->val, value_size(nodes) > 1, &listing);
+        for (size_t i = 0; object_entry(nodes, i) != NULL; i++) {
+            append_variables(&out, &object_entry(nodes, i)->val, object_size(nodes) > 1, &listing);
         }
         fputs(out.data, stdout);
         buffer_free(&out);

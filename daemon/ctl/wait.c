@@ -22,13 +22,13 @@ static ExitStatus await_result(Query *query)
     double started = clock_now();
     double heard = started;
     for (;;) {
-        Document status;
+        Record status;
         Answer answer = query_ask(query, "status", REPEAT_SECONDS, &status);
         double now = clock_now();
         bool is_late = now >= started + timeout;
         if (answer == ANSWER_GIVEN) {
             bool is_final = status_is_final(report_status(reply_data(&status)));
-            document_free(&status);
+            record_free(&status);
             if (is_final || is_late) {
                 return query_print_result(query);
             }

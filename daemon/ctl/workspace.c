@@ -2,6 +2,7 @@
 
 #include "base/buffer.h"
 #include "base/memory.h"
+#include "config/text.h"
 
 #include <errno.h>
 #include <ftw.h>
@@ -101,12 +102,22 @@ static int remove_entry(const char *path, const struct stat *file, int type, str
     return 0;
 }
 
+/* A killed daemon leaves its control socket, which lies outside a folder whose path is too long. */
+static void remove_socket(const char *endpoint)
+{
+    static const char IPC[] = "ipc://";
+    if (endpoint != NULL && text_starts_with(endpoint, IPC)) {
+        unlink(endpoint + strlen(IPC));
+    }
+}
+
 void workspace_remove(Workspace *workspace)
 {
     for (size_t i = 0; i < workspace->count; i++) {
         if (workspace->reservations[i] >= 0) {
             close(workspace->reservations[i]);
         }
+        remove_socket(workspace->controls[i]);
         free(workspace->endpoints[i]);
         free(workspace->node_files[i]);
         free(workspace->log_files[i]);

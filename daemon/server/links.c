@@ -2,6 +2,8 @@
 
 #include "base/memory.h"
 #include "common/clock.h"
+#include "config/endpoint.h"
+#include "config/text.h"
 #include "server/listener.h"
 
 #include <inttypes.h>
@@ -53,11 +55,11 @@ struct Links {
 
 static bool needs_resolver(const char *endpoint)
 {
-    if (strncmp(endpoint, "tcp://", strlen("tcp://")) != 0) {
-        return false;
-    }
-    const char *host = endpoint + strlen("tcp://");
-    return host[0] != '[' && host[strspn(host, "0123456789.")] != ':';
+    static const char TCP[] = "tcp://";
+    Address address;
+    Error unused;
+    return text_starts_with(endpoint, TCP) &&
+           address_parse(endpoint + strlen(TCP), &address, &unused) && address.kind == HOST_NAME;
 }
 
 /* Looking up a name blocks its I/O thread. So links to names get threads of their own, and the

@@ -1,11 +1,9 @@
 #include "server/listener.h"
 
-#include "base/buffer.h"
 #include "base/memory.h"
+#include "config/text.h"
 
 #include <errno.h>
-#include <netdb.h>
-#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/socket.h>
@@ -14,7 +12,6 @@
 #include <unistd.h>
 
 static const char IPC[] = "ipc://";
-static const char TCP[] = "tcp://";
 
 static bool refuse_in_use(Error *error)
 {
@@ -81,44 +78,15 @@ static bool bind_ipc(Listener *listener, const char *endpoint, Error *error)
     return true;
 }
 
-/* ZeroMQ binds to addresses and interfaces, but not to host names. Returns an errno, or 0. */
-static int bind_host_name(void *socket, const char *endpoint)
-{
-    const char *name = endpoint + strlen(TCP);
-    const char *port = strrchr(name, ':');
-    if (port == NULL) {
-        return EINVAL;
-    }
-    char host[NI_MAXHOST];
-    snprintf(host, sizeof host, "%.*s", (int)(port - name), name);
-    struct addrinfo hints = {.ai_family = AF_INET, .ai_socktype = SOCK_STREAM};
-    struct addrinfo *found = NULL;
-    if (getaddrinfo(host, NULL, &hints, &found) != 0) {
-        return ENODEV;
-    }
-    getnameinfo(found->ai_addr, found->ai_addrlen, host, sizeof host, NULL, 0, NI_NUMERICHOST);
-    freeaddrinfo(found);
-    Buffer numeric = {0};
-    buffer_format(&numeric, "%s%s%s", TCP, host, port);
-    int failure = zmq_bind(socket, numeric.data) == 0 ? 0 : errno;
-    buffer_free(&numeric);
-    return failure;
-}
-
 static bool bind_tcp(void *socket, const char *endpoint, Error *error)
 {
-    int failure = zmq_bind(socket, endpoint) == 0 ? 0 : errno;
-    if (failure == ENODEV) {
-        failure = bind_host_name(socket, endpoint);
-    }
-    return failure == 0 || explain_failure(failure, error);
+    return zmq_bind(socket, endpoint) == 0 || explain_failure(errno, error);
 }
 
 bool listener_bind(Listener *listener, const char *endpoint, Error *error)
 {
-    bool is_bound = strncmp(endpoint, IPC, strlen(IPC)) == 0
-                        ? bind_ipc(listener, endpoint, error)
-                        : bind_tcp(listener->socket, endpoint, error);
+    bool is_bound = text_starts_with(endpoint, IPC) ? bind_ipc(listener, endpoint, error)
+                                                    : bind_tcp(listener->socket, endpoint, error);
     return is_bound || error_wrap(error, "cannot listen on %s", endpoint);
 }
 

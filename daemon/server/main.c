@@ -114,10 +114,10 @@ static bool parse(Arguments *parsed, int count, char **arguments, Error *error)
 
 static ExitStatus print_result(const Node *node)
 {
-    Document result = report_result(node, clock_now());
-    ExitStatus status = report_exit_status(document_root(&result));
-    json_print(document_root(&result));
-    document_free(&result);
+    Record result = report_result(node, clock_now());
+    ExitStatus status = report_exit_status(record_root(&result));
+    json_print(record_root(&result));
+    record_free(&result);
     return status;
 }
 

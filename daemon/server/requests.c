@@ -6,7 +6,7 @@
 typedef struct {
     const char *name;
     /* Does what is asked, or refuses. NULL for a request that only reads. */
-    bool (*act)(const RequestContext *context, const Value *request, Error *error);
+    bool (*act)(const RequestContext *context, const Object *request, Error *error);
     /* Adds the fields of the reply's `data`. */
     void (*write)(const RequestContext *context, Writer *reply);
 } Request;
@@ -23,9 +23,9 @@ static void write_result(const RequestContext *context, Writer *reply)
     report_write_result(reply, context->node, context->now);
 }
 
-static bool abort_solve(const RequestContext *context, const Value *request, Error *error)
+static bool abort_solve(const RequestContext *context, const Object *request, Error *error)
 {
-    const Value *given = value_field(request, "reason");
+    const Object *given = object_field(request, "reason");
     if (given != NULL && given->type != MSGPACK_OBJECT_STR) {
         return error_set(error, "`reason` must be a string");
     }
@@ -73,7 +73,7 @@ void request_refuse_malformed(const char *message, Writer *reply)
     refuse("malformed", message, reply);
 }
 
-static void refuse_unknown(const Value *request, Writer *reply)
+static void refuse_unknown(const Object *request, Writer *reply)
 {
     char name[48];
     Buffer message = {0};
@@ -86,7 +86,7 @@ static void refuse_unknown(const Value *request, Writer *reply)
     buffer_free(&message);
 }
 
-static void serve(const Request *row, const RequestContext *context, const Value *request,
+static void serve(const Request *row, const RequestContext *context, const Object *request,
                   Writer *reply)
 {
     Error error;
@@ -99,21 +99,21 @@ static void serve(const Request *row, const RequestContext *context, const Value
     close_reply(reply);
 }
 
-static void dispatch(const RequestContext *context, const Value *request, Writer *reply)
+static void dispatch(const RequestContext *context, const Object *request, Writer *reply)
 {
     uint64_t version = field_count(request, "version");
-    const Value *name = value_field(request, "request");
+    const Object *name = object_field(request, "request");
     if (version > CONTROL_VERSION) {
         refuse("unsupported_version", "the request's version is newer than this daemon's", reply);
         return;
     }
-    if (version == 0 || value_text(name).size == 0) {
+    if (version == 0 || object_text(name).size == 0) {
         request_refuse_malformed("a request is a map such as {version: 1, request: \"status\"}",
                                  reply);
         return;
     }
     for (size_t i = 0; i < REQUEST_COUNT; i++) {
-        if (value_is(name, TABLE[i].name)) {
+        if (object_is(name, TABLE[i].name)) {
             serve(&TABLE[i], context, request, reply);
             return;
         }
@@ -123,12 +123,12 @@ static void dispatch(const RequestContext *context, const Value *request, Writer
 
 void request_answer(const RequestContext *context, const void *bytes, size_t size, Writer *reply)
 {
-    Document request;
+    Record request;
     Error error;
-    if (!document_parse(&request, bytes, size, &error)) {
+    if (!record_parse(&request, bytes, size, &error)) {
         request_refuse_malformed(error.text, reply);
         return;
     }
-    dispatch(context, document_root(&request), reply);
-    document_free(&request);
+    dispatch(context, record_root(&request), reply);
+    record_free(&request);
 }

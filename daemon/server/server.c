@@ -4,6 +4,7 @@
 #include "common/clock.h"
 #include "common/program.h"
 #include "common/setup.h"
+#include "config/files.h"
 #include "server/control.h"
 #include "server/links.h"
 
@@ -32,6 +33,9 @@ static bool open_node(Server *server, Error *error)
     server->file = node_file_load(path, (Overrides){0}, error);
     if (server->file == NULL) {
         return false;
+    }
+    if (server->file->state != NULL && !folder_make(server->file->state, error)) {
+        return error_wrap(error, "%s: `state`", path);
     }
     NodeObserver observer = log_observer(&server->options.log);
     server->node = setup_node(server->file, observer, server->options.once, error);

@@ -1,4 +1,4 @@
-#include "common/text.h"
+#include "common/escape.h"
 
 #include <stdbool.h>
 #include <stdint.h>
@@ -36,18 +36,18 @@ static bool is_control(uint32_t code)
 }
 
 /* Returns false if the character needs no escape. */
-static bool append_escape(Buffer *out, uint32_t code, TextStyle style)
+static bool append_escape(Buffer *out, uint32_t code, EscapeStyle style)
 {
-    if (style == TEXT_JSON && (code == '"' || code == '\\')) {
+    if (style == ESCAPE_JSON && (code == '"' || code == '\\')) {
         buffer_format(out, "\\%c", (char)code);
         return true;
     }
-    if (style == TEXT_UTF8 || !is_control(code) || (style == TEXT_PARAGRAPH && code == '\n')) {
+    if (style == ESCAPE_UTF8 || !is_control(code) || (style == ESCAPE_PARAGRAPH && code == '\n')) {
         return false;
     }
     if (code == '\n') {
         buffer_format(out, "\\n");
-    } else if (style == TEXT_JSON || code >= 0x80) {
+    } else if (style == ESCAPE_JSON || code >= 0x80) {
         buffer_format(out, "\\u%04x", code);
     } else {
         buffer_format(out, "\\x%02x", code);
@@ -55,13 +55,13 @@ static bool append_escape(Buffer *out, uint32_t code, TextStyle style)
     return true;
 }
 
-void text_append(Buffer *out, const char *text, size_t size, TextStyle style)
+void escape_append(Buffer *out, const char *text, size_t size, EscapeStyle style)
 {
     buffer_append(out, "", 0);
     for (size_t at = 0; at < size;) {
         uint32_t code = 0;
         size_t length = decode(text + at, size - at, &code);
-        if (length == 0 && (style == TEXT_UTF8 || style == TEXT_JSON)) {
+        if (length == 0 && (style == ESCAPE_UTF8 || style == ESCAPE_JSON)) {
             buffer_format(out, "\xef\xbf\xbd");
         } else if (length == 0) {
             buffer_format(out, "\\x%02x", (uint8_t)text[at]);

@@ -1,4 +1,4 @@
-#include "common/document.h"
+#include "common/record.h"
 
 #include <assert.h>
 #include <math.h>
@@ -66,7 +66,7 @@ static bool scan_header(Scanner *scanner, uint64_t *values)
 static bool is_one_value(const void *bytes, size_t size)
 {
     Scanner scanner = {.bytes = bytes, .size = size};
-    uint64_t remaining[DOCUMENT_DEPTH_LIMIT + 1] = {1};
+    uint64_t remaining[RECORD_DEPTH_LIMIT + 1] = {1};
     size_t depth = 0;
     while (depth > 0 || remaining[0] > 0) {
         if (remaining[depth] == 0) {
@@ -75,7 +75,7 @@ static bool is_one_value(const void *bytes, size_t size)
         }
         remaining[depth]--;
         uint64_t values = 0;
-        if (!scan_header(&scanner, &values) || (values > 0 && depth == DOCUMENT_DEPTH_LIMIT)) {
+        if (!scan_header(&scanner, &values) || (values > 0 && depth == RECORD_DEPTH_LIMIT)) {
             return false;
         }
         if (values > 0) {
@@ -85,50 +85,50 @@ static bool is_one_value(const void *bytes, size_t size)
     return scanner.at == size;
 }
 
-static bool unpack(Document *document)
+static bool unpack(Record *record)
 {
-    return msgpack_unpack_next(&document->unpacked, document->bytes.data, document->bytes.size,
-                               NULL) == MSGPACK_UNPACK_SUCCESS;
+    return msgpack_unpack_next(&record->unpacked, record->bytes.data, record->bytes.size, NULL) ==
+           MSGPACK_UNPACK_SUCCESS;
 }
 
-bool document_parse(Document *document, const void *bytes, size_t size, Error *error)
+bool record_parse(Record *record, const void *bytes, size_t size, Error *error)
 {
-    *document = (Document){0};
+    *record = (Record){0};
     if (is_one_value(bytes, size)) {
-        buffer_append(&document->bytes, bytes, size);
-        if (unpack(document)) {
+        buffer_append(&record->bytes, bytes, size);
+        if (unpack(record)) {
             return true;
         }
-        document_free(document);
+        record_free(record);
     }
     return error_set(error, "the message is not one msgpack value, at most %d levels deep",
-                     DOCUMENT_DEPTH_LIMIT);
+                     RECORD_DEPTH_LIMIT);
 }
 
-Document document_from(Writer *writer)
+Record record_from(Writer *writer)
 {
     assert(writer->depth == 0);
-    Document document = {.bytes = writer->bytes};
+    Record record = {.bytes = writer->bytes};
     writer->bytes = (Buffer){0};
-    if (!unpack(&document)) {
+    if (!unpack(&record)) {
         abort(); /* out of memory, since a writer's bytes are well formed */
     }
-    return document;
+    return record;
 }
 
-void document_free(Document *document)
+void record_free(Record *record)
 {
-    msgpack_unpacked_destroy(&document->unpacked);
-    buffer_free(&document->bytes);
-    *document = (Document){0};
+    msgpack_unpacked_destroy(&record->unpacked);
+    buffer_free(&record->bytes);
+    *record = (Record){0};
 }
 
-static bool has_type(const Value *value, msgpack_object_type type)
+static bool has_type(const Object *value, msgpack_object_type type)
 {
     return value != NULL && value->type == type;
 }
 
-size_t value_size(const Value *value)
+size_t object_size(const Object *value)
 {
     if (has_type(value, MSGPACK_OBJECT_MAP)) {
         return value->via.map.size;
@@ -136,42 +136,42 @@ size_t value_size(const Value *value)
     return has_type(value, MSGPACK_OBJECT_ARRAY) ? value->via.array.size : 0;
 }
 
-const Value *value_item(const Value *list, size_t index)
+const Object *object_item(const Object *list, size_t index)
 {
     bool exists = has_type(list, MSGPACK_OBJECT_ARRAY) && index < list->via.array.size;
     return exists ? &list->via.array.ptr[index] : NULL;
 }
 
-const msgpack_object_kv *value_entry(const Value *map, size_t index)
+const msgpack_object_kv *object_entry(const Object *map, size_t index)
 {
     bool exists = has_type(map, MSGPACK_OBJECT_MAP) && index < map->via.map.size;
     return exists ? &map->via.map.ptr[index] : NULL;
 }
 
-const Value *value_field(const Value *map, const char *key)
+const Object *object_field(const Object *map, const char *key)
 {
     const msgpack_object_kv *entry = NULL;
-    for (size_t i = 0; (entry = value_entry(map, i)) != NULL; i++) {
-        if (value_is(&entry->key, key)) {
+    for (size_t i = 0; (entry = object_entry(map, i)) != NULL; i++) {
+        if (object_is(&entry->key, key)) {
             return &entry->val;
         }
     }
     return NULL;
 }
 
-bool value_is(const Value *value, const char *text)
+bool object_is(const Object *value, const char *text)
 {
     return has_type(value, MSGPACK_OBJECT_STR) && value->via.str.size == strlen(text) &&
-           memcmp(value_text(value).ptr, text, value->via.str.size) == 0;
+           memcmp(object_text(value).ptr, text, value->via.str.size) == 0;
 }
 
-msgpack_object_str value_text(const Value *value)
+msgpack_object_str object_text(const Object *value)
 {
     bool has_text = has_type(value, MSGPACK_OBJECT_STR) && value->via.str.size > 0;
     return has_text ? value->via.str : (msgpack_object_str){.ptr = ""};
 }
 
-double value_number(const Value *value)
+double object_number(const Object *value)
 {
     if (has_type(value, MSGPACK_OBJECT_FLOAT64) || has_type(value, MSGPACK_OBJECT_FLOAT32)) {
         return value->via.f64;
@@ -182,20 +182,20 @@ double value_number(const Value *value)
     return has_type(value, MSGPACK_OBJECT_NEGATIVE_INTEGER) ? (double)value->via.i64 : NAN;
 }
 
-double field_number(const Value *map, const char *key)
+double field_number(const Object *map, const char *key)
 {
-    return value_number(value_field(map, key));
+    return object_number(object_field(map, key));
 }
 
-uint64_t field_count(const Value *map, const char *key)
+uint64_t field_count(const Object *map, const char *key)
 {
-    const Value *value = value_field(map, key);
+    const Object *value = object_field(map, key);
     return has_type(value, MSGPACK_OBJECT_POSITIVE_INTEGER) ? value->via.u64 : 0;
 }
 
-const char *field_text(const Value *map, const char *key, char *text, size_t capacity)
+const char *field_text(const Object *map, const char *key, char *text, size_t capacity)
 {
-    msgpack_object_str found = value_text(value_field(map, key));
+    msgpack_object_str found = object_text(object_field(map, key));
     size_t size = found.size < capacity ? found.size : capacity - 1;
     memcpy(text, found.ptr, size);
     text[size] = '\0';

@@ -49,7 +49,6 @@ static void write_scalar(yaml_emitter_t *emitter, const Value *value)
                                                 : YAML_ANY_SCALAR_STYLE));
 }
 
-/* NOLINTNEXTLINE(misc-no-recursion): DOCUMENT_DEPTH_LIMIT bounds the depth. */
 static void write_value(yaml_emitter_t *emitter, const Value *value, size_t depth)
 {
     if (value_is_scalar(value)) {

@@ -112,7 +112,6 @@ bool value_check_text(const Value *value, const char *what, Error *error)
     return value->text[0] != '\0' || value_refuse(value, what, "text", error);
 }
 
-/* NOLINTNEXTLINE(misc-no-recursion): DOCUMENT_DEPTH_LIMIT bounds the depth. */
 bool value_spell(const Value *value, const char *what, Buffer *text, Error *error)
 {
     if (value->kind == VALUE_MAP) {

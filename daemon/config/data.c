@@ -141,7 +141,7 @@ static bool check_marks_given(const Value *parameter, Error *error)
     return true;
 }
 
-bool data_read(DataFiles *files, const Value *parameter, Table *table, Error *error)
+bool data_read(DataFiles *files, const Value *parameter, DataTable *table, Error *error)
 {
     static const char *const KEYS[] = {"csv",     "column",  "columns",      "header", "separator",
                                        "decimal", "missing", "ignore_lines", NULL};
@@ -163,7 +163,7 @@ bool data_read(DataFiles *files, const Value *parameter, Table *table, Error *er
     bool ok = value_check_text(file, "`csv`", error) && read_options(parameter, &options, error);
     if (ok) {
         const Csv *csv = find_or_read(files, file->text, separator, error);
-        ok = (csv != NULL && table_take(csv, &options, table, error)) ||
+        ok = (csv != NULL && data_table_take(csv, &options, table, error)) ||
              error_wrap(error, "%s:%u", file->origin.file, file->origin.line);
     }
     free(options.columns);

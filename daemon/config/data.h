@@ -17,7 +17,7 @@ typedef struct {
 } DataFiles;
 
 /* The table's names last as long as `files`. */
-bool data_read(DataFiles *files, const Value *parameter, Table *table, Error *error);
+bool data_read(DataFiles *files, const Value *parameter, DataTable *table, Error *error);
 void data_files_free(DataFiles *files);
 
 #endif

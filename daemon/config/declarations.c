@@ -133,14 +133,14 @@ bool declare_variable(Problem *problem, const Value *name, const Value *entry, E
 static bool declare_table(Problem *problem, const Value *name, const Value *entry, DataFiles *files,
                           Error *error)
 {
-    Table table;
+    DataTable table;
     if (!data_read(files, entry, &table, error)) {
         return false;
     }
     Shape shape = {map_get(entry, "column") != NULL ? 1 : 2, table.row_count, table.column_count};
     bool ok = problem_add_parameter(problem, name->text, (Array){shape, table.values}, name->origin,
                                     error);
-    table_free(&table);
+    data_table_free(&table);
     return ok;
 }
 

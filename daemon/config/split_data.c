@@ -80,7 +80,7 @@ static Extract *find_extract(Extracts *all, const char *source, size_t row_count
 }
 
 /* Returns the column's name in the extract. */
-static const char *add_column(Pool *pool, Extract *extract, const Table *table, size_t column)
+static const char *add_column(Pool *pool, Extract *extract, const DataTable *table, size_t column)
 {
     double *values = memory_new(table->row_count, sizeof *values);
     for (size_t row = 0; row < table->row_count; row++) {
@@ -103,7 +103,7 @@ static const char *add_column(Pool *pool, Extract *extract, const Table *table, 
     return name;
 }
 
-static const Value *add_parameter(Extracts *all, const Value *parameter, const Table *table)
+static const Value *add_parameter(Extracts *all, const Value *parameter, const DataTable *table)
 {
     Pool *pool = all->pool;
     Extract *extract = find_extract(all, map_get(parameter, "csv")->text, table->row_count);
@@ -168,10 +168,10 @@ const Value *split_data(Pool *pool, const Value *parameters, DataFiles *files, B
     for (size_t i = 0; ok && i < parameters->count; i++) {
         const Value *parameter = map_value(parameters, i);
         if (parameter->kind == VALUE_MAP) {
-            Table table = {0};
+            DataTable table = {0};
             ok = data_read(files, parameter, &table, error);
             parameter = ok ? add_parameter(&all, parameter, &table) : parameter;
-            table_free(&table);
+            data_table_free(&table);
         }
         map_append(rewritten, map_key(parameters, i), parameter);
     }

@@ -147,9 +147,9 @@ static bool read_cells(const Layout *layout, double *values, Error *error)
     return ok;
 }
 
-bool table_take(const Csv *csv, const TableOptions *options, Table *table, Error *error)
+bool data_table_take(const Csv *csv, const TableOptions *options, DataTable *table, Error *error)
 {
-    *table = (Table){0};
+    *table = (DataTable){0};
     Layout layout;
     bool ok = layout_find(&layout, csv, options, error);
     if (ok) {
@@ -164,14 +164,14 @@ bool table_take(const Csv *csv, const TableOptions *options, Table *table, Error
     }
     layout_free(&layout);
     if (!ok) {
-        table_free(table);
+        data_table_free(table);
     }
     return ok;
 }
 
-void table_free(Table *table)
+void data_table_free(DataTable *table)
 {
     free(table->values);
     free(table->names);
-    *table = (Table){0};
+    *table = (DataTable){0};
 }

@@ -30,9 +30,9 @@ typedef struct {
     size_t column_count;
     double *values;     /* row-major */
     const char **names; /* by column, from the Csv; "" where it has none */
-} Table;
+} DataTable;
 
-bool table_take(const Csv *csv, const TableOptions *options, Table *table, Error *error);
-void table_free(Table *table);
+bool data_table_take(const Csv *csv, const TableOptions *options, DataTable *table, Error *error);
+void data_table_free(DataTable *table);
 
 #endif

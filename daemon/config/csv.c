@@ -117,6 +117,12 @@ static bool cut_row(Cutter *cutter, Error *error)
     /* This is how pandas writes a gap in a table of one column. */
     bool is_gap = text_starts_with(cutter->at, "\"\"\n");
     for (char ending = csv->separator; is_separator(csv, ending); row.width++) {
+        if (row.width == CSV_COLUMN_LIMIT) {
+            return error_at(
+                error, cutter->origin,
+                "the row has more than the limit of %d cells; put each record on a line of its own",
+                CSV_COLUMN_LIMIT);
+        }
         cutter->at += csv->separator == ' ' ? strspn(cutter->at, " \t") : 0;
         if (!cut_cell(cutter, &ending, error)) {
             return false;

@@ -1,5 +1,4 @@
-/* Builds the tree from libyaml's events, since its own loader has no caps and keeps repeated keys.
- */
+/* Builds the tree from libyaml's events: its own loader has no caps and keeps repeated keys. */
 #include "config/document.h"
 
 #include "base/memory.h"
@@ -111,6 +110,7 @@ static bool add_scalar(Builder *builder, const yaml_event_t *event)
         value_new_scalar(builder->pool, is_text ? VALUE_TEXT : value_kind_of(text), text);
     value->origin = builder->origin;
     value->is_bare_in_brackets = is_bare && builder->frames[builder->depth].in_brackets;
+    value->is_merge_key = !is_text && strcmp(text, "<<") == 0;
     Subtree subtree = {value, event->data.scalar.length + 1, 0};
     builder->size += subtree.size;
     return advice_check_tag(tag, builder->origin, builder->error) &&
@@ -184,12 +184,11 @@ static bool check_keys(const Value *map, Error *error)
     return ok;
 }
 
-static void inherit(Value *merged, Names *seen, const Value *source, const Value *except)
+static void inherit(Value *merged, Names *seen, const Value *source)
 {
     for (size_t i = 0; i < source->count; i++) {
         const Value *key = map_key(source, i);
-        bool is_merge = map_value(source, i) == except && strcmp(key->text, "<<") == 0;
-        if (!is_merge && !names_find(seen, key->text, NULL)) {
+        if (!key->is_merge_key && !names_find(seen, key->text, NULL)) {
             names_put(seen, key->text, 0);
             map_append(merged, key, map_value(source, i));
         }
@@ -217,12 +216,22 @@ static const Value *resolve_merge(Builder *builder, const Value *map, const Valu
     inherited->origin = own->origin = map->origin;
     Names seen = {0};
     for (size_t i = 0; i < source_count; i++) {
-        inherit(inherited, &seen, sources[i], NULL);
+        inherit(inherited, &seen, sources[i]);
     }
     names_free(&seen);
-    inherit(own, &seen, map, merge);
+    inherit(own, &seen, map);
     names_free(&seen);
     return map_merge(builder->pool, inherited, own);
+}
+
+static const Value *find_merge(const Value *map)
+{
+    for (size_t i = 0; map->kind == VALUE_MAP && i < map->count; i++) {
+        if (map_key(map, i)->is_merge_key) {
+            return map_value(map, i);
+        }
+    }
+    return NULL;
 }
 
 static bool close_frame(Builder *builder)
@@ -240,7 +249,7 @@ static bool close_frame(Builder *builder)
     if (frame.kind == VALUE_MAP && !check_keys(value, builder->error)) {
         return false;
     }
-    const Value *merge = map_find(value, "<<");
+    const Value *merge = find_merge(value);
     Subtree subtree = {merge != NULL ? resolve_merge(builder, value, merge) : value,
                        builder->size - frame.size_before, frame.height + 1};
     return subtree.value != NULL && add(builder, subtree, frame.anchor);

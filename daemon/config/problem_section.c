@@ -114,7 +114,6 @@ static bool read_named(const Value *item, const Value **name, const Value **text
         return false;
     }
     if (*text == NULL) {
-        *text = item;
         return error_at(error, item->origin, "the item has no comparison; add `constraint: TEXT`");
     }
     if (*name != NULL && ((*name)->text[0] == '\0' || text_has_control((*name)->text))) {

@@ -5,6 +5,7 @@
 #include "config/text.h"
 
 #include <ctype.h>
+#include <float.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -118,14 +119,15 @@ static const Value *add_parameter(Extracts *all, const Value *parameter, const D
     return rewritten;
 }
 
-/* With few digits if they read back as the same number, and otherwise with all 17. */
+/* With no more digits than it takes to read back the same number. */
 static void append_number(Buffer *text, double number, char ending)
 {
     char digits[32];
-    int size = snprintf(digits, sizeof digits, "%.15g%c", number, ending);
-    if (strtod(digits, NULL) != number) {
-        size = snprintf(digits, sizeof digits, "%.17g%c", number, ending);
-    }
+    int size = 0;
+    int precision = DBL_DIG;
+    do {
+        size = snprintf(digits, sizeof digits, "%.*g%c", precision, number, ending);
+    } while (++precision <= DBL_DECIMAL_DIG && strtod(digits, NULL) != number);
     buffer_append(text, digits, (size_t)size);
 }
 

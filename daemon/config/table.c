@@ -102,8 +102,8 @@ static bool refuse_cell(const Layout *layout, size_t row, size_t column, Error *
 static bool read_cell(const char *cell, Style style, const TableOptions *options, double *number)
 {
     /* To take 1,234 for a thousand needs proof that this file groups thousands. */
-    bool has_other_mark = strpbrk(cell, style.decimal == '\0' ? ".," : "") != NULL ||
-                          strchr(cell, style.decimal == ',' ? '.' : ',') != NULL;
+    bool has_other_mark = (style.decimal != '.' && strchr(cell, '.') != NULL) ||
+                          (style.decimal != ',' && strchr(cell, ',') != NULL);
     if (has_other_mark && !style.groups_thousands) {
         return false;
     }

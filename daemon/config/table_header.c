@@ -17,16 +17,31 @@ static size_t searched_rows(const Layout *layout)
     return layout->row_count < SEARCHED_ROWS ? layout->row_count : SEARCHED_ROWS;
 }
 
+static size_t widest(const Layout *layout, size_t first, size_t end)
+{
+    size_t width = 0;
+    for (size_t row = first; row < end; row++) {
+        width = layout->rows[row]->width > width ? layout->rows[row]->width : width;
+    }
+    return width;
+}
+
+static size_t count_all_numbers(const Layout *layout, size_t row)
+{
+    size_t count = 0;
+    for (size_t column = 0; column < layout->rows[row]->width; column++) {
+        count += cell_is_number(layout_cell(layout, row, column));
+    }
+    return count;
+}
+
 /* The last row to have the name before numbers start below it. */
 static size_t find_by_name(const Layout *layout, const char *name)
 {
     size_t header = NOWHERE;
     size_t column = 0;
     for (size_t row = 0; row < searched_rows(layout); row++) {
-        if (header != NOWHERE && (cell_is_number(layout_cell(layout, row, column)) ||
-                                  (layout->rows[header]->width >= layout->rows[row]->width &&
-                                   layout->rows[row]->width > column + 1 &&
-                                   cell_is_missing(layout_cell(layout, row, column))))) {
+        if (header != NOWHERE && cell_is_number(layout_cell(layout, row, column))) {
             break;
         }
         for (size_t i = 0; i < layout->rows[row]->width; i++) {
@@ -50,10 +65,7 @@ static Numeric find_numeric(const Layout *layout)
 {
     size_t end = searched_rows(layout);
     size_t first = end > 2 * (size_t)VOTING_ROWS ? end - VOTING_ROWS : end / 2;
-    size_t width = 0;
-    for (size_t row = first; row < end; row++) {
-        width = layout->rows[row]->width > width ? layout->rows[row]->width : width;
-    }
+    size_t width = widest(layout, first, end);
     Numeric numeric = {memory_new(width, sizeof(size_t)), 0};
     for (size_t column = 0; column < width; column++) {
         size_t votes = 0;
@@ -97,10 +109,15 @@ static bool is_heading(const Layout *layout, size_t row, Numeric numeric)
 static size_t find_by_look(const Layout *layout)
 {
     Numeric numeric = find_numeric(layout);
-    size_t header = numeric.count == 0 ? 0 : NOWHERE;
+    if (numeric.count == 0) {
+        /* With mostly gaps or text below, only the first row can be judged. */
+        free(numeric.columns);
+        return count_all_numbers(layout, 0) > 0 ? NOWHERE : 0;
+    }
+    size_t header = NOWHERE;
     for (size_t row = 0; row < searched_rows(layout); row++) {
         size_t numbers = count_numbers(layout, row, numeric);
-        if (numbers == numeric.count || (numbers > 0 && 2 * numbers > numeric.count)) {
+        if (2 * numbers > numeric.count) {
             break;
         }
         header = is_heading(layout, row, numeric) ? row : header;
@@ -135,10 +152,7 @@ static bool has_only_fractions(const Layout *layout, size_t row)
 /* The first choice that cannot be a column's number, or NULL. */
 static const char *wanted_name(const Layout *layout)
 {
-    size_t width = 0;
-    for (size_t row = 0; row < searched_rows(layout); row++) {
-        width = layout->rows[row]->width > width ? layout->rows[row]->width : width;
-    }
+    size_t width = widest(layout, 0, searched_rows(layout));
     for (size_t i = 0; i < layout->options->column_count; i++) {
         const ColumnChoice *choice = &layout->options->columns[i];
         if (choice->number == 0 || choice->number > width) {
@@ -189,21 +203,11 @@ static bool guess_header(const Layout *layout, size_t *header, Error *error)
     return true;
 }
 
-static bool is_all_numbers(const Layout *layout, size_t row)
-{
-    for (size_t column = 0; column < layout->rows[row]->width; column++) {
-        if (!cell_is_number(layout_cell(layout, row, column))) {
-            return false;
-        }
-    }
-    return true;
-}
-
 static bool check_titles(const Layout *layout, size_t header, Error *error)
 {
     for (size_t row = 0; header != NOWHERE && row < header; row++) {
         if (layout->rows[row]->width == layout->rows[header]->width &&
-            is_all_numbers(layout, row)) {
+            count_all_numbers(layout, row) == layout->rows[row]->width) {
             return error_at(error, layout_origin(layout, layout->rows[row]),
                             "this row of numbers is above the header on line %u; move it, or add "
                             "`header: %u` beside `csv` to skip it",

@@ -12,6 +12,7 @@ typedef struct Value Value;
 struct Value {
     ValueKind kind;
     bool is_bare_in_brackets; /* unquoted within [] or {}, where a comma ends it */
+    bool is_merge_key;        /* an unquoted << */
     Origin origin;
     const char *text;    /* a scalar as it was written; "" for a list or map */
     const Value **items; /* a map has 2 * count: each key, then its value */

@@ -1,3 +1,36 @@
 lib_libcore_la_SOURCES += \
+	lib/solve/barrier.c \
+	lib/solve/barrier.h \
+	lib/solve/barrier_linearize.c \
+	lib/solve/barrier_state.h \
+	lib/solve/barrier_step.c \
+	lib/solve/curvature.c \
+	lib/solve/curvature.h \
+	lib/solve/descent.c \
+	lib/solve/descent.h \
+	lib/solve/filter.c \
+	lib/solve/filter.h \
+	lib/solve/lagrangian.c \
+	lib/solve/lagrangian.h \
+	lib/solve/multipliers.c \
+	lib/solve/multipliers.h \
+	lib/solve/outcome.h \
+	lib/solve/pass.c \
+	lib/solve/pass.h \
+	lib/solve/residuals.c \
+	lib/solve/residuals.h \
+	lib/solve/scaling.c \
+	lib/solve/scaling.h \
+	lib/solve/search.c \
+	lib/solve/search.h \
 	lib/solve/settings.c \
-	lib/solve/settings.h
+	lib/solve/settings.h \
+	lib/solve/step.c \
+	lib/solve/step.h \
+	lib/solve/step_gradient.c \
+	lib/solve/step_lbfgs.c \
+	lib/solve/step_newton.c \
+	lib/solve/strategy.c \
+	lib/solve/strategy.h \
+	lib/solve/symmetric.c \
+	lib/solve/symmetric.h

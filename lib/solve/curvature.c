@@ -1,0 +1,93 @@
+#include "solve/curvature.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+Curvature curvature_new(Model *model)
+{
+    return (Curvature){
+        .model = model,
+        .jacobian = vector_new(model->jacobian_sparsity.start[model->row_count], 0),
+        .hessian = vector_new(model->hessian_sparsity.start[model->size], 0),
+    };
+}
+
+void curvature_free(Curvature *curvature)
+{
+    free(curvature->jacobian);
+    free(curvature->hessian);
+}
+
+bool curvature_evaluate(Curvature *curvature, double objective_weight, const double *multipliers)
+{
+    Model *model = curvature->model;
+    if (model->row_count > 0) {
+        model->operations->jacobian(model, curvature->jacobian);
+    }
+    model->operations->hessian(model, objective_weight, multipliers, curvature->hessian);
+    return vector_is_finite(curvature->jacobian,
+                            model->jacobian_sparsity.start[model->row_count]) &&
+           vector_is_finite(curvature->hessian, model->hessian_sparsity.start[model->size]);
+}
+
+/* Adds `factor` times a run of sparse entries to one row of the matrix. */
+static void add_run(Symmetric *matrix, const uint32_t *position, size_t element, double factor,
+                    const uint32_t *columns, const double *values, size_t count)
+{
+    if (position[element] == NO_POSITION) {
+        return;
+    }
+    for (size_t k = 0; k < count; k++) {
+        if (position[columns[k]] != NO_POSITION) {
+            symmetric_add(matrix, position[element], position[columns[k]], factor * values[k]);
+        }
+    }
+}
+
+void curvature_add(const Curvature *curvature, const double *row_weights, const uint32_t *position,
+                   Symmetric *matrix)
+{
+    const Model *model = curvature->model;
+    const Sparsity *hessian = &model->hessian_sparsity;
+    for (size_t j = 0; j < model->size; j++) {
+        size_t first = hessian->start[j];
+        add_run(matrix, position, j, 1, &hessian->column[first], &curvature->hessian[first],
+                hessian->start[j + 1] - first);
+    }
+    const Sparsity *jacobian = &model->jacobian_sparsity;
+    for (size_t r = 0; r < model->row_count; r++) {
+        size_t first = jacobian->start[r];
+        for (size_t k = first; row_weights[r] != 0 && k < jacobian->start[r + 1]; k++) {
+            add_run(matrix, position, jacobian->column[k], row_weights[r] * curvature->jacobian[k],
+                    &jacobian->column[first], &curvature->jacobian[first], k - first + 1);
+        }
+    }
+}
+
+static bool factor_with(Symmetric *matrix, const double *metric, size_t pivots, double multiple,
+                        double *shift)
+{
+    for (size_t j = 0; j < pivots; j++) {
+        shift[j] = isinf(metric[j]) ? INFINITY : multiple * metric[j];
+    }
+    return symmetric_factor(matrix, shift);
+}
+
+double curvature_factor(Curvature *curvature, Symmetric *matrix, const double *metric,
+                        size_t pivots, double least, double *shift)
+{
+    if (factor_with(matrix, metric, pivots, least, shift)) {
+        return least;
+    }
+    bool has_guess = curvature->regularization > 0;
+    double multiple = has_guess ? larger(curvature->regularization / 3, 1e-60) : 1e-4;
+    multiple = larger(multiple, 4 * least);
+    while (!factor_with(matrix, metric, pivots, multiple, shift)) {
+        multiple *= 8;
+        if (multiple > 1e60) {
+            return INFINITY;
+        }
+    }
+    curvature->regularization = multiple;
+    return multiple;
+}

@@ -1,0 +1,126 @@
+#include "solve/step.h"
+
+#include "base/memory.h"
+#include "solve/descent.h"
+
+#include <stdlib.h>
+
+/* A message costs more than a small local iteration, so a wake-up may take several. */
+static const double MOST_NEWTON_ITERATIONS = 4;
+static const double MOST_LBFGS_ITERATIONS = 6;
+
+struct Stepper {
+    Descent descent;
+    double *woke_at;   /* the block as the wake-up found it */
+    double *lipschitz; /* by block */
+    Newton *newton;
+    Lbfgs *lbfgs;
+};
+
+Stepper *stepper_new(Lagrangian *lagrangian, StepOptions options)
+{
+    Model *model = lagrangian->model;
+    size_t largest = (model->size + options.block_count - 1) / options.block_count;
+    Stepper *stepper = memory_new(1, sizeof *stepper);
+    stepper->descent = (Descent){.lagrangian = lagrangian,
+                                 .options = options,
+                                 .origin = vector_new(largest, 0),
+                                 .origin_gradient = vector_new(largest, 0),
+                                 .direction = vector_new(largest, 0)};
+    stepper->woke_at = vector_new(largest, 0);
+    stepper->lipschitz = vector_new(options.block_count, 0);
+    if (options.kind == STEP_NEWTON) {
+        stepper->newton = newton_new(model, largest);
+    } else if (options.kind == STEP_LBFGS) {
+        stepper->lbfgs = lbfgs_new(model->size, options.block_count);
+    }
+    return stepper;
+}
+
+void stepper_free(Stepper *stepper)
+{
+    if (stepper != NULL) {
+        free(stepper->descent.origin);
+        free(stepper->descent.origin_gradient);
+        free(stepper->descent.direction);
+        free(stepper->woke_at);
+        free(stepper->lipschitz);
+        newton_free(stepper->newton);
+        lbfgs_free(stepper->lbfgs);
+        free(stepper);
+    }
+}
+
+void stepper_forget(Stepper *stepper)
+{
+    if (stepper->lbfgs != NULL) {
+        lbfgs_forget(stepper->lbfgs);
+    }
+}
+
+double stepper_lipschitz(const Stepper *stepper, size_t block)
+{
+    return stepper->lipschitz[block];
+}
+
+static bool iterate(Stepper *stepper)
+{
+    Descent *descent = &stepper->descent;
+    descent_begin(descent);
+    if (stepper->newton != NULL) {
+        return newton_iterate(stepper->newton, descent);
+    }
+    if (stepper->lbfgs != NULL) {
+        return lbfgs_iterate(stepper->lbfgs, descent);
+    }
+    return gradient_iterate(descent, &stepper->lipschitz[descent->block_index]);
+}
+
+/* Stretches or shrinks the whole wake-up's move, unless that gives up most of its gain. */
+static void relax(Stepper *stepper, double woke_merit)
+{
+    Descent *descent = &stepper->descent;
+    const Model *model = descent->lagrangian->model;
+    descent_begin(descent);
+    for (size_t i = 0, j = descent->block.begin; i < descent->size; i++, j++) {
+        double x = descent->origin[i];
+        bool is_on_bound = x <= model->lower[j] || x >= model->upper[j];
+        descent->direction[i] = is_on_bound ? 0 : x - stepper->woke_at[i];
+    }
+    double gain = woke_merit - descent->merit.value;
+    double merit = descent_move(descent, descent->options.relaxation - 1);
+    if (!(merit <= woke_merit - 0.1 * gain + descent->merit.noise &&
+          lagrangian_differentiate(descent->lagrangian, descent->block))) {
+        descent_cancel(descent);
+    }
+}
+
+void stepper_step(Stepper *stepper, size_t block, double enough)
+{
+    Descent *descent = &stepper->descent;
+    Lagrangian *lagrangian = descent->lagrangian;
+    descent->block_index = block;
+    descent->block = block_range(lagrangian->model->size, descent->options.block_count, block);
+    descent->size = descent->block.end - descent->block.begin;
+    double gradient = lagrangian_gradient_size(lagrangian, descent->block);
+    if (gradient == 0) {
+        return;
+    }
+    enough = larger(enough, 0.2 * gradient);
+    vector_copy(stepper->woke_at, &lagrangian->x[descent->block.begin], descent->size);
+    if (!iterate(stepper)) {
+        return;
+    }
+    double woke_merit = descent->merit.value;
+    int most = stepper->newton != NULL  ? MOST_NEWTON_ITERATIONS
+               : stepper->lbfgs != NULL ? MOST_LBFGS_ITERATIONS
+                                        : 1;
+    for (int taken = 1; taken < most; taken++) {
+        if (lagrangian_gradient_size(lagrangian, descent->block) <= enough || !iterate(stepper)) {
+            break;
+        }
+    }
+    if (descent->options.relaxation != 1) {
+        relax(stepper, woke_merit);
+    }
+}

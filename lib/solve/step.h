@@ -1,0 +1,38 @@
+/* ASYMM's primal step: lowers the local augmented Lagrangian in one block of x. */
+#ifndef ASYMM_SOLVE_STEP_H
+#define ASYMM_SOLVE_STEP_H
+
+#include "solve/lagrangian.h"
+#include "solve/settings.h"
+
+typedef struct Stepper Stepper;
+
+typedef struct {
+    StepKind kind; /* not STEP_AUTO; STEP_NEWTON needs a prepared model */
+    size_t block_count;
+    double objective_scale;
+    bool is_scaled;    /* false: the gradient step ignores the variables' sizes */
+    double relaxation; /* below 1 damps each step, above 1 lengthens it */
+} StepOptions;
+
+Stepper *stepper_new(Lagrangian *lagrangian, StepOptions options);
+void stepper_free(Stepper *stepper);
+
+/* The elements in block `index` when `size` elements are cut into `count` blocks. */
+static inline Range block_range(size_t size, size_t count, size_t index)
+{
+    return (Range){size * index / count, size * (index + 1) / count};
+}
+
+/* Needs the Lagrangian evaluated and differentiated in the block, and leaves it so. A step that
+ * would leave the model's domain is shortened. It does no more than one iteration once the gradient
+ * is below `enough`. */
+void stepper_step(Stepper *stepper, size_t block, double enough);
+
+/* Drops what was learnt about curvature, after x jumped or the penalties changed much. */
+void stepper_forget(Stepper *stepper);
+
+/* The estimate L_i with which the last gradient step in `block` was taken. */
+double stepper_lipschitz(const Stepper *stepper, size_t block);
+
+#endif

@@ -1,2 +1,31 @@
 lib_libcore_la_SOURCES += \
-	lib/node/node.h
+	lib/node/asymm.c \
+	lib/node/asymm.h \
+	lib/node/asymm_messages.c \
+	lib/node/asymm_primal.c \
+	lib/node/channel.c \
+	lib/node/channel.h \
+	lib/node/discovery.c \
+	lib/node/elimination.c \
+	lib/node/elimination.h \
+	lib/node/ending.c \
+	lib/node/frame.c \
+	lib/node/frame.h \
+	lib/node/greeting.c \
+	lib/node/internal.h \
+	lib/node/joint.c \
+	lib/node/joint.h \
+	lib/node/joint_messages.c \
+	lib/node/link.c \
+	lib/node/logic_and.c \
+	lib/node/logic_and.h \
+	lib/node/node.c \
+	lib/node/node.h \
+	lib/node/reason.c \
+	lib/node/report.c \
+	lib/node/snapshot.c \
+	lib/node/state.c \
+	lib/node/verdict.c \
+	lib/node/verdict.h \
+	lib/node/wire.c \
+	lib/node/wire.h

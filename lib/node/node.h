@@ -118,9 +118,10 @@ void node_result_stored(Node *node, uint64_t epoch);
 typedef struct {
     const char *name;
     Status status;
-    const char *reason; /* empty when converged; otherwise why, or what it is waiting for */
-    const char *phase;  /* "meeting", "discovery", "primal", "multiplier", "joint" or "done" */
-    Method method;      /* METHOD_ASYMM or METHOD_JOINT */
+    const char *reason;  /* empty when converged; otherwise why, or what it is waiting for */
+    const char *finding; /* the part of `reason` that only this node knows; often empty */
+    const char *phase;   /* "meeting", "discovery", "primal", "multiplier", "joint" or "done" */
+    Method method;       /* METHOD_ASYMM or METHOD_JOINT */
     bool paused;
     uint64_t epoch;
     size_t network_size; /* 0 until discovery has ended */
@@ -149,6 +150,9 @@ typedef struct {
 } NodeReport;
 
 NodeReport node_report(const Node *node, double now);
+
+/* NodeReport.wakeups, for a driver that asks after every event. */
+uint64_t node_wakeups(const Node *node);
 
 typedef enum { LINK_UNSEEN, LINK_UP, LINK_SILENT, LINK_MISMATCH, LINK_DONE } LinkState;
 

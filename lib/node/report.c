@@ -1,0 +1,92 @@
+/* What a node tells its driver about itself and its links. */
+#include "node/internal.h"
+
+static const char *phase_name(const Node *node)
+{
+    static const char *const NAMES[] = {"meeting", "discovery", "primal", "joint", "done"};
+    bool is_multiplier = node->phase == PHASE_ASYMM && asymm_is_stepping_multipliers(node->asymm);
+    return is_multiplier ? "multiplier" : NAMES[node->phase];
+}
+
+NodeReport node_report(const Node *node, double now)
+{
+    bool is_done = node->phase == PHASE_DONE;
+    const char *reason = reason_text(node, now);
+    Status at_work = reason[0] != '\0' ? STATUS_WAITING : STATUS_RUNNING;
+    double until = is_done ? node->finished_at : now;
+    return (NodeReport){
+        .name = node->name,
+        .status = is_done ? outcome_status(node->ending.verdict.outcome) : at_work,
+        .reason = reason,
+        .finding = is_done ? node->finding.text : "",
+        .phase = phase_name(node),
+        .method = node->method,
+        .paused = node->is_paused,
+        .epoch = node->epoch,
+        .network_size = node->plan.size,
+        .diameter = node->plan.diameter,
+        .objective = node->latest.objective,
+        .violation = node->latest.violation,
+        .disagreement = node->latest.disagreement,
+        .stationarity = node->latest.stationarity,
+        .cycles = node->counters.cycles,
+        .newton_iterations = node->counters.newton_iterations,
+        .wakeups = node->counters.wakeups,
+        .messages = node->counters.messages,
+        .bytes = node->counters.bytes,
+        .met_at = node->met_at,
+        .finished_at = node->finished_at,
+        .seconds = isnan(node->met_at) ? 0 : until - node->met_at,
+        .model = node->model,
+        .point = node->latest.x,
+        .multipliers = node->latest.multiplier,
+    };
+}
+
+size_t node_link_count(const Node *node)
+{
+    return node->link_count;
+}
+
+const char *link_state_name(LinkState state)
+{
+    static const char *const NAMES[] = {"unseen", "up", "silent", "mismatch", "done"};
+    return NAMES[state];
+}
+
+static LinkState link_state(const Node *node, const Link *link, double now)
+{
+    if (link->problem[0] != '\0') {
+        return LINK_MISMATCH;
+    }
+    if (!link->was_heard) {
+        return LINK_UNSEEN;
+    }
+    if (link_is_silent(link, now)) {
+        return LINK_SILENT;
+    }
+    return link->peer.has_ended && node->phase == PHASE_DONE ? LINK_DONE : LINK_UP;
+}
+
+LinkReport node_link_report(const Node *node, size_t link, double now)
+{
+    const Link *self = &node->links[link];
+    const Edge *edge = &node->edges[link];
+    bool has_values = node->method == METHOD_ASYMM && node->latest.is_measured;
+    return (LinkReport){.name = self->name,
+                        .state = link_state(node, self, now),
+                        .problem = self->problem,
+                        .silent_seconds = now - self->heard_at,
+                        .shared = edge->size,
+                        .disagreement = has_values ? edge->disagreement : 0,
+                        .penalty = has_values && edge->size > 0 ? edge->penalty[0] : 0,
+                        .sent = self->sent,
+                        .received = self->received,
+                        .resent = self->resent,
+                        .dropped = self->dropped};
+}
+
+uint64_t node_wakeups(const Node *node)
+{
+    return node->counters.wakeups;
+}

@@ -12,6 +12,9 @@ typedef struct {
     double delay_ms[2]; /* each frame takes a time in this interval, so frames overtake */
     double loss;        /* probabilities, for each frame */
     double duplication;
+    double step_ms;   /* how long a wake-up takes */
+    size_t slow_node; /* this node's wake-ups take `slowdown` times as long */
+    double slowdown;
 } SimOptions;
 
 SimOptions sim_default_options(void);
@@ -26,5 +29,24 @@ bool sim_step(Sim *sim);
 
 double sim_now(const Sim *sim);
 Node *sim_node(const Sim *sim, size_t index);
+
+/* Faults */
+
+/* Ends the node as kill -9 would; sim_node is then NULL. The simulation does not finish while a
+ * node is down. */
+void sim_crash(Sim *sim, size_t index);
+
+/* Starts a node again from its config as that is now, and from `state` unless that is NULL. */
+bool sim_restart(Sim *sim, size_t index, const Buffer *state, RestoreMode mode, Error *error);
+
+/* While it is cut off, a node and those that are not exchange no frames. */
+void sim_cut_off(Sim *sim, size_t index, bool is_cut_off);
+
+/* A node with leaves_when_done stops taking part once it may leave. */
+bool sim_has_left(const Sim *sim, size_t index);
+
+/* Shows `tap` every frame that is sent. */
+typedef void (*SimTap)(void *context, size_t from, size_t to, const Buffer *frame);
+void sim_set_tap(Sim *sim, SimTap tap, void *context);
 
 #endif

@@ -1,0 +1,230 @@
+#include "sim/sim.h"
+
+#include "base/memory.h"
+#include "base/random.h"
+#include "sim/agenda.h"
+
+#include <math.h>
+#include <stdlib.h>
+#include <string.h>
+
+typedef struct {
+    Node *node;
+    size_t *neighbours; /* hosts, by link */
+    double wake_at;     /* of the one wake-up on the agenda that counts */
+    double busy_until;
+    uint64_t wakeups;
+    bool is_finished;
+    bool is_cut_off;
+    bool has_left;
+} Host;
+
+struct Sim {
+    const NodeConfig *configs;
+    Host *hosts;
+    size_t count;
+    size_t finished;
+    SimOptions options;
+    Random random;
+    Agenda agenda;
+    double now;
+    SimTap tap;
+    void *tap_context;
+};
+
+SimOptions sim_default_options(void)
+{
+    return (SimOptions){.seed = 1, .delay_ms = {0.05, 0.15}, .step_ms = 0.02, .slowdown = 1};
+}
+
+static void set_finished(Sim *sim, Host *host, bool is_finished)
+{
+    sim->finished = sim->finished + is_finished - host->is_finished;
+    host->is_finished = is_finished;
+}
+
+static void schedule(Sim *sim, size_t index)
+{
+    Host *host = &sim->hosts[index];
+    double due = larger(node_deadline(host->node), larger(sim->now, host->busy_until));
+    if (due < host->wake_at) {
+        host->wake_at = due;
+        agenda_add(&sim->agenda, (Event){.time = due, .node = index});
+    }
+}
+
+static bool find_neighbours(Sim *sim, size_t index, Error *error)
+{
+    const NodeConfig *config = &sim->configs[index];
+    Host *host = &sim->hosts[index];
+    host->neighbours = memory_resize(host->neighbours, config->neighbour_count, sizeof(size_t));
+    for (size_t link = 0; link < config->neighbour_count; link++) {
+        size_t other = 0;
+        while (other < sim->count &&
+               strcmp(sim->configs[other].name, config->neighbours[link]) != 0) {
+            other++;
+        }
+        if (other == sim->count) {
+            return error_set(error, "node %s has a neighbour %s that is not in the network",
+                             config->name, config->neighbours[link]);
+        }
+        host->neighbours[link] = other;
+    }
+    return true;
+}
+
+void sim_crash(Sim *sim, size_t index)
+{
+    Host *host = &sim->hosts[index];
+    node_free(host->node);
+    set_finished(sim, host, false);
+    *host =
+        (Host){.neighbours = host->neighbours, .wake_at = INFINITY, .is_cut_off = host->is_cut_off};
+}
+
+bool sim_restart(Sim *sim, size_t index, const Buffer *state, RestoreMode mode, Error *error)
+{
+    sim_crash(sim, index);
+    NodeConfig config = sim->configs[index];
+    config.incarnation = random_next(&sim->random) | 1U;
+    Host *host = &sim->hosts[index];
+    if (!find_neighbours(sim, index, error)) {
+        return false;
+    }
+    host->node = node_new(&config, sim->now, error);
+    if (host->node == NULL) {
+        return false;
+    }
+    schedule(sim, index);
+    return state == NULL || node_restore(host->node, state->data, state->size, mode, error);
+}
+
+Sim *sim_new(const NodeConfig *nodes, size_t count, const SimOptions *options, Error *error)
+{
+    Sim *sim = memory_new(1, sizeof *sim);
+    *sim = (Sim){.configs = nodes,
+                 .hosts = memory_new(count, sizeof(Host)),
+                 .count = count,
+                 .options = *options,
+                 .random = {options->seed}};
+    for (size_t i = 0; i < count; i++) {
+        if (!sim_restart(sim, i, NULL, RESTORE_SAME_PROBLEM, error)) {
+            sim_free(sim);
+            return NULL;
+        }
+    }
+    return sim;
+}
+
+void sim_free(Sim *sim)
+{
+    if (sim == NULL) {
+        return;
+    }
+    for (size_t i = 0; i < sim->count; i++) {
+        node_free(sim->hosts[i].node);
+        free(sim->hosts[i].neighbours);
+    }
+    agenda_free(&sim->agenda);
+    free(sim->hosts);
+    free(sim);
+}
+
+static void transmit(Sim *sim, size_t from, size_t to, const Buffer *frame)
+{
+    const SimOptions *options = &sim->options;
+    if (sim->tap != NULL) {
+        sim->tap(sim->tap_context, from, to, frame);
+    }
+    int copies = random_uniform(&sim->random, 0, 1) < options->duplication ? 2 : 1;
+    for (; copies > 0; copies--) {
+        double delay =
+            1e-3 * random_uniform(&sim->random, options->delay_ms[0], options->delay_ms[1]);
+        if (random_uniform(&sim->random, 0, 1) >= options->loss) {
+            Event event = {.time = larger(sim->now, sim->hosts[from].busy_until) + delay,
+                           .node = to,
+                           .sender = from,
+                           .frame = memory_clone(frame->data, frame->size, 1),
+                           .size = frame->size};
+            agenda_add(&sim->agenda, event);
+        }
+    }
+}
+
+static void wake(Sim *sim, size_t index)
+{
+    Host *host = &sim->hosts[index];
+    host->wake_at = INFINITY;
+    node_advance(host->node, sim->now);
+    if (node_wakeups(host->node) > host->wakeups) {
+        double slowdown = index == sim->options.slow_node ? sim->options.slowdown : 1;
+        host->busy_until = sim->now + 1e-3 * sim->options.step_ms * slowdown;
+    }
+    host->wakeups = node_wakeups(host->node);
+    size_t link = 0;
+    for (const Buffer *frame = NULL;
+         (frame = node_next_frame(host->node, &link, sim->now)) != NULL;) {
+        transmit(sim, index, host->neighbours[link], frame);
+    }
+}
+
+static void deliver(Sim *sim, const Event *event)
+{
+    Host *host = &sim->hosts[event->node];
+    if (host->is_cut_off != sim->hosts[event->sender].is_cut_off) {
+        return;
+    }
+    for (size_t link = 0; link < node_link_count(host->node); link++) {
+        if (host->neighbours[link] == event->sender) {
+            node_receive(host->node, link, event->frame, event->size, sim->now);
+        }
+    }
+}
+
+bool sim_step(Sim *sim)
+{
+    Event event;
+    if (sim->finished == sim->count || !agenda_take(&sim->agenda, &event)) {
+        return false;
+    }
+    sim->now = event.time;
+    Host *host = &sim->hosts[event.node];
+    if (host->node != NULL && !host->has_left) {
+        if (event.frame != NULL) {
+            deliver(sim, &event);
+        } else if (event.time == host->wake_at) {
+            wake(sim, event.node);
+        }
+        set_finished(sim, host, node_may_leave(host->node, sim->now));
+        host->has_left = host->is_finished && sim->configs[event.node].leaves_when_done;
+        schedule(sim, event.node);
+    }
+    free(event.frame);
+    return true;
+}
+
+double sim_now(const Sim *sim)
+{
+    return sim->now;
+}
+
+Node *sim_node(const Sim *sim, size_t index)
+{
+    return sim->hosts[index].node;
+}
+
+void sim_cut_off(Sim *sim, size_t index, bool is_cut_off)
+{
+    sim->hosts[index].is_cut_off = is_cut_off;
+}
+
+bool sim_has_left(const Sim *sim, size_t index)
+{
+    return sim->hosts[index].has_left;
+}
+
+void sim_set_tap(Sim *sim, SimTap tap, void *context)
+{
+    sim->tap = tap;
+    sim->tap_context = context;
+}

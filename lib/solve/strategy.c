@@ -2,7 +2,7 @@
 
 /* `auto` gives ASYMM this many sweeps a node before the joint step takes over. */
 static const double SWEEPS_BEFORE_JOINING = 200;
-static const double CYCLES_WITHOUT_PROGRESS = 2000;
+static const uint64_t CYCLES_WITHOUT_PROGRESS = 2000;
 enum { CYCLES_STUCK_INFEASIBLE = 10 };
 static const double HIGHEST_BOOST = 1e8;
 

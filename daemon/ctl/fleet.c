@@ -1,6 +1,5 @@
 #include "ctl/fleet.h"
 
-#include "base/buffer.h"
 #include "base/memory.h"
 #include "common/clock.h"
 #include "common/program.h"
@@ -21,20 +20,19 @@ enum { EXIT_NOT_STARTED = 127 };
 static const double STOP_PATIENCE_SECONDS = 1;
 
 typedef struct {
-    Buffer program;
+    char program[PATH_MAX];
     unsigned verbosity;
     int done_descriptor;
     pid_t parent;
 } Launch;
 
-static bool look_in(const char *folder, size_t length, Buffer *program)
+static bool look_in(const char *folder, size_t length, char program[PATH_MAX])
 {
-    buffer_clear(program);
-    buffer_format(program, "%.*s/asymmd", (int)length, folder);
-    return length > 0 && access(program->data, X_OK) == 0;
+    snprintf(program, PATH_MAX, "%.*s/asymmd", (int)length, folder);
+    return length > 0 && access(program, X_OK) == 0;
 }
 
-static bool find_program(Buffer *program, Error *error)
+static bool find_program(char program[PATH_MAX], Error *error)
 {
     char self[PATH_MAX] = "";
     if (readlink("/proc/self/exe", self, sizeof self - 1) > 0) {
@@ -77,10 +75,10 @@ static _Noreturn void become_daemon(const Launch *launch, const char *node_file,
         redirect(STDIN_FILENO, "/dev/null", O_RDONLY) &&
         redirect(STDOUT_FILENO, "/dev/null", O_WRONLY) &&
         fcntl(launch->done_descriptor, F_SETFD, 0) == 0) {
-        execl(launch->program.data, "asymmd", "-c", node_file, "--done-fd", done,
+        execl(launch->program, "asymmd", "-c", node_file, "--done-fd", done,
               launch->verbosity > 1 ? "--verbose" : NULL, NULL);
     }
-    perror(launch->program.data);
+    perror(launch->program);
     _exit(EXIT_NOT_STARTED);
 }
 
@@ -114,10 +112,7 @@ bool fleet_start(Fleet *fleet, const Workspace *workspace, unsigned verbosity, E
     };
     signal(SIGCHLD, SIG_DFL); /* if it was inherited as ignored, no exit could be seen */
     Launch launch = {.verbosity = verbosity, .parent = getpid()};
-    bool is_started =
-        find_program(&launch.program, error) && launch_all(fleet, workspace, &launch, error);
-    buffer_free(&launch.program);
-    return is_started;
+    return find_program(launch.program, error) && launch_all(fleet, workspace, &launch, error);
 }
 
 static void describe_end(int status, Error *how)

@@ -24,6 +24,6 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/ctl/workspace.c \
 	daemon/ctl/workspace.h
 
-EXTRA_PROGRAMS += daemon/asymmctl
+bin_PROGRAMS += daemon/asymmctl
 daemon_asymmctl_SOURCES = daemon/ctl/main.c
 daemon_asymmctl_LDADD = daemon/libdaemon.la

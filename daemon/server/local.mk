@@ -10,6 +10,6 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/server/server.c \
 	daemon/server/server.h
 
-EXTRA_PROGRAMS += daemon/asymmd
+bin_PROGRAMS += daemon/asymmd
 daemon_asymmd_SOURCES = daemon/server/main.c
 daemon_asymmd_LDADD = daemon/libdaemon.la

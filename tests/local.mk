@@ -10,3 +10,5 @@ include tests/unit/solver.mk
 include tests/unit/config.mk
 include tests/unit/server.mk
 endif
+
+include tests/system/local.mk

@@ -52,6 +52,9 @@ static void write_common_fields(Writer *writer, const NodeReport *report)
     if (report->status != STATUS_CONVERGED) {
         writer_text(writer, "reason", report->reason[0] != '\0' ? report->reason : "still at work");
     }
+    if (report->finding[0] != '\0') {
+        writer_text(writer, "finding", report->finding);
+    }
     writer_text(writer, "method", method_name(report->method));
     writer_number(writer, "objective", report->objective);
     writer_number(writer, "violation", report->violation);

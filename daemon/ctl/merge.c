@@ -1,6 +1,9 @@
 #include "ctl/merge.h"
 
 #include <math.h>
+#include <string.h>
+
+enum { SHOWN_FINDINGS = 4 };
 
 /* A NaN on either side is kept. */
 static double worst(double a, double b)
@@ -62,71 +65,98 @@ static bool all_have(const Object *const *results, size_t count, Status status)
     return true;
 }
 
-static size_t count_same_reason(const Object *const *results, size_t count, const Object *reason)
+/* The first node with a finding of its own, or else with a reason. NULL if all converged. */
+static const Object *find_witness(const Object *const *results, size_t count)
 {
-    size_t same = 0;
+    const Object *witness = NULL;
     for (size_t i = 0; i < count; i++) {
-        const Object *other = object_field(results[i], "reason");
-        same += other != NULL && msgpack_object_equal(*other, *reason);
+        if (object_field(results[i], "finding") != NULL) {
+            return results[i];
+        }
+        if (witness == NULL && report_status(results[i]) != STATUS_CONVERGED) {
+            witness = results[i];
+        }
     }
-    return same;
+    return witness;
 }
 
-/* The node at fault gives details, while the others all just name it. So the rarest reason tells
- * the most, and of those the longest. Returns NULL if no node has one. */
-static const Object *most_informative(const Object *const *results, size_t count)
+static void append_findings(Buffer *out, const Object *const *results, size_t count)
 {
-    const Object *best = NULL;
-    size_t best_same = SIZE_MAX;
-    size_t best_length = 0;
-    for (size_t i = 0; i < count; i++) {
-        const Object *reason = object_field(results[i], "reason");
-        if (reason == NULL) {
+    size_t found = 0;
+    for (size_t i = 0; i < count && found <= SHOWN_FINDINGS; i++) {
+        msgpack_object_str finding = object_text(object_field(results[i], "finding"));
+        if (finding.size == 0) {
             continue;
         }
-        size_t same = count_same_reason(results, count, reason);
-        size_t length = object_text(reason).size;
-        if (same < best_same || (same == best_same && length > best_length)) {
-            best = results[i];
-            best_same = same;
-            best_length = length;
+        buffer_format(out, "%s", found > 0 ? "; " : "");
+        if (found++ < SHOWN_FINDINGS) {
+            buffer_append(out, finding.ptr, finding.size);
+        } else {
+            buffer_format(out, "and more at other nodes");
         }
     }
-    return best;
 }
 
-/* Gives `verdict` the network's status and reason. It stays cut short only if nodes need that. */
-static void judge(const Object *const *results, size_t count, Ending *verdict)
+/* The nodes' reasons differ only in what each found for itself. So take the witness's, with the
+ * findings of all in place of its own. */
+static void append_reason(Buffer *out, const Object *witness, const Object *const *results,
+                          size_t count)
 {
-    Status first = report_status(results[0]);
-    bool is_unanimous = status_is_final(first) && all_have(results, count, first);
-    if (verdict->was_cut_short && (!is_unanimous || first == STATUS_LIMIT)) {
+    msgpack_object_str reason = object_text(object_field(witness, "reason"));
+    msgpack_object_str finding = object_text(object_field(witness, "finding"));
+    const char *place = memmem(reason.ptr, reason.size, finding.ptr, finding.size);
+    if (place == NULL) {
+        buffer_append(out, reason.ptr, reason.size);
         return;
     }
-    const Object *witness = most_informative(results, count);
-    verdict->was_cut_short = false;
-    verdict->status = witness != NULL ? report_status(witness) : first;
-    field_text(witness, "reason", verdict->reason.text, sizeof verdict->reason.text);
+    size_t before = (size_t)(place - reason.ptr);
+    buffer_append(out, reason.ptr, before);
+    append_findings(out, results, count);
+    buffer_append(out, place + finding.size, reason.size - before - finding.size);
 }
 
-static void write_verdict(Writer *writer, const Ending *verdict)
+typedef struct {
+    Status status;
+    Buffer reason;
+    bool overrules; /* the nodes that have another status */
+} NetworkVerdict;
+
+static NetworkVerdict judge(const Object *const *results, size_t count, const Ending *ending)
+{
+    NetworkVerdict verdict = {.status = report_status(results[0])};
+    bool stands = status_is_final(verdict.status) && verdict.status != STATUS_LIMIT &&
+                  all_have(results, count, verdict.status);
+    const Object *witness = find_witness(results, count);
+    if (ending->was_cut_short && !stands) {
+        verdict.status = ending->status;
+        verdict.overrules = true;
+        buffer_format(&verdict.reason, "%s", ending->reason.text);
+    } else if (witness != NULL) {
+        verdict.status = report_status(witness);
+        append_reason(&verdict.reason, witness, results, count);
+    }
+    return verdict;
+}
+
+static void write_verdict(Writer *writer, const NetworkVerdict *verdict)
 {
     writer_text(writer, "status", status_name(verdict->status));
     if (verdict->status != STATUS_CONVERGED) {
-        writer_text(writer, "reason", verdict->reason.text);
+        writer_text(writer, "reason", verdict->reason.data);
     }
 }
 
-static void write_node(Writer *writer, const Object *result, const Ending *verdict)
+static void write_node(Writer *writer, const Object *result, const NetworkVerdict *verdict)
 {
     char name[NODE_NAME_LIMIT + 1];
-    bool is_overruled = verdict->was_cut_short && report_status(result) != verdict->status;
+    bool is_overruled = verdict->overrules && report_status(result) != verdict->status;
     writer_open_map(writer, field_text(result, "node", name, sizeof name));
     const msgpack_object_kv *entry = NULL;
     for (size_t i = 0; (entry = object_entry(result, i)) != NULL; i++) {
         if (is_overruled && object_is(&entry->key, "status")) {
             write_verdict(writer, verdict);
-        } else if (!is_overruled || !object_is(&entry->key, "reason")) {
+        } else if (!is_overruled ||
+                   !(object_is(&entry->key, "reason") || object_is(&entry->key, "finding"))) {
             writer_entry(writer, entry);
         }
     }
@@ -159,8 +189,7 @@ Record merge_results(const Object *const *results, size_t count, const Ending *e
     for (size_t i = 0; i < count; i++) {
         totals_add(&totals, results[i]);
     }
-    Ending verdict = *ending;
-    judge(results, count, &verdict);
+    NetworkVerdict verdict = judge(results, count, ending);
 
     Writer writer = {0};
     writer_open_map(&writer, NULL);
@@ -172,5 +201,6 @@ Record merge_results(const Object *const *results, size_t count, const Ending *e
     }
     writer_close(&writer);
     writer_close(&writer);
+    buffer_free(&verdict.reason);
     return record_from(&writer);
 }

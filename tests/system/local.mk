@@ -1,0 +1,11 @@
+TESTS += tests/system/run.sh
+EXTRA_DIST += \
+	tests/system/conftest.py \
+	tests/system/harness.py \
+	tests/system/problems.py \
+	tests/system/run.sh \
+	tests/system/test_control.py \
+	tests/system/test_daemons.py \
+	tests/system/test_run.py \
+	tests/system/test_sim.py \
+	tests/system/test_usage.py

@@ -1,0 +1,83 @@
+"""`asymmctl sim`, and the form of results."""
+
+import pytest
+from problems import assert_all_ended_as, assert_depot_solved, depot
+
+
+def test_totals_follow_from_the_nodes(lab):
+    cluster = depot(5)
+    code, result = lab.ctl("sim", lab.write(cluster))
+    assert (code, result["status"]) == (0, "converged")
+    assert "reason" not in result
+    assert result["objective"] == pytest.approx(assert_depot_solved(cluster, result["nodes"]))
+    nodes = result["nodes"].values()
+    for key in ("wakeups", "messages", "bytes"):
+        assert result[key] == sum(node[key] for node in nodes) > 0
+    for key in ("violation", "disagreement", "stationarity", "cycles", "newton_iterations"):
+        assert result[key] == max(node[key] for node in nodes)
+
+
+def test_a_bad_network_costs_time_but_does_not_change_the_answer(lab):
+    path = lab.write(depot(5, method="asymm"))
+    _, good = lab.ctl("sim", path)
+    code, bad = lab.ctl(
+        "sim", path, "--seed", 7, "--delay", "5,50", "--loss", 0.2, "--duplicate", 0.2
+    )
+    assert code == 0
+    assert bad["simulated_seconds"] > 5 * good["simulated_seconds"]
+    for name, node in good["nodes"].items():
+        assert bad["nodes"][name]["variables"] == node["variables"]
+
+
+def test_variables_and_multipliers_keep_their_shapes(lab):
+    problem = {
+        "variables": {"s": {}, "v": {"shape": 2}, "m": {"shape": [2, 3], "private": True}},
+        "parameters": {"goal": [[1, 2, 3], [4, 5, 6]], "far": [3, -3]},
+        "minimize": "(s - 2)^2 + sumsq(v - far) + sumsq(m - goal)",
+        "subject_to": ["s == 1", "-1 <= v <= 2"],
+    }
+    code, result = lab.ctl("sim", lab.write({"nodes": {"only": {"problem": problem}}}))
+    node = result["nodes"]["only"]
+    assert code == 0
+    assert node["private"] == ["m"]
+    assert node["variables"] == {
+        "s": pytest.approx(1, abs=1e-4),
+        "v": pytest.approx([2, -1], abs=1e-4),
+        "m": [pytest.approx([1, 2, 3], abs=1e-4), pytest.approx([4, 5, 6], abs=1e-4)],
+    }
+    assert node["multipliers"] == [
+        {"constraint": "s == 1", "value": pytest.approx(2, abs=1e-3)},
+        {
+            "constraint": "-1 <= v <= 2",
+            "value": [pytest.approx([0, 4], abs=1e-3), pytest.approx([2, 0], abs=1e-3)],
+        },
+    ]
+
+
+def test_a_timeout_ends_every_node_as_limit(lab):
+    code, result = lab.ctl("sim", lab.write(depot(5)), "--timeout", 0)
+    assert code == 1
+    assert_all_ended_as("limit", result)
+    assert "timeout" in result["reason"]
+
+
+@pytest.mark.parametrize("command", ["sim", "run"])
+def test_the_reason_is_that_of_the_node_that_failed(lab, command):
+    cluster = depot(2)
+    cluster["nodes"]["town1"]["problem"]["minimize"] = "log(-1 - sumsq(x))"
+    code, result = lab.ctl(command, lab.write(cluster))
+    assert code == 1
+    assert_all_ended_as("failed", result)
+    assert result["objective"] is None
+    assert "log(" in result["reason"]
+    assert "town1" in result["reason"]
+    assert "log(" not in result["nodes"]["town0"]["reason"]
+
+
+def test_the_summary_abridges_long_vectors(lab):
+    problem = {"variables": {"w": {"shape": 500}}, "minimize": "sumsq(w - 2)"}
+    path = lab.write({"nodes": {"only": {"problem": problem}}})
+    code, out, err = lab.text("asymmctl", "sim", path)
+    assert (code, err) == (0, "")
+    assert out.startswith("converged\n")
+    assert "w = [2, 2, 2, 2, 2, 2, ...] (500 values)" in out

@@ -2,7 +2,7 @@
 # to itself. The classifier is the ASYMM paper's tanh network, with layers of 2, 4, 2 and 1 units.
 #
 # make_points.py draws the data; moons/test.csv has 500 more points that no site trains on.
-# The loss keeps falling as the weights grow, so max_wakeups ends the run, with the status `limit`.
+# The loss can keep falling as the weights grow, so max_wakeups caps the run.
 # On all the data at once, SciPy's L-BFGS-B took the loss below 2e-6 from five random starts out
 # of five, and got at least 99.6% of the test points right.
 problem:

@@ -7,10 +7,10 @@ TermId algebra_number(Graph *graph, double number, Error *error)
     return graph_constant(graph, shape_scalar(), &number, error);
 }
 
-static bool is_sum_of_squares(const Graph *graph, Function function, TermId a, TermId b)
+static bool is_nonnegative(const Graph *graph, Function function, TermId a, TermId b)
 {
-    bool of_a = graph->terms[a].is_sum_of_squares;
-    bool of_b = graph->terms[b].is_sum_of_squares;
+    bool of_a = graph->terms[a].is_nonnegative;
+    bool of_b = graph->terms[b].is_nonnegative;
     switch (function) {
     case FUNCTION_SQUARE:
         return true;
@@ -29,12 +29,17 @@ TermId algebra_unary(Graph *graph, Function function, TermId a, Error *error)
     if (a == NO_TERM) {
         return NO_TERM;
     }
-    if (function == FUNCTION_SQRT && graph->terms[a].is_sum_of_squares) {
+    const Term *operand = &graph->terms[a];
+    if (function == FUNCTION_SQUARE && operand->kind == TERM_FUNCTION &&
+        operand->function == FUNCTION_LENGTH) {
+        return operand->a; /* norm(x)^2 is smooth at 0, and keeps its curvature there */
+    }
+    if (function == FUNCTION_SQRT && operand->is_nonnegative) {
         function = FUNCTION_LENGTH;
     }
     Term term = {.kind = TERM_FUNCTION, .function = function, .a = a, .views = {view_line(0, 1)}};
     term.shape = graph_shape(graph, a);
-    term.is_sum_of_squares = is_sum_of_squares(graph, function, a, NO_TERM);
+    term.is_nonnegative = is_nonnegative(graph, function, a, NO_TERM);
     return graph_add(graph, term, error);
 }
 
@@ -74,7 +79,7 @@ TermId algebra_binary(Graph *graph, Function function, TermId a, TermId b, Error
     }
     term.views[0] = view_broadcast(graph_shape(graph, term.a), term.shape);
     term.views[1] = view_broadcast(graph_shape(graph, term.b), term.shape);
-    term.is_sum_of_squares = is_sum_of_squares(graph, function, a, b);
+    term.is_nonnegative = is_nonnegative(graph, function, a, b);
     return graph_add(graph, term, error);
 }
 
@@ -84,7 +89,7 @@ TermId algebra_view(Graph *graph, TermId a, Shape shape, View view, Error *error
         return a;
     }
     Term term = {.kind = TERM_VIEW, .a = a, .shape = shape, .views = {view}};
-    term.is_sum_of_squares = graph->terms[a].is_sum_of_squares;
+    term.is_nonnegative = graph->terms[a].is_nonnegative;
     return graph_add(graph, term, error);
 }
 
@@ -125,13 +130,18 @@ TermId algebra_list(Graph *graph, TermId *items, size_t count, Error *error)
     Shape item = count > 0 ? graph_shape(graph, items[0]) : shape_scalar();
     Term term = {.kind = TERM_STACK, .list = items, .list_size = (uint32_t)count};
     term.shape = item.rank == 0 ? shape_vector(count) : shape_matrix(count, item.rows);
+    term.is_nonnegative = true;
+    for (size_t k = 0; k < count; k++) {
+        term.is_nonnegative = term.is_nonnegative && graph->terms[items[k]].is_nonnegative;
+    }
     return graph_add(graph, term, error);
 }
 
 static TermId product(Graph *graph, TermId a, TermId b, Extents extents, Shape shape, Error *error)
 {
     Term term = {.kind = TERM_PRODUCT, .a = a, .b = b, .extents = extents, .shape = shape};
-    term.is_sum_of_squares = a == b && shape.rank == 0;
+    term.is_nonnegative = (a == b && shape.rank == 0) ||
+                          (graph->terms[a].is_nonnegative && graph->terms[b].is_nonnegative);
     return graph_add(graph, term, error);
 }
 
@@ -180,7 +190,7 @@ TermId algebra_sum(Graph *graph, TermId a, Axis axis, Error *error)
         term.shape = shape_vector(axis == AXIS_0 ? shape.columns : shape.rows);
         term.views[0] = view_grid(0, shape.rows, shape.columns, axis == AXIS_1, axis == AXIS_0);
     }
-    term.is_sum_of_squares = graph->terms[a].is_sum_of_squares;
+    term.is_nonnegative = graph->terms[a].is_nonnegative;
     return graph_add(graph, term, error);
 }
 

@@ -51,6 +51,21 @@ static double cube(double x)
     return x * x * x;
 }
 
+/* Small whole exponents are the usual ones, and far quicker than pow. */
+static inline double power(double base, double exponent)
+{
+    if (exponent == 1) {
+        return base;
+    }
+    if (exponent == 2) {
+        return square(base);
+    }
+    if (exponent == 3) {
+        return cube(base);
+    }
+    return exponent == 4 ? square(square(base)) : pow(base, exponent);
+}
+
 static double arcsine_slope(double x)
 {
     return 1 / sqrt((1 - x) * (1 + x));
@@ -89,7 +104,7 @@ void function_values(Function function, const Arguments *arguments, double *out)
     case FUNCTION_DIVIDE:
         EACH(a[i] / b[i]);
     case FUNCTION_POWER:
-        EACH(pow(a[i], b[i]));
+        EACH(power(a[i], b[i]));
     case FUNCTION_ATAN2:
         EACH(atan2(a[i], b[i]));
     case FUNCTION_NEGATE:
@@ -147,7 +162,7 @@ static void by_a(Function function, const Arguments *arguments, double *out)
     case FUNCTION_DIVIDE:
         EACH(1 / b[i]);
     case FUNCTION_POWER:
-        EACH(chain(b[i], pow(a[i], b[i] - 1)));
+        EACH(chain(b[i], power(a[i], b[i] - 1)));
     case FUNCTION_ATAN2:
         EACH(b[i] / (a[i] * a[i] + b[i] * b[i]));
     case FUNCTION_NEGATE:
@@ -223,7 +238,7 @@ static void by_aa(Function function, const Arguments *arguments, double *out)
     const double *y = arguments->y;
     switch (function) {
     case FUNCTION_POWER:
-        EACH(chain(b[i] * (b[i] - 1), pow(a[i], b[i] - 2)));
+        EACH(chain(b[i] * (b[i] - 1), power(a[i], b[i] - 2)));
     case FUNCTION_ATAN2:
         EACH(-2 * a[i] * b[i] / square(a[i] * a[i] + b[i] * b[i]));
     case FUNCTION_SQUARE:
@@ -273,7 +288,7 @@ static void by_ab(Function function, const Arguments *arguments, double *out)
     case FUNCTION_DIVIDE:
         EACH(-1 / (b[i] * b[i]));
     case FUNCTION_POWER:
-        EACH(chain(pow(a[i], b[i] - 1), 1 + chain(b[i], log(a[i]))));
+        EACH(chain(power(a[i], b[i] - 1), 1 + chain(b[i], log(a[i]))));
     case FUNCTION_ATAN2:
         EACH((a[i] * a[i] - b[i] * b[i]) / square(a[i] * a[i] + b[i] * b[i]));
     default:

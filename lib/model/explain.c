@@ -128,7 +128,7 @@ static void find_influence(Tape *tape)
     for (size_t i = 0; i < tape->residual_count; i++) {
         Output output = tape->residuals[i];
         for (size_t k = 0; output.slot < tape->varying && k < output.size; k++) {
-            tape->memory[tape->varying + output.slot + k] += random_uniform(&random, 1, 2);
+            tape_adjoints(tape)[output.slot + k] += random_uniform(&random, 1, 2);
         }
     }
     tape_sweep_back(tape, true);

@@ -139,7 +139,10 @@ TermId graph_constant(Graph *graph, Shape shape, const double *values, Error *er
     }
     Term term = {.kind = TERM_CONSTANT, .shape = shape, .owns_values = true};
     term.values = memory_clone(values, shape_size(shape), sizeof *values);
-    term.is_sum_of_squares = shape.rank == 0 && values[0] >= 0;
+    term.is_nonnegative = true;
+    for (size_t i = 0; i < shape_size(shape); i++) {
+        term.is_nonnegative = term.is_nonnegative && values[i] >= 0;
+    }
     TermId id = shape.rank == 0 ? graph_add(graph, term, error) : append(graph, term, error);
     if (id == NO_TERM || graph->terms[id].values != term.values) {
         free(term.values);

@@ -47,8 +47,8 @@ typedef struct {
     uint32_t *list;
 
     Place place;
-    bool varies; /* with x */
-    bool is_sum_of_squares;
+    bool varies;         /* with x */
+    bool is_nonnegative; /* by its form, as a weighted sum of squares is */
     bool owns_values;
     bool is_live;   /* the objective or a constraint uses it */
     uint32_t slot;  /* of its first element in the tape's memory */

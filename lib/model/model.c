@@ -2,6 +2,7 @@
 
 #include "model/shape.h"
 
+#include <assert.h>
 #include <stdio.h>
 #include <stdlib.h>
 
@@ -33,22 +34,40 @@ void model_free(Model *model)
     free(model);
 }
 
+static int compare_with_run(size_t index, size_t offset, size_t size)
+{
+    return index < offset ? -1 : index >= offset + size;
+}
+
+static int compare_with_variable(const void *key, const void *item)
+{
+    const size_t *index = key;
+    const Variable *variable = item;
+    return compare_with_run(*index, variable->offset, shape_size(variable->shape));
+}
+
+static int compare_with_constraint(const void *key, const void *item)
+{
+    const size_t *row = key;
+    const Constraint *constraint = item;
+    return compare_with_run(*row, constraint->offset,
+                            constraint->comparisons * shape_size(constraint->shape));
+}
+
 void model_name_element(const Model *model, size_t index, char *text, size_t capacity)
 {
-    const Variable *variable = model->variables;
-    while (index >= variable->offset + shape_size(variable->shape)) {
-        variable++;
-    }
+    const Variable *variable = bsearch(&index, model->variables, model->variable_count,
+                                       sizeof *variable, compare_with_variable);
+    assert(variable != NULL);
     snprintf(text, capacity, "%s%s", variable->name,
              shape_subscript(variable->shape, index - variable->offset).text);
 }
 
 void model_name_row(const Model *model, size_t row, char *text, size_t capacity)
 {
-    const Constraint *constraint = model->constraints;
-    while (row >= constraint->offset + constraint->comparisons * shape_size(constraint->shape)) {
-        constraint++;
-    }
+    const Constraint *constraint = bsearch(&row, model->constraints, model->constraint_count,
+                                           sizeof *constraint, compare_with_constraint);
+    assert(constraint != NULL);
     size_t size = shape_size(constraint->shape);
     ShapeText element = {""};
     if (size > 1) {

@@ -67,6 +67,11 @@ static void reverse_chunk(const Term *term, const Chunk *chunk, Partial partial,
     double shares[CHUNK];
     const double *own = term->adjoints + chunk->range.begin;
     View view = term->views[partial == BY_B];
+    if (term->function == FUNCTION_ADD ||
+        (term->function == FUNCTION_SUBTRACT && partial == BY_A)) {
+        view_add(view, adjoints, chunk->range, own);
+        return;
+    }
     function_partials(term->function, partial, &chunk->arguments, shares);
     if (view_is_contiguous(view)) {
         for (size_t i = 0; i < chunk->arguments.count; i++) {

@@ -117,7 +117,7 @@ static bool expect(Parser *parser, const char *symbol, const char *expected)
     return accept(parser, symbol) || fail_expecting(parser, expected, advice_after_value(parser));
 }
 
-/* NOLINTBEGIN(misc-no-recursion): the grammar nests, and parse_signed stops at NESTING_LIMIT. */
+/* Every cycle of calls passes through parse_signed, which stops at NESTING_LIMIT. */
 static TermId parse_sum(Parser *parser);
 
 static TermId parse_list(Parser *parser, Token bracket)
@@ -330,7 +330,6 @@ static TermId parse_sum(Parser *parser)
     }
     return left;
 }
-/* NOLINTEND(misc-no-recursion) */
 
 static bool start(Parser *parser, const char *text, Origin origin)
 {

@@ -41,7 +41,8 @@ void plan_free(Plan *plan)
 static void run_program(const Program *program, double *memory)
 {
     const MultiplyAdd *items = program->items;
-    for (size_t i = 0; i < program->count; i++) {
+    size_t count = program->count;
+    for (size_t i = 0; i < count; i++) {
         memory[items[i].out] += chain(memory[items[i].a], memory[items[i].b]);
     }
 }
@@ -51,37 +52,59 @@ static void clear(double *memory, Range slots)
     memset(memory + slots.begin, 0, (slots.end - slots.begin) * sizeof *memory);
 }
 
+static void run_partial(const Tape *tape, PartialTask task)
+{
+    double *out = tape->memory + task.out;
+    if (task.step.function == FUNCTION_COUNT) {
+        const Term *term = &tape->graph.terms[task.step.out];
+        operation_partials(tape->graph.terms, term, task.partial,
+                           (Range){0, shape_size(term->shape)}, out);
+    } else {
+        Arguments arguments = step_arguments(task.step, tape->memory);
+        function_partials(task.step.function, task.partial, &arguments, out);
+    }
+}
+
 void plan_run_gradients(const Plan *plan, Tape *tape)
 {
-    const Term *terms = tape->graph.terms;
     for (size_t i = 0; i < plan->partial_count; i++) {
-        PartialTask task = plan->partials[i];
-        const Term *term = &terms[task.term];
-        operation_partials(terms, term, task.partial, (Range){0, shape_size(term->shape)},
-                           tape->memory + task.out);
+        run_partial(tape, plan->partials[i]);
     }
     clear(tape->memory, plan->gradient_slots);
     run_program(&plan->gradients, tape->memory);
 }
 
+/* Copies one pair of a block into the two factors, the weight going to the left one. */
+static void gather_pair(const Block *block, const Slot *slots, const double *memory, double *left,
+                        double *right)
+{
+    double weight = memory[*slots++];
+    if (block->is_symmetric) {
+        for (size_t i = 0; i < block->left_size; i++) {
+            double value = memory[slots[i]];
+            left[i] = weight * value;
+            right[i] = value;
+        }
+        return;
+    }
+    for (size_t i = 0; i < block->left_size; i++) {
+        left[i] = weight * memory[*slots++];
+    }
+    for (size_t i = 0; i < block->right_size; i++) {
+        right[i] = memory[*slots++];
+    }
+}
+
 static void run_block(const Block *block, double *batch, double *memory)
 {
-    size_t right_start = block->is_symmetric ? 1 : 1 + block->left_size;
     double *lefts = batch;
     double *rights = batch + (size_t)BLOCK_BATCH * block->left_size;
     Extents extents = {block->left_size, 0, block->right_size};
     for (size_t pair = 0; pair < block->count; pair++) {
-        const Slot *slots = block->slots + pair * (right_start + block->right_size);
-        double weight = memory[slots[0]];
-        if (weight != 0) {
-            double *left = lefts + (size_t)extents.inner * block->left_size;
-            double *right = rights + (size_t)extents.inner * block->right_size;
-            for (size_t i = 0; i < block->left_size; i++) {
-                left[i] = chain(weight, memory[slots[1 + i]]);
-            }
-            for (size_t i = 0; i < block->right_size; i++) {
-                right[i] = memory[slots[right_start + i]];
-            }
+        const Slot *slots = block->slots + pair * block_pair_size(block);
+        if (memory[slots[0]] != 0) { /* a weight of zero hides even infinite gradients */
+            gather_pair(block, slots, memory, lefts + (size_t)extents.inner * block->left_size,
+                        rights + (size_t)extents.inner * block->right_size);
             extents.inner++;
         }
         if (extents.inner == BLOCK_BATCH || pair + 1 == block->count) {

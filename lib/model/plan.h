@@ -15,7 +15,7 @@
 /* Past any of these the model has first derivatives only. */
 enum {
     PLAN_ELEMENT_LIMIT = 2 * 1000 * 1000, /* elements of x and of all values that vary */
-    PLAN_WORK_LIMIT = 16 * 1000 * 1000,   /* links, multiply-adds and gradient entries, each */
+    PLAN_WORK_LIMIT = 8 * 1000 * 1000,    /* links, multiply-adds and gradient entries, each */
     PLAN_HESSIAN_LIMIT = 2500 * 1000,     /* entries in the lower triangle */
 };
 
@@ -32,9 +32,9 @@ typedef struct {
     size_t capacity;
 } Program;
 
-/* A partial derivative of a function, for all elements of its term. */
+/* A partial derivative of a function, for all the elements of a step. */
 typedef struct {
-    TermId term;
+    Step step;
     Partial partial;
     Slot out;
 } PartialTask;
@@ -49,6 +49,11 @@ typedef struct {
     Slot *slots;
     Slot out;
 } Block;
+
+static inline size_t block_pair_size(const Block *block)
+{
+    return 1 + (size_t)block->left_size + (block->is_symmetric ? 0 : block->right_size);
+}
 
 enum { BLOCK_BATCH = 128 }; /* pairs in one matrix product */
 

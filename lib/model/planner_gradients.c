@@ -7,7 +7,8 @@
 
 #include <stdlib.h>
 
-enum { UNUSED, USED_ONCE, KEPT };
+/* SQUARED is KEPT, and its gradient has an outer product with itself. */
+enum { UNUSED, USED_ONCE, KEPT, SQUARED };
 
 /* Sums by key, and the keys that have one. */
 typedef struct {
@@ -73,6 +74,11 @@ static uint8_t *count_uses(const Planner *planner)
              uses[element] != UNUSED && k < planner->link_start[element + 1]; k++) {
             Slot input = planner->links[k].input;
             uses[input] = uses[input] == UNUSED && input >= tape->size ? USED_ONCE : KEPT;
+        }
+    }
+    for (size_t i = 0; i < planner->curvature_count; i++) {
+        if (planner->curvatures[i].a == planner->curvatures[i].b) {
+            uses[planner->curvatures[i].a] = SQUARED;
         }
     }
     return uses;
@@ -210,7 +216,11 @@ bool planner_find_gradients(Planner *planner)
     planner->plan->gradient_slots.begin = planner->next_slot;
     bool fits = true;
     for (Slot element = 0; fits && element < tape->varying; element++) {
-        fits = state.uses[element] != KEPT || differentiate(&state, element);
+        fits = state.uses[element] < KEPT || differentiate(&state, element);
+        if (fits && state.uses[element] == SQUARED) { /* refuse early what cannot fit later */
+            uint64_t size = planner->gradients[element].size;
+            fits = size * size / 2 <= PLAN_HESSIAN_LIMIT;
+        }
     }
     fits = fits && plan_rows(planner);
     planner->plan->gradient_slots.end = planner->next_slot;

@@ -214,7 +214,7 @@ static bool add_block(Assembler *state, const Outer *outers, Block block)
     Plan *plan = state->plan;
     size_t width = (size_t)block.left_size + block.right_size;
     size_t area = (size_t)block.left_size * block.right_size;
-    size_t slot_count = block.count * (1 + (block.is_symmetric ? block.left_size : width));
+    size_t slot_count = block.count * block_pair_size(&block);
     state->block_slots += slot_count + area;
     if (state->block_slots > 2 * (size_t)PLAN_WORK_LIMIT) {
         return false;

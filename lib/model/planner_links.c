@@ -107,7 +107,8 @@ static PartialSlots plan_partial(Planner *planner, TermId id, Partial partial)
         return (PartialSlots){tape_fixed(tape, FIXED_TWO), 0};
     }
     Slot out = planner_new_slots(planner, shape_size(term->shape));
-    planner->plan->partials[planner->plan->partial_count++] = (PartialTask){id, partial, out};
+    planner->plan->partials[planner->plan->partial_count++] =
+        (PartialTask){tape_step(tape, id), partial, out};
     return (PartialSlots){out, 1};
 }
 

@@ -144,6 +144,7 @@ static TermId gather(Graph *graph, TermId a, const Selection *row, const Selecti
         columns = view_broadcast(column->shape, shape);
     }
     Term term = {.kind = TERM_GATHER, .a = a, .shape = shape, .list_size = (uint32_t)size};
+    term.is_nonnegative = graph->terms[a].is_nonnegative;
     term.list = memory_new(size, sizeof *term.list);
     for (size_t i = 0; i < size; i++) {
         term.list[i] = (uint32_t)(position_at(row, view_index(rows, i)) * column->extent +

@@ -69,22 +69,25 @@ static void fold_constants(Tape *tape)
     }
 }
 
-static void list_steps(Tape *tape)
+Step tape_step(const Tape *tape, TermId id)
 {
     const Term *terms = tape->graph.terms;
+    const Term *term = &terms[id];
+    if (term->kind != TERM_FUNCTION || shape_size(term->shape) != 1) {
+        return (Step){.function = FUNCTION_COUNT, .out = id};
+    }
+    Slot b = term->b != NO_TERM ? terms[term->b].slot : tape_fixed(tape, FIXED_ONE);
+    return (Step){term->function, term->slot, terms[term->a].slot, b};
+}
+
+static void list_steps(Tape *tape)
+{
     size_t capacity = 0;
     for (TermId id = 1; id < tape->graph.term_count; id++) {
-        const Term *term = &terms[id];
-        if (!term_is_step(term)) {
-            continue;
+        if (term_is_step(&tape->graph.terms[id])) {
+            tape->steps = memory_grow(tape->steps, &capacity, tape->step_count + 1, sizeof(Step));
+            tape->steps[tape->step_count++] = tape_step(tape, id);
         }
-        Step step = {.function = FUNCTION_COUNT, .out = id};
-        if (term->kind == TERM_FUNCTION && shape_size(term->shape) == 1) {
-            Slot b = term->b != NO_TERM ? terms[term->b].slot : tape_fixed(tape, FIXED_ONE);
-            step = (Step){term->function, term->slot, terms[term->a].slot, b};
-        }
-        tape->steps = memory_grow(tape->steps, &capacity, tape->step_count + 1, sizeof step);
-        tape->steps[tape->step_count++] = step;
     }
 }
 
@@ -153,9 +156,10 @@ static void step_forward(const Term *terms, Step step, double *values)
     case FUNCTION_COUNT:
         operation_forward(terms, &terms[step.out]);
         break;
-    default:
-        function_values(step.function, &(Arguments){1, &values[step.a], &values[step.b], NULL},
-                        &values[step.out]);
+    default: {
+        Arguments arguments = step_arguments(step, values);
+        function_values(step.function, &arguments, &values[step.out]);
+    }
     }
 }
 
@@ -179,17 +183,16 @@ bool tape_forward(Tape *tape, const double *x, double *objective, double *rows)
 static inline void add_adjoint(const Tape *tape, Slot slot, double share)
 {
     if (slot < tape->varying) {
-        tape->memory[tape->varying + slot] += share;
+        tape_adjoints(tape)[slot] += share;
     }
 }
 
 static void add_by_partial(const Tape *tape, Step step, Partial partial, double adjoint)
 {
-    const double *values = tape->memory;
     Slot operand = partial == BY_A ? step.a : step.b;
     if (operand < tape->varying) {
         double slope = 0;
-        Arguments arguments = {1, &values[step.a], &values[step.b], &values[step.out]};
+        Arguments arguments = step_arguments(step, tape->memory);
         function_partials(step.function, partial, &arguments, &slope);
         add_adjoint(tape, operand, chain(adjoint, slope));
     }
@@ -198,7 +201,7 @@ static void add_by_partial(const Tape *tape, Step step, Partial partial, double 
 static void scalar_reverse(const Tape *tape, Step step)
 {
     const double *values = tape->memory;
-    double adjoint = values[tape->varying + step.out];
+    double adjoint = tape_adjoints(tape)[step.out];
     switch (step.function) {
     case FUNCTION_ADD:
         add_adjoint(tape, step.a, adjoint);
@@ -223,7 +226,7 @@ static void scalar_reverse(const Tape *tape, Step step)
 
 void tape_seed(Tape *tape, double objective_weight, const double *row_weights)
 {
-    memset(tape->memory + tape->varying, 0, tape->varying * sizeof *tape->memory);
+    memset(tape_adjoints(tape), 0, tape->varying * sizeof *tape->memory);
     add_adjoint(tape, tape->objective.slot, objective_weight);
     for (size_t i = 0; row_weights != NULL && i < tape->residual_count; i++) {
         for (Slot k = 0; k < tape->residuals[i].size; k++) {
@@ -244,14 +247,13 @@ void tape_sweep_back(Tape *tape, bool is_careful)
     }
 }
 
-const double *tape_reverse(Tape *tape, double objective_weight, const double *row_weights)
+void tape_reverse(Tape *tape, double objective_weight, const double *row_weights)
 {
-    const double *gradient = tape->memory + tape->varying;
+
     tape_seed(tape, objective_weight, row_weights);
     tape_sweep_back(tape, false);
-    if (!vector_is_finite(gradient, tape->size)) {
+    if (!vector_is_finite(tape_adjoints(tape), tape->size)) {
         tape_seed(tape, objective_weight, row_weights);
         tape_sweep_back(tape, true);
     }
-    return gradient;
 }

@@ -58,16 +58,29 @@ static inline Slot tape_fixed(const Tape *tape, Fixed fixed)
     return (Slot)(2 * tape->varying) + fixed;
 }
 
+/* By the slot of the value. */
+static inline double *tape_adjoints(const Tape *tape)
+{
+    return tape->memory + tape->varying;
+}
+
 /* Whether the term is computed anew at each point. */
 static inline bool term_is_step(const Term *term)
 {
     return term->is_live && term->varies && !term_is_alias(term);
 }
 
+Step tape_step(const Tape *tape, TermId id);
+
+static inline Arguments step_arguments(Step step, const double *memory)
+{
+    return (Arguments){1, &memory[step.a], &memory[step.b], &memory[step.out]};
+}
+
 /* False if the objective or a row is not finite. */
 bool tape_forward(Tape *tape, const double *x, double *objective, double *rows);
-/* Fills the adjoints for that weighted sum, and returns those of x. */
-const double *tape_reverse(Tape *tape, double objective_weight, const double *row_weights);
+/* Fills the adjoints for that weighted sum. Those of x are its gradient. */
+void tape_reverse(Tape *tape, double objective_weight, const double *row_weights);
 
 /* The two halves of tape_reverse. NULL weights are zeros; `is_careful` is operation_reverse's. */
 void tape_seed(Tape *tape, double objective_weight, const double *row_weights);

@@ -12,6 +12,10 @@ typedef struct {
     bool is_prepare_tried;
     bool is_prepared;
     bool has_gradients; /* the plan's gradients are those of the last point */
+    /* The Hessian usually follows a gradient of the same sum, and then reuses its adjoints. */
+    bool has_adjoints;
+    double objective_weight;
+    double *row_weights; /* NULL until prepared */
 } TapeModel;
 
 static bool evaluate(Model *model, const double *x, Range changed, double *objective, double *rows)
@@ -19,17 +23,34 @@ static bool evaluate(Model *model, const double *x, Range changed, double *objec
     (void)changed;
     TapeModel *state = model->state;
     state->has_gradients = false;
+    state->has_adjoints = false;
     return tape_forward(&state->tape, x, objective, rows);
+}
+
+static void update_adjoints(Model *model, double objective_weight, const double *row_weights)
+{
+    TapeModel *state = model->state;
+    bool is_current = state->has_adjoints && objective_weight == state->objective_weight;
+    for (size_t row = 0; is_current && row < model->row_count; row++) {
+        is_current = row_weights[row] == state->row_weights[row];
+    }
+    if (!is_current) {
+        tape_reverse(&state->tape, objective_weight, row_weights);
+    }
+    if (!is_current && state->is_prepared) {
+        state->has_adjoints = true;
+        state->objective_weight = objective_weight;
+        vector_copy(state->row_weights, row_weights, model->row_count);
+    }
 }
 
 static void gradient(Model *model, double objective_weight, const double *row_weights, Range wanted,
                      double *out)
 {
     TapeModel *state = model->state;
-    const double *whole = tape_reverse(&state->tape, objective_weight, row_weights);
-    for (size_t i = wanted.begin; i < wanted.end; i++) {
-        out[i] = whole[i];
-    }
+    update_adjoints(model, objective_weight, row_weights);
+    vector_copy(out + wanted.begin, tape_adjoints(&state->tape) + wanted.begin,
+                wanted.end - wanted.begin);
 }
 
 static bool prepare(Model *model)
@@ -38,6 +59,7 @@ static bool prepare(Model *model)
     if (!state->is_prepare_tried) {
         state->is_prepare_tried = true;
         state->is_prepared = plan_build(&state->plan, &state->tape, model);
+        state->row_weights = vector_new(state->is_prepared ? model->row_count : 0, 0);
     }
     return state->is_prepared;
 }
@@ -74,7 +96,7 @@ static void hessian(Model *model, double objective_weight, const double *row_wei
     size_t count = model->hessian_sparsity.start[model->size];
     if (count > 0) {
         update_gradients(state);
-        tape_reverse(&state->tape, objective_weight, row_weights);
+        update_adjoints(model, objective_weight, row_weights);
         plan_run_hessian(&state->plan, &state->tape);
         read_slots(&state->tape, state->plan.hessian, count, values);
     }
@@ -83,6 +105,7 @@ static void hessian(Model *model, double objective_weight, const double *row_wei
 static void explain(Model *model, Error *error)
 {
     TapeModel *state = model->state;
+    state->has_adjoints = false;
     explain_tape(&state->tape, error);
 }
 
@@ -91,6 +114,7 @@ static void free_state(Model *model)
     TapeModel *state = model->state;
     plan_free(&state->plan);
     tape_free(&state->tape);
+    free(state->row_weights);
     free(state);
 }
 

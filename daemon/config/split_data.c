@@ -90,7 +90,7 @@ static const char *add_column(Pool *pool, Extract *extract, const DataTable *tab
     /* Other options can give the same heading other numbers. */
     const char *heading = table->names[column];
     size_t known = 0;
-    if (names_find(&extract->by_heading, heading, &known) &&
+    if (extract->columns != NULL && names_find(&extract->by_heading, heading, &known) &&
         memcmp(extract->columns[known].values, values, table->row_count * sizeof *values) == 0) {
         free(values);
         return extract->columns[known].name;

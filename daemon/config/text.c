@@ -3,7 +3,12 @@
 #include <stdint.h>
 #include <string.h>
 
-enum { BYTE_ORDER_MARK = 0xfeff, REPLACEMENT = 0xfffd, LAST_CHARACTER = 0x10ffff };
+enum {
+    DOS_END_MARK = 0x1a,
+    BYTE_ORDER_MARK = 0xfeff,
+    REPLACEMENT = 0xfffd,
+    LAST_CHARACTER = 0x10ffff
+};
 
 typedef struct {
     const unsigned char *at;
@@ -110,6 +115,24 @@ static size_t encode(uint32_t code, unsigned char *bytes)
     return more + 1;
 }
 
+/* Most of a file needs no decoding. Returns whether there was any such text to copy. */
+static bool copy_ascii(Decoder *decoder, Buffer *text, unsigned *line)
+{
+    if (decoder->unit != 1) {
+        return false;
+    }
+    const unsigned char *at = decoder->at;
+    unsigned lines = 0;
+    for (; at < decoder->end && ((*at >= ' ' && *at < 0x80) || *at == '\n' || *at == '\t'); at++) {
+        lines += *at == '\n';
+    }
+    size_t size = (size_t)(at - decoder->at);
+    buffer_append(text, decoder->at, size);
+    decoder->at = at;
+    *line += lines;
+    return size > 0;
+}
+
 static bool is_workbook(const char *bytes, size_t size)
 {
     return size >= 4 &&
@@ -124,27 +147,25 @@ bool text_decode(const char *bytes, size_t size, const char *file, Buffer *text,
                         "this is a workbook or an archive, not text; save the sheet as CSV");
     }
     Decoder decoder = decoder_for(bytes, size);
-    unsigned char block[4096];
-    size_t used = 0;
+    buffer_append(text, "", 0);
     uint32_t previous = 0;
     for (origin.line = 1; decoder.at < decoder.end;) {
+        if (previous != '\r' && copy_ascii(&decoder, text, &origin.line)) {
+            continue;
+        }
         uint32_t code = decoder.unit == 1 ? next_narrow(&decoder) : next_wide(&decoder);
         if (code == 0) {
             return error_at(error, origin,
                             "this is not text, or it is damaged; save the file again as UTF-8");
         }
-        bool is_dos_end_mark = code == 0x1a && decoder.at == decoder.end;
+        bool is_dos_end_mark = code == DOS_END_MARK && decoder.at == decoder.end;
         if (code != BYTE_ORDER_MARK && !is_dos_end_mark && (code != '\n' || previous != '\r')) {
+            unsigned char encoded[4];
             origin.line += code == '\r' || code == '\n';
-            used += encode(code == '\r' ? '\n' : code, block + used);
-        }
-        if (used > sizeof block - 4) {
-            buffer_append(text, block, used);
-            used = 0;
+            buffer_append(text, encoded, encode(code == '\r' ? '\n' : code, encoded));
         }
         previous = code;
     }
-    buffer_append(text, block, used);
     return true;
 }
 

@@ -110,19 +110,19 @@ START_TEST(limits_are_enforced)
     while (yaml.size < 80000) {
         buffer_append(&yaml, "[", 1);
     }
-    assert_refused(yaml.data, "deeper than the limit of 64");
+    assert_refused(yaml.data, "deeper than the limit of 24");
 
     buffer_clear(&yaml);
     buffer_format(&yaml, "- &a0 x\n");
     for (int i = 1; i < 70; i++) {
         buffer_format(&yaml, "- &a%d [*a%d]\n", i, i - 1);
     }
-    assert_refused(yaml.data, "f.yaml:65: ...deeper than the limit of 64");
+    assert_refused(yaml.data, "f.yaml:25: ...deeper than the limit of 24");
 
     buffer_clear(&yaml);
     buffer_format(&yaml, "- &a0 x\n");
-    for (int i = 1; i < 40; i++) {
-        buffer_format(&yaml, "- &a%d [*a%d, *a%d]\n", i, i - 1, i - 1);
+    for (int i = 1; i < 20; i++) {
+        buffer_format(&yaml, "- &a%d [*a%d, *a%d, *a%d]\n", i, i - 1, i - 1, i - 1);
     }
     assert_refused(yaml.data, "with its aliases written out...limit of 32 MiB");
 
@@ -130,7 +130,7 @@ START_TEST(limits_are_enforced)
     for (int i = 0; i <= DOCUMENT_VALUE_LIMIT; i++) {
         buffer_append(&yaml, "- 1\n", 4);
     }
-    assert_refused(yaml.data, "limit of 2000000 values");
+    assert_refused(yaml.data, "limit of 1500000 values");
     buffer_free(&yaml);
 }
 

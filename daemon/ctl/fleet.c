@@ -17,7 +17,8 @@
 
 enum { EXIT_NOT_STARTED = 127 };
 
-static const double STOP_PATIENCE_SECONDS = 1;
+/* How long to wait for the next daemon to exit, before the rest are killed. */
+static const double STOP_PATIENCE_SECONDS = 5;
 
 typedef struct {
     char program[PATH_MAX];
@@ -172,6 +173,7 @@ void fleet_stop(Fleet *fleet, int signals)
         Error how;
         if (fleet_reap(fleet, &daemon, &how)) {
             running--;
+            deadline = clock_now() + STOP_PATIENCE_SECONDS;
         } else if (clock_poll(&descriptor, 1, deadline) > 0) {
             program_next_signal(signals);
         }

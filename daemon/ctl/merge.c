@@ -34,25 +34,25 @@ void totals_add(Totals *totals, const Object *report)
     totals->is_joint |= object_is(object_field(report, "method"), method_name(METHOD_JOINT));
 }
 
-void ending_cut_short(Ending *ending, Status status, const char *reason)
+void solve_end_cut_short(SolveEnd *end, Status status, const char *reason)
 {
-    if (!ending->was_cut_short) {
-        ending->was_cut_short = true;
-        ending->status = status;
-        error_set(&ending->reason, "%s", reason);
+    if (!end->was_cut_short) {
+        end->was_cut_short = true;
+        end->status = status;
+        error_set(&end->reason, "%s", reason);
     }
 }
 
-void ending_interrupt(Ending *ending)
+void solve_end_interrupt(SolveEnd *end)
 {
-    ending_cut_short(ending, STATUS_LIMIT, "interrupted by a signal");
+    solve_end_cut_short(end, STATUS_LIMIT, "interrupted by a signal");
 }
 
-void ending_time_out(Ending *ending, double timeout)
+void solve_end_time_out(SolveEnd *end, double timeout)
 {
     Error reason;
     error_set(&reason, "the timeout of %g s ran out; raise --timeout to go on for longer", timeout);
-    ending_cut_short(ending, STATUS_LIMIT, reason.text);
+    solve_end_cut_short(end, STATUS_LIMIT, reason.text);
 }
 
 static bool all_have(const Object *const *results, size_t count, Status status)
@@ -121,16 +121,16 @@ typedef struct {
     bool overrules; /* the nodes that have another status */
 } NetworkVerdict;
 
-static NetworkVerdict judge(const Object *const *results, size_t count, const Ending *ending)
+static NetworkVerdict judge(const Object *const *results, size_t count, const SolveEnd *end)
 {
     NetworkVerdict verdict = {.status = report_status(results[0])};
     bool stands = status_is_final(verdict.status) && verdict.status != STATUS_LIMIT &&
                   all_have(results, count, verdict.status);
     const Object *witness = find_witness(results, count);
-    if (ending->was_cut_short && !stands) {
-        verdict.status = ending->status;
+    if (end->was_cut_short && !stands) {
+        verdict.status = end->status;
         verdict.overrules = true;
-        buffer_format(&verdict.reason, "%s", ending->reason.text);
+        buffer_format(&verdict.reason, "%s", end->reason.text);
     } else if (witness != NULL) {
         verdict.status = report_status(witness);
         append_reason(&verdict.reason, witness, results, count);
@@ -163,7 +163,7 @@ static void write_node(Writer *writer, const Object *result, const NetworkVerdic
     writer_close(writer);
 }
 
-static void write_totals(Writer *writer, const Totals *totals, const Ending *ending)
+static void write_totals(Writer *writer, const Totals *totals, const SolveEnd *end)
 {
     bool none_met = totals->is_meeting && totals->met_at == 0;
     double seconds = none_met ? 0 : larger(0, totals->finished_at - totals->met_at);
@@ -177,24 +177,24 @@ static void write_totals(Writer *writer, const Totals *totals, const Ending *end
     writer_count(writer, "wakeups", totals->wakeups);
     writer_count(writer, "messages", totals->messages);
     writer_count(writer, "bytes", totals->bytes);
-    writer_number(writer, "seconds", ending->is_simulated ? ending->real_seconds : seconds);
-    if (ending->is_simulated) {
+    writer_number(writer, "seconds", end->is_simulated ? end->real_seconds : seconds);
+    if (end->is_simulated) {
         writer_number(writer, "simulated_seconds", seconds);
     }
 }
 
-Record merge_results(const Object *const *results, size_t count, const Ending *ending)
+Record merge_results(const Object *const *results, size_t count, const SolveEnd *end)
 {
     Totals totals = {0};
     for (size_t i = 0; i < count; i++) {
         totals_add(&totals, results[i]);
     }
-    NetworkVerdict verdict = judge(results, count, ending);
+    NetworkVerdict verdict = judge(results, count, end);
 
     Writer writer = {0};
     writer_open_map(&writer, NULL);
     write_verdict(&writer, &verdict);
-    write_totals(&writer, &totals, ending);
+    write_totals(&writer, &totals, end);
     writer_open_map(&writer, "nodes");
     for (size_t i = 0; i < count; i++) {
         write_node(&writer, results[i], &verdict);

@@ -30,14 +30,14 @@ typedef struct {
     Error reason;
     bool is_simulated; /* then the nodes' clock was not real */
     double real_seconds;
-} Ending;
+} SolveEnd;
 
 /* The first cause stands. */
-void ending_cut_short(Ending *ending, Status status, const char *reason);
-void ending_interrupt(Ending *ending);
-void ending_time_out(Ending *ending, double timeout);
+void solve_end_cut_short(SolveEnd *end, Status status, const char *reason);
+void solve_end_interrupt(SolveEnd *end);
+void solve_end_time_out(SolveEnd *end, double timeout);
 
 /* If every node had reached one verdict before it was cut short, that verdict stands. */
-Record merge_results(const Object *const *results, size_t count, const Ending *ending);
+Record merge_results(const Object *const *results, size_t count, const SolveEnd *end);
 
 #endif

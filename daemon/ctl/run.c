@@ -30,7 +30,7 @@ typedef struct {
     Fleet fleet;
     Client *client;
     Progress progress;
-    Ending ending;
+    SolveEnd end;
 } Run;
 
 static void show_log_tail(const char *path)
@@ -54,18 +54,18 @@ static void fail_for(Run *run, size_t daemon, const char *what)
 {
     Error reason;
     error_set(&reason, "the daemon of node `%s` %s", run->cluster->nodes[daemon].name, what);
-    if (!run->ending.was_cut_short) {
+    if (!run->end.was_cut_short) {
         progress_erase(&run->progress);
         show_log_tail(run->workspace.log_files[daemon]);
     }
-    ending_cut_short(&run->ending, STATUS_FAILED, reason.text);
+    solve_end_cut_short(&run->end, STATUS_FAILED, reason.text);
 }
 
 static void handle_signals(Run *run)
 {
     for (int signal = 0; (signal = program_next_signal(run->signals)) != 0;) {
         if (signal != SIGCHLD) {
-            ending_interrupt(&run->ending);
+            solve_end_interrupt(&run->end);
         }
     }
     size_t daemon = 0;
@@ -105,14 +105,14 @@ static void supervise(Run *run)
     };
     Totals totals = {.is_meeting = true};
     run->progress = progress_start(run->options, run->fleet.count);
-    while (!run->ending.was_cut_short) {
+    while (!run->end.was_cut_short) {
         clock_poll(descriptors, 2, lesser(run->deadline, run->progress.due));
         handle_signals(run);
         if (descriptors[0].revents != 0) {
             break;
         }
         if (clock_now() >= run->deadline) {
-            ending_time_out(&run->ending, run->options->timeout);
+            solve_end_time_out(&run->end, run->options->timeout);
         } else if (clock_now() >= run->progress.due) {
             show_progress(run, &totals);
         }
@@ -123,7 +123,7 @@ static void supervise(Run *run)
 static bool await_result(Run *run, size_t daemon, double last_answer, Record *reply)
 {
     for (;;) {
-        double patience = run->ending.was_cut_short ? SHORT_PATIENCE_SECONDS : PATIENCE_SECONDS;
+        double patience = run->end.was_cut_short ? SHORT_PATIENCE_SECONDS : PATIENCE_SECONDS;
         double deadline = run->fleet.processes[daemon] != 0 ? last_answer + patience : 0;
         Error error;
         Answer answer = client_receive(
@@ -133,7 +133,7 @@ static bool await_result(Run *run, size_t daemon, double last_answer, Record *re
         }
         handle_signals(run);
         if (clock_now() >= run->deadline) {
-            ending_time_out(&run->ending, run->options->timeout);
+            solve_end_time_out(&run->end, run->options->timeout);
         }
     }
 }
@@ -165,8 +165,8 @@ static Record collect_results(Run *run)
 {
     size_t count = run->fleet.count;
     for (size_t i = 0; i < count; i++) {
-        if (run->ending.was_cut_short) {
-            client_send(run->client, i, "abort", run->ending.reason.text);
+        if (run->end.was_cut_short) {
+            client_send(run->client, i, "abort", run->end.reason.text);
         } else {
             client_send(run->client, i, "result", NULL);
         }
@@ -184,7 +184,7 @@ static Record collect_results(Run *run)
         }
         results[i] = reply_data(&replies[i]);
     }
-    Record merged = merge_results(results, count, &run->ending);
+    Record merged = merge_results(results, count, &run->end);
     for (size_t i = 0; i < count; i++) {
         record_free(&replies[i]);
     }

@@ -42,38 +42,38 @@ static void show_progress(Progress *progress, const Sim *sim, size_t count)
     progress_update(progress, &totals);
 }
 
-static Ending simulate(Sim *sim, size_t count, const Options *options, double deadline)
+static SolveEnd simulate(Sim *sim, size_t count, const Options *options, double deadline)
 {
-    Ending ending = {.is_simulated = true};
+    SolveEnd end = {.is_simulated = true};
     Progress progress = progress_start(options, count);
     catch_interrupts();
-    while (!ending.was_cut_short && sim_step(sim)) {
+    while (!end.was_cut_short && sim_step(sim)) {
         double now = clock_now();
         if (was_interrupted) {
-            ending_interrupt(&ending);
+            solve_end_interrupt(&end);
         } else if (now >= deadline) {
-            ending_time_out(&ending, options->timeout);
+            solve_end_time_out(&end, options->timeout);
         } else if (now >= progress.due) {
             show_progress(&progress, sim, count);
         }
     }
-    ending.real_seconds = clock_now() - progress.started;
+    end.real_seconds = clock_now() - progress.started;
     progress_erase(&progress);
-    return ending;
+    return end;
 }
 
-static ExitStatus print_outcome(Sim *sim, size_t count, const Ending *ending, bool json)
+static ExitStatus print_outcome(Sim *sim, size_t count, const SolveEnd *end, bool json)
 {
     Record *results = memory_new(count, sizeof *results);
     const Object **roots = memory_new(count, sizeof(const Object *));
     for (size_t i = 0; i < count; i++) {
-        if (ending->was_cut_short) {
-            node_abort(sim_node(sim, i), ending->reason.text, sim_now(sim));
+        if (end->was_cut_short) {
+            node_abort(sim_node(sim, i), end->reason.text, sim_now(sim));
         }
         results[i] = report_result(sim_node(sim, i), sim_now(sim));
         roots[i] = record_root(&results[i]);
     }
-    Record merged = merge_results(roots, count, ending);
+    Record merged = merge_results(roots, count, end);
     for (size_t i = 0; i < count; i++) {
         record_free(&results[i]);
     }
@@ -99,8 +99,8 @@ static ExitStatus simulate_cluster(const Cluster *cluster, const Options *option
     if (sim == NULL) {
         status = program_fail(EXIT_BAD_INPUT, &error, options->json);
     } else {
-        Ending ending = simulate(sim, count, options, deadline);
-        status = print_outcome(sim, count, &ending, options->json);
+        SolveEnd end = simulate(sim, count, options, deadline);
+        status = print_outcome(sim, count, &end, options->json);
         sim_free(sim);
     }
     for (size_t i = 0; i < count; i++) {

@@ -47,7 +47,8 @@ static void append_row(Buffer *out, const msgpack_object_kv *neighbour, size_t n
     append_cell(out, object_field(link, "state"), 8);
     buffer_format(out, " %6.1f s", field_number(link, "silent_seconds"));
     append_measure(out, field_number(link, "disagreement"), 12);
-    append_measure(out, field_number(link, "penalty"), 8);
+    double penalty = field_number(link, "penalty");
+    append_measure(out, penalty > 0 ? penalty : NAN, 8);
     for (const char *const *counter = COUNTERS; *counter != NULL; counter++) {
         buffer_format(out, " %8" PRIu64, field_count(link, *counter));
     }

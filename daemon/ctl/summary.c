@@ -58,7 +58,8 @@ void summary_append_head(Buffer *out, const Object *report)
     escape_append(out, reason.ptr, reason.size, ESCAPE_LINE);
     double objective = field_number(report, "objective");
     if (isnan(objective)) {
-        buffer_format(out, "\n  %-13s undefined\n", "objective");
+        buffer_format(out, "\n  %-13s %s\n", "objective",
+                      status_is_final(report_status(report)) ? "undefined" : "not measured");
     } else {
         buffer_format(out, "\n  %-13s %.8g\n", "objective", objective);
     }

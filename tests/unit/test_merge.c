@@ -11,7 +11,7 @@ typedef struct {
     const char *finding;
 } Part;
 
-static Record merge_pair(Part a, Part b, const Ending *ending)
+static Record merge_pair(Part a, Part b, const SolveEnd *end)
 {
     const Part parts[] = {a, b};
     Record results[2];
@@ -31,7 +31,7 @@ static Record merge_pair(Part a, Part b, const Ending *ending)
         results[i] = record_from(&writer);
     }
     const Object *roots[] = {record_root(&results[0]), record_root(&results[1])};
-    Record merged = merge_results(roots, 2, ending);
+    Record merged = merge_results(roots, 2, end);
     record_free(&results[0]);
     record_free(&results[1]);
     return merged;
@@ -47,22 +47,22 @@ static const Part CONVERGED = {"converged", NULL, 0, NULL};
 
 START_TEST(a_timeout_overrules_a_node_that_had_converged)
 {
-    Ending ending = {0};
-    ending_time_out(&ending, 1);
-    Record merged = merge_pair(CONVERGED, (Part){"limit", "aborted", 0, NULL}, &ending);
+    SolveEnd end = {0};
+    solve_end_time_out(&end, 1);
+    Record merged = merge_pair(CONVERGED, (Part){"limit", "aborted", 0, NULL}, &end);
     const Object *first = object_field(object_field(record_root(&merged), "nodes"), "a");
     assert_status(record_root(&merged), "limit");
     assert_status(first, "limit");
-    ck_assert(object_is(object_field(first, "reason"), ending.reason.text));
+    ck_assert(object_is(object_field(first, "reason"), end.reason.text));
     record_free(&merged);
 }
 END_TEST
 
 START_TEST(a_timeout_after_all_converged_changes_nothing)
 {
-    Ending ending = {0};
-    ending_time_out(&ending, 1);
-    Record merged = merge_pair(CONVERGED, CONVERGED, &ending);
+    SolveEnd end = {0};
+    solve_end_time_out(&end, 1);
+    Record merged = merge_pair(CONVERGED, CONVERGED, &end);
     assert_status(record_root(&merged), "converged");
     ck_assert_ptr_null(object_field(record_root(&merged), "reason"));
     record_free(&merged);
@@ -71,7 +71,8 @@ END_TEST
 
 START_TEST(one_unconverged_node_denies_convergence)
 {
-    Record merged = merge_pair(CONVERGED, (Part){"stalled", "no progress", 0, NULL}, &(Ending){0});
+    Record merged =
+        merge_pair(CONVERGED, (Part){"stalled", "no progress", 0, NULL}, &(SolveEnd){0});
     assert_status(record_root(&merged), "stalled");
     record_free(&merged);
 }
@@ -81,7 +82,7 @@ START_TEST(the_reason_gathers_the_findings)
 {
     Part a = {"infeasible", "no point: a cannot; relax it", 1, "a cannot"};
     Part b = {"infeasible", "no point: nor can b; relax it", 1, "nor can b"};
-    Record merged = merge_pair(a, b, &(Ending){0});
+    Record merged = merge_pair(a, b, &(SolveEnd){0});
     char reason[80];
     ck_assert_str_eq(field_text(record_root(&merged), "reason", reason, sizeof reason),
                      "no point: a cannot; nor can b; relax it");
@@ -93,7 +94,7 @@ START_TEST(an_undefined_residual_is_not_hidden)
 {
     Part undefined = {"failed", "undefined", NAN, NULL};
     Part defined = {"failed", "undefined", 1, NULL};
-    Record merged = merge_pair(_i ? undefined : defined, _i ? defined : undefined, &(Ending){0});
+    Record merged = merge_pair(_i ? undefined : defined, _i ? defined : undefined, &(SolveEnd){0});
     ck_assert(isnan(field_number(record_root(&merged), "violation")));
     record_free(&merged);
 }

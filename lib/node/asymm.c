@@ -10,11 +10,6 @@
 /* `step: auto` factors a slice up to this size. */
 enum { NEWTON_SIZE_LIMIT = 400 };
 
-/* Neighbours that take turns can overshoot to gain speed; those that step at once must hold back.
- */
-static const double TURNS_RELAXATION = 1.5;
-static const double TIMER_RELAXATION = 0.8;
-
 static void freeze(Node *node)
 {
     node->asymm->stage = STAGE_FROZEN;
@@ -44,14 +39,10 @@ static StepOptions step_options(const Node *node)
 {
     const Settings *settings = &node->settings;
     StepOptions options = {settings->step, settings->blocks, node->plan.objective_scale,
-                           settings->safeguards, 1};
+                           settings->safeguards};
     if (options.kind == STEP_AUTO) {
         bool is_small = node->is_prepared && node->model->size <= NEWTON_SIZE_LIMIT;
         options.kind = is_small ? STEP_NEWTON : STEP_LBFGS;
-    }
-    if (settings->safeguards && node->link_count > 0) {
-        options.relaxation =
-            settings->schedule == SCHEDULE_TURNS ? TURNS_RELAXATION : TIMER_RELAXATION;
     }
     return options;
 }
@@ -116,7 +107,7 @@ static void step_multipliers(Node *node)
     Asymm *asymm = node->asymm;
     Balance balance = asymm->strategy.balance;
     balance.stationarity =
-        larger(1 * balance.stationarity, asymm->recent_gradient / asymm->strategy.gradient_unit);
+        larger(balance.stationarity, asymm->recent_gradient / asymm->strategy.gradient_unit);
     multipliers_step(&asymm->lagrangian, &asymm->rule, balance);
     node->counters.wakeups += !asymm->is_hurried;
     node->counters.cycles++;

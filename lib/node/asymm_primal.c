@@ -1,9 +1,6 @@
 /* A wake-up in the primal stage: task T1 of the paper's Algorithm 2. */
 #include "node/asymm.h"
 
-/* A node that has not met the cycle's tolerance after so many sweeps raises its flag anyway. */
-static const double PATIENT_SWEEPS = 30;
-static const double PATIENT_GRADIENT_SWEEPS = 200;
 /* With the timer, a neighbour that is this far behind gets one update for several steps. */
 enum { TIMER_BACKLOG = CHANNEL_WINDOW / 2 };
 static const double RUNAWAY_REACH = 100;
@@ -50,16 +47,13 @@ static bool has_run_away(const Node *node, Range block)
     for (size_t j = block.begin; j < block.end; j++) {
         reach = larger(reach, fabs(node->x[j]) / magnitude(model->start[j]));
     }
-    if (reach < RUNAWAY_REACH) {
-        return false;
-    }
+    double allowed = larger(0.03 * reach, 10) * larger(1, node->asymm->first_infeasibility);
     for (size_t r = 0; r < model->row_count; r++) {
-        if (row_violation(model, lagrangian->rows, r) / node->scaling.row[r] >
-            0.03 * reach + node->asymm->first_infeasibility) {
+        if (row_violation(model, lagrangian->rows, r) / node->scaling.row[r] > allowed) {
             return true;
         }
     }
-    for (size_t link = 0; link < node->link_count; link++) {
+    for (size_t link = 0; reach > RUNAWAY_REACH && link < node->link_count; link++) {
         const Edge *edge = &node->edges[link];
         Range positions = edge_positions(edge, block);
         for (size_t k = positions.begin; k < positions.end; k++) {
@@ -71,6 +65,25 @@ static bool has_run_away(const Node *node, Range block)
         }
     }
     return false;
+}
+
+static double cycle_sweeps(const Node *node)
+{
+    return (double)node->asymm->cycle_steps / (double)node->settings.blocks;
+}
+
+/* Neighbours that step at once must hold back. Those that take turns can overshoot, and the more
+ * so the longer a cycle lasts, since only slow, network-wide motion is then left. */
+static double relaxation(const Node *node)
+{
+    const Settings *settings = &node->settings;
+    if (!settings->safeguards) {
+        return 1;
+    }
+    if (settings->schedule == SCHEDULE_TIMER) {
+        return 0.8;
+    }
+    return lesser(1.95, 2 - 0.5 / (1 + 0.1 * cycle_sweeps(node)));
 }
 
 static void step(Node *node)
@@ -87,9 +100,9 @@ static void step(Node *node)
     double gradient = INFINITY;
     if (lagrangian_differentiate(lagrangian, block)) {
         gradient = lagrangian_gradient_size(lagrangian, block);
-        stepper_step(asymm->stepper, index, 0.3 * tolerance);
+        stepper_step(asymm->stepper, index, 0.3 * tolerance, relaxation(node));
     }
-    if (!settings->safeguards) {
+    if (!settings->safeguards && lagrangian_differentiate(lagrangian, block)) {
         gradient = lagrangian_gradient_size(lagrangian, block);
     }
     asymm->recent_gradient = index == 0 ? gradient : larger(asymm->recent_gradient, gradient);
@@ -99,11 +112,10 @@ static void step(Node *node)
     asymm->has_news = false;
     node->counters.wakeups++;
 
-    uint64_t patience = settings->step == STEP_GRADIENT ? PATIENT_GRADIENT_SWEEPS : PATIENT_SWEEPS;
     if (asymm->calm_steps >= settings->blocks) {
         asymm->gate.flag = true;
     } else if (settings->safeguards && !asymm->gate.flag &&
-               asymm->cycle_steps >= patience * settings->blocks) {
+               cycle_sweeps(node) >= asymm->strategy.patience) {
         asymm->gate.flag = true;
         asymm->ran_long = true;
     }

@@ -43,7 +43,7 @@ static inline bool status_is_final(Status status)
 typedef enum { NOTICE_DEBUG, NOTICE_INFO, NOTICE_WARNING } NoticeLevel;
 
 /* Called from within the node's functions, where only the const ones may be used. Either may be
- * NULL. A notice is one line, is rate-limited, and may hold a neighbour's text: escape it. */
+ * NULL. A notice is rate-limited, and may hold a neighbour's text: escape it. */
 typedef struct {
     void (*notice)(void *context, const Node *node, NoticeLevel level, const char *text);
     void (*cycle_ended)(void *context, const Node *node);

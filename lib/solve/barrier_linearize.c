@@ -15,7 +15,6 @@ static void note_pair(Tally *tally, double multiplier, double slack)
 {
     tally->sums.pairs += 1;
     tally->maxima.product = larger(tally->maxima.product, multiplier * slack);
-    tally->maxima.inverse_product = larger(tally->maxima.inverse_product, 1 / (multiplier * slack));
 }
 
 static bool evaluate_at_front(Barrier *barrier)
@@ -49,17 +48,15 @@ static void enter_row(Barrier *barrier, const Order *order, size_t r)
     } else if (is_equality) {
         *multiplier = order->entry == ENTRY_COLD ? 0 : *multiplier;
     } else if (order->entry == ENTRY_COLD) {
-        double margin = lesser(0.01, 10 * mu / order->numbers.unit);
-        *slack = larger(room, larger(margin * scale, -0 * room));
-        *multiplier = 0 > 0 ? 0 * order->numbers.unit / scale : mu / *slack;
+        *slack = larger(room, lesser(0.01, 10 * mu / order->numbers.unit) * scale);
+        *multiplier = mu / *slack;
     } else if (order->entry == ENTRY_WARM) {
         double balanced = sqrt(mu / order->numbers.unit) * scale;
         *slack = larger(room, *multiplier > 0 ? lesser(mu / *multiplier, balanced) : balanced);
         *multiplier = larger(*multiplier, mu / *slack);
     } else {
         /* A slack that lags behind a row that holds only hides its progress. */
-        if (1)
-            *slack = larger(*slack, room);
+        *slack = larger(*slack, room);
         *multiplier = near_centre(*multiplier, mu, *slack);
     }
 }
@@ -151,7 +148,7 @@ static void add_bound_terms(Barrier *barrier, const Order *order, size_t p, int 
     if (order->entry == ENTRY_WARM) {
         *multiplier = larger(sign * barrier->vectors[GRADIENT][p], mu / distance);
     } else if (order->entry == ENTRY_COLD || *multiplier == 0) {
-        *multiplier = 0 > 0 ? 0 * order->numbers.unit / front->scale[p] : mu / distance;
+        *multiplier = mu / distance;
     } else {
         *multiplier = near_centre(*multiplier, mu, distance);
     }
@@ -178,7 +175,7 @@ bool barrier_eliminate(Barrier *barrier, const Order *order, Tally *tally, doubl
         }
         double gradient = fabs(barrier->vectors[GRADIENT][p]) * magnitude(front->x[p]);
         residuals->gradient = larger(residuals->gradient, gradient);
-        double scale = 0 ? larger(front->scale[p], fabs(front->x[p])) : front->scale[p];
+        double scale = larger(front->scale[p], fabs(front->x[p]));
         barrier->metric[p] = 1 / (scale * scale);
     }
     if (barrier->curvature.regularization == 0) {

@@ -2,11 +2,6 @@
 #include "base/random.h"
 #include "solve/barrier_state.h"
 
-static bool has_slack_step(const Barrier *barrier, size_t r)
-{
-    return !barrier->is_restoring && !barrier->model->is_equality[r];
-}
-
 void barrier_solve(Barrier *barrier, const Order *order, const double *kept)
 {
     const Front *front = barrier->front;
@@ -133,8 +128,7 @@ static void add_row_worth(const Barrier *barrier, size_t r, double row, double s
         worth->objective += 0.5 * row_softness(barrier, r) * multiplier * multiplier;
         slack = barrier->linearized.barrier / multiplier;
     } else {
-        if (1 && !is_equality)
-            slack = larger(slack, -row);
+        slack = is_equality ? 0 : larger(slack, -row); /* as the next linearization will */
         worth->violation += fabs(row + slack) / scale;
     }
     if (!is_equality) {
@@ -213,7 +207,7 @@ void barrier_move(Barrier *barrier, const Order *order)
         return;
     }
     for (size_t r = 0; r < barrier->model->row_count; r++) {
-        double length = has_slack_step(barrier, r) || 0 ? numbers.dual_length : numbers.length;
+        double length = barrier->model->is_equality[r] ? numbers.length : numbers.dual_length;
         barrier->multiplier[r] += length * direction->multiplier[r];
         barrier->slack[r] += numbers.length * direction->slack[r];
     }

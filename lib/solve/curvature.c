@@ -18,16 +18,21 @@ void curvature_free(Curvature *curvature)
     free(curvature->hessian);
 }
 
-bool curvature_evaluate(Curvature *curvature, double objective_weight, const double *multipliers)
+bool curvature_evaluate_jacobian(Curvature *curvature)
 {
     Model *model = curvature->model;
     if (model->row_count > 0) {
         model->operations->jacobian(model, curvature->jacobian);
     }
+    return vector_is_finite(curvature->jacobian, model->jacobian_sparsity.start[model->row_count]);
+}
+
+bool curvature_evaluate(Curvature *curvature, double objective_weight, const double *multipliers)
+{
+    Model *model = curvature->model;
     model->operations->hessian(model, objective_weight, multipliers, curvature->hessian);
-    return vector_is_finite(curvature->jacobian,
-                            model->jacobian_sparsity.start[model->row_count]) &&
-           vector_is_finite(curvature->hessian, model->hessian_sparsity.start[model->size]);
+    return vector_is_finite(curvature->hessian, model->hessian_sparsity.start[model->size]) &&
+           curvature_evaluate_jacobian(curvature);
 }
 
 /* Adds `factor` times a run of sparse entries to one row of the matrix. */

@@ -20,6 +20,8 @@ void curvature_free(Curvature *curvature);
 
 /* Differentiates at the model's last point; false if a derivative is not finite. */
 bool curvature_evaluate(Curvature *curvature, double objective_weight, const double *multipliers);
+/* The same for the Jacobian alone; the Hessian stays as it was. */
+bool curvature_evaluate_jacobian(Curvature *curvature);
 
 /* Adds H + J' diag(row_weights) J, with element j of x at position[j]. */
 void curvature_add(const Curvature *curvature, const double *row_weights, const uint32_t *position,

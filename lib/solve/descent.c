@@ -57,6 +57,19 @@ static double longest_length(const Descent *descent)
     return lesser(1, 1 / stride);
 }
 
+/* Just past where the direction first meets a bound, so that the variable lands on it. */
+static double first_bend(const Descent *descent)
+{
+    const Model *model = descent->lagrangian->model;
+    double bend = INFINITY;
+    for (size_t i = 0, j = descent->block.begin; i < descent->size; i++, j++) {
+        double bound = descent->direction[i] < 0 ? model->lower[j] : model->upper[j];
+        double length = (bound - descent->origin[i]) / descent->direction[i];
+        bend = length > 0 ? lesser(bend, length) : bend;
+    }
+    return bend * (1 + 1e-12);
+}
+
 double descent_search(Descent *descent)
 {
     double length = longest_length(descent);
@@ -69,7 +82,9 @@ double descent_search(Descent *descent)
         }
         /* The minimum of the parabola through what is known. */
         double share = predicted < 0 ? -predicted / (2 * (change - predicted)) : 0.5;
-        length *= share > 0.1 ? lesser(share, 0.5) : 0.1;
+        double shorter = length * (share > 0.1 ? lesser(share, 0.5) : 0.1);
+        double bend = first_bend(descent);
+        length = bend < length && (bend > shorter || tries >= 2) ? bend : shorter;
     }
     descent_cancel(descent);
     return 0;

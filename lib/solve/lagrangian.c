@@ -83,6 +83,11 @@ bool lagrangian_evaluate(Lagrangian *lagrangian, Range changed)
     return is_defined;
 }
 
+static double drift(const Lagrangian *lagrangian, Range block, size_t j)
+{
+    return lagrangian->inertia != 0 ? lagrangian->x[j] - lagrangian->anchor[j - block.begin] : 0;
+}
+
 Merit lagrangian_merit(const Lagrangian *lagrangian, Range block)
 {
     const Model *model = lagrangian->model;
@@ -102,9 +107,10 @@ Merit lagrangian_merit(const Lagrangian *lagrangian, Range block)
         for (size_t k = positions.begin; k < positions.end; k++) {
             double x = lagrangian->x[edge->element[k]];
             double gap = x - edge->their_value[k];
-            double force = edge->multiplier[k] - edge->their_multiplier[k] +
-                           0.5 * (edge->penalty[k] + edge->their_penalty[k]) * gap;
-            value += force * gap;
+            double penalty = edge->penalty[k] + edge->their_penalty[k];
+            double force = edge->multiplier[k] - edge->their_multiplier[k] + 0.5 * penalty * gap;
+            double moved = drift(lagrangian, block, edge->element[k]);
+            value += force * gap + 0.5 * lagrangian->inertia * penalty * moved * moved;
             size += fabs(force) * (fabs(x) + fabs(gap));
         }
     }
@@ -119,7 +125,8 @@ static void add_edge_forces(Lagrangian *lagrangian, Range block, double penalize
         Range positions = edge_positions(edge, block);
         for (size_t k = positions.begin; k < positions.end; k++) {
             size_t j = edge->element[k];
-            double gap = lagrangian->x[j] - edge->their_value[k];
+            double gap = lagrangian->x[j] - edge->their_value[k] +
+                         lagrangian->inertia * drift(lagrangian, block, j);
             lagrangian->gradient[j] +=
                 edge->multiplier[k] - edge->their_multiplier[k] +
                 penalized * (edge->penalty[k] + edge->their_penalty[k]) * gap;
@@ -148,7 +155,8 @@ void lagrangian_add_stiffness(const Lagrangian *lagrangian, Range block, double 
         const Edge *edge = &lagrangian->edges[e];
         Range positions = edge_positions(edge, block);
         for (size_t k = positions.begin; k < positions.end; k++) {
-            diagonal[edge->element[k] - block.begin] += edge->penalty[k] + edge->their_penalty[k];
+            diagonal[edge->element[k] - block.begin] +=
+                (1 + lagrangian->inertia) * (edge->penalty[k] + edge->their_penalty[k]);
         }
     }
 }

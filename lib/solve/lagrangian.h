@@ -34,6 +34,12 @@ typedef struct {
     Edge *edges;
     size_t edge_count;
 
+    /* Adds `inertia` times the edges' penalties, as a pull towards `anchor`, the start of the block
+     * being stepped. That relaxes the coupling alone, where stretching a finished step would also
+     * push it through the node's own constraints. */
+    double inertia;
+    const double *anchor;
+
     /* At x. */
     double objective;
     double *rows;

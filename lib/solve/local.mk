@@ -23,6 +23,9 @@ lib_libcore_la_SOURCES += \
 	lib/solve/scaling.h \
 	lib/solve/search.c \
 	lib/solve/search.h \
+	lib/solve/search_line.c \
+	lib/solve/search_moves.h \
+	lib/solve/search_restoration.c \
 	lib/solve/settings.c \
 	lib/solve/settings.h \
 	lib/solve/step.c \

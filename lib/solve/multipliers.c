@@ -5,7 +5,7 @@
 /* Penalties, in units of the objective's scale over the square of their residual's. A row is the
  * node's own affair, and a local step that uses curvature copes with a stiff one. */
 static const double FIRST_EDGE_PENALTY = 1;
-static const double FIRST_ROW_PENALTY = 10;
+static const double FIRST_ROW_PENALTY = 100;
 static const double HIGHEST_PENALTY = 1e10;
 static const double LOWEST_PENALTY = 1e-50;
 
@@ -135,7 +135,9 @@ static double penalty_factor(const PenaltyRule *rule, double residual, double la
     if (!rule->settings.safeguards) {
         return is_slow ? rule->settings.beta : 1;
     }
-    bool is_dominant = residual > 3 * balance.stationarity && residual > balance.tolerance;
+    /* One that grows is a sign of a penalty too low to make the problem convex. */
+    double share = residual > 1.2 * last ? 0.3 : 1;
+    bool is_dominant = residual > share * balance.stationarity && residual > balance.tolerance;
     return is_slow && is_dominant ? rule->settings.beta : balance.easing;
 }
 
@@ -158,8 +160,9 @@ static void step_rows(Lagrangian *lagrangian, PenaltyRule *rule, Balance balance
             rule->last_row_residual[r] = residual;
         }
         double factor = penalty_factor(rule, residual, last, balance);
-        if (factor < 1 && !1)
-            factor = 1;
+        if (rule->settings.step == STEP_NEWTON) { /* a stiff row does not slow it */
+            factor = larger(1, factor);
+        }
         lagrangian->penalty[r] = scale_penalty(rule, lagrangian->penalty[r], factor, scale);
     }
     vector_copy(rule->last_norm, norms, 2);

@@ -68,9 +68,8 @@ typedef struct {
     } sums;
     struct {
         Residuals residuals;
-        double slack_error;     /* the largest scaled row with its slack */
-        double product;         /* the largest multiplier times slack */
-        double inverse_product; /* 1 / the smallest */
+        double slack_error; /* the largest scaled row with its slack */
+        double product;     /* the largest multiplier times slack */
         double regularization;
         double primal_block; /* the step's largest share of the way to a bound */
         double dual_block;

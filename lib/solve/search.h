@@ -36,7 +36,7 @@ typedef struct {
     unsigned short_steps; /* in a row */
     unsigned tiny_steps;
 
-    /* Restoration, which minimizes the violation alone when the line search finds no way on. */
+    /* Restoration. */
     bool is_restoring;
     unsigned restorations;
     unsigned shakes;

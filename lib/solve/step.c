@@ -6,8 +6,7 @@
 #include <stdlib.h>
 
 /* A message costs more than a small local iteration, so a wake-up may take several. */
-static const double MOST_NEWTON_ITERATIONS = 4;
-static const double MOST_LBFGS_ITERATIONS = 6;
+enum { MOST_NEWTON_ITERATIONS = 4, MOST_LBFGS_ITERATIONS = 6 };
 
 struct Stepper {
     Descent descent;
@@ -76,26 +75,23 @@ static bool iterate(Stepper *stepper)
     return gradient_iterate(descent, &stepper->lipschitz[descent->block_index]);
 }
 
-/* Stretches or shrinks the whole wake-up's move, unless that gives up most of its gain. */
-static void relax(Stepper *stepper, double woke_merit)
+/* Iterates until the gradient is down to `enough`. Returns the merit where it began. */
+static Merit minimize(Stepper *stepper, double enough)
 {
     Descent *descent = &stepper->descent;
-    const Model *model = descent->lagrangian->model;
-    descent_begin(descent);
-    for (size_t i = 0, j = descent->block.begin; i < descent->size; i++, j++) {
-        double x = descent->origin[i];
-        bool is_on_bound = x <= model->lower[j] || x >= model->upper[j];
-        descent->direction[i] = is_on_bound ? 0 : x - stepper->woke_at[i];
+    int most = stepper->newton != NULL  ? MOST_NEWTON_ITERATIONS
+               : stepper->lbfgs != NULL ? MOST_LBFGS_ITERATIONS
+                                        : 1;
+    bool has_moved = iterate(stepper);
+    Merit first = descent->merit;
+    for (int taken = 1; has_moved && taken < most; taken++) {
+        has_moved = lagrangian_gradient_size(descent->lagrangian, descent->block) > enough &&
+                    iterate(stepper);
     }
-    double gain = woke_merit - descent->merit.value;
-    double merit = descent_move(descent, descent->options.relaxation - 1);
-    if (!(merit <= woke_merit - 0.1 * gain + descent->merit.noise &&
-          lagrangian_differentiate(descent->lagrangian, descent->block))) {
-        descent_cancel(descent);
-    }
+    return first;
 }
 
-void stepper_step(Stepper *stepper, size_t block, double enough)
+void stepper_step(Stepper *stepper, size_t block, double enough, double relaxation)
 {
     Descent *descent = &stepper->descent;
     Lagrangian *lagrangian = descent->lagrangian;
@@ -108,19 +104,15 @@ void stepper_step(Stepper *stepper, size_t block, double enough)
     }
     enough = larger(enough, 0.2 * gradient);
     vector_copy(stepper->woke_at, &lagrangian->x[descent->block.begin], descent->size);
-    if (!iterate(stepper)) {
-        return;
-    }
-    double woke_merit = descent->merit.value;
-    int most = stepper->newton != NULL  ? MOST_NEWTON_ITERATIONS
-               : stepper->lbfgs != NULL ? MOST_LBFGS_ITERATIONS
-                                        : 1;
-    for (int taken = 1; taken < most; taken++) {
-        if (lagrangian_gradient_size(lagrangian, descent->block) <= enough || !iterate(stepper)) {
-            break;
-        }
-    }
-    if (descent->options.relaxation != 1) {
-        relax(stepper, woke_merit);
+    lagrangian->anchor = stepper->woke_at;
+    lagrangian->inertia = 1 / relaxation - 1;
+    Merit before = minimize(stepper, enough);
+    lagrangian->inertia = 0;
+    /* Where the node's own terms are concave, a longer step may climb. */
+    if (relaxation > 1 &&
+        lagrangian_merit(lagrangian, descent->block).value > before.value + before.noise) {
+        vector_copy(descent->origin, stepper->woke_at, descent->size);
+        descent_cancel(descent);
+        minimize(stepper, enough);
     }
 }

@@ -15,6 +15,7 @@ struct Newton {
     double *row_penalty;
     double *metric;
     double *shift;
+    bool hessian_serves; /* the last iteration went as it predicted, so the next may use it too */
 };
 
 Newton *newton_new(Model *model, size_t largest_block)
@@ -50,7 +51,10 @@ static void assemble(Newton *newton, const Descent *descent)
     Range block = descent->block;
     symmetric_clear(newton->matrix);
     /* Without finite second derivatives, the edges and the regularization still give a descent. */
-    if (curvature_evaluate(&newton->curvature, 1, lagrangian->row_weight)) {
+    newton->hessian_serves =
+        newton->hessian_serves ? curvature_evaluate_jacobian(&newton->curvature)
+                               : curvature_evaluate(&newton->curvature, 1, lagrangian->row_weight);
+    if (newton->hessian_serves) {
         for (size_t j = 0; j < model->size; j++) {
             bool is_inside = j >= block.begin && j < block.end;
             newton->position[j] = is_inside ? (uint32_t)(j - block.begin) : NO_POSITION;
@@ -90,6 +94,7 @@ static bool pin_blocked(Newton *newton, const Descent *descent)
 
 bool newton_iterate(Newton *newton, Descent *descent)
 {
+    double before = lagrangian_gradient_size(descent->lagrangian, descent->block);
     assemble(newton, descent);
     for (int round = 0; round < MOST_ACTIVE_SET_ROUNDS; round++) {
         if (isinf(curvature_factor(&newton->curvature, newton->matrix, newton->metric,
@@ -104,5 +109,8 @@ bool newton_iterate(Newton *newton, Descent *descent)
             break;
         }
     }
-    return descent_search(descent) > 0;
+    double length = descent_search(descent);
+    double after = lagrangian_gradient_size(descent->lagrangian, descent->block);
+    newton->hessian_serves = newton->hessian_serves && length == 1 && after <= 0.1 * before;
+    return length > 0;
 }

@@ -1,9 +1,10 @@
 #include "solve/strategy.h"
 
 /* `auto` gives ASYMM this many sweeps a node before the joint step takes over. */
-static const double SWEEPS_BEFORE_JOINING = 200;
-static const uint64_t CYCLES_WITHOUT_PROGRESS = 2000;
-enum { CYCLES_STUCK_INFEASIBLE = 10 };
+enum { SWEEPS_BEFORE_JOINING = 200 };
+enum { CYCLES_WITHOUT_PROGRESS = 500, CYCLES_STUCK_INFEASIBLE = 10 };
+static const double FIRST_PATIENCE = 50;
+static const double LONGEST_PATIENCE = 2000;
 static const double HIGHEST_BOOST = 1e8;
 
 Strategy strategy_new(double tolerance, double objective_scale, bool may_join)
@@ -14,6 +15,7 @@ Strategy strategy_new(double tolerance, double objective_scale, bool may_join)
                       .gradient_unit = objective_scale,
                       .inner_tolerance = 0.1,
                       .balance = {.tolerance = 0.01 * tolerance, .easing = 1},
+                      .patience = FIRST_PATIENCE,
                       .boost = 1,
                       .lowest_error = INFINITY,
                       .milestone_error = INFINITY};
@@ -32,7 +34,7 @@ static bool rank_point(Strategy *strategy, const Residuals *residuals)
         larger(residuals->infeasibility, residuals->gradient / strategy->objective_scale);
     bool is_best = error <= 10 * strategy->lowest_error;
     if (strategy->cycle == 0) { /* the start often looks good only because nodes agree on it */
-        return true;
+        return isinf(strategy->lowest_error);
     }
     strategy->lowest_error = lesser(strategy->lowest_error, error);
     if (error < 0.5 * strategy->milestone_error) {
@@ -78,7 +80,7 @@ static void plan_next_cycle(Strategy *strategy, const Standing *standing)
 {
     const Residuals *residuals = &standing->residuals;
     double unit = residuals_gradient_unit(residuals, strategy->objective_scale);
-    strategy->gradient_unit = larger(larger(unit, 1 * residuals->slope), 1 * residuals->force);
+    strategy->gradient_unit = larger(larger(unit, residuals->slope), residuals->force);
     double stationarity = residuals->gradient / strategy->gradient_unit;
     double finest = 0.3 * strategy->tolerance * unit / strategy->gradient_unit;
     if (strategy->cycle > 0) {
@@ -86,9 +88,19 @@ static void plan_next_cycle(Strategy *strategy, const Standing *standing)
         strategy->inner_tolerance = clamp(wanted, finest, 0.1);
     }
     strategy->balance.stationarity = strategy->cycle > 0 ? stationarity : 0;
-    bool is_stiff = (standing->ran_long || !0) && strategy->cycle > 0 &&
-                    stationarity > 10 * residuals->infeasibility && stationarity > finest;
+    bool is_stiff = strategy->cycle > 0 && stationarity > 10 * residuals->infeasibility &&
+                    stationarity > finest;
     strategy->balance.easing = is_stiff ? 0.7 : 1;
+    /* Multiplier steps from unfinished minimizations can cycle for ever. */
+    double growth = standing->ran_long && !is_stiff ? 1.5 : 0.9;
+    double longest = strategy->may_join ? FIRST_PATIENCE : LONGEST_PATIENCE;
+    strategy->patience = clamp(growth * strategy->patience, FIRST_PATIENCE, longest);
+}
+
+/* Low penalties can lead into a dead end that higher ones avoid. */
+static bool deserves_retreat(const Strategy *strategy, Outcome outcome)
+{
+    return outcome != OUTCOME_UNBOUNDED && strategy->boost < 100;
 }
 
 static void retreat(Strategy *strategy)
@@ -96,6 +108,7 @@ static void retreat(Strategy *strategy)
     Strategy fresh =
         strategy_new(strategy->tolerance, strategy->objective_scale, strategy->may_join);
     fresh.boost = 10 * strategy->boost;
+    fresh.lowest_error = strategy->lowest_error;
     *strategy = fresh;
 }
 
@@ -116,10 +129,10 @@ Decision strategy_decide(Strategy *strategy, const Standing *standing)
     if (strategy->may_join && (is_in_trouble || standing->sweeps >= SWEEPS_BEFORE_JOINING)) {
         decision.action = ACTION_JOIN;
         decision.is_close = !is_in_trouble && residuals->infeasibility < 1e-2;
-    } else if (decision.outcome != OUTCOME_NONE) {
+    } else if (decision.outcome != OUTCOME_NONE && !deserves_retreat(strategy, decision.outcome)) {
         decision.action = ACTION_FINISH;
         decision.is_best = decision.is_best || decision.outcome != OUTCOME_STALLED;
-    } else if (standing->ran_away) {
+    } else if (is_in_trouble) {
         decision.action = ACTION_RETREAT;
         retreat(strategy);
     } else {

@@ -38,6 +38,7 @@ typedef struct {
     /* For the next cycle. */
     double gradient_unit;
     double inner_tolerance; /* epsilon_i, in units of gradient_unit */
+    double patience;        /* in sweeps: after so many, a node gives up on that tolerance */
     Balance balance;
     double boost; /* of the first penalties, after retreats */
 

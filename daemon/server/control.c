@@ -11,8 +11,10 @@ enum {
     LINGER_MS = 200,        /* for the reply to a request that ends the daemon */
 };
 
-bool control_open(Control *control, void *context, const char *endpoint, Error *error)
+bool control_open(Control *control, void *context, const NodeFile *file, Gate *gate, Error *error)
 {
+    (void)gate;
+    const char *endpoint = file->control;
     void *socket = socket_new(context, ZMQ_REP, endpoint, error);
     if (socket == NULL) {
         return false;

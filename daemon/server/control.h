@@ -2,6 +2,7 @@
 #ifndef ASYMM_SERVER_CONTROL_H
 #define ASYMM_SERVER_CONTROL_H
 
+#include "server/gate.h"
 #include "server/listener.h"
 #include "server/requests.h"
 
@@ -15,7 +16,7 @@ typedef struct {
 } Control;
 
 /* Close it also after a failure. */
-bool control_open(Control *control, void *context, const char *endpoint, Error *error);
+bool control_open(Control *control, void *context, const NodeFile *file, Gate *gate, Error *error);
 void control_close(Control *control);
 
 /* Fills the descriptor. Returns when control_serve is due even if it does not become ready. */

@@ -116,8 +116,9 @@ static bool open_inbox(Links *links, Error *error)
     return listener_bind(&links->inbox, links->file->listen, error);
 }
 
-Links *links_open(void *context, const NodeFile *file, const Log *log, Error *error)
+Links *links_open(void *context, const NodeFile *file, Gate *gate, const Log *log, Error *error)
 {
+    (void)gate;
     Links *links = memory_new(1, sizeof *links);
     *links = (Links){.context = context, .file = file, .log = log, .count = file->neighbour_count};
     links->items = memory_new(links->count, sizeof *links->items);
@@ -265,16 +266,29 @@ void links_receive(Links *links, const struct pollfd *descriptors, Node *node, d
     zmq_msg_close(&message);
 }
 
+void links_send_frame(Links *links, size_t link, const Buffer *frame)
+{
+    Link *self = &links->items[link];
+    if (self->is_subscribed) { /* otherwise it is sent again when the neighbour subscribes */
+        zmq_send(self->socket, frame->data, frame->size, ZMQ_DONTWAIT);
+        self->check_at = lesser(self->check_at, self->checked_at + SUBSCRIPTION_CHECK_SECONDS);
+    }
+}
+
+void links_write_warnings(const Links *links, Writer *reply, double now)
+{
+    (void)links;
+    (void)now;
+    writer_open_list(reply, "warnings");
+    writer_close(reply);
+}
+
 void links_send(Links *links, Node *node, double now)
 {
     size_t index = 0;
     const Buffer *frame = NULL;
     while ((frame = node_next_frame(node, &index, now)) != NULL) {
-        Link *link = &links->items[index];
-        if (link->is_subscribed) { /* otherwise it is sent again when the neighbour subscribes */
-            zmq_send(link->socket, frame->data, frame->size, ZMQ_DONTWAIT);
-            link->check_at = lesser(link->check_at, link->checked_at + SUBSCRIPTION_CHECK_SECONDS);
-        }
+        links_send_frame(links, index, frame);
     }
 }
 

@@ -3,8 +3,8 @@
 #ifndef ASYMM_SERVER_LINKS_H
 #define ASYMM_SERVER_LINKS_H
 
-#include "common/log.h"
-#include "config/config.h"
+#include "common/writer.h"
+#include "server/gate.h"
 
 #include <poll.h>
 
@@ -13,8 +13,8 @@ typedef struct Links Links;
 /* How many I/O threads the ZeroMQ context should have for this file's links. */
 size_t links_thread_count(const NodeFile *file);
 
-/* The file and the log must outlive the links. */
-Links *links_open(void *context, const NodeFile *file, const Log *log, Error *error);
+/* The file, the gate and the log must outlive the links. */
+Links *links_open(void *context, const NodeFile *file, Gate *gate, const Log *log, Error *error);
 /* Frames that were sent still get a moment to leave. NULL is allowed. */
 void links_close(Links *links);
 
@@ -27,6 +27,13 @@ void links_receive(Links *links, const struct pollfd *descriptors, Node *node, d
 
 /* Sends all the frames that the node has. */
 void links_send(Links *links, Node *node, double now);
+
+/* Sends one frame, or drops it if the neighbour is not connected. */
+void links_send_frame(Links *links, size_t link, const Buffer *frame);
+
+/* Adds the field `warnings` to the reply to `status`: a list of sentences on what only the
+ * transport can see, such as a wrong key or a one-sided neighbour list. */
+void links_write_warnings(const Links *links, Writer *reply, double now);
 
 /* How many messages came that were not a neighbour's frame. */
 uint64_t links_stray_count(const Links *links);

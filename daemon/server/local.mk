@@ -1,6 +1,8 @@
 daemon_libdaemon_la_SOURCES += \
 	daemon/server/control.c \
 	daemon/server/control.h \
+	daemon/server/gate.c \
+	daemon/server/gate.h \
 	daemon/server/links.c \
 	daemon/server/links.h \
 	daemon/server/listener.c \

@@ -21,6 +21,7 @@ struct Server {
     Node *node;
     int signals;
     void *context;
+    Gate *gate;
     Control control;
     Links *links;
     struct pollfd *descriptors;
@@ -48,11 +49,16 @@ static bool open_sockets(Server *server, Error *error)
     server->descriptor_count = POLL_LINKS + file->neighbour_count + 1;
     server->descriptors = memory_new(server->descriptor_count, sizeof *server->descriptors);
     server->context = socket_context_new(server->descriptor_count, links_thread_count(file), error);
-    if (server->context == NULL ||
-        !control_open(&server->control, server->context, file->control, error)) {
+    if (server->context != NULL) {
+        server->gate = gate_open(server->context, file, &server->options.log, error);
+    }
+    if (server->gate == NULL) {
+        return false;
+    }
+    if (!control_open(&server->control, server->context, file, server->gate, error)) {
         return error_wrap(error, "%s: `control`", server->options.path);
     }
-    server->links = links_open(server->context, file, &server->options.log, error);
+    server->links = links_open(server->context, file, server->gate, &server->options.log, error);
     return server->links != NULL || error_wrap(error, "%s", server->options.path);
 }
 
@@ -75,6 +81,7 @@ void server_close(Server *server)
 {
     links_close(server->links);
     control_close(&server->control);
+    gate_close(server->gate);
     socket_context_free(server->context);
     if (server->node != NULL) {
         node_free(server->node);

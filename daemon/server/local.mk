@@ -1,4 +1,6 @@
 daemon_libdaemon_la_SOURCES += \
+	daemon/server/checkpoint_format.c \
+	daemon/server/checkpoint_format.h \
 	daemon/server/control.c \
 	daemon/server/control.h \
 	daemon/server/gate.c \

@@ -163,6 +163,7 @@ static void measure(Node *node)
     Residuals residuals = lagrangian_residuals(&asymm->lagrangian);
     snapshot_take(node, asymm->lagrangian.objective, &residuals, asymm->strategy.gradient_unit);
     asymm->measured_gradient = residuals.gradient;
+    residuals = residuals_blurred(residuals);
     asymm->blame = blame_new(node_limit(node), residuals.infeasibility, node->name);
     asymm->standing = (Standing){residuals, asymm->steps / node->settings.blocks, asymm->ran_away,
                                  asymm->ran_long, asymm->blame.alarm};
@@ -199,7 +200,7 @@ static void begin_cycle(Node *node)
         asymm->partners[link] =
             (Partner){.token_is_ours = goes_first(node, link), .told_steps = asymm->steps};
     }
-    if (asymm->wake_at < node->now) {
+    if (asymm->wake_at <= node->now) {
         asymm_wind_timer(node);
     }
 }

@@ -8,8 +8,10 @@
 
 #include <inttypes.h>
 
-/* A neighbour that has ended and is silent for so long is taken to have left. */
-static const double DEPARTURE_SECONDS = 10;
+/* No exchange can tell a neighbour that has left from one that is down. So a node that may leave
+ * waits this long for one that could have left, and longer outages during the ending are not
+ * survived by nodes that leave. */
+static const double DEPARTURE_SECONDS = 20;
 
 static void owe_frames(Node *node)
 {
@@ -112,7 +114,7 @@ bool ending_hear(Node *node, size_t link, const Ending *ending)
 
 static bool has_departed(const Node *node, const Link *link)
 {
-    return node->leaves_when_done && (link->peer.has_ended || node->result_is_restored) &&
+    return node->leaves_when_done && (link->peer.stored_level > 0 || node->result_is_restored) &&
            node->now - link->heard_at > DEPARTURE_SECONDS;
 }
 
@@ -152,7 +154,11 @@ bool node_may_leave(const Node *node, double now)
     for (size_t i = 0; i < node->link_count; i++) {
         const Link *link = &node->links[i];
         bool has_fired = link->peer.stored_level >= logic_and_top(&node->all_stored);
-        if (link->owes_frame || !(has_fired || link_is_silent(link, now))) {
+        /* From level 2 it has heard that this node is done, and can finish without it. */
+        double patience = link->peer.stored_level >= 2 || node->all_stored.diameter == 0
+                              ? SILENCE_SECONDS
+                              : DEPARTURE_SECONDS;
+        if (link->owes_frame || !(has_fired || now - link->heard_at > patience)) {
             return false;
         }
     }

@@ -140,25 +140,35 @@ void reason_investigate(Node *node)
     buffer_free(&finding);
 }
 
+/* Lists the links in one state, as "waiting for a (silent for 4 s), b (...)". Returns how many. */
+static size_t list_absent(const Node *node, LinkState state, const char *how, double now,
+                          Buffer *out)
+{
+    size_t count = 0;
+    for (size_t i = 0; i < node->link_count; i++) {
+        LinkReport link = node_link_report(node, i, now);
+        if (link.state == state) {
+            const char *lead = out->size > 0 ? "; waiting for " : "waiting for ";
+            buffer_format(out, "%s%s (%s %.0f s)", count++ > 0 ? ", " : lead, link.name, how,
+                          link.silent_seconds);
+        }
+    }
+    return count;
+}
+
 static void write_waiting(const Node *node, double now, Buffer *out)
 {
     if (node->is_paused) {
         buffer_format(out, "paused");
     }
     for (size_t i = 0; i < node->link_count; i++) {
-        LinkReport link = node_link_report(node, i, now);
-        const char *separator = out->size > 0 ? "; " : "";
-        if (link.state == LINK_MISMATCH) {
-            buffer_format(out, "%s%s", separator, link.problem);
-        } else if (link.state == LINK_UNSEEN) {
-            buffer_format(out,
-                          "%swaiting for %s, not heard in %.0f s (is it running, and is %s "
-                          "among its neighbours?)",
-                          separator, link.name, link.silent_seconds, node->name);
-        } else if (link.state == LINK_SILENT) {
-            buffer_format(out, "%swaiting for %s, silent for %.0f s", separator, link.name,
-                          link.silent_seconds);
+        if (node->links[i].problem[0] != '\0') {
+            buffer_format(out, "%s%s", out->size > 0 ? "; " : "", node->links[i].problem);
         }
+    }
+    list_absent(node, LINK_SILENT, "silent for", now, out);
+    if (list_absent(node, LINK_UNSEEN, "not heard in", now, out) > 0) {
+        buffer_format(out, ": each must be running, with %s among its neighbours", node->name);
     }
     if (out->size == 0 && node->phase <= PHASE_DISCOVERY) {
         buffer_format(out, "waiting for the rest of the network to meet");

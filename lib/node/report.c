@@ -78,7 +78,7 @@ LinkReport node_link_report(const Node *node, size_t link, double now)
                         .problem = self->problem,
                         .silent_seconds = now - self->heard_at,
                         .shared = edge->size,
-                        .disagreement = has_values ? edge->disagreement : 0,
+                        .disagreement = has_values ? edge->disagreement : node->latest.disagreement,
                         .penalty = has_values && edge->size > 0 ? edge->penalty[0] : 0,
                         .sent = self->sent,
                         .received = self->received,

@@ -2,8 +2,7 @@
 
 #include <stdlib.h>
 
-/* Penalties, in units of the objective's scale over the square of their residual's. A row is the
- * node's own affair, and a local step that uses curvature copes with a stiff one. */
+/* Penalties, in units of the objective's scale over the square of their residual's. */
 static const double FIRST_EDGE_PENALTY = 1;
 static const double FIRST_ROW_PENALTY = 100;
 static const double HIGHEST_PENALTY = 1e10;
@@ -27,6 +26,12 @@ PenaltyRule penalty_rule_new(const Settings *settings, double objective_scale, s
 void penalty_rule_free(PenaltyRule *rule)
 {
     free(rule->last_row_residual);
+}
+
+/* A Newton step on all of a node's variables does. */
+static bool copes_with_stiff_rows(const PenaltyRule *rule)
+{
+    return rule->settings.step == STEP_NEWTON && rule->settings.blocks == 1;
 }
 
 static double penalty_unit(const PenaltyRule *rule, double scale)
@@ -85,10 +90,9 @@ static void row_norms(const Lagrangian *lagrangian, double norms[2])
 static void choose_penalties(Lagrangian *lagrangian, PenaltyRule *rule, double boost)
 {
     const Model *model = lagrangian->model;
-    bool is_soft = rule->settings.step == STEP_GRADIENT || rule->settings.step == STEP_LBFGS;
     for (size_t r = 0; r < model->row_count; r++) {
         if (lagrangian->penalty[r] == 0) {
-            double usual = is_soft ? FIRST_EDGE_PENALTY : FIRST_ROW_PENALTY;
+            double usual = copes_with_stiff_rows(rule) ? FIRST_ROW_PENALTY : FIRST_EDGE_PENALTY;
             lagrangian->penalty[r] =
                 boost * first_penalty(rule, usual, lagrangian->scaling->row[r]);
         }
@@ -160,12 +164,12 @@ static void step_rows(Lagrangian *lagrangian, PenaltyRule *rule, Balance balance
             rule->last_row_residual[r] = residual;
         }
         double factor = penalty_factor(rule, residual, last, balance);
-        if (rule->settings.step == STEP_NEWTON) { /* a stiff row does not slow it */
+        if (copes_with_stiff_rows(rule)) {
             factor = larger(1, factor);
         }
         lagrangian->penalty[r] = scale_penalty(rule, lagrangian->penalty[r], factor, scale);
     }
-    vector_copy(rule->last_norm, norms, 2);
+    row_norms(lagrangian, rule->last_norm); /* with the new penalties, as the paper has it */
     lagrangian_reweigh(lagrangian);
 }
 

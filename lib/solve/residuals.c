@@ -17,7 +17,29 @@ Residuals residuals_of_rows(const Model *model, const Scaling *scaling, const do
     for (size_t j = 0; j < model->size; j++) {
         residuals.reach = larger(residuals.reach, fabs(x[j]) / magnitude(model->start[j]));
     }
+    /* Its exact value would be that of some variable, perhaps a private one. */
+    residuals.reach = residuals.reach > 1 ? ldexp(1, ilogb(residuals.reach)) : 1;
     return residuals;
+}
+
+static double round_digits(double x, double (*rounding)(double))
+{
+    int exponent = 0;
+    double fraction = frexp(x, &exponent);
+    return lesser(DBL_MAX, ldexp(rounding(1024 * fraction), exponent - 10));
+}
+
+Residuals residuals_blurred(Residuals exact)
+{
+    return (Residuals){.violation = round_digits(exact.violation, ceil),
+                       .disagreement = round_digits(exact.disagreement, ceil),
+                       .infeasibility = round_digits(exact.infeasibility, ceil),
+                       .gradient = round_digits(exact.gradient, ceil),
+                       .complementarity = round_digits(exact.complementarity, ceil),
+                       .objective_size = round_digits(exact.objective_size, floor),
+                       .slope = round_digits(exact.slope, floor),
+                       .force = round_digits(exact.force, floor),
+                       .reach = exact.reach};
 }
 
 bool residuals_merge(Residuals *into, const Residuals *other)

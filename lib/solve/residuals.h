@@ -32,6 +32,9 @@ static inline double row_violation(const Model *model, const double *rows, size_
 Residuals residuals_of_rows(const Model *model, const Scaling *scaling, const double *x,
                             double objective, const double *rows, const double *multipliers);
 
+/* To three digits, which is all that other nodes need, and never in the certificate's favour. */
+Residuals residuals_blurred(Residuals exact);
+
 /* Takes the larger of each, which makes repeats and order harmless. Returns whether any rose. */
 bool residuals_merge(Residuals *into, const Residuals *other);
 

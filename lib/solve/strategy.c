@@ -50,7 +50,7 @@ static bool is_stuck_infeasible(Strategy *strategy, const Residuals *residuals)
 {
     double change = fabs(residuals->infeasibility - strategy->last_infeasibility);
     bool is_stuck = residuals->infeasibility > 10 * strategy->tolerance &&
-                    change <= 1e-3 * residuals->infeasibility &&
+                    change <= 4e-3 * residuals->infeasibility &&
                     residuals->force >= 1e6 * larger(residuals->slope, strategy->objective_scale) &&
                     residuals->gradient <= 1e-4 * residuals->force;
     strategy->last_infeasibility = residuals->infeasibility;

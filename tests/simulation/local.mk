@@ -1,0 +1,17 @@
+check_PROGRAMS += \
+	tests/simulation/test_answers \
+	tests/simulation/test_equivalence \
+	tests/simulation/test_faults \
+	tests/simulation/test_joint \
+	tests/simulation/test_links \
+	tests/simulation/test_privacy \
+	tests/simulation/test_protocol
+
+network_fixture = tests/simulation/network.c tests/simulation/network.h
+tests_simulation_test_answers_SOURCES = tests/simulation/test_answers.c $(network_fixture)
+tests_simulation_test_equivalence_SOURCES = tests/simulation/test_equivalence.c $(network_fixture)
+tests_simulation_test_faults_SOURCES = tests/simulation/test_faults.c $(network_fixture)
+tests_simulation_test_joint_SOURCES = tests/simulation/test_joint.c $(network_fixture)
+tests_simulation_test_links_SOURCES = tests/simulation/test_links.c $(network_fixture)
+tests_simulation_test_privacy_SOURCES = tests/simulation/test_privacy.c $(network_fixture)
+tests_simulation_test_protocol_SOURCES = tests/simulation/test_protocol.c $(network_fixture)

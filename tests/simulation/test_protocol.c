@@ -1,0 +1,184 @@
+/* ASYMM's invariants, checked after every event of many seeded simulations. */
+#include "node/asymm.h"
+#include "simulation/network.h"
+
+#include <inttypes.h>
+
+enum { BATCHES = 10, RUNS_PER_BATCH = 100 };
+
+static Network *draw_network(Random *random, const Disc *disc)
+{
+    size_t count = 1 + random_below(random, 7);
+    Network *network = network_new(count, (Topology)random_below(random, TOPOLOGY_COUNT), random);
+    for (size_t i = 0; i < count; i++) {
+        disc_define(network, i, disc);
+    }
+    network_set(network, "method", "asymm");
+    network_set(network, "blocks", random_below(random, 4) == 0 ? "2" : "1");
+    network_set(network, "wake_ms", "[5, 15]");
+    return network;
+}
+
+/* Returns what is wrong, or NULL. `flagged` is the last cycle in which each node raised its flag.
+ */
+static const char *check_invariants(const Network *network, uint64_t *flagged, uint64_t *fired)
+{
+    const Asymm *states[MOST_NODES];
+    for (size_t i = 0; i < network->count; i++) {
+        states[i] = sim_node(network->sim, i)->asymm;
+        if (states[i] != NULL && states[i]->gate.flag) {
+            flagged[i] = states[i]->cycle;
+        }
+    }
+    for (size_t i = 0; i < network->count; i++) {
+        bool has_fired =
+            states[i] != NULL && states[i]->stage != STAGE_PRIMAL && !states[i]->is_opening;
+        *fired = has_fired && states[i]->cycle > *fired ? states[i]->cycle : *fired;
+        for (size_t j = 0; states[i] != NULL && j < network->count; j++) {
+            if (has_fired && flagged[j] < states[i]->cycle) {
+                return "the logic-AND fired before every flag was raised";
+            }
+            if (network->is_linked[i][j] && states[j] != NULL &&
+                states[i]->cycle > states[j]->cycle + 1) {
+                return "neighbours are more than one cycle apart";
+            }
+        }
+    }
+    return NULL;
+}
+
+static const char *run_checked(Network *network, const Disc *disc)
+{
+    uint64_t flagged[MOST_NODES] = {0};
+    uint64_t fired = 0;
+    while (sim_step(network->sim)) {
+        const char *fault = check_invariants(network, flagged, &fired);
+        if (fault != NULL || sim_now(network->sim) > 1e5) {
+            return fault != NULL ? fault : "the logic-AND never fired";
+        }
+    }
+    for (size_t i = 0; i < network->count; i++) {
+        NodeReport report = network_report(network, i);
+        if (report.status != STATUS_CONVERGED || report.epoch != 1) {
+            return "a node did not converge in the first epoch";
+        }
+        if (report.cycles + 1 != fired) {
+            return "a node did not take one multiplier step for each firing but the last";
+        }
+    }
+    return disc_error(network, disc) < 1e-4 ? NULL : "the point is wrong";
+}
+
+START_TEST(the_logic_and_is_safe_and_live)
+{
+    for (uint64_t run = 0; run < RUNS_PER_BATCH; run++) {
+        uint64_t seed = (test_seed() * BATCHES + (uint64_t)_i) * RUNS_PER_BATCH + run;
+        Random random = {seed};
+        Disc disc = disc_draw(&random);
+        Network *network = draw_network(&random, &disc);
+        network_set(network, "schedule", run % 2 == 0 ? "turns" : "timer");
+        SimOptions options = rough_network(&random);
+        network_start(network, &options);
+        const char *fault = run_checked(network, &disc);
+        ck_assert_msg(fault == NULL, "simulation %" PRIu64 ": %s", seed, fault);
+        network_free(network);
+    }
+}
+END_TEST
+
+static uint64_t hash_results(const Network *network)
+{
+    uint64_t hash = 0;
+    for (size_t i = 0; i < network->count; i++) {
+        NodeReport report = network_report(network, i);
+        hash = hash_bytes(hash + report.wakeups + report.cycles, report.point, 3 * sizeof(double));
+        hash = hash_bytes(hash, report.multipliers, report.model->row_count * sizeof(double));
+    }
+    return hash;
+}
+
+START_TEST(with_turns_the_seed_does_not_matter)
+{
+    static const char *const METHODS[] = {"asymm", "joint", "auto"};
+    Random random = {test_seed() * 100 + (uint64_t)_i};
+    Disc disc = disc_draw(&random);
+    Network *network = draw_network(&random, &disc);
+    network_set(network, "method", METHODS[_i % 3]);
+    if (_i % 4 == 0) {
+        network->configs[0].settings.max_wakeups = 10;
+    }
+    Status status = network_solve(network);
+    uint64_t expected = hash_results(network);
+    for (int again = 0; again < 5; again++) {
+        SimOptions options = rough_network(&random);
+        network_start(network, &options);
+        ck_assert_int_eq(network_finish(network), status);
+        ck_assert_uint_eq(hash_results(network), expected);
+    }
+    network_free(network);
+}
+END_TEST
+
+static size_t true_diameter(const Network *network)
+{
+    size_t longest = 0;
+    for (size_t from = 0; from < network->count; from++) {
+        unsigned reached = 1U << from;
+        size_t hops = 0;
+        for (; reached != (1U << network->count) - 1; hops++) {
+            unsigned before = reached;
+            for (size_t pair = 0; pair < network->count * network->count; pair++) {
+                size_t a = pair / network->count;
+                size_t b = pair % network->count;
+                reached |= (before >> a & 1U) != 0 && network->is_linked[a][b] ? 1U << b : 0;
+            }
+        }
+        longest = hops > longest ? hops : longest;
+    }
+    return longest;
+}
+
+START_TEST(discovery_counts_the_nodes_and_bounds_the_diameter)
+{
+    Random random = {test_seed() * 100 + (uint64_t)_i};
+    size_t count = 1 + random_below(&random, MOST_NODES);
+    Network *network = network_new(count, (Topology)(_i % TOPOLOGY_COUNT), &random);
+    for (size_t i = 0; i < count; i++) {
+        network_define(network, i, "var x 0 0");
+    }
+    ck_assert_int_eq(network_solve(network), STATUS_CONVERGED);
+    for (size_t i = 0; i < count; i++) {
+        NodeReport report = network_report(network, i);
+        ck_assert_uint_eq(report.network_size, count);
+        ck_assert_uint_ge(report.diameter, true_diameter(network));
+        ck_assert_uint_le(report.diameter, 2 * true_diameter(network));
+    }
+    network_free(network);
+}
+END_TEST
+
+START_TEST(on_the_timer_a_slow_node_does_not_hold_up_its_neighbours)
+{
+    Random random = {test_seed()};
+    Disc disc = disc_draw(&random);
+    Network *network = network_new(4, PATH, NULL);
+    for (size_t i = 0; i < 4; i++) {
+        disc_define(network, i, &disc);
+    }
+    network_set(network, "method", "asymm");
+    network_set(network, "schedule", "timer");
+    vector_fill(network->configs[3].settings.wake_ms, 20, 2);
+    ck_assert_int_eq(network_solve(network), STATUS_CONVERGED);
+    assert_near(disc_error(network, &disc), 0, 1e-4);
+    ck_assert_uint_gt(network_report(network, 2).wakeups, 3 * network_report(network, 3).wakeups);
+    network_free(network);
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    tcase_add_loop_test(tests, the_logic_and_is_safe_and_live, 0, BATCHES);
+    tcase_add_loop_test(tests, with_turns_the_seed_does_not_matter, 0, 36);
+    tcase_add_loop_test(tests, discovery_counts_the_nodes_and_bounds_the_diameter, 0, 40);
+    tcase_add_test(tests, on_the_timer_a_slow_node_does_not_hold_up_its_neighbours);
+}

@@ -9,6 +9,7 @@ AC_PROG_CC
 AM_PROG_AR
 LT_INIT([disable-static])
 AC_SEARCH_LIBS([exp], [m])
+AC_SEARCH_LIBS([pthread_create], [pthread])
 
 PKG_CHECK_MODULES([ZMQ], [libzmq >= 4.2])
 PKG_CHECK_MODULES([YAML], [yaml-0.1])

@@ -1,5 +1,9 @@
 #include "common/report.h"
 
+#include "base/memory.h"
+
+#include <stdlib.h>
+
 static void write_list(Writer *writer, const char *key, const double *values, size_t size)
 {
     writer_open_list(writer, key);
@@ -89,31 +93,29 @@ static void write_link(Writer *writer, const LinkReport *link)
     writer_close(writer);
 }
 
-void report_write_status(Writer *writer, const Node *node, double now)
+void report_write_status_of(Writer *writer, const NodeReport *report, const LinkReport *links,
+                            size_t link_count)
 {
-    NodeReport report = node_report(node, now);
-    write_common_fields(writer, &report);
-    writer_text(writer, "phase", report.phase);
-    writer_flag(writer, "paused", report.paused);
-    writer_count(writer, "network_size", report.network_size);
-    writer_count(writer, "diameter", report.diameter);
+    write_common_fields(writer, report);
+    writer_text(writer, "phase", report->phase);
+    writer_flag(writer, "paused", report->paused);
+    writer_count(writer, "network_size", report->network_size);
+    writer_count(writer, "diameter", report->diameter);
     writer_open_map(writer, "neighbours");
-    for (size_t i = 0; i < node_link_count(node); i++) {
-        LinkReport link = node_link_report(node, i, now);
-        write_link(writer, &link);
+    for (size_t i = 0; i < link_count; i++) {
+        write_link(writer, &links[i]);
     }
     writer_close(writer);
 }
 
-void report_write_result(Writer *writer, const Node *node, double now)
+void report_write_result_of(Writer *writer, const NodeReport *report)
 {
-    NodeReport report = node_report(node, now);
-    const Model *model = report.model;
-    write_common_fields(writer, &report);
+    const Model *model = report->model;
+    write_common_fields(writer, report);
     writer_open_map(writer, "variables");
     for (size_t i = 0; i < model->variable_count; i++) {
         const Variable *variable = &model->variables[i];
-        write_array(writer, variable->name, variable->shape, report.point + variable->offset);
+        write_array(writer, variable->name, variable->shape, report->point + variable->offset);
     }
     writer_close(writer);
     writer_open_list(writer, "private");
@@ -125,18 +127,42 @@ void report_write_result(Writer *writer, const Node *node, double now)
     writer_close(writer);
     writer_open_list(writer, "multipliers");
     for (size_t i = 0; i < model->constraint_count; i++) {
-        write_multiplier(writer, &model->constraints[i], report.multipliers);
+        write_multiplier(writer, &model->constraints[i], report->multipliers);
     }
     writer_close(writer);
 }
 
-Record report_result(const Node *node, double now)
+Record report_result_of(const NodeReport *report)
 {
     Writer writer = {0};
     writer_open_map(&writer, NULL);
-    report_write_result(&writer, node, now);
+    report_write_result_of(&writer, report);
     writer_close(&writer);
     return record_from(&writer);
+}
+
+void report_write_status(Writer *writer, const Node *node, double now)
+{
+    size_t count = node_link_count(node);
+    LinkReport *links = memory_new(count, sizeof *links);
+    for (size_t i = 0; i < count; i++) {
+        links[i] = node_link_report(node, i, now);
+    }
+    NodeReport report = node_report(node, now);
+    report_write_status_of(writer, &report, links, count);
+    free(links);
+}
+
+void report_write_result(Writer *writer, const Node *node, double now)
+{
+    NodeReport report = node_report(node, now);
+    report_write_result_of(writer, &report);
+}
+
+Record report_result(const Node *node, double now)
+{
+    NodeReport report = node_report(node, now);
+    return report_result_of(&report);
 }
 
 Status report_status(const Object *report)

@@ -10,7 +10,13 @@
 void report_write_status(Writer *writer, const Node *node, double now);
 void report_write_result(Writer *writer, const Node *node, double now);
 
+/* The same from reports that were taken earlier. */
+void report_write_status_of(Writer *writer, const NodeReport *report, const LinkReport *links,
+                            size_t link_count);
+void report_write_result_of(Writer *writer, const NodeReport *report);
+
 Record report_result(const Node *node, double now);
+Record report_result_of(const NodeReport *report);
 
 /* The `status` field of a report. One that is unknown counts as running. */
 Status report_status(const Object *report);

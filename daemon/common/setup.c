@@ -40,6 +40,7 @@ Node *setup_node(const NodeFile *file, NodeObserver observer, bool leaves_when_d
     NodeConfig config = setup_config(file, observer);
     config.incarnation = random | 1;
     config.leaves_when_done = leaves_when_done;
+    config.stores_result = file->state != NULL;
     Node *node = node_new(&config, clock_now(), error);
     setup_config_free(&config);
     return node;

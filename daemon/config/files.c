@@ -52,7 +52,7 @@ bool file_read(const char *path, size_t limit, Buffer *bytes, Error *error)
     return ok;
 }
 
-static bool write_all(int descriptor, const Buffer *bytes)
+bool descriptor_write(int descriptor, const Buffer *bytes)
 {
     for (size_t done = 0; done < bytes->size;) {
         ssize_t size = write(descriptor, bytes->data + done, bytes->size - done);
@@ -69,7 +69,7 @@ bool file_replace(const char *path, const Buffer *bytes, unsigned mode, Error *e
     Buffer draft = {0};
     buffer_format(&draft, "%s.%d.tmp", path, getpid());
     int descriptor = open(draft.data, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
-    bool ok = descriptor >= 0 && write_all(descriptor, bytes);
+    bool ok = descriptor >= 0 && descriptor_write(descriptor, bytes);
     ok = descriptor >= 0 && close(descriptor) == 0 && ok && rename(draft.data, path) == 0;
     if (!ok) {
         cannot("write the file", path, error);

@@ -1,6 +1,8 @@
 daemon_libdaemon_la_SOURCES += \
 	daemon/server/checkpoint_format.c \
 	daemon/server/checkpoint_format.h \
+	daemon/server/checkpoints.c \
+	daemon/server/checkpoints.h \
 	daemon/server/control.c \
 	daemon/server/control.h \
 	daemon/server/gate.c \
@@ -9,10 +11,20 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/server/links.h \
 	daemon/server/listener.c \
 	daemon/server/listener.h \
+	daemon/server/portrait.c \
+	daemon/server/portrait.h \
 	daemon/server/requests.c \
 	daemon/server/requests.h \
+	daemon/server/scribe.c \
+	daemon/server/scribe.h \
 	daemon/server/server.c \
-	daemon/server/server.h
+	daemon/server/server.h \
+	daemon/server/stand_in.c \
+	daemon/server/stand_in.h \
+	daemon/server/state_folder.c \
+	daemon/server/state_folder.h \
+	daemon/server/worker.c \
+	daemon/server/worker.h
 
 bin_PROGRAMS += daemon/asymmd
 daemon_asymmd_SOURCES = daemon/server/main.c

@@ -1,8 +1,5 @@
 /* asymmd: reads its options and runs one node. */
-#include "common/clock.h"
-#include "common/json.h"
 #include "common/program.h"
-#include "common/report.h"
 #include "server/server.h"
 
 #include <fcntl.h>
@@ -112,15 +109,6 @@ static bool parse(Arguments *parsed, int count, char **arguments, Error *error)
     return valid;
 }
 
-static ExitStatus print_result(const Node *node)
-{
-    Record result = report_result(node, clock_now());
-    ExitStatus status = report_exit_status(record_root(&result));
-    json_print(record_root(&result));
-    record_free(&result);
-    return status;
-}
-
 static ExitStatus run(int count, char **arguments)
 {
     Arguments parsed;
@@ -135,12 +123,12 @@ static ExitStatus run(int count, char **arguments)
         return program_print_version("asymmd", parsed.json);
     }
     signal(SIGPIPE, SIG_IGN); /* the solve outlives a reader of the log */
+    signal(SIGXFSZ, SIG_IGN); /* and a limit on the size of files */
     Server *server = server_open(&parsed.server, &error);
     if (server == NULL) {
         return program_fail(EXIT_BAD_INPUT, &error, parsed.json);
     }
-    server_run(server);
-    ExitStatus status = parsed.server.once ? print_result(server_node(server)) : EXIT_DONE;
+    ExitStatus status = server_run(server);
     server_close(server);
     return status;
 }

@@ -3,6 +3,8 @@
 #include "common/protocol.h"
 #include "common/report.h"
 
+#include <stdio.h>
+
 typedef struct {
     const char *name;
     /* Does what is asked, or refuses. NULL for a request that only reads. */
@@ -13,14 +15,43 @@ typedef struct {
 
 static void write_status(const RequestContext *context, Writer *reply)
 {
-    report_write_status(reply, context->node, context->now);
+    const BusyNode *busy = context->busy;
+    if (busy != NULL) {
+        const Portrait *portrait = &busy->portrait;
+        report_write_status_of(reply, &portrait->report, portrait->links, portrait->link_count);
+        writer_number(reply, "step_seconds", context->now - busy->since);
+    } else {
+        report_write_status(reply, context->node, context->now);
+    }
+    checkpoints_write_status(context->checkpoints, reply, context->now);
+    if (context->links != NULL) {
+        links_write_warnings(context->links, reply, context->now);
+    }
     writer_count(reply, "stray_messages", context->stray_count);
     writer_text(reply, "software_version", PACKAGE_VERSION);
 }
 
 static void write_result(const RequestContext *context, Writer *reply)
 {
-    report_write_result(reply, context->node, context->now);
+    if (context->busy != NULL) {
+        report_write_result_of(reply, &context->busy->portrait.report);
+    } else {
+        report_write_result(reply, context->node, context->now);
+    }
+}
+
+/* A busy node ends only after its step, but the client need not wait for that. */
+static void write_aborted(const RequestContext *context, Writer *reply)
+{
+    const BusyNode *busy = context->busy;
+    if (busy == NULL || status_is_final(busy->portrait.report.status)) {
+        write_result(context, reply);
+        return;
+    }
+    NodeReport report = busy->portrait.report;
+    report.status = STATUS_LIMIT;
+    report.reason = busy->abort_reason;
+    report_write_result_of(reply, &report);
 }
 
 static bool abort_solve(const RequestContext *context, const Object *request, Error *error)
@@ -29,11 +60,14 @@ static bool abort_solve(const RequestContext *context, const Object *request, Er
     if (given != NULL && given->type != MSGPACK_OBJECT_STR) {
         return error_set(error, "`reason` must be a string");
     }
-    char reason[256];
-    field_text(request, "reason", reason, sizeof reason);
-    if (!status_is_final(node_report(context->node, context->now).status)) {
-        node_abort(context->node, reason[0] != '\0' ? reason : "aborted by its operator",
-                   context->now);
+    char text[ABORT_REASON_CAPACITY];
+    field_text(request, "reason", text, sizeof text);
+    const char *reason = text[0] != '\0' ? text : "aborted by its operator";
+    BusyNode *busy = context->busy;
+    if (busy == NULL) {
+        node_abort(context->node, reason, context->now);
+    } else if (busy->abort_reason[0] == '\0') {
+        snprintf(busy->abort_reason, sizeof busy->abort_reason, "%s", reason);
     }
     return true;
 }
@@ -41,7 +75,7 @@ static bool abort_solve(const RequestContext *context, const Object *request, Er
 static const Request TABLE[] = {
     {"status", NULL, write_status},
     {"result", NULL, write_result},
-    {"abort", abort_solve, write_result},
+    {"abort", abort_solve, write_aborted},
 };
 
 enum { REQUEST_COUNT = sizeof TABLE / sizeof TABLE[0] };

@@ -3,6 +3,7 @@
 #define ASYMM_SERVER_SERVER_H
 
 #include "common/log.h"
+#include "common/program.h"
 
 typedef struct {
     const char *path;
@@ -16,9 +17,8 @@ typedef struct Server Server;
 Server *server_open(const ServerOptions *options, Error *error);
 void server_close(Server *server);
 
-/* Returns after SIGTERM or SIGINT or, with `once`, when the node may leave. */
-void server_run(Server *server);
-
-const Node *server_node(const Server *server);
+/* Returns after SIGTERM or SIGINT or, with `once`, when the node may leave; with `once` it prints
+ * the result. A signal during a long step ends the process instead, with the same status. */
+ExitStatus server_run(Server *server);
 
 #endif

@@ -1,0 +1,265 @@
+#include "server/checkpoints.h"
+
+#include "base/memory.h"
+#include "common/clock.h"
+#include "common/report.h"
+#include "server/scribe.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdlib.h>
+
+static const double SHORTEST_INTERVAL_SECONDS = 2;
+/* A large state or a slow disk lengthens the interval, to keep within these two. */
+static const double BYTES_PER_SECOND = 1e6;
+static const double SHARE_OF_TIME = 0.05;
+static const double LONGEST_INTERVAL_SECONDS = 600;
+/* A write that takes longer counts as failed, until it ends. */
+static const double STUCK_SECONDS = 30;
+static const double CLOSING_SECONDS = 5;
+static const double WARNING_SECONDS = 60;
+
+/* Tells one state of a node from another, without looking at its numbers. */
+typedef struct {
+    uint64_t epoch;
+    Status status; /* STATUS_RUNNING for any that is not final */
+    double finished_at;
+    uint64_t progress;
+} Mark;
+
+struct Checkpoints {
+    const NodeFile *file;
+    const Log *log;
+    Scribe *scribe;
+    Mark saved;    /* what the scribe was last given */
+    Mark released; /* the last result that the node was told is stored */
+    size_t saved_size;
+    double saved_at;
+    bool is_writing;
+    double stuck_at; /* when the write counts as failed; INFINITY once it does */
+    bool is_behind;  /* the node has moved on since, or the write failed */
+    double due_at;   /* the earliest time for a save that is not urgent */
+    double good_at;  /* when the state that is on disk was taken; NaN if none */
+    uint64_t written;
+    uint64_t failures;
+    Error problem;   /* empty while all is well */
+    bool has_warned; /* of the present problem */
+    double warned_at;
+};
+
+static Mark mark_of(const Node *node, double now)
+{
+    NodeReport report = node_report(node, now);
+    bool is_final = status_is_final(report.status);
+    return (Mark){
+        .epoch = report.epoch,
+        .status = is_final ? report.status : STATUS_RUNNING,
+        .finished_at = is_final ? report.finished_at : 0,
+        .progress = report.wakeups + report.cycles,
+    };
+}
+
+/* Within one epoch, an abort elsewhere can still replace a result. */
+static bool is_same_stage(Mark a, Mark b)
+{
+    return a.epoch == b.epoch && a.status == b.status && a.finished_at == b.finished_at;
+}
+
+static void recover(StateFolder *folder, Node *node, const NodeFile *file, const Log *log)
+{
+    Error warning;
+    Recovery recovery = state_folder_recover(folder, node, &warning);
+    NodeReport report = node_report(node, clock_now());
+    if (recovery == RECOVERY_REFUSED) {
+        log_line(log, NOTICE_WARNING, file->name, "%s, and this node starts afresh", warning.text);
+    } else if (recovery == RECOVERY_RESTORED && status_is_final(report.status)) {
+        log_line(log, NOTICE_INFO, file->name, "restored the result of epoch %" PRIu64 ": %s",
+                 report.epoch, status_name(report.status));
+    } else if (recovery == RECOVERY_RESTORED) {
+        log_line(log, NOTICE_INFO, file->name, "resuming from the checkpoint, in epoch %" PRIu64,
+                 report.epoch);
+    }
+}
+
+Checkpoints *checkpoints_open(const NodeFile *file, Node *node, const Log *log, Error *error)
+{
+    StateFolder *folder = state_folder_open(file->state, error);
+    if (folder == NULL) {
+        return NULL;
+    }
+    recover(folder, node, file, log);
+    Scribe *scribe = scribe_new(folder, error);
+    if (scribe == NULL) {
+        return NULL;
+    }
+    Checkpoints *checkpoints = memory_new(1, sizeof *checkpoints);
+    *checkpoints = (Checkpoints){
+        .file = file,
+        .log = log,
+        .scribe = scribe,
+        .is_behind = true,
+        .good_at = NAN,
+        .warned_at = -INFINITY,
+    };
+    return checkpoints;
+}
+
+static void save(Checkpoints *self, const Node *node, Mark mark, double now)
+{
+    Buffer state = {0};
+    node_save(node, &state);
+    self->saved = mark;
+    self->saved_size = state.size;
+    self->saved_at = now;
+    self->is_writing = true;
+    self->stuck_at = now + STUCK_SECONDS;
+    self->is_behind = false;
+    scribe_begin(self->scribe, state,
+                 status_is_final(mark.status) ? report_result(node, now) : (Record){0});
+}
+
+static void note_failure(Checkpoints *self, const Error *error, double now)
+{
+    self->problem = *error;
+    self->failures++;
+    if (now >= self->warned_at + WARNING_SECONDS) {
+        self->warned_at = now;
+        self->has_warned = true;
+        log_line(self->log, NOTICE_WARNING, self->file->name,
+                 "%s; the solve goes on, but a restart would lose its progress", error->text);
+    }
+}
+
+static void note_success(Checkpoints *self)
+{
+    if (self->has_warned) {
+        log_line(self->log, NOTICE_INFO, self->file->name, "checkpoints are written again");
+    }
+    self->has_warned = false;
+    self->problem.text[0] = '\0';
+    self->good_at = self->saved_at;
+    self->written++;
+}
+
+static void collect(Checkpoints *self, double now)
+{
+    Receipt receipt = scribe_collect(self->scribe);
+    double interval =
+        larger((double)self->saved_size / BYTES_PER_SECOND, receipt.seconds / SHARE_OF_TIME);
+    self->due_at =
+        self->saved_at + clamp(interval, SHORTEST_INTERVAL_SECONDS, LONGEST_INTERVAL_SECONDS);
+    self->is_writing = false;
+    if (receipt.is_written) {
+        note_success(self);
+    } else {
+        self->is_behind = true;
+        note_failure(self, &receipt.error, now);
+    }
+}
+
+/* Returns false if the write has not ended by the deadline. */
+static bool await_write(Checkpoints *self, double deadline)
+{
+    struct pollfd descriptor = {.fd = scribe_descriptor(self->scribe), .events = POLLIN};
+    if (self->is_writing && clock_poll(&descriptor, 1, deadline) > 0) {
+        collect(self, clock_now());
+    }
+    return !self->is_writing;
+}
+
+static void note_stuck(Checkpoints *self, double now)
+{
+    Error error;
+    error_set(&error, "cannot write to %s: the disk does not answer", self->file->state);
+    note_failure(self, &error, now);
+    self->stuck_at = INFINITY;
+}
+
+double checkpoints_prepare(const Checkpoints *checkpoints, struct pollfd *descriptor)
+{
+    *descriptor = (struct pollfd){.fd = -1, .events = POLLIN};
+    if (checkpoints == NULL) {
+        return INFINITY;
+    }
+    if (!checkpoints->is_writing) {
+        return checkpoints->is_behind ? checkpoints->due_at : INFINITY;
+    }
+    descriptor->fd = scribe_descriptor(checkpoints->scribe);
+    return checkpoints->stuck_at;
+}
+
+/* Lets the network end once the result is on disk, or cannot be put there. */
+static void release_result(Checkpoints *self, Node *node, Mark mark)
+{
+    bool has_tried =
+        self->is_writing ? self->stuck_at == INFINITY : is_same_stage(mark, self->saved);
+    if (has_tried && status_is_final(mark.status) && !is_same_stage(mark, self->released)) {
+        self->released = mark;
+        node_result_stored(node, mark.epoch);
+    }
+}
+
+static bool has_news(const Checkpoints *self, Mark mark)
+{
+    return self->is_behind || !is_same_stage(mark, self->saved) ||
+           mark.progress != self->saved.progress;
+}
+
+void checkpoints_tend(Checkpoints *checkpoints, const struct pollfd *descriptor, Node *node,
+                      double now)
+{
+    Checkpoints *self = checkpoints;
+    if (self == NULL) {
+        return;
+    }
+    /* The descriptor was polled before the step, which may have been long. */
+    if (self->is_writing && (descriptor->revents != 0 || now >= self->stuck_at) &&
+        !await_write(self, now)) {
+        note_stuck(self, now);
+    }
+    Mark mark = mark_of(node, now);
+    release_result(self, node, mark);
+    self->is_behind = has_news(self, mark);
+    bool is_due = now >= self->due_at || !is_same_stage(mark, self->saved);
+    if (!self->is_writing && self->is_behind && is_due) {
+        save(self, node, mark, now);
+    }
+}
+
+void checkpoints_close(Checkpoints *checkpoints, const Node *node)
+{
+    if (checkpoints == NULL) {
+        return;
+    }
+    double deadline = clock_now() + CLOSING_SECONDS;
+    if (await_write(checkpoints, deadline) && node != NULL) {
+        double now = clock_now();
+        Mark mark = mark_of(node, now);
+        if (has_news(checkpoints, mark)) {
+            save(checkpoints, node, mark, now);
+        }
+    }
+    if (await_write(checkpoints, deadline)) {
+        scribe_free(checkpoints->scribe);
+    } else { /* the scribe uses nothing of ours, and ends with the process */
+        log_line(checkpoints->log, NOTICE_WARNING, checkpoints->file->name,
+                 "stopping without a last checkpoint: the disk under %s does not answer",
+                 checkpoints->file->state);
+    }
+    free(checkpoints);
+}
+
+void checkpoints_write_status(const Checkpoints *checkpoints, Writer *writer, double now)
+{
+    if (checkpoints == NULL) {
+        return;
+    }
+    writer_open_map(writer, "checkpoint");
+    writer_count(writer, "written", checkpoints->written);
+    writer_count(writer, "failures", checkpoints->failures);
+    writer_number(writer, "age_seconds", now - checkpoints->good_at);
+    if (checkpoints->problem.text[0] != '\0') {
+        writer_text(writer, "problem", checkpoints->problem.text);
+    }
+    writer_close(writer);
+}

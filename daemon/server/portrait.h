@@ -1,0 +1,23 @@
+/* A copy of what a node has to say, for use while the node itself is busy with a step. */
+#ifndef ASYMM_SERVER_PORTRAIT_H
+#define ASYMM_SERVER_PORTRAIT_H
+
+#include "node/node.h"
+
+/* A zeroed Portrait is empty. Names and the model are borrowed: they never change. */
+typedef struct {
+    double taken_at;
+    NodeReport report;
+    size_t link_count;
+    LinkReport *links;
+    Buffer *heartbeats; /* by link */
+    void **copies;      /* what the reports point to */
+    size_t copy_count;
+} Portrait;
+
+/* Cheap enough for every step: it takes a new one only a few times a second, or when the old one
+ * has another epoch or status. */
+void portrait_refresh(Portrait *portrait, const Node *node, double now);
+void portrait_free(Portrait *portrait);
+
+#endif

@@ -1,0 +1,31 @@
+/* A thread with a lock, and a bell that wakes it. */
+#ifndef ASYMM_SERVER_WORKER_H
+#define ASYMM_SERVER_WORKER_H
+
+#include "base/error.h"
+
+#include <poll.h>
+#include <pthread.h>
+
+/* A descriptor that is readable from a ring until it is silenced. Returns -1 on failure. */
+int bell_new(Error *error);
+void bell_ring(int bell);
+void bell_silence(int bell);
+
+typedef struct {
+    pthread_t thread;
+    pthread_mutex_t lock;
+    int bell;
+    bool must_end; /* under the lock */
+} Worker;
+
+/* `run` should return once it finds `must_end` set. */
+bool worker_start(Worker *worker, void *(*run)(void *context), void *context, Error *error);
+/* Waits for the thread to return. */
+void worker_end(Worker *worker);
+
+/* For the thread itself: gives up the lock until the bell rings, a descriptor is ready or
+ * `deadline` has come. The first of the descriptors is filled here, with the bell. */
+void worker_sleep(Worker *worker, struct pollfd *descriptors, size_t count, double deadline);
+
+#endif

@@ -21,10 +21,19 @@ listen: tcp://127.0.0.1:7401
 # a socket beside this file.
 # control: ipc:///run/asymm/north.sock
 
+# Optional: the public keys of those who may use `control`. Required if that is beyond loopback.
+# control_keys: [asymm-public-...]
+
+# Its secret key, from `asymmctl keygen`; see docs/security.md. Without one, `listen` and the
+# neighbours must be on loopback or ipc, unless you accept the risk with `insecure: true`.
+# key_file: node.key
+
 # The nodes that it talks to, and where each listens. Each must list this node in turn.
 neighbours:
   east: tcp://127.0.0.1:7402
   west: {endpoint: "tcp://127.0.0.1:7403"}
+  # With `key_file`, each needs the key that `asymmctl pubkey` prints on its host:
+  # south: {endpoint: "tcp://south.example.org:7401", public_key: asymm-public-...}
 
 # The network minimizes the sum of all nodes' objectives, under all nodes' constraints.
 problem:

@@ -2,12 +2,17 @@
 #ifndef ASYMM_CONFIG_CONFIG_H
 #define ASYMM_CONFIG_CONFIG_H
 
+#include "config/key.h"
 #include "model/model.h"
 #include "solve/settings.h"
+
+/* If this is set in the environment, it names the secret key's file in place of `key_file`. */
+#define KEY_FILE_VARIABLE "ASYMM_KEY_FILE"
 
 typedef struct {
     char *name;
     char *endpoint; /* NULL in a cluster file */
+    Key key;        /* set if and only if the node has keys */
 } Neighbour;
 
 /* All that one host knows. Paths, those of ipc endpoints too, are absolute. */
@@ -18,6 +23,10 @@ typedef struct {
     char *state;   /* NULL if there is none */
     Neighbour *neighbours;
     size_t neighbour_count;
+    KeyPair keys;      /* absent if the links are not secured */
+    Key *control_keys; /* with none, the control socket asks for no key */
+    size_t control_key_count;
+    bool is_insecure;
     Model *model;
     Settings settings;
 } NodeFile;
@@ -37,6 +46,9 @@ void node_file_free(NodeFile *file);
 /* Finds a node's control endpoint without reading its data or compiling its problem. Release the
  * result with free(). */
 char *node_file_control(const char *path, Error *error);
+
+/* The node's keys if its control socket asks for a key; otherwise they are left as they are. */
+bool node_file_control_keys(const char *path, KeyPair *keys, Error *error);
 
 typedef struct ClusterSource ClusterSource; /* what cluster_split needs of the file */
 
@@ -58,8 +70,9 @@ typedef struct {
     bool without_state;
 } SplitOptions;
 
-/* Writes DIRECTORY/NAME/node.yaml for each node, with that node's data alone beside it. If
- * that would replace a file that it did not write, it fails before it writes anything. */
+/* Writes DIRECTORY/NAME/node.yaml for each node, with that node's data and key alone beside it. A
+ * key that is there is kept. If that would replace a file that it did not write, it fails before it
+ * writes anything. */
 bool cluster_split(const Cluster *cluster, const SplitOptions *options, Error *error);
 
 #endif

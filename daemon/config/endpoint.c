@@ -169,6 +169,24 @@ char *endpoint_read(const Value *value, const char *what, EndpointUse use, const
     return endpoint;
 }
 
+bool endpoint_is_local(const char *endpoint)
+{
+    Address address;
+    Error unused;
+    if (!text_starts_with(endpoint, TCP)) {
+        return text_starts_with(endpoint, IPC);
+    }
+    if (!address_parse(endpoint + strlen(TCP), &address, &unused) || address.kind != HOST_NUMERIC) {
+        return false;
+    }
+    if (address.host[0] != '[') {
+        return text_starts_with(address.host, "127.");
+    }
+    struct in6_addr binary;
+    address.host[strcspn(address.host, "%]")] = '\0';
+    return inet_pton(AF_INET6, address.host + 1, &binary) == 1 && IN6_IS_ADDR_LOOPBACK(&binary);
+}
+
 char *endpoint_for_client(const char *bound)
 {
     Address address;

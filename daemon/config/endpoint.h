@@ -24,6 +24,8 @@ typedef enum { ENDPOINT_BIND, ENDPOINT_CONNECT } EndpointUse;
 /* Returns the endpoint with an ipc path made absolute from `folder`, or NULL. */
 char *endpoint_read(const Value *value, const char *what, EndpointUse use, const char *folder,
                     Error *error);
+/* Whether it is ipc, or a loopback address. A host or interface name never is. */
+bool endpoint_is_local(const char *endpoint);
 /* Where a client on the same host finds a socket that is bound to `bound`. */
 char *endpoint_for_client(const char *bound);
 /* An ipc endpoint at the absolute `path`. If that is too long, it is one that depends only on the

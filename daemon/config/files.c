@@ -1,6 +1,7 @@
 #include "config/files.h"
 
 #include "base/memory.h"
+#include "config/key.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -43,6 +44,9 @@ static bool read_stream(FILE *stream, const char *path, size_t limit, Buffer *by
 
 bool file_read(const char *path, size_t limit, Buffer *bytes, Error *error)
 {
+    if (key_find_secret(path) != NULL) {
+        return error_set(error, "a secret key was given in place of a file's name");
+    }
     FILE *stream = fopen(path, "rbe");
     if (stream == NULL) {
         return cannot("open the file", path, error);

@@ -21,12 +21,16 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/config/endpoint.h \
 	daemon/config/files.c \
 	daemon/config/files.h \
+	daemon/config/key.c \
+	daemon/config/key.h \
 	daemon/config/names.c \
 	daemon/config/names.h \
 	daemon/config/network.c \
 	daemon/config/node_file.c \
 	daemon/config/problem_section.c \
 	daemon/config/sections.h \
+	daemon/config/security_section.c \
+	daemon/config/security_section.h \
 	daemon/config/solver_section.c \
 	daemon/config/source.c \
 	daemon/config/source.h \

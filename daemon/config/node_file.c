@@ -3,7 +3,7 @@
 #include "base/memory.h"
 #include "config/endpoint.h"
 #include "config/sections.h"
-#include "config/source.h"
+#include "config/security_section.h"
 #include "config/text.h"
 
 #include <stdlib.h>
@@ -76,14 +76,15 @@ static bool read_identity(const Source *source, NodeFile *file, Error *error)
 static char *read_neighbour_endpoint(const Source *source, const Value *name, const Value *entry,
                                      Error *error)
 {
-    static const char *const KEYS[] = {"endpoint", NULL};
+    static const char *const KEYS[] = {"endpoint", "public_key", NULL};
     Error what;
     error_set(&what, "neighbour `%s`", name->text);
     if (entry->kind == VALUE_MAP) {
         if (!value_check_map(entry, what.text, KEYS, error)) {
             return NULL;
         }
-        entry = entry->count > 0 ? map_find(entry, "endpoint") : entry;
+        const Value *endpoint = map_find(entry, "endpoint");
+        entry = endpoint != NULL ? endpoint : entry;
     }
     return endpoint_read(entry, what.text, ENDPOINT_CONNECT, source->folder, error);
 }
@@ -102,7 +103,8 @@ static bool read_neighbour(const Source *source, const Value *name, const Value 
     if (endpoint == NULL) {
         return false;
     }
-    file->neighbours[file->neighbour_count++] = (Neighbour){text_clone(name->text), endpoint};
+    file->neighbours[file->neighbour_count++] =
+        (Neighbour){.name = text_clone(name->text), .endpoint = endpoint};
     size_t other = 0;
     bool is_shared = names_find(taken, endpoint, &other);
     if (is_shared || strcmp(endpoint, file->listen) == 0) {
@@ -135,7 +137,7 @@ static bool read_neighbours(const Source *source, NodeFile *file, Error *error)
         ok = read_neighbour(source, map_key(map, i), map_value(map, i), &taken, file, error);
     }
     names_free(&taken);
-    return ok;
+    return ok && security_read(source, map, file, error);
 }
 
 static bool read_sections(Source *source, Overrides overrides, NodeFile *file, Error *error)
@@ -184,6 +186,16 @@ char *node_file_control(const char *path, Error *error)
     return control;
 }
 
+bool node_file_control_keys(const char *path, KeyPair *keys, Error *error)
+{
+    Source source;
+    bool ok = source_read(&source, path, SOURCE_NODE, error) &&
+              (map_get(source.root, "control_keys") == NULL ||
+               security_read_own_key(&source, keys, error));
+    source_free(&source);
+    return ok;
+}
+
 void node_file_clear(NodeFile *file)
 {
     for (size_t i = 0; i < file->neighbour_count; i++) {
@@ -195,6 +207,7 @@ void node_file_clear(NodeFile *file)
     free(file->listen);
     free(file->control);
     free(file->state);
+    free(file->control_keys);
     model_free(file->model);
     *file = (NodeFile){0};
 }

@@ -7,8 +7,9 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const char *const NODE_KEYS[] = {"node",      "listen",  "control", "state", "neighbours",
-                                        "neighbors", "problem", "solver",  NULL};
+static const char *const NODE_KEYS[] = {"node",       "listen",    "control",  "state",
+                                        "neighbours", "neighbors", "key_file", "control_keys",
+                                        "insecure",   "problem",   "solver",   NULL};
 static const char *const CLUSTER_KEYS[] = {"nodes", "edges", "problem", "solver", NULL};
 
 static size_t count_keys(const Value *root, const char *const *keys)

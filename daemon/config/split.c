@@ -7,7 +7,9 @@
 #include <stdlib.h>
 #include <sys/stat.h>
 
-enum { NODE_FILE_KEYS = 6 };
+enum { NODE_FILE_KEYS = 7, NEIGHBOUR_KEYS = 2 };
+
+static const char KEY_FILE[] = "node.key";
 
 typedef struct {
     const Cluster *cluster;
@@ -16,6 +18,7 @@ typedef struct {
     DataFiles files;
     const char **endpoints; /* by node: where its neighbours reach it */
     const char **listens;   /* by node: where it binds */
+    KeyPair *keys;          /* by node */
 } Splitter;
 
 static const char *keep_endpoint(Splitter *splitter, const Address *address)
@@ -96,6 +99,38 @@ static bool assign_endpoints(Splitter *splitter, Error *error)
     return ok;
 }
 
+static char *key_path(const Splitter *splitter, size_t node)
+{
+    char *folder = path_join(splitter->options->directory, splitter->cluster->nodes[node].name);
+    char *path = path_join(folder, KEY_FILE);
+    free(folder);
+    return path;
+}
+
+static bool exists(const char *path)
+{
+    struct stat status;
+    return lstat(path, &status) == 0;
+}
+
+/* A key is no part of the bundle, so that it is never replaced: other hosts may know it by now. */
+static bool find_key(Splitter *splitter, size_t node, Error *error)
+{
+    char *path = key_path(splitter, node);
+    bool ok = exists(path) ? key_pair_load(path, &splitter->keys[node], error)
+                           : key_pair_generate(&splitter->keys[node], error);
+    free(path);
+    return ok;
+}
+
+static bool write_key(const Splitter *splitter, size_t node, Error *error)
+{
+    char *path = key_path(splitter, node);
+    bool ok = exists(path) || key_pair_save(path, &splitter->keys[node], error);
+    free(path);
+    return ok;
+}
+
 static void add_text(Pool *pool, Value *map, const char *key, const char *text)
 {
     map_add(pool, map, key, value_new_scalar(pool, VALUE_TEXT, text));
@@ -107,8 +142,11 @@ static const Value *describe_neighbours(Splitter *splitter, size_t index)
     const size_t *positions = splitter->cluster->source->members[index].neighbours;
     Value *neighbours = value_new_collection(&splitter->pool, VALUE_MAP, node->neighbour_count);
     for (size_t i = 0; i < node->neighbour_count; i++) {
-        add_text(&splitter->pool, neighbours, node->neighbours[i].name,
-                 splitter->endpoints[positions[i]]);
+        Value *entry = value_new_collection(&splitter->pool, VALUE_MAP, NEIGHBOUR_KEYS);
+        add_text(&splitter->pool, entry, "endpoint", splitter->endpoints[positions[i]]);
+        KeyText key = key_text(&splitter->keys[positions[i]].public_key, KEY_PUBLIC);
+        add_text(&splitter->pool, entry, "public_key", pool_text(&splitter->pool, key.text));
+        map_add(&splitter->pool, neighbours, node->neighbours[i].name, entry);
     }
     return neighbours;
 }
@@ -142,6 +180,7 @@ static bool fill_bundle(Splitter *splitter, size_t index, Bundle *bundle, Error 
     Value *root = value_new_collection(pool, VALUE_MAP, NODE_FILE_KEYS);
     add_text(pool, root, "node", member->name->text);
     add_text(pool, root, "listen", splitter->listens[index]);
+    add_text(pool, root, "key_file", KEY_FILE);
     if (!splitter->options->without_state) {
         add_text(pool, root, "state", "state");
     }
@@ -167,17 +206,22 @@ bool cluster_split(const Cluster *cluster, const SplitOptions *options, Error *e
                          .options = options,
                          .files = {.folder = cluster->source->file.folder},
                          .endpoints = memory_new(count, sizeof(char *)),
-                         .listens = memory_new(count, sizeof(char *))};
+                         .listens = memory_new(count, sizeof(char *)),
+                         .keys = memory_new(count, sizeof(KeyPair))};
     Bundle *bundles = memory_new(count, sizeof *bundles);
     bool ok = assign_endpoints(&splitter, error);
+    for (size_t i = 0; ok && i < count; i++) {
+        ok = find_key(&splitter, i, error);
+    }
     for (size_t i = 0; ok && i < count; i++) {
         ok = fill_bundle(&splitter, i, &bundles[i], error) && bundle_check(&bundles[i], error);
     }
     for (size_t i = 0; i < count; i++) {
-        ok = ok && bundle_write(&bundles[i], error);
+        ok = ok && bundle_write(&bundles[i], error) && write_key(&splitter, i, error);
         bundle_free(&bundles[i]);
     }
     free(bundles);
+    free(splitter.keys);
     free(splitter.endpoints);
     free(splitter.listens);
     data_files_free(&splitter.files);

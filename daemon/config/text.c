@@ -1,5 +1,7 @@
 #include "config/text.h"
 
+#include "config/key.h"
+
 #include <stdint.h>
 #include <string.h>
 
@@ -139,6 +141,23 @@ static bool is_workbook(const char *bytes, size_t size)
            (memcmp(bytes, "PK\3\4", 4) == 0 || memcmp(bytes, "\xd0\xcf\x11\xe0", 4) == 0);
 }
 
+/* Refused before any parser sees it, since a parser's errors quote the text. */
+static bool check_has_no_secret(const char *text, const char *file, Error *error)
+{
+    const char *secret = key_find_secret(text);
+    if (secret == NULL) {
+        return true;
+    }
+    Origin origin = {file, 1};
+    for (const char *at = text; at < secret; at++) {
+        origin.line += *at == '\n';
+    }
+    return error_at(error, origin,
+                    "a secret key is written here, but belongs only in the file that `key_file` "
+                    "names; `asymmctl pubkey` prints the key to give to others. If they have seen "
+                    "this one, make a new one");
+}
+
 bool text_decode(const char *bytes, size_t size, const char *file, Buffer *text, Error *error)
 {
     Origin origin = {file, 0};
@@ -166,7 +185,7 @@ bool text_decode(const char *bytes, size_t size, const char *file, Buffer *text,
         }
         previous = code;
     }
-    return true;
+    return check_has_no_secret(text->data, file, error);
 }
 
 bool text_starts_with(const char *text, const char *prefix)

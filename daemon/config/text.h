@@ -8,7 +8,8 @@
 #define NO_BREAK_SPACE "\u00a0"
 
 /* Appends UTF-8 with "\n" line ends, no byte-order mark and no NUL. The bytes may be UTF-8, UTF-16
- * or UTF-32; one that is not valid UTF-8 is taken as Windows-1252. `file` is for errors. */
+ * or UTF-32; one that is not valid UTF-8 is taken as Windows-1252. `file` is for errors. Text
+ * with a secret key in it is refused. */
 bool text_decode(const char *bytes, size_t size, const char *file, Buffer *text, Error *error);
 
 bool text_starts_with(const char *text, const char *prefix);

@@ -12,11 +12,12 @@ enum { LONGEST_PAUSE_MS = 100 };
 struct Client {
     void *context;
     void **sockets;
+    void **monitors; /* NULL where no key is in question */
     char *const *endpoints;
     size_t count;
 };
 
-static bool connect_to(Client *client, size_t daemon, Error *error)
+static bool connect_to(Client *client, size_t daemon, const ClientKeys *keys, Error *error)
 {
     void *socket = socket_new(client->context, ZMQ_REQ, client->endpoints[daemon], error);
     if (socket == NULL) {
@@ -25,21 +26,30 @@ static bool connect_to(Client *client, size_t daemon, Error *error)
     client->sockets[daemon] = socket;
     socket_set(socket, ZMQ_REQ_RELAXED, 1);   /* may ask again without a reply */
     socket_set(socket, ZMQ_REQ_CORRELATE, 1); /* and then drops the late one */
+    if (keys != NULL) {
+        client->monitors[daemon] = socket_watch_client(client->context, socket, error);
+        if (client->monitors[daemon] == NULL ||
+            (keys->daemon.is_set &&
+             !socket_secure_client(socket, &keys->own, &keys->daemon, error))) {
+            return false;
+        }
+    }
     return socket_connect(socket, client->endpoints[daemon], LONGEST_PAUSE_MS, error);
 }
 
-Client *client_open(char *const *endpoints, size_t count, Error *error)
+Client *client_open(char *const *endpoints, size_t count, const ClientKeys *keys, Error *error)
 {
     Client *client = memory_new(1, sizeof *client);
     *client = (Client){
         .context = socket_context_new(count, 1, error),
         .sockets = memory_new(count, sizeof *client->sockets),
+        .monitors = memory_new(count, sizeof *client->monitors),
         .endpoints = endpoints,
         .count = count,
     };
     bool is_open = client->context != NULL;
     for (size_t i = 0; is_open && i < count; i++) {
-        is_open = connect_to(client, i, error);
+        is_open = connect_to(client, i, keys, error);
     }
     if (!is_open) {
         client_close(client);
@@ -54,10 +64,12 @@ void client_close(Client *client)
         return;
     }
     for (size_t i = 0; i < client->count && client->sockets[i] != NULL; i++) {
-        zmq_close(client->sockets[i]);
+        socket_close(client->sockets[i]);
+        socket_close(client->monitors[i]);
     }
     socket_context_free(client->context);
     free(client->sockets);
+    free(client->monitors);
     free(client);
 }
 
@@ -104,14 +116,32 @@ static bool read_reply(zmq_msg_t *message, Record *reply, Error *error)
     return false;
 }
 
+static const char *explain_silence(void *monitor)
+{
+    const char *cause = "is asymmd running there, and may you use its socket?";
+    SocketEvent event = EVENT_NONE;
+    while (monitor != NULL && (event = socket_next_event(monitor)) != EVENT_NONE) {
+        if (event == EVENT_KEY_REFUSED) {
+            return "it refuses your key; add your public key to its `control_keys`";
+        }
+        if (event == EVENT_ONE_SIDE_HAS_KEYS) {
+            return "give --key-file and --node-key if, and only if, it has `control_keys`";
+        }
+        if (event == EVENT_BROKEN_OFF || event == EVENT_OTHER_PROTOCOL) {
+            cause = "the handshake fails; check that this is its `control`, and --node-key";
+        }
+    }
+    return cause;
+}
+
 Answer client_receive(Client *client, size_t daemon, double deadline, Record *reply, Error *error)
 {
     Answer answer = ANSWER_GIVEN;
     zmq_msg_t message;
     zmq_msg_init(&message);
     if (!await_message(client->sockets[daemon], &message, deadline)) {
-        error_set(error, "no answer from %s; is asymmd running there, and may you use its socket?",
-                  client->endpoints[daemon]);
+        error_set(error, "no answer from %s; %s", client->endpoints[daemon],
+                  explain_silence(client->monitors[daemon]));
         answer = ANSWER_NONE;
     } else if (!read_reply(&message, reply, error)) {
         error_wrap(error, "%s", client->endpoints[daemon]);

@@ -4,13 +4,21 @@
 #define ASYMM_CTL_CLIENT_H
 
 #include "common/record.h"
+#include "config/key.h"
 
 typedef struct Client Client;
 
 typedef enum { ANSWER_GIVEN, ANSWER_NONE, ANSWER_REFUSED } Answer;
 
-/* The endpoints must outlive the client. Their daemons need not be up yet. */
-Client *client_open(char *const *endpoints, size_t count, Error *error);
+/* Both are absent for a daemon that asks for no key. */
+typedef struct {
+    KeyPair own;
+    Key daemon;
+} ClientKeys;
+
+/* The endpoints must outlive the client. Their daemons need not be up yet. `keys` is NULL for
+ * daemons that are known to ask for none; otherwise a refused handshake is explained. */
+Client *client_open(char *const *endpoints, size_t count, const ClientKeys *keys, Error *error);
 /* NULL is allowed. */
 void client_close(Client *client);
 

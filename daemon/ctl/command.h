@@ -18,6 +18,8 @@ extern const Command COMMAND_RUN;
 extern const Command COMMAND_SIM;
 extern const Command COMMAND_SPLIT;
 extern const Command COMMAND_CHECK;
+extern const Command COMMAND_KEYGEN;
+extern const Command COMMAND_PUBKEY;
 extern const Command COMMAND_STATUS;
 extern const Command COMMAND_RESULT;
 extern const Command COMMAND_WAIT;

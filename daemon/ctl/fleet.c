@@ -70,6 +70,7 @@ static _Noreturn void become_daemon(const Launch *launch, const char *node_file,
     sigset_t none;
     sigemptyset(&none);
     sigprocmask(SIG_SETMASK, &none, NULL);
+    unsetenv(KEY_FILE_VARIABLE); /* each daemon has its own key */
     char done[16];
     snprintf(done, sizeof done, "%d", launch->done_descriptor);
     if ((launch->verbosity > 0 || redirect(STDERR_FILENO, log, O_WRONLY | O_CREAT)) &&

@@ -5,12 +5,14 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/ctl/command.h \
 	daemon/ctl/fleet.c \
 	daemon/ctl/fleet.h \
+	daemon/ctl/keygen.c \
 	daemon/ctl/merge.c \
 	daemon/ctl/merge.h \
 	daemon/ctl/options.c \
 	daemon/ctl/options.h \
 	daemon/ctl/progress.c \
 	daemon/ctl/progress.h \
+	daemon/ctl/pubkey.c \
 	daemon/ctl/query.c \
 	daemon/ctl/query.h \
 	daemon/ctl/result.c \

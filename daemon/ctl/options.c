@@ -29,6 +29,9 @@ static const Option TABLE[] = {
     {OPTION_CONFIG, 'c', "config", "NODE.yaml", "a file", "ask the node that this file describes"},
     {OPTION_CONTROL, 0, "control", "ENDPOINT", "an endpoint",
      "ask the node at ipc://PATH or tcp://HOST:PORT"},
+    {OPTION_KEY_FILE, 0, "key-file", "FILE", "a file",
+     "your secret key, for a node with `control_keys`"},
+    {OPTION_NODE_KEY, 0, "node-key", "KEY", "a public key", "that node's public key"},
     {OPTION_OUT, 'o', "out", "DIR", "a folder", "the folder to write to (required)"},
     {OPTION_BASE_PORT, 0, "base-port", "PORT", "a port from 1 to 65535",
      "the first node's port (default 7401)"},
@@ -88,6 +91,12 @@ static bool store(Options *options, OptionFlag flag, const char *value)
         break;
     case OPTION_CONTROL:
         options->control = value;
+        break;
+    case OPTION_KEY_FILE:
+        options->key_file = value;
+        break;
+    case OPTION_NODE_KEY:
+        options->node_key = value;
         break;
     case OPTION_OUT:
         options->out = value;

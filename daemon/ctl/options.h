@@ -17,8 +17,10 @@ typedef enum {
     OPTION_SET = 1 << 8,
     OPTION_TIMEOUT = 1 << 9,
     OPTION_VERBOSE = 1 << 10,
-    OPTION_JSON = 1 << 11, /* every command takes this and the next */
-    OPTION_HELP = 1 << 12,
+    OPTION_KEY_FILE = 1 << 11,
+    OPTION_NODE_KEY = 1 << 12,
+    OPTION_JSON = 1 << 13, /* every command takes this and the next */
+    OPTION_HELP = 1 << 14,
 } OptionFlag;
 
 typedef unsigned OptionSet;
@@ -27,6 +29,8 @@ typedef struct {
     const char *operand;
     const char *config;
     const char *control;
+    const char *key_file;
+    const char *node_key;
     const char *out;
     unsigned base_port;
     SimOptions network;

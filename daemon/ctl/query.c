@@ -24,12 +24,33 @@ static char *find_endpoint(const Options *options, Error *error)
     return endpoint_read(&given, "--control", ENDPOINT_CONNECT, ".", error);
 }
 
+/* What the options leave out comes from the node's own key, which its control socket admits. */
+static bool find_keys(const Options *options, ClientKeys *keys, Error *error)
+{
+    bool has_both = options->key_file != NULL && options->node_key != NULL;
+    if (options->config != NULL && !has_both &&
+        !node_file_control_keys(options->config, &keys->own, error)) {
+        return false;
+    }
+    keys->daemon = keys->own.public_key;
+    if (options->key_file != NULL && !key_pair_load(options->key_file, &keys->own, error)) {
+        return error_wrap(error, "--key-file");
+    }
+    if (options->node_key != NULL &&
+        !key_parse(options->node_key, KEY_PUBLIC, &keys->daemon, error)) {
+        return error_wrap(error, "--node-key");
+    }
+    return keys->daemon.is_set == keys->own.secret_key.is_set ||
+           error_set(error, "give both --key-file and --node-key, or neither");
+}
+
 ExitStatus query_run(const Options *options, ExitStatus (*body)(Query *query))
 {
     Query query = {.options = options};
     char *endpoint = find_endpoint(options, &query.error);
-    if (endpoint != NULL) {
-        query.client = client_open(&endpoint, 1, &query.error);
+    ClientKeys keys = {0};
+    if (endpoint != NULL && find_keys(options, &keys, &query.error)) {
+        query.client = client_open(&endpoint, 1, &keys, &query.error);
     }
     ExitStatus status = query.client != NULL
                             ? body(&query)

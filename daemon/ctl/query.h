@@ -6,7 +6,10 @@
 #include "ctl/client.h"
 #include "ctl/options.h"
 
-enum { QUERY_OPTIONS = OPTION_CONFIG | OPTION_CONTROL | OPTION_TIMEOUT };
+enum {
+    QUERY_OPTIONS =
+        OPTION_CONFIG | OPTION_CONTROL | OPTION_KEY_FILE | OPTION_NODE_KEY | OPTION_TIMEOUT
+};
 
 typedef struct {
     Client *client;

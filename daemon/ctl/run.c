@@ -196,7 +196,7 @@ static Record collect_results(Run *run)
 static bool solve_in_workspace(Run *run, Record *result, Error *error)
 {
     if (fleet_start(&run->fleet, &run->workspace, run->options->verbosity, error)) {
-        run->client = client_open(run->workspace.controls, run->workspace.count, error);
+        run->client = client_open(run->workspace.controls, run->workspace.count, NULL, error);
     }
     bool is_running = run->client != NULL;
     if (is_running) {

@@ -65,8 +65,9 @@ const Command COMMAND_SPLIT = {
     .name = "split",
     .operand = "CLUSTER.yaml",
     .summary = "write a folder for each node, ready for its host",
-    .description = "Write DIR/NAME/node.yaml for each node of a cluster file, with that node's "
-                   "data alone\nbeside it. A node is on loopback unless it has an `address`.",
+    .description =
+        "Write DIR/NAME/node.yaml for each node of a cluster file, with that node's "
+        "data and\nsecret key alone beside it. A node is on loopback unless it has an `address`.",
     .options = OPTION_OUT | OPTION_BASE_PORT | OPTION_SET,
     .run = run,
 };

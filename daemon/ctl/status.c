@@ -80,12 +80,29 @@ static void append_neighbours(Buffer *out, const Object *neighbours)
     }
 }
 
+static void append_warnings(Buffer *out, const Object *status)
+{
+    uint64_t strays = field_count(status, "stray_messages");
+    uint64_t refused = field_count(status, "refused_connections");
+    if (strays > 0 || refused > 0) {
+        buffer_format(out, "\n%" PRIu64 " stray message%s, %" PRIu64 " refused connection%s\n",
+                      strays, plural(strays), refused, plural(refused));
+    }
+    const Object *warnings = object_field(status, "warnings");
+    for (size_t i = 0; i < object_size(warnings); i++) {
+        buffer_format(out, "%swarning: ", i == 0 ? "\n" : "");
+        summary_append_text(out, object_item(warnings, i));
+        buffer_format(out, "\n");
+    }
+}
+
 static void print_status(const Object *status)
 {
     Buffer out = {0};
     summary_append_head(&out, status);
     append_network(&out, status);
     append_neighbours(&out, object_field(status, "neighbours"));
+    append_warnings(&out, status);
     fputs(out.data, stdout);
     buffer_free(&out);
 }

@@ -13,7 +13,6 @@ enum {
 
 bool control_open(Control *control, void *context, const NodeFile *file, Gate *gate, Error *error)
 {
-    (void)gate;
     const char *endpoint = file->control;
     void *socket = socket_new(context, ZMQ_REP, endpoint, error);
     if (socket == NULL) {
@@ -21,12 +20,17 @@ bool control_open(Control *control, void *context, const NodeFile *file, Gate *g
     }
     *control = (Control){
         .listener = {.socket = socket},
+        .gate = gate,
         .descriptor = socket_descriptor(socket),
         .has_backlog = true,
     };
     socket_limit_frames(socket, CONTROL_REQUEST_LIMIT);
     socket_set(socket, ZMQ_RCVHWM, QUEUE_LIMIT);
     socket_set(socket, ZMQ_LINGER, LINGER_MS);
+    Key secret_key = file->control_key_count > 0 ? file->keys.secret_key : (Key){0};
+    if (!gate_guard(gate, DOOR_CONTROL, socket, &secret_key, error)) {
+        return false;
+    }
     mode_t mask = umask(S_IXUSR | S_IRWXG | S_IRWXO); /* an ipc socket is for its owner alone */
     bool is_bound = listener_bind(&control->listener, endpoint, error);
     umask(mask);
@@ -45,14 +49,18 @@ double control_prepare(const Control *control, struct pollfd *descriptor)
 }
 
 /* Returns false if no request waits. REP must answer each one before it can take the next. */
-static bool serve_one(void *socket, const RequestContext *context)
+static bool serve_one(const Control *control, const RequestContext *context)
 {
+    void *socket = control->listener.socket;
     zmq_msg_t request;
     zmq_msg_init(&request);
     size_t frames = socket_receive(socket, &request);
     if (frames > 0) {
         Writer reply = {0};
-        if (frames == 1) {
+        Key client = gate_sender(&request);
+        if (!gate_admits(control->gate, DOOR_CONTROL, &client)) {
+            request_refuse_malformed("this client's key is not under `control_keys`", &reply);
+        } else if (frames == 1) {
             request_answer(context, zmq_msg_data(&request), zmq_msg_size(&request), &reply);
         } else {
             request_refuse_malformed("a request is one frame", &reply);
@@ -68,6 +76,6 @@ void control_serve(Control *control, const struct pollfd *descriptor, const Requ
 {
     control->has_backlog = control->has_backlog || descriptor->revents != 0;
     for (size_t i = 0; control->has_backlog && i < REQUESTS_PER_PASS; i++) {
-        control->has_backlog = serve_one(control->listener.socket, context);
+        control->has_backlog = serve_one(control, context);
     }
 }

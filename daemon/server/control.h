@@ -11,6 +11,7 @@
 /* A zeroed Control is closed. */
 typedef struct {
     Listener listener;
+    Gate *gate;
     int descriptor;
     bool has_backlog;
 } Control;

@@ -97,9 +97,7 @@ void listener_close(Listener *listener)
         file.st_ino == listener->inode) {
         unlink(listener->path);
     }
-    if (listener->socket != NULL) {
-        zmq_close(listener->socket);
-    }
+    socket_close(listener->socket);
     free(listener->path);
     *listener = (Listener){0};
 }

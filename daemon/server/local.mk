@@ -11,6 +11,8 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/server/links.h \
 	daemon/server/listener.c \
 	daemon/server/listener.h \
+	daemon/server/outlet.c \
+	daemon/server/outlet.h \
 	daemon/server/portrait.c \
 	daemon/server/portrait.h \
 	daemon/server/requests.c \
@@ -23,6 +25,8 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/server/stand_in.h \
 	daemon/server/state_folder.c \
 	daemon/server/state_folder.h \
+	daemon/server/warnings.c \
+	daemon/server/warnings.h \
 	daemon/server/worker.c \
 	daemon/server/worker.h
 

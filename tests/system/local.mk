@@ -2,10 +2,14 @@ TESTS += tests/system/run.sh
 EXTRA_DIST += \
 	tests/system/conftest.py \
 	tests/system/harness.py \
+	tests/system/peer.py \
 	tests/system/problems.py \
 	tests/system/run.sh \
 	tests/system/test_control.py \
 	tests/system/test_daemons.py \
+	tests/system/test_keys.py \
+	tests/system/test_mistakes.py \
 	tests/system/test_run.py \
 	tests/system/test_sim.py \
+	tests/system/test_strangers.py \
 	tests/system/test_usage.py

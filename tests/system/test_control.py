@@ -2,9 +2,9 @@
 
 import msgpack
 import pytest
-import yaml
 import zmq
 from harness import PATIENCE, exchange, request, until
+from peer import dial, keys_of, read
 from problems import assert_depot_solved, depot
 
 
@@ -72,7 +72,8 @@ def test_every_bad_request_is_refused_and_the_next_is_served(control):
 
 
 def test_stray_messages_are_counted_and_the_solve_goes_on(lab, files, daemon, control):
-    with lab.connect(zmq.XPUB, yaml.safe_load(files["town0"].read_text())["listen"]) as peer:
+    keys = keys_of(files["town1"]), keys_of(files["town0"])
+    with dial(lab, zmq.XPUB, read(files["town0"])["listen"], *keys) as peer:
         assert peer.recv() == b"\1"  # the subscription
         for _ in range(100):
             peer.send(b"\xc1")

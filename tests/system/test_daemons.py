@@ -99,7 +99,8 @@ def test_other_kinds_of_endpoint(lab, form):
     for name, path in files.items():
         node = yaml.safe_load(path.read_text())
         node["listen"] = at[name]
-        node["neighbours"] = {other: at[other] for other in at if other != name}
+        for other, entry in node["neighbours"].items():
+            entry["endpoint"] = at[other]
         path.write_text(yaml.safe_dump(node))
         daemons[name] = lab.start("asymmd", "-c", path, "--once")
     assert_depot_solved(cluster, {name: finish(daemon)[1] for name, daemon in daemons.items()})

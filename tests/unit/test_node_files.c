@@ -10,7 +10,7 @@
 #include <unistd.h>
 
 /* Two lines, for joining with literals. */
-#define HEAD "node: a\nlisten: tcp://*:7401\n"
+#define HEAD "node: a\nlisten: tcp://127.0.0.1:7401\n"
 #define WITH_X HEAD "problem:\n  variables: {x: {shape: 2}}\n"
 
 static const char *const REFUSALS[][2] = {
@@ -33,7 +33,7 @@ static const char *const REFUSALS[][2] = {
     {HEAD "control: ipc:///aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa"
           "aaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaaa",
      "n.yaml:3: `control`...108 bytes"},
-    {HEAD "control: tcp://*:7401", "the same endpoint"},
+    {HEAD "control: tcp://127.0.0.1:7401", "the same endpoint"},
     {HEAD "neighbours: {b: 'tcp://*:1'}", "n.yaml:3: neighbour `b`: `*` is only for listening"},
     {HEAD "neighbours: {a: 'ipc://a'}", "`a` is this node"},
     {HEAD "neighbours: {b: 'ipc://s', c: 'ipc://s'}", "also the endpoint of `b`"},
@@ -87,6 +87,7 @@ START_TEST(endpoints_and_paths_are_made_usable)
 {
     NodeFile *file = load("etc/n.yaml", "node: <b>S\u00fcd & co\n"
                                         "listen: tcp://localhost:7401\n"
+                                        "insecure: true\n"
                                         "state: ./var\n"
                                         "x-notes: anything\n"
                                         "neighbors:\n"

@@ -249,6 +249,12 @@ void checkpoints_close(Checkpoints *checkpoints, const Node *node)
     free(checkpoints);
 }
 
+const char *checkpoints_problem(const Checkpoints *checkpoints)
+{
+    bool has_problem = checkpoints != NULL && checkpoints->problem.text[0] != '\0';
+    return has_problem ? checkpoints->problem.text : NULL;
+}
+
 void checkpoints_write_status(const Checkpoints *checkpoints, Writer *writer, double now)
 {
     if (checkpoints == NULL) {
@@ -258,7 +264,7 @@ void checkpoints_write_status(const Checkpoints *checkpoints, Writer *writer, do
     writer_count(writer, "written", checkpoints->written);
     writer_count(writer, "failures", checkpoints->failures);
     writer_number(writer, "age_seconds", now - checkpoints->good_at);
-    if (checkpoints->problem.text[0] != '\0') {
+    if (checkpoints_problem(checkpoints) != NULL) {
         writer_text(writer, "problem", checkpoints->problem.text);
     }
     writer_close(writer);

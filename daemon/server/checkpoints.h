@@ -24,6 +24,9 @@ double checkpoints_prepare(const Checkpoints *checkpoints, struct pollfd *descri
 void checkpoints_tend(Checkpoints *checkpoints, const struct pollfd *descriptor, Node *node,
                       double now);
 
+/* Why the last write failed; NULL if it did not. */
+const char *checkpoints_problem(const Checkpoints *checkpoints);
+
 /* Adds `checkpoint` to the open map of a status. */
 void checkpoints_write_status(const Checkpoints *checkpoints, Writer *writer, double now);
 

@@ -14,29 +14,30 @@ static void *keep(Portrait *portrait, void *copy)
     return copy;
 }
 
-static void take(Portrait *portrait, const Node *node, NodeReport report, double now)
+static Portrait take(const Node *node, NodeReport report, double now)
 {
     const Model *model = report.model;
     size_t count = node_link_count(node);
-    *portrait = (Portrait){
+    Portrait portrait = {
         .taken_at = now,
         .link_count = count,
         .links = memory_new(count, sizeof(LinkReport)),
         .heartbeats = memory_new(count, sizeof(Buffer)),
         .copies = memory_new(REPORT_COPIES + count, sizeof(void *)),
     };
-    report.reason = keep(portrait, text_clone(report.reason));
-    report.finding = keep(portrait, text_clone(report.finding));
-    report.point = keep(portrait, memory_clone(report.point, model->size, sizeof(double)));
+    report.reason = keep(&portrait, text_clone(report.reason));
+    report.finding = keep(&portrait, text_clone(report.finding));
+    report.point = keep(&portrait, memory_clone(report.point, model->size, sizeof(double)));
     report.multipliers =
-        keep(portrait, memory_clone(report.multipliers, model->row_count, sizeof(double)));
-    portrait->report = report;
+        keep(&portrait, memory_clone(report.multipliers, model->row_count, sizeof(double)));
+    portrait.report = report;
     for (size_t i = 0; i < count; i++) {
-        LinkReport *link = &portrait->links[i];
+        LinkReport *link = &portrait.links[i];
         *link = node_link_report(node, i, now);
-        link->problem = keep(portrait, text_clone(link->problem));
-        node_write_heartbeat(node, i, &portrait->heartbeats[i]);
+        link->problem = keep(&portrait, text_clone(link->problem));
+        node_write_heartbeat(node, i, &portrait.heartbeats[i]);
     }
+    return portrait;
 }
 
 void portrait_refresh(Portrait *portrait, const Node *node, double now)
@@ -45,7 +46,7 @@ void portrait_refresh(Portrait *portrait, const Node *node, double now)
     if (report.epoch != portrait->report.epoch || report.status != portrait->report.status ||
         now > portrait->taken_at + FRESH_SECONDS) {
         portrait_free(portrait);
-        take(portrait, node, report, now);
+        *portrait = take(node, report, now);
     }
 }
 

@@ -13,6 +13,33 @@ typedef struct {
     void (*write)(const RequestContext *context, Writer *reply);
 } Request;
 
+/* The links write a whole list, so theirs is copied into one that has room for the disk's. */
+static void write_warnings(const RequestContext *context, Writer *reply)
+{
+    Writer draft = {0};
+    writer_open_map(&draft, NULL);
+    if (context->links != NULL) {
+        links_write_warnings(context->links, &draft, context->now);
+    }
+    writer_close(&draft);
+    Record of_links = record_from(&draft);
+    const Object *warnings = object_field(record_root(&of_links), "warnings");
+    writer_open_list(reply, "warnings");
+    for (size_t i = 0; i < object_size(warnings); i++) {
+        msgpack_object_str text = object_text(object_item(warnings, i));
+        Buffer copy = {0};
+        buffer_append(&copy, text.ptr, text.size);
+        writer_text(reply, NULL, copy.data);
+        buffer_free(&copy);
+    }
+    const char *problem = checkpoints_problem(context->checkpoints);
+    if (problem != NULL) {
+        writer_text(reply, NULL, problem);
+    }
+    writer_close(reply);
+    record_free(&of_links);
+}
+
 static void write_status(const RequestContext *context, Writer *reply)
 {
     const BusyNode *busy = context->busy;
@@ -24,9 +51,7 @@ static void write_status(const RequestContext *context, Writer *reply)
         report_write_status(reply, context->node, context->now);
     }
     checkpoints_write_status(context->checkpoints, reply, context->now);
-    if (context->links != NULL) {
-        links_write_warnings(context->links, reply, context->now);
-    }
+    write_warnings(context, reply);
     writer_count(reply, "stray_messages", context->stray_count);
     writer_text(reply, "software_version", PACKAGE_VERSION);
 }

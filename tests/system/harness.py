@@ -73,9 +73,9 @@ class Lab:
         path.write_text(yaml.safe_dump(content, sort_keys=False), encoding="utf-8")
         return path
 
-    def start(self, program, *arguments, env=None, **options):
+    def start(self, program, *arguments, env=None, prefix=(), **options):
         process = subprocess.Popen(
-            [BIN / program, *map(str, arguments)],
+            [*prefix, BIN / program, *map(str, arguments)],
             cwd=self.folder,
             env={**os.environ, "TMPDIR": str(self.temporary), **(env or {})},
             encoding="utf-8",

@@ -1,13 +1,19 @@
 TESTS += tests/system/run.sh
 EXTRA_DIST += \
+	tests/system/brakes.c \
+	tests/system/checkpoints-v1 \
 	tests/system/conftest.py \
 	tests/system/harness.py \
+	tests/system/network.py \
 	tests/system/peer.py \
 	tests/system/problems.py \
 	tests/system/run.sh \
+	tests/system/test_checkpoints.py \
 	tests/system/test_control.py \
+	tests/system/test_crashes.py \
 	tests/system/test_daemons.py \
 	tests/system/test_keys.py \
+	tests/system/test_long_step.py \
 	tests/system/test_mistakes.py \
 	tests/system/test_run.py \
 	tests/system/test_sim.py \

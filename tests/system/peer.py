@@ -6,7 +6,6 @@ import zmq
 import zmq.utils.z85
 from harness import PATIENCE, request, until
 
-
 # Garbage collection would close a socket that a test connects and then only waits on.
 OPEN = []
 
@@ -80,6 +79,14 @@ def listen(lab, endpoint, own=None):
     connection.subscribe(b"")
     connection.bind(endpoint)
     return connection
+
+
+def release(bound):
+    """Closes a bound socket, and waits until its port is free."""
+    closings = bound.get_monitor_socket(zmq.EVENT_CLOSED)
+    bound.close()
+    with closings:
+        assert closings.poll(PATIENCE * 1000)
 
 
 class Daemon:

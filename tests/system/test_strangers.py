@@ -6,7 +6,7 @@ import msgpack
 import pytest
 import zmq
 from harness import PATIENCE, free_ports, request, until
-from peer import Daemon, Keys, dial, edit, frame, keys_of, listen, read
+from peer import Daemon, Keys, dial, edit, frame, keys_of, listen, read, release
 from problems import assert_depot_solved, depot
 
 FRAME_LIMIT = 262144
@@ -72,13 +72,10 @@ def test_a_stranger_reads_nothing_and_changes_nothing(lab, files, hub, has_key):
         return "town1 at" in problems and "refused a connection to `listen`" in problems
 
     until(is_refused_both_ways)
-    assert [connection.poll(0) for connection in (inbox, reader, *writers)].count(0) == (
-        2 + len(writers)
-    )
+    assert not any(connection.poll(0) for connection in (inbox, reader, *writers))
     assert hub.ask("status")["refused_connections"] > 0
     assert_untouched(hub)
-    inbox.unbind(inbox.last_endpoint)
-    inbox.close()
+    release(inbox)
     assert_real_neighbours_get_in(lab, files, hub)
 
 
@@ -91,7 +88,7 @@ def test_a_neighbour_cannot_speak_or_listen_for_another(lab, files, hub):
     assert not inbox.poll(0)
     assert not peer.poll(0)
     assert_untouched(hub)
-    inbox.close()
+    release(inbox)
     assert_real_neighbours_get_in(lab, files, hub)
 
 

@@ -83,10 +83,8 @@ static void append_neighbours(Buffer *out, const Object *neighbours)
 static void append_warnings(Buffer *out, const Object *status)
 {
     uint64_t strays = field_count(status, "stray_messages");
-    uint64_t refused = field_count(status, "refused_connections");
-    if (strays > 0 || refused > 0) {
-        buffer_format(out, "\n%" PRIu64 " stray message%s, %" PRIu64 " refused connection%s\n",
-                      strays, plural(strays), refused, plural(refused));
+    if (strays > 0) {
+        buffer_format(out, "\n%" PRIu64 " stray message%s\n", strays, plural(strays));
     }
     const Object *warnings = object_field(status, "warnings");
     for (size_t i = 0; i < object_size(warnings); i++) {

@@ -233,7 +233,6 @@ void links_send(Links *links, Node *node, double now)
 
 void links_write_warnings(const Links *links, Writer *reply, double now)
 {
-    writer_count(reply, "refused_connections", gate_refusal_count(links->gate));
     writer_open_list(reply, "warnings");
     for (size_t i = 0; i < links->count; i++) {
         if (links->outlets[i].problem != NULL) {
@@ -246,5 +245,5 @@ void links_write_warnings(const Links *links, Writer *reply, double now)
 
 uint64_t links_stray_count(const Links *links)
 {
-    return links->stray_count;
+    return links->stray_count + gate_refusal_count(links->gate);
 }

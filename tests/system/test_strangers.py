@@ -73,7 +73,7 @@ def test_a_stranger_reads_nothing_and_changes_nothing(lab, files, hub, has_key):
 
     until(is_refused_both_ways)
     assert not any(connection.poll(0) for connection in (inbox, reader, *writers))
-    assert hub.ask("status")["refused_connections"] > 0
+    assert hub.ask("status")["stray_messages"] > 0
     assert_untouched(hub)
     release(inbox)
     assert_real_neighbours_get_in(lab, files, hub)

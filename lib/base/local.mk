@@ -7,6 +7,8 @@ lib_libcore_la_SOURCES += \
 	lib/base/memory.h \
 	lib/base/random.c \
 	lib/base/random.h \
+	lib/base/simd.c \
+	lib/base/simd.h \
 	lib/base/suggest.c \
 	lib/base/suggest.h \
 	lib/base/vector.c \

@@ -144,7 +144,10 @@ void declaration_expand(const VariableDeclaration *declaration, const Variable *
                 : element(declaration->start, i, 0);
         model->lower[at] = element(declaration->lower, i, -INFINITY);
         model->upper[at] = element(declaration->upper, i, INFINITY);
-        model->start[at] = clamp(start, model->lower[at], model->upper[at]);
+        start = clamp(start, model->lower[at], model->upper[at]);
+        if (start != 0) { /* untouched zero pages cost no memory */
+            model->start[at] = start;
+        }
     }
 }
 

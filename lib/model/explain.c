@@ -124,7 +124,7 @@ static bool explain_partial(const Tape *tape, TermId id, Partial partial, Error 
 static void find_influence(Tape *tape)
 {
     Random random = {1};
-    tape_seed(tape, 1, NULL);
+    tape_seed(tape, 1, NULL, (Range){0, tape->size});
     for (size_t i = 0; i < tape->residual_count; i++) {
         Output output = tape->residuals[i];
         for (size_t k = 0; output.slot < tape->varying && k < output.size; k++) {
@@ -136,6 +136,7 @@ static void find_influence(Tape *tape)
 
 void explain_tape(Tape *tape, Error *error)
 {
+    tape_store_all(tape);
     if (explain_output(tape, &tape->objective, error)) {
         return;
     }

@@ -161,7 +161,7 @@ static bool fold(Graph *graph, Term *term, Error *error)
     }
     term->values = memory_new(shape_size(term->shape), sizeof *term->values);
     term->owns_values = true;
-    operation_forward(graph->terms, term);
+    operation_forward(graph->terms, term, term_elements(term));
     return true;
 }
 

@@ -5,6 +5,7 @@
 
 #include "model/elementwise.h"
 #include "model/matrix.h"
+#include "model/range.h"
 #include "model/shape.h"
 #include "model/source.h"
 #include "model/table.h"
@@ -29,6 +30,11 @@ typedef enum {
     TERM_FUNCTION, /* `function` of a through views[0] and b through views[1] */
 } TermKind;
 
+/* Long arrays are worked through in tiles of this many elements, which stay in the cache. */
+enum { TILE = 512 };
+
+typedef struct Reduction Reduction;
+
 /* Where the user wrote a term. */
 typedef struct {
     uint32_t source;
@@ -51,9 +57,12 @@ typedef struct {
     bool is_nonnegative; /* by its form, as a weighted sum of squares is */
     bool owns_values;
     bool is_live;   /* the objective or a constraint uses it */
+    bool is_tiled;  /* `values` and `adjoints` hold one tile at a time */
     uint32_t slot;  /* of its first element in the tape's memory */
     double *values; /* NULL until they are needed */
     double *adjoints;
+    Range reach;          /* the elements that depend on the tape's block */
+    Reduction *reduction; /* NULL unless it is a long one */
 } Term;
 
 typedef struct {
@@ -111,6 +120,33 @@ static inline bool term_is_alias(const Term *term)
 {
     return term->kind == TERM_VARIABLE ||
            (term->kind == TERM_VIEW && view_is_contiguous(term->views[0]));
+}
+
+/* Whether the term is a sum of all elements, or a dot product. */
+static inline bool term_is_reduction(const Term *term)
+{
+    return (term->kind == TERM_SUM || term->kind == TERM_PRODUCT) && shape_size(term->shape) == 1;
+}
+
+/* Whether neighbouring elements of a sum's operand go to the same result. */
+static inline bool term_sums_rows(const Term *term)
+{
+    return term->views[0].column_step == 0;
+}
+
+static inline Range term_elements(const Term *term)
+{
+    return (Range){0, shape_size(term->shape)};
+}
+
+static inline double *term_values_from(const Term *term, size_t index)
+{
+    return term->values + (term->is_tiled ? index % TILE : index);
+}
+
+static inline double *term_adjoints_from(const Term *term, size_t index)
+{
+    return term->adjoints + (term->is_tiled ? index % TILE : index);
 }
 
 #endif

@@ -28,6 +28,11 @@ lib_libcore_la_SOURCES += \
 	lib/model/planner_links.c \
 	lib/model/problem.c \
 	lib/model/problem.h \
+	lib/model/range.h \
+	lib/model/reach.c \
+	lib/model/reach.h \
+	lib/model/reduction.c \
+	lib/model/reduction.h \
 	lib/model/scope.c \
 	lib/model/scope.h \
 	lib/model/shape.c \

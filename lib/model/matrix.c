@@ -6,12 +6,27 @@
 
 enum { SMALLEST_FOR_BLAS = 64 }; /* multiplications */
 
+static uint32_t row_step(Factor factor)
+{
+    return factor.is_transposed ? 1 : factor.stride;
+}
+
+static uint32_t column_step(Factor factor)
+{
+    return factor.is_transposed ? factor.stride : 1;
+}
+
+static Factor transpose(Factor factor)
+{
+    return (Factor){factor.values, factor.stride, !factor.is_transposed};
+}
+
 static inline void add_by_loops(Extents extents, Factor a, Factor b, bool is_chained, double *out)
 {
-    size_t a_row_step = a.is_transposed ? 1 : extents.inner;
-    size_t a_inner_step = a.is_transposed ? extents.rows : 1;
-    size_t b_inner_step = b.is_transposed ? 1 : extents.columns;
-    size_t b_column_step = b.is_transposed ? extents.inner : 1;
+    size_t a_row_step = row_step(a);
+    size_t a_inner_step = column_step(a);
+    size_t b_inner_step = row_step(b);
+    size_t b_column_step = column_step(b);
     for (size_t i = 0; i < extents.rows; i++) {
         for (size_t j = 0; j < extents.columns; j++) {
             double sum = 0;
@@ -30,13 +45,17 @@ void matrix_add_chained(Extents extents, Factor a, Factor b, double *out)
     add_by_loops(extents, a, b, true, out);
 }
 
-/* out += a x, where the factor `a` is `rows` by `inner`. */
-static void add_matrix_vector(int rows, int inner, Factor a, const double *x, double *out)
+/* out += a x, where `a` is `rows` by `inner` and x is a column. */
+static void add_matrix_vector(int rows, int inner, Factor a, Factor x, double *out)
 {
-    if (a.is_transposed) {
-        cblas_dgemv(CblasRowMajor, CblasTrans, inner, rows, 1, a.values, rows, x, 1, 1, out, 1);
+    if (rows == 1) {
+        *out += cblas_ddot(inner, a.values, (int)column_step(a), x.values, (int)row_step(x));
+    } else if (inner == 1 && *x.values != 0) { /* daxpy would hide 0 * NaN */
+        cblas_daxpy(rows, *x.values, a.values, (int)row_step(a), out, 1);
     } else {
-        cblas_dgemv(CblasRowMajor, CblasNoTrans, rows, inner, 1, a.values, inner, x, 1, 1, out, 1);
+        cblas_dgemv(CblasRowMajor, a.is_transposed ? CblasTrans : CblasNoTrans,
+                    a.is_transposed ? inner : rows, a.is_transposed ? rows : inner, 1, a.values,
+                    (int)a.stride, x.values, (int)row_step(x), 1, out, 1);
     }
 }
 
@@ -50,20 +69,13 @@ void matrix_add_product(Extents extents, Factor a, Factor b, double *out)
     int rows = (int)extents.rows;
     int inner = (int)extents.inner;
     int columns = (int)extents.columns;
-    if (rows == 1 && columns == 1) {
-        *out += cblas_ddot(inner, a.values, 1, b.values, 1);
-    } else if (inner == 1 && columns == 1 && *b.values != 0) { /* daxpy would hide 0 * NaN */
-        cblas_daxpy(rows, *b.values, a.values, 1, out, 1);
-    } else if (inner == 1 && rows == 1 && *a.values != 0) {
-        cblas_daxpy(columns, *a.values, b.values, 1, out, 1);
-    } else if (columns == 1) {
-        add_matrix_vector(rows, inner, a, b.values, out);
+    if (columns == 1) {
+        add_matrix_vector(rows, inner, a, b, out);
     } else if (rows == 1) {
-        add_matrix_vector(columns, inner, (Factor){b.values, !b.is_transposed}, a.values, out);
+        add_matrix_vector(columns, inner, transpose(b), transpose(a), out);
     } else {
         cblas_dgemm(CblasRowMajor, a.is_transposed ? CblasTrans : CblasNoTrans,
                     b.is_transposed ? CblasTrans : CblasNoTrans, rows, columns, inner, 1, a.values,
-                    a.is_transposed ? rows : inner, b.values, b.is_transposed ? inner : columns, 1,
-                    out, columns);
+                    (int)a.stride, b.values, (int)b.stride, 1, out, columns);
     }
 }

@@ -14,6 +14,7 @@ typedef struct {
 
 typedef struct {
     const double *values;
+    uint32_t stride;    /* from one row of `values` to the next */
     bool is_transposed; /* `values` holds the transpose of the factor */
 } Factor;
 

@@ -1,46 +1,52 @@
 #include "model/operation.h"
 
-/* Functions work through arrays in chunks that stay in the cache, with a broadcast operand spread
- * out on the stack. */
-enum { CHUNK = 512 };
+#include "base/simd.h"
 
+/* Products are taken in fixed panels of rows, as BLAS may round a row differently in other company.
+ */
+enum { PANEL = 1024 };
+
+/* At most a tile of a function's arguments, with a broadcast operand spread out on the stack. */
 typedef struct {
     Range range;
     Arguments arguments;
-    double spread[2][CHUNK];
+    double spread[2][TILE];
 } Chunk;
 
-static const double *read_operand(const double *values, View view, Range range, double *spread)
+static Range next_chunk(size_t begin, size_t end)
 {
-    if (values == NULL) {
+    return (Range){begin, end - begin < TILE ? end : begin + TILE};
+}
+
+static const double *read_operand(const Term *operand, View view, Range range, double *spread)
+{
+    if (operand->values == NULL) {
         return NULL;
     }
     if (view_is_contiguous(view)) {
-        return values + range.begin;
+        return term_values_from(operand, range.begin);
     }
-    view_read(view, values, range, spread);
+    view_read(view, operand->values, range, spread);
     return spread;
 }
 
-static void load_chunk(const Term *terms, const Term *term, size_t begin, size_t end, Chunk *chunk)
+static void load_chunk(const Term *terms, const Term *term, Range range, Chunk *chunk)
 {
-    Range range = {begin, end - begin < CHUNK ? end : begin + CHUNK};
     chunk->range = range;
-    chunk->arguments.count = range.end - begin;
-    chunk->arguments.a =
-        read_operand(terms[term->a].values, term->views[0], range, chunk->spread[0]);
-    chunk->arguments.b =
-        read_operand(terms[term->b].values, term->views[1], range, chunk->spread[1]);
-    chunk->arguments.y = term->values + begin;
+    chunk->arguments = (Arguments){
+        .count = range_size(range),
+        .a = read_operand(&terms[term->a], term->views[0], range, chunk->spread[0]),
+        .b = read_operand(&terms[term->b], term->views[1], range, chunk->spread[1]),
+        .y = term_values_from(term, range.begin),
+    };
 }
 
-static void function_forward(const Term *terms, const Term *term)
+static void function_forward(const Term *terms, const Term *term, Range range)
 {
     Chunk chunk;
-    size_t size = shape_size(term->shape);
-    for (size_t begin = 0; begin < size; begin += CHUNK) {
-        load_chunk(terms, term, begin, size, &chunk);
-        function_values(term->function, &chunk.arguments, term->values + begin);
+    for (size_t begin = range.begin; begin < range.end; begin += TILE) {
+        load_chunk(terms, term, next_chunk(begin, range.end), &chunk);
+        function_values(term->function, &chunk.arguments, term_values_from(term, begin));
     }
 }
 
@@ -48,8 +54,8 @@ void operation_partials(const Term *terms, const Term *term, Partial partial, Ra
                         double *out)
 {
     Chunk chunk;
-    for (size_t begin = range.begin; begin < range.end; begin += CHUNK) {
-        load_chunk(terms, term, begin, range.end, &chunk);
+    for (size_t begin = range.begin; begin < range.end; begin += TILE) {
+        load_chunk(terms, term, next_chunk(begin, range.end), &chunk);
         function_partials(term->function, partial, &chunk.arguments, out + (begin - range.begin));
     }
 }
@@ -62,134 +68,224 @@ bool operation_needs_partial(const Term *terms, const Term *term, Partial partia
            function_has_partial(term->function, partial);
 }
 
-static void reverse_chunk(const Term *term, const Chunk *chunk, Partial partial, double *adjoints)
+static void add_to_operand(const Term *operand, View view, Range range, const double *shares)
 {
-    double shares[CHUNK];
-    const double *own = term->adjoints + chunk->range.begin;
+    if (view_is_contiguous(view)) {
+        vector_add_scaled(term_adjoints_from(operand, range.begin), 1, shares, range_size(range));
+    } else {
+        view_add(view, operand->adjoints, range, shares);
+    }
+}
+
+static void reverse_chunk(const Term *terms, const Term *term, Partial partial, Range range)
+{
+    const Term *operand = &terms[partial == BY_A ? term->a : term->b];
+    if (range_is_empty(operand->reach)) {
+        return;
+    }
+    const double *own = term_adjoints_from(term, range.begin);
     View view = term->views[partial == BY_B];
     if (term->function == FUNCTION_ADD ||
         (term->function == FUNCTION_SUBTRACT && partial == BY_A)) {
-        view_add(view, adjoints, chunk->range, own);
+        add_to_operand(operand, view, range, own);
         return;
     }
-    function_partials(term->function, partial, &chunk->arguments, shares);
-    if (view_is_contiguous(view)) {
-        for (size_t i = 0; i < chunk->arguments.count; i++) {
-            adjoints[chunk->range.begin + i] += chain(own[i], shares[i]);
-        }
-        return;
-    }
-    for (size_t i = 0; i < chunk->arguments.count; i++) {
+    double shares[TILE];
+    operation_partials(terms, term, partial, range, shares);
+    for (size_t i = 0; i < range_size(range); i++) {
         shares[i] = chain(own[i], shares[i]);
     }
-    view_add(view, adjoints, chunk->range, shares);
+    add_to_operand(operand, view, range, shares);
 }
 
-static void function_reverse(const Term *terms, const Term *term)
+static void function_reverse(const Term *terms, const Term *term, Range range)
 {
-    Chunk chunk;
-    size_t size = shape_size(term->shape);
-    for (size_t begin = 0; begin < size; begin += CHUNK) {
-        load_chunk(terms, term, begin, size, &chunk);
-        if (terms[term->a].varies) {
-            reverse_chunk(term, &chunk, BY_A, terms[term->a].adjoints);
-        }
-        if (terms[term->b].varies) {
-            reverse_chunk(term, &chunk, BY_B, terms[term->b].adjoints);
+    for (size_t begin = range.begin; begin < range.end; begin += TILE) {
+        reverse_chunk(terms, term, BY_A, next_chunk(begin, range.end));
+        reverse_chunk(terms, term, BY_B, next_chunk(begin, range.end));
+    }
+}
+
+double operation_reduce(const Term *terms, const Term *term, Range inputs)
+{
+    const double *a = term_values_from(&terms[term->a], inputs.begin);
+    if (term->kind == TERM_SUM) {
+        return simd_sum(a, range_size(inputs));
+    }
+    return vector_dot(a, term_values_from(&terms[term->b], inputs.begin), range_size(inputs));
+}
+
+static void dot_reverse(const Term *operand, const Term *other, double own, Range inputs)
+{
+    Range range = range_overlap(inputs, operand->reach);
+    if (!range_is_empty(range)) {
+        double *adjoints = term_adjoints_from(operand, range.begin);
+        const double *slopes = term_values_from(other, range.begin);
+        for (size_t i = 0; i < range_size(range); i++) {
+            adjoints[i] += chain(own, slopes[i]);
         }
     }
 }
 
+void operation_reduce_reverse(const Term *terms, const Term *term, Range inputs)
+{
+    const Term *a = &terms[term->a];
+    double own = *term->adjoints;
+    if (term->kind == TERM_PRODUCT) {
+        dot_reverse(a, &terms[term->b], own, inputs);
+        dot_reverse(&terms[term->b], a, own, inputs);
+        return;
+    }
+    double *adjoints = term_adjoints_from(a, inputs.begin);
+    for (size_t i = 0; i < range_size(inputs); i++) {
+        adjoints[i] += own;
+    }
+}
+
+static void product_forward(const Term *terms, const Term *term, Range range)
+{
+    Extents extents = term->extents;
+    Factor b = {terms[term->b].values, extents.columns, false};
+    Range panels = range_groups(range_groups(range, extents.columns), PANEL);
+    for (size_t panel = panels.begin; panel < panels.end; panel++) {
+        Range rows = range_part((Range){0, term->extents.rows}, panel, PANEL);
+        Factor a = {terms[term->a].values + rows.begin * extents.inner, extents.inner, false};
+        double *out = term->values + rows.begin * extents.columns;
+        extents.rows = (uint32_t)range_size(rows);
+        simd_clear(out, range_size(rows) * extents.columns);
+        matrix_add_product(extents, a, b, out);
+    }
+}
+
+/* Of each factor's adjoints, only the rows in its reach are computed. */
 static void product_reverse(const Term *terms, const Term *term, bool is_careful)
 {
     void (*add)(Extents, Factor, Factor, double *) =
         is_careful ? matrix_add_chained : matrix_add_product;
     const Term *a = &terms[term->a];
     const Term *b = &terms[term->b];
-    Extents extents = term->extents;
-    Factor own = {term->adjoints, false};
-    if (a->varies) {
-        add((Extents){extents.rows, extents.columns, extents.inner}, own, (Factor){b->values, true},
-            a->adjoints);
+    uint32_t inner = term->extents.inner;
+    uint32_t columns = term->extents.columns;
+    if (!range_is_empty(a->reach) && term->extents.rows == 1) { /* read as a column */
+        add((Extents){(uint32_t)range_size(a->reach), columns, 1},
+            (Factor){b->values + a->reach.begin * columns, columns, false},
+            (Factor){term->adjoints, 1, false}, a->adjoints + a->reach.begin);
+    } else if (!range_is_empty(a->reach)) {
+        Range rows = range_groups(a->reach, inner);
+        add((Extents){(uint32_t)range_size(rows), columns, inner},
+            (Factor){term->adjoints + rows.begin * columns, columns, false},
+            (Factor){b->values, columns, true}, a->adjoints + rows.begin * inner);
     }
-    if (b->varies) {
-        add((Extents){extents.inner, extents.rows, extents.columns}, (Factor){a->values, true}, own,
-            b->adjoints);
+    if (!range_is_empty(b->reach)) {
+        Range rows = range_groups(b->reach, columns);
+        add((Extents){(uint32_t)range_size(rows), term->extents.rows, columns},
+            (Factor){a->values + rows.begin, inner, true}, (Factor){term->adjoints, columns, false},
+            b->adjoints + rows.begin * columns);
+    }
+}
+
+static void sum_forward(const Term *terms, const Term *term, Range range)
+{
+    const Term *a = &terms[term->a];
+    if (term_sums_rows(term)) {
+        size_t width = operation_input_count(terms, term);
+        for (size_t i = range.begin; i < range.end; i++) {
+            term->values[i] = simd_sum(a->values + i * width, width);
+        }
+    } else {
+        simd_clear(term->values, shape_size(term->shape));
+        view_add(term->views[0], term->values, term_elements(a), a->values);
     }
 }
 
 static void sum_reverse(const Term *a, const Term *term)
 {
-    double shares[CHUNK];
-    size_t size = shape_size(a->shape);
-    for (size_t begin = 0; begin < size; begin += CHUNK) {
-        Range range = {begin, size - begin < CHUNK ? size : begin + CHUNK};
+    double shares[TILE];
+    for (size_t begin = a->reach.begin; begin < a->reach.end; begin += TILE) {
+        Range range = next_chunk(begin, a->reach.end);
         view_read(term->views[0], term->adjoints, range, shares);
-        vector_add_scaled(a->adjoints + begin, 1, shares, range.end - begin);
+        vector_add_scaled(a->adjoints + begin, 1, shares, range_size(range));
     }
 }
 
-void operation_forward(const Term *terms, const Term *term)
+static void stack_forward(const Term *terms, const Term *term, Range range)
+{
+    size_t width = term->shape.columns;
+    Range items = range_groups(range, width);
+    for (size_t k = items.begin; k < items.end; k++) {
+        Range part = range_part(range, k, width);
+        vector_copy(term->values + part.begin,
+                    terms[term->list[k]].values + (part.begin - k * width), range_size(part));
+    }
+}
+
+static void stack_reverse(const Term *terms, const Term *term, Range range)
+{
+    size_t width = term->shape.columns;
+    Range items = range_groups(range, width);
+    for (size_t k = items.begin; k < items.end; k++) {
+        const Term *item = &terms[term->list[k]];
+        for (size_t i = item->reach.begin; i < item->reach.end; i++) {
+            item->adjoints[i] += term->adjoints[k * width + i];
+        }
+    }
+}
+
+void operation_forward(const Term *terms, const Term *term, Range range)
 {
     const Term *a = &terms[term->a];
-    size_t size = shape_size(term->shape);
+    if (term_is_reduction(term)) {
+        *term->values = operation_reduce(terms, term, term_elements(a));
+        return;
+    }
     switch (term->kind) {
     case TERM_CONSTANT:
     case TERM_VARIABLE:
         break;
     case TERM_VIEW:
-        view_read(term->views[0], a->values, (Range){0, size}, term->values);
+        view_read(term->views[0], a->values, range, term->values + range.begin);
         break;
     case TERM_GATHER:
-        for (size_t i = 0; i < size; i++) {
+        for (size_t i = range.begin; i < range.end; i++) {
             term->values[i] = a->values[term->list[i]];
         }
         break;
     case TERM_STACK:
-        for (size_t k = 0; k < term->list_size; k++) {
-            size_t part = term->shape.columns;
-            vector_copy(term->values + k * part, terms[term->list[k]].values, part);
-        }
+        stack_forward(terms, term, range);
         break;
     case TERM_SUM:
-        vector_fill(term->values, 0, size);
-        view_add(term->views[0], term->values, (Range){0, shape_size(a->shape)}, a->values);
+        sum_forward(terms, term, range);
         break;
     case TERM_PRODUCT:
-        vector_fill(term->values, 0, size);
-        matrix_add_product(term->extents, (Factor){a->values, false},
-                           (Factor){terms[term->b].values, false}, term->values);
+        product_forward(terms, term, range);
         break;
     case TERM_FUNCTION:
-        function_forward(terms, term);
+        function_forward(terms, term, range);
         break;
     }
 }
 
-void operation_reverse(const Term *terms, const Term *term, bool is_careful)
+void operation_reverse(const Term *terms, const Term *term, Range range, bool is_careful)
 {
     const Term *a = &terms[term->a];
-    size_t size = shape_size(term->shape);
+    if (term_is_reduction(term)) {
+        operation_reduce_reverse(terms, term, term_elements(a));
+        return;
+    }
     switch (term->kind) {
     case TERM_CONSTANT:
     case TERM_VARIABLE:
         break;
     case TERM_VIEW:
-        view_add(term->views[0], a->adjoints, (Range){0, size}, term->adjoints);
+        view_add(term->views[0], a->adjoints, range, term->adjoints + range.begin);
         break;
     case TERM_GATHER:
-        for (size_t i = 0; i < size; i++) {
+        for (size_t i = range.begin; i < range.end; i++) {
             a->adjoints[term->list[i]] += term->adjoints[i];
         }
         break;
     case TERM_STACK:
-        for (size_t k = 0; k < term->list_size; k++) {
-            const Term *item = &terms[term->list[k]];
-            size_t part = term->shape.columns;
-            if (item->varies) {
-                vector_add_scaled(item->adjoints, 1, term->adjoints + k * part, part);
-            }
-        }
+        stack_reverse(terms, term, range);
         break;
     case TERM_SUM:
         sum_reverse(a, term);
@@ -198,7 +294,7 @@ void operation_reverse(const Term *terms, const Term *term, bool is_careful)
         product_reverse(terms, term, is_careful);
         break;
     case TERM_FUNCTION:
-        function_reverse(terms, term);
+        function_reverse(terms, term, range);
         break;
     }
 }
@@ -220,8 +316,7 @@ size_t operation_input_count(const Term *terms, const Term *term)
 
 static Element sum_input(const Term *terms, const Term *term, size_t index, size_t k)
 {
-    /* In a sum along a row, neighbouring elements of the operand go to the same result. */
-    if (term->views[0].column_step == 0) {
+    if (term_sums_rows(term)) {
         return (Element){term->a, index * operation_input_count(terms, term) + k};
     }
     return (Element){term->a, k * shape_size(term->shape) + index};

@@ -5,12 +5,18 @@
 
 #include "model/graph.h"
 
-/* Computes the term's values from those of its operands. */
-void operation_forward(const Term *terms, const Term *term);
+/* Computes the term's values `range`, and perhaps others, from those of its operands. An element
+ * gets the same bits in any range. For a tiled term or operand, the range lies in one tile. */
+void operation_forward(const Term *terms, const Term *term, Range range);
 
-/* Adds the term's share to the adjoints of those operands that vary. Matrix products take zero
- * times infinity as zero only if `is_careful`, which is slow. */
-void operation_reverse(const Term *terms, const Term *term, bool is_careful);
+/* Adds the share of the term's elements `range` to the adjoints in its operands' reaches, and may
+ * spoil those outside. Matrix products take zero times infinity as zero only if `is_careful`, which
+ * is slow. */
+void operation_reverse(const Term *terms, const Term *term, Range range, bool is_careful);
+
+/* The same two for a reduction, over the elements `inputs` of its operands. */
+double operation_reduce(const Term *terms, const Term *term, Range inputs);
+void operation_reduce_reverse(const Term *terms, const Term *term, Range inputs);
 
 /* Writes a partial derivative of a TERM_FUNCTION for its elements `range` to out[0 ..]. */
 void operation_partials(const Term *terms, const Term *term, Partial partial, Range range,

@@ -57,8 +57,7 @@ static void run_partial(const Tape *tape, PartialTask task)
     double *out = tape->memory + task.out;
     if (task.step.function == FUNCTION_COUNT) {
         const Term *term = &tape->graph.terms[task.step.out];
-        operation_partials(tape->graph.terms, term, task.partial,
-                           (Range){0, shape_size(term->shape)}, out);
+        operation_partials(tape->graph.terms, term, task.partial, term_elements(term), out);
     } else {
         Arguments arguments = step_arguments(task.step, tape->memory);
         function_partials(task.step.function, task.partial, &arguments, out);
@@ -108,8 +107,8 @@ static void run_block(const Block *block, double *batch, double *memory)
             extents.inner++;
         }
         if (extents.inner == BLOCK_BATCH || pair + 1 == block->count) {
-            matrix_add_product(extents, (Factor){lefts, true}, (Factor){rights, false},
-                               memory + block->out);
+            matrix_add_product(extents, (Factor){lefts, block->left_size, true},
+                               (Factor){rights, block->right_size, false}, memory + block->out);
             extents.inner = 0;
         }
     }

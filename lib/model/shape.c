@@ -1,6 +1,7 @@
 #include "model/shape.h"
 
 #include "model/problem.h"
+#include "model/range.h"
 
 #include <stdio.h>
 
@@ -119,6 +120,39 @@ static inline void walk_on(View view, Walk *walk)
 size_t view_index(View view, size_t i)
 {
     return (size_t)walk_from(view, i).index;
+}
+
+/* The i below `count` for which low <= i * step <= high. */
+static Range multiples_between(ptrdiff_t low, ptrdiff_t high, ptrdiff_t step, size_t count)
+{
+    ptrdiff_t least = step < 0 ? -high : low;
+    ptrdiff_t most = step < 0 ? -low : high;
+    ptrdiff_t stride = step < 0 ? -step : step;
+    if (most < 0 || stride == 0) {
+        return (Range){0, least <= 0 && most >= 0 ? count : 0};
+    }
+    least = least < 0 ? 0 : least;
+    if (stride > 1) {
+        least = (least + stride - 1) / stride;
+        most /= stride;
+    }
+    return range_overlap((Range){(size_t)least, (size_t)most + 1}, (Range){0, count});
+}
+
+Range view_readers(View view, size_t size, Range elements)
+{
+    if (range_is_empty(elements)) {
+        return (Range){0, 0};
+    }
+    ptrdiff_t low = (ptrdiff_t)elements.begin - view.offset;
+    ptrdiff_t high = (ptrdiff_t)elements.end - 1 - view.offset;
+    if (view.columns == 0) {
+        return multiples_between(low, high, view.column_step, size);
+    }
+    ptrdiff_t span = ((ptrdiff_t)view.columns - 1) * view.column_step;
+    Range rows = multiples_between(span > 0 ? low - span : low, span < 0 ? high - span : high,
+                                   view.row_step, size / view.columns);
+    return range_times(rows, view.columns);
 }
 
 void view_read(View view, const double *array, Range range, double *out)

@@ -62,6 +62,9 @@ static inline bool view_is_contiguous(View view)
 }
 
 size_t view_index(View view, size_t i);
+/* A range that holds all those of the view's `size` elements that lie in `elements` of the array.
+ */
+Range view_readers(View view, size_t size, Range elements);
 /* Copies the elements `range` of the view to out[0 ..]. */
 void view_read(View view, const double *array, Range range, double *out);
 /* Adds terms[0 ..] to the elements `range` of the view. */

@@ -1,10 +1,12 @@
 #include "model/tape.h"
 
 #include "base/memory.h"
+#include "base/simd.h"
 #include "model/operation.h"
+#include "model/reach.h"
+#include "model/reduction.h"
 
 #include <stdlib.h>
-#include <string.h>
 
 static void mark_live(Tape *tape)
 {
@@ -63,7 +65,7 @@ static void fold_constants(Tape *tape)
         if (term->is_live && known != NULL) {
             vector_copy(term->values, known, shape_size(term->shape));
         } else if (term->is_live && !term->varies && !term_is_alias(term)) {
-            operation_forward(tape->graph.terms, term);
+            operation_forward(tape->graph.terms, term, term_elements(term));
         }
         free(known);
     }
@@ -80,15 +82,40 @@ Step tape_step(const Tape *tape, TermId id)
     return (Step){term->function, term->slot, terms[term->a].slot, b};
 }
 
-static void list_steps(Tape *tape)
+/* For the whole of x every element counts, even a constant in a list, which must be copied once. */
+static void list_steps(Tape *tape, Range block)
 {
-    size_t capacity = 0;
+    bool is_whole = range_size(block) == tape->size;
+    tape->block = block;
+    tape->step_count = 0;
     for (TermId id = 1; id < tape->graph.term_count; id++) {
-        if (term_is_step(&tape->graph.terms[id])) {
-            tape->steps = memory_grow(tape->steps, &capacity, tape->step_count + 1, sizeof(Step));
+        Term *term = &tape->graph.terms[id];
+        if (!term->is_live || !term->varies) {
+            continue;
+        }
+        term->reach = is_whole ? term_elements(term) : reach_find(tape->graph.terms, term, block);
+        if (!range_is_empty(term->reach) && term_is_step(term) && !term->is_tiled) {
             tape->steps[tape->step_count++] = tape_step(tape, id);
         }
     }
+}
+
+/* A wake-up asks about one block several times, and pays for its list once. */
+static void focus(Tape *tape, Range block)
+{
+    if (block.begin != tape->block.begin || block.end != tape->block.end) {
+        list_steps(tape, block);
+    }
+}
+
+static void attach_reductions(Tape *tape)
+{
+    bool *is_output = memory_new(tape->graph.term_count, sizeof *is_output);
+    for (size_t i = 0; i < tape->residual_count; i++) {
+        is_output[tape->residuals[i].term] = true;
+    }
+    reductions_attach(&tape->graph, is_output);
+    free(is_output);
 }
 
 static void locate(const Tape *tape, Output *output)
@@ -112,7 +139,9 @@ bool tape_build(Tape *tape, Error *error)
     }
     tape->memory = memory_new(tape->slot_count, sizeof *tape->memory);
     fold_constants(tape);
-    list_steps(tape);
+    attach_reductions(tape);
+    tape->steps = memory_new(tape->graph.term_count, sizeof *tape->steps);
+    list_steps(tape, (Range){0, tape->size});
     locate(tape, &tape->objective);
     for (size_t i = 0; i < tape->residual_count; i++) {
         locate(tape, &tape->residuals[i]);
@@ -120,22 +149,23 @@ bool tape_build(Tape *tape, Error *error)
     return true;
 }
 
-void tape_extend(Tape *tape, size_t slot_count)
-{
-    tape->memory = memory_resize(tape->memory, slot_count, sizeof *tape->memory);
-    tape->slot_count = slot_count;
-    for (size_t id = 1; id < tape->graph.term_count; id++) {
-        bind(tape, &tape->graph.terms[id]);
-    }
-}
-
 void tape_free(Tape *tape)
 {
+    reductions_free(&tape->graph);
     graph_free(&tape->graph);
     free(tape->residuals);
     free(tape->steps);
     free(tape->memory);
     *tape = (Tape){0};
+}
+
+static void array_forward(const Term *terms, const Term *term)
+{
+    if (term->reduction != NULL) {
+        reduction_forward(terms, term);
+    } else {
+        operation_forward(terms, term, term->reach);
+    }
 }
 
 static void step_forward(const Term *terms, Step step, double *values)
@@ -154,7 +184,7 @@ static void step_forward(const Term *terms, Step step, double *values)
         values[step.out] = values[step.a] * values[step.a];
         break;
     case FUNCTION_COUNT:
-        operation_forward(terms, &terms[step.out]);
+        array_forward(terms, &terms[step.out]);
         break;
     default: {
         Arguments arguments = step_arguments(step, values);
@@ -163,13 +193,40 @@ static void step_forward(const Term *terms, Step step, double *values)
     }
 }
 
-bool tape_forward(Tape *tape, const double *x, double *objective, double *rows)
+static void sweep_forward(Tape *tape)
+{
+    for (size_t i = 0; i < tape->step_count; i++) {
+        step_forward(tape->graph.terms, tape->steps[i], tape->memory);
+    }
+}
+
+void tape_store_all(Tape *tape)
+{
+    bool had_members = reductions_release_members(&tape->graph);
+    for (size_t id = 1; id < tape->graph.term_count; id++) {
+        bind(tape, &tape->graph.terms[id]);
+    }
+    if (had_members) {
+        list_steps(tape, (Range){0, tape->size});
+        sweep_forward(tape);
+    }
+}
+
+void tape_extend(Tape *tape, size_t slot_count)
+{
+    tape->memory = memory_resize(tape->memory, slot_count, sizeof *tape->memory);
+    tape->slot_count = slot_count;
+    tape_store_all(tape);
+}
+
+bool tape_forward(Tape *tape, const double *x, Range changed, double *objective, double *rows)
 {
     double *values = tape->memory;
-    vector_copy(values, x, tape->size);
-    for (size_t i = 0; i < tape->step_count; i++) {
-        step_forward(tape->graph.terms, tape->steps[i], values);
-    }
+    focus(tape, tape->has_values ? changed : (Range){0, tape->size});
+    tape->has_values = true;
+    vector_copy(values + tape->block.begin, x + tape->block.begin, range_size(tape->block));
+    /* It runs to the end whatever it meets, so a failure leaves nothing stale for the next call. */
+    sweep_forward(tape);
     *objective = values[tape->objective.slot];
     size_t row = 0;
     for (size_t i = 0; i < tape->residual_count; i++) {
@@ -224,9 +281,24 @@ static void scalar_reverse(const Tape *tape, Step step)
     }
 }
 
-void tape_seed(Tape *tape, double objective_weight, const double *row_weights)
+static void clear_adjoints(const Tape *tape)
 {
-    memset(tape_adjoints(tape), 0, tape->varying * sizeof *tape->memory);
+    simd_clear(tape_adjoints(tape) + tape->block.begin, range_size(tape->block));
+    for (size_t i = 0; i < tape->step_count; i++) {
+        Step step = tape->steps[i];
+        if (step.function == FUNCTION_COUNT) {
+            const Term *term = &tape->graph.terms[step.out];
+            simd_clear(term->adjoints + term->reach.begin, range_size(term->reach));
+        } else {
+            tape_adjoints(tape)[step.out] = 0;
+        }
+    }
+}
+
+void tape_seed(Tape *tape, double objective_weight, const double *row_weights, Range wanted)
+{
+    focus(tape, wanted);
+    clear_adjoints(tape);
     add_adjoint(tape, tape->objective.slot, objective_weight);
     for (size_t i = 0; row_weights != NULL && i < tape->residual_count; i++) {
         for (Slot k = 0; k < tape->residuals[i].size; k++) {
@@ -235,25 +307,33 @@ void tape_seed(Tape *tape, double objective_weight, const double *row_weights)
     }
 }
 
+static void array_reverse(const Term *terms, const Term *term, bool is_careful)
+{
+    if (term->reduction != NULL) {
+        reduction_reverse(terms, term, is_careful);
+    } else {
+        operation_reverse(terms, term, term->reach, is_careful);
+    }
+}
+
 void tape_sweep_back(Tape *tape, bool is_careful)
 {
     const Term *terms = tape->graph.terms;
     for (size_t i = tape->step_count; i-- > 0;) {
         if (tape->steps[i].function == FUNCTION_COUNT) {
-            operation_reverse(terms, &terms[tape->steps[i].out], is_careful);
+            array_reverse(terms, &terms[tape->steps[i].out], is_careful);
         } else {
             scalar_reverse(tape, tape->steps[i]);
         }
     }
 }
 
-void tape_reverse(Tape *tape, double objective_weight, const double *row_weights)
+void tape_reverse(Tape *tape, double objective_weight, const double *row_weights, Range wanted)
 {
-
-    tape_seed(tape, objective_weight, row_weights);
+    tape_seed(tape, objective_weight, row_weights, wanted);
     tape_sweep_back(tape, false);
-    if (!vector_is_finite(tape_adjoints(tape), tape->size)) {
-        tape_seed(tape, objective_weight, row_weights);
+    if (!vector_is_finite(tape_adjoints(tape) + wanted.begin, range_size(wanted))) {
+        tape_seed(tape, objective_weight, row_weights, wanted);
         tape_sweep_back(tape, true);
     }
 }

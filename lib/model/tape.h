@@ -4,7 +4,9 @@
  *     x and the other values that vary    `varying` slots, operands first
  *     their adjoints                      as many, in the same order
  *     the numbers of Fixed, then values that do not vary
- *     whatever tape_extend adds */
+ *     whatever tape_extend adds
+ *
+ * The slots of a tiled term are never touched, and so cost nothing, until tape_store_all. */
 #ifndef ASYMM_MODEL_TAPE_H
 #define ASYMM_MODEL_TAPE_H
 
@@ -39,8 +41,10 @@ typedef struct {
     Output *residuals; /* their elements are the rows */
     size_t residual_count;
 
-    Step *steps;
+    Range block; /* of x; the terms' reaches and the steps are for this */
+    Step *steps; /* those with a reach, with room for all */
     size_t step_count;
+    bool has_values; /* of some point */
     double *memory;
     size_t varying;
     size_t slot_count;
@@ -50,7 +54,9 @@ typedef struct {
 bool tape_build(Tape *tape, Error *error);
 void tape_free(Tape *tape);
 
-/* Grows the memory to `slot_count`, keeping what is there. */
+/* From now on every term has all its values in its slots. */
+void tape_store_all(Tape *tape);
+/* The same, and grows the memory to `slot_count`, keeping what is there. */
 void tape_extend(Tape *tape, size_t slot_count);
 
 static inline Slot tape_fixed(const Tape *tape, Fixed fixed)
@@ -77,13 +83,13 @@ static inline Arguments step_arguments(Step step, const double *memory)
     return (Arguments){1, &memory[step.a], &memory[step.b], &memory[step.out]};
 }
 
-/* False if the objective or a row is not finite. */
-bool tape_forward(Tape *tape, const double *x, double *objective, double *rows);
-/* Fills the adjoints for that weighted sum. Those of x are its gradient. */
-void tape_reverse(Tape *tape, double objective_weight, const double *row_weights);
+/* Outside `changed`, x is as in the last call. False if the objective or a row is not finite. */
+bool tape_forward(Tape *tape, const double *x, Range changed, double *objective, double *rows);
+/* Fills the adjoints that lead to x[wanted] for that weighted sum. Those of x are its gradient. */
+void tape_reverse(Tape *tape, double objective_weight, const double *row_weights, Range wanted);
 
 /* The two halves of tape_reverse. NULL weights are zeros; `is_careful` is operation_reverse's. */
-void tape_seed(Tape *tape, double objective_weight, const double *row_weights);
+void tape_seed(Tape *tape, double objective_weight, const double *row_weights, Range wanted);
 void tape_sweep_back(Tape *tape, bool is_careful);
 
 #endif

@@ -20,25 +20,26 @@ typedef struct {
 
 static bool evaluate(Model *model, const double *x, Range changed, double *objective, double *rows)
 {
-    (void)changed;
     TapeModel *state = model->state;
     state->has_gradients = false;
     state->has_adjoints = false;
-    return tape_forward(&state->tape, x, objective, rows);
+    return tape_forward(&state->tape, x, changed, objective, rows);
 }
 
-static void update_adjoints(Model *model, double objective_weight, const double *row_weights)
+static void update_adjoints(Model *model, double objective_weight, const double *row_weights,
+                            Range wanted)
 {
     TapeModel *state = model->state;
     bool is_current = state->has_adjoints && objective_weight == state->objective_weight;
     for (size_t row = 0; is_current && row < model->row_count; row++) {
         is_current = row_weights[row] == state->row_weights[row];
     }
-    if (!is_current) {
-        tape_reverse(&state->tape, objective_weight, row_weights);
+    if (is_current) {
+        return;
     }
-    if (!is_current && state->is_prepared) {
-        state->has_adjoints = true;
+    tape_reverse(&state->tape, objective_weight, row_weights, wanted);
+    state->has_adjoints = state->is_prepared && range_size(wanted) == model->size;
+    if (state->has_adjoints) {
         state->objective_weight = objective_weight;
         vector_copy(state->row_weights, row_weights, model->row_count);
     }
@@ -48,7 +49,7 @@ static void gradient(Model *model, double objective_weight, const double *row_we
                      double *out)
 {
     TapeModel *state = model->state;
-    update_adjoints(model, objective_weight, row_weights);
+    update_adjoints(model, objective_weight, row_weights, wanted);
     vector_copy(out + wanted.begin, tape_adjoints(&state->tape) + wanted.begin,
                 wanted.end - wanted.begin);
 }
@@ -96,7 +97,7 @@ static void hessian(Model *model, double objective_weight, const double *row_wei
     size_t count = model->hessian_sparsity.start[model->size];
     if (count > 0) {
         update_gradients(state);
-        update_adjoints(model, objective_weight, row_weights);
+        update_adjoints(model, objective_weight, row_weights, (Range){0, model->size});
         plan_run_hessian(&state->plan, &state->tape);
         read_slots(&state->tape, state->plan.hessian, count, values);
     }

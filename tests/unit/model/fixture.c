@@ -11,7 +11,7 @@ void add_variable(Problem *problem, const char *name, Shape shape, const double 
     ck_assert_msg(problem_add_variable(problem, &variable, HERE, &error), "%s", error.text);
 }
 
-static void add_parameter(Problem *problem, const char *name, Shape shape, const double *values)
+void add_parameter(Problem *problem, const char *name, Shape shape, const double *values)
 {
     Error error;
     ck_assert_msg(problem_add_parameter(problem, name, (Array){shape, values}, HERE, &error), "%s",

@@ -16,6 +16,7 @@ static const Origin HERE = {"node.yaml", 7};
 Problem *sample_problem(void);
 
 void add_variable(Problem *problem, const char *name, Shape shape, const double *start);
+void add_parameter(Problem *problem, const char *name, Shape shape, const double *values);
 /* Either text may be NULL. Consumes the problem. */
 Model *compile(Problem *problem, const char *objective, const char *constraint);
 

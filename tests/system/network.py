@@ -89,9 +89,9 @@ class Daemon:
         return len(os.listdir(f"/proc/{self.process.pid}/fd"))
 
     def measure_memory(self):
-        """AddressSanitizer holds freed memory back, which would look like growth."""
+        """AddressSanitizer keeps freed memory and call stacks, which would look like growth."""
         options = "quarantine_size_mb=0:thread_local_quarantine_size_kb=0"
-        options += ":detect_stack_use_after_return=0"
+        options += ":detect_stack_use_after_return=0:malloc_context_size=0"
         self.env["ASAN_OPTIONS"] = f"{os.environ.get('ASAN_OPTIONS', '')}:{options}"
 
 

@@ -7,7 +7,7 @@ import subprocess
 import time
 
 import pytest
-from harness import until
+from harness import BIN, until
 from network import Network, braked_depot
 from problems import depot
 
@@ -189,5 +189,9 @@ def test_200_epochs_leave_no_growth(lab):
     run_epochs(200)
     growth = [daemon.resident_kib() - kib for daemon, kib in zip(watched, memory, strict=True)]
     print(f"growth in KiB: {growth}")
-    assert max(growth) < 400
+    # AddressSanitizer's allocator takes far longer to settle, but it finds leaks by itself.
+    is_sanitized = b"AddressSanitizer" in (BIN / "asymmd").read_bytes()
+    assert max(growth) < (4096 if is_sanitized else 400)
     assert descriptors() == counts
+    for daemon in watched:
+        daemon.stop()  # LeakSanitizer looks only at a clean exit

@@ -16,6 +16,10 @@ PKG_CHECK_MODULES([YAML], [yaml-0.1])
 dnl The name changed in msgpack-c 6.0.
 PKG_CHECK_MODULES([MSGPACK], [msgpack-c], [], [PKG_CHECK_MODULES([MSGPACK], [msgpack])])
 PKG_CHECK_MODULES([BLAS], [openblas], [], [PKG_CHECK_MODULES([BLAS], [blas lapack])])
+dnl SuiteSparse has had pkg-config files only since version 7.
+AC_CHECK_HEADERS([suitesparse/camd.h suitesparse/ldl.h], [], [AC_MSG_ERROR([SuiteSparse is needed])])
+AC_SEARCH_LIBS([camd_order], [camd], [], [AC_MSG_ERROR([SuiteSparse's CAMD is needed])])
+AC_SEARCH_LIBS([ldl_numeric], [ldl], [], [AC_MSG_ERROR([SuiteSparse's LDL is needed])])
 PKG_CHECK_MODULES([CHECK], [check], [have_check=yes], [have_check=no])
 AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
 

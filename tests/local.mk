@@ -6,6 +6,7 @@ LDADD = tests/libsupport.la
 TESTS += $(check_PROGRAMS)
 
 include tests/unit/model.mk
+include tests/unit/solve.mk
 include tests/simulation/local.mk
 include tests/unit/config.mk
 include tests/unit/server.mk

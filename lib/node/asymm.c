@@ -2,12 +2,13 @@
 #include "node/asymm.h"
 
 #include "base/memory.h"
+#include "solve/curvature.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* `step: auto` factors a slice up to this size. */
+/* `step: auto` factors a slice up to this size, even a dense one. */
 enum { NEWTON_SIZE_LIMIT = 400 };
 
 static void freeze(Node *node)
@@ -35,14 +36,21 @@ static void open_from_point(Node *node)
     freeze(node);
 }
 
+static bool is_cheap_to_factor(const Node *node)
+{
+    const Model *model = node->model;
+    return node->is_prepared && (model->size <= NEWTON_SIZE_LIMIT ||
+                                 (model->size <= DENSE_SIZE_LIMIT && node->settings.blocks == 1 &&
+                                  curvature_is_sparse(model)));
+}
+
 static StepOptions step_options(const Node *node)
 {
     const Settings *settings = &node->settings;
     StepOptions options = {settings->step, settings->blocks, node->plan.objective_scale,
                            settings->safeguards};
     if (options.kind == STEP_AUTO) {
-        bool is_small = node->is_prepared && node->model->size <= NEWTON_SIZE_LIMIT;
-        options.kind = is_small ? STEP_NEWTON : STEP_LBFGS;
+        options.kind = is_cheap_to_factor(node) ? STEP_NEWTON : STEP_LBFGS;
     }
     return options;
 }

@@ -100,7 +100,7 @@ void elimination_free(Elimination *elimination)
 
 void elimination_add_child(Elimination *elimination, size_t link, Reader *message)
 {
-    size_t room = SYMMETRIC_SIZE_LIMIT;
+    size_t room = KEPT_SIZE_LIMIT;
     size_t first = elimination->claim_count;
     size_t count = (size_t)wire_get_uint(message, room);
     for (size_t i = 0; i < count && message->ok; i++) {
@@ -289,8 +289,9 @@ Blame elimination_finish(Elimination *elimination, double margin, Front *front,
     close_keys(elimination);
     size_t pivots = place_leaders(elimination, false, 0);
     size_t size = place_leaders(elimination, true, pivots);
-    Blame blame = size > SYMMETRIC_SIZE_LIMIT ? blame_new(OUTCOME_TOO_LARGE, 0, node->name)
-                                              : check_bounds(elimination);
+    bool is_too_large = size > SYMMETRIC_SIZE_LIMIT || size - pivots > KEPT_SIZE_LIMIT;
+    Blame blame =
+        is_too_large ? blame_new(OUTCOME_TOO_LARGE, 0, node->name) : check_bounds(elimination);
     if (blame.alarm != OUTCOME_NONE) {
         return blame;
     }

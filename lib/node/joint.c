@@ -239,18 +239,20 @@ static void conclude(Node *node)
     PassKind pass = joint->order.pass;
     Tally own = {0};
     size_t size = answer_payload_size(pass, joint->front.size - joint->front.pivots);
-    if (joint->blame.alarm != OUTCOME_UNDEFINED) {
+    if (!blame_breaks_pass(&joint->blame)) {
         bool is_finite = barrier_conclude(joint->barrier, &joint->order, &own, joint->payload);
         tally_merge(&joint->tally, &own);
         if (!is_finite || !tally_is_finite(&joint->tally) ||
             !vector_is_finite(joint->payload, size)) {
-            joint->blame = blame_new(OUTCOME_UNDEFINED, 0, node->name);
+            bool is_too_large = barrier_is_too_large(joint->barrier);
+            joint->blame =
+                blame_new(is_too_large ? OUTCOME_TOO_LARGE : OUTCOME_UNDEFINED, 0, node->name);
             error_set(&node->detail, "the numbers in its Newton step overflowed");
         }
     }
     if (pass == PASS_LINEARIZE) {
         joint->own_residuals.gradient = own.maxima.residuals.gradient;
-        bool is_defined = joint->blame.alarm != OUTCOME_UNDEFINED;
+        bool is_defined = !blame_breaks_pass(&joint->blame);
         snapshot_take(node, barrier_objective(joint->barrier),
                       is_defined ? &joint->own_residuals : NULL, joint->gradient_unit);
         bool has_moved = joint->order.numbers.length > 0;
@@ -267,6 +269,10 @@ static void steer(Joint *joint)
     Search *search = &joint->search;
     if (joint->blame.alarm == OUTCOME_UNDEFINED) {
         search_break_down(search);
+        return;
+    }
+    if (joint->blame.alarm == OUTCOME_TOO_LARGE) {
+        search_end(search, OUTCOME_TOO_LARGE);
         return;
     }
     search_advance(search, &joint->tally);

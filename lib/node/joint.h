@@ -34,6 +34,12 @@ struct Joint {
     Search search; /* at the root */
 };
 
+/* Such a pass has no numbers to pass up. */
+static inline bool blame_breaks_pass(const Blame *blame)
+{
+    return blame->alarm == OUTCOME_UNDEFINED || blame->alarm == OUTCOME_TOO_LARGE;
+}
+
 /* joint_messages.c */
 void joint_send_order(Node *node, size_t link, const double *vector);
 void joint_get_order(Node *node, Reader *message);

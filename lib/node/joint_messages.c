@@ -57,7 +57,7 @@ void joint_send_answer(Node *node)
     const Joint *joint = node->joint;
     Buffer *out = message_begin(node, MESSAGE_ANSWER);
     blame_put(out, &joint->blame);
-    if (joint->blame.alarm != OUTCOME_UNDEFINED) {
+    if (!blame_breaks_pass(&joint->blame)) {
         wire_put_numbers(out, &joint->tally, TALLY_COUNT);
         wire_put_numbers(out, joint->payload,
                          answer_payload_size(joint->order.pass, kept_count(joint)));
@@ -71,7 +71,7 @@ void joint_get_answer(Node *node, size_t link, Reader *message)
     const Interface *interface = &joint->interfaces[link];
     Blame blame = blame_get(message);
     blame_merge(&joint->blame, &blame);
-    if (blame.alarm == OUTCOME_UNDEFINED) {
+    if (blame_breaks_pass(&blame)) {
         return;
     }
     Tally tally;

@@ -1,7 +1,7 @@
 /* A node's life: set-up, epochs, and handing each event to the present phase. */
 #include "base/memory.h"
 #include "node/internal.h"
-#include "solve/symmetric.h"
+#include "solve/curvature.h"
 
 #include <stdarg.h>
 #include <stdio.h>
@@ -73,8 +73,8 @@ static bool check_config(const NodeConfig *config, bool is_prepared, Error *erro
     if (config->settings.step == STEP_NEWTON && !is_prepared) {
         return error_set(error,
                          "node %s: `step: newton` needs second derivatives and at most %d "
-                         "variables; use `step: lbfgs`",
-                         config->name, SYMMETRIC_SIZE_LIMIT);
+                         "variables, or %d if they are sparse; use `step: lbfgs`",
+                         config->name, DENSE_SIZE_LIMIT, SYMMETRIC_SIZE_LIMIT);
     }
     return true;
 }
@@ -82,7 +82,7 @@ static bool check_config(const NodeConfig *config, bool is_prepared, Error *erro
 Node *node_new(const NodeConfig *config, double now, Error *error)
 {
     Model *model = config->model;
-    bool is_prepared = model->size <= SYMMETRIC_SIZE_LIMIT && model->operations->prepare(model);
+    bool is_prepared = curvature_prepare(model);
     if (!check_config(config, is_prepared, error)) {
         return NULL;
     }

@@ -76,6 +76,11 @@ void barrier_free(Barrier *barrier)
     free(barrier);
 }
 
+bool barrier_is_too_large(const Barrier *barrier)
+{
+    return symmetric_is_too_large(barrier->matrix);
+}
+
 double barrier_objective(const Barrier *barrier)
 {
     return barrier->objective;

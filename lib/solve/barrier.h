@@ -43,6 +43,9 @@ void barrier_absorb(Barrier *barrier, const Order *order, const uint32_t *positi
                     const double *payload);
 bool barrier_conclude(Barrier *barrier, const Order *order, Tally *tally, double *payload);
 
+/* Whether that was because the matrix could not be held. */
+bool barrier_is_too_large(const Barrier *barrier);
+
 /* At the point last linearized. */
 double barrier_objective(const Barrier *barrier);
 

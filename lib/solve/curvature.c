@@ -3,6 +3,24 @@
 #include <math.h>
 #include <stdlib.h>
 
+enum { SPARSE_ENTRIES_PER_VARIABLE = 60 };
+
+bool curvature_is_sparse(const Model *model)
+{
+    const size_t *start = model->jacobian_sparsity.start;
+    size_t entries = model->hessian_sparsity.start[model->size];
+    for (size_t r = 0; r < model->row_count; r++) {
+        entries += triangle_size(start[r + 1] - start[r]);
+    }
+    return entries <= SPARSE_ENTRIES_PER_VARIABLE * model->size;
+}
+
+bool curvature_prepare(Model *model)
+{
+    return model->size <= SYMMETRIC_SIZE_LIMIT && model->operations->prepare(model) &&
+           (model->size <= DENSE_SIZE_LIMIT || curvature_is_sparse(model));
+}
+
 Curvature curvature_new(Model *model)
 {
     return (Curvature){
@@ -62,7 +80,10 @@ void curvature_add(const Curvature *curvature, const double *row_weights, const 
     const Sparsity *jacobian = &model->jacobian_sparsity;
     for (size_t r = 0; r < model->row_count; r++) {
         size_t first = jacobian->start[r];
-        for (size_t k = first; row_weights[r] != 0 && k < jacobian->start[r + 1]; k++) {
+        /* A short row is added even with no weight, so that the sparsity stays the same. */
+        size_t length = jacobian->start[r + 1] - first;
+        bool is_skipped = row_weights[r] == 0 && length > SPARSE_ENTRIES_PER_VARIABLE;
+        for (size_t k = first; !is_skipped && k < first + length; k++) {
             add_run(matrix, position, jacobian->column[k], row_weights[r] * curvature->jacobian[k],
                     &jacobian->column[first], &curvature->jacobian[first], k - first + 1);
         }
@@ -89,7 +110,7 @@ double curvature_factor(Curvature *curvature, Symmetric *matrix, const double *m
     multiple = larger(multiple, 4 * least);
     while (!factor_with(matrix, metric, pivots, multiple, shift)) {
         multiple *= 8;
-        if (multiple > 1e60) {
+        if (multiple > 1e60 || symmetric_is_too_large(matrix)) {
             return INFINITY;
         }
     }

@@ -15,6 +15,11 @@ typedef struct {
     double regularization; /* the last that was needed, as the next one's first guess */
 } Curvature;
 
+/* Prepares the model, if it has second derivatives and its Newton matrix is not too large. */
+bool curvature_prepare(Model *model);
+/* For a prepared model: whether the matrix has only a few entries for each variable. */
+bool curvature_is_sparse(const Model *model);
+
 Curvature curvature_new(Model *model);
 void curvature_free(Curvature *curvature);
 

@@ -36,4 +36,7 @@ lib_libcore_la_SOURCES += \
 	lib/solve/strategy.c \
 	lib/solve/strategy.h \
 	lib/solve/symmetric.c \
-	lib/solve/symmetric.h
+	lib/solve/symmetric.h \
+	lib/solve/symmetric_dense.c \
+	lib/solve/symmetric_forms.h \
+	lib/solve/symmetric_sparse.c

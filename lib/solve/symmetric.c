@@ -1,125 +1,182 @@
-#include "solve/symmetric.h"
-
+/* Collects entries in a hash table, and so learns the sparsity. Once it is known, the matrix either
+ * stays sparse or becomes dense for good, whichever factors faster. */
 #include "base/memory.h"
-#include "base/vector.h"
+#include "solve/symmetric_forms.h"
 
-#include <cblas.h>
-#include <math.h>
 #include <stdlib.h>
 
-/* LAPACK has no header that every system ships. The last argument is Fortran's string length. */
-void dpotrf_(const char *triangle, const int *size, double *matrix, const int *stride, int *info,
-             size_t triangle_length);
+enum { ALWAYS_DENSE_SIZE = 48 };
+/* LAPACK does about this many multiplications in the time that the sparse code does one. */
+static const double DENSE_ADVANTAGE = 8;
+static const double HIGHEST_SPARSE_COST = 2e10;
 
-/* Column-major, lower triangles only. Sizes are int because BLAS wants them so. */
 struct Symmetric {
     size_t size;
     size_t pivots;
-    double *entries;
-    double *factor;
-    bool *pinned;
+    DenseMatrix *dense; /* if not NULL, the rest is unused */
+
+    MatrixEntry *entries;
+    size_t count;
+    size_t capacity;
+    uint32_t *table; /* 1 + the index of an entry, or 0 */
+    size_t table_size;
+    SparseFactor *sparse; /* NULL while the sparsity is new */
 };
+
+static uint32_t *find_slot(const Symmetric *matrix, uint32_t row, uint32_t column)
+{
+    uint64_t hash = ((uint64_t)row << 32U | column) * 0x9e3779b97f4a7c15U;
+    for (size_t at = (size_t)(hash >> 32U);; at++) {
+        uint32_t *slot = &matrix->table[at & (matrix->table_size - 1)];
+        if (*slot == 0 || (matrix->entries[*slot - 1].row == row &&
+                           matrix->entries[*slot - 1].column == column)) {
+            return slot;
+        }
+    }
+}
+
+static void grow_table(Symmetric *matrix)
+{
+    free(matrix->table);
+    matrix->table_size = matrix->table_size > 0 ? 2 * matrix->table_size : 256;
+    matrix->table = memory_new(matrix->table_size, sizeof(uint32_t));
+    for (uint32_t i = 0; i < matrix->count; i++) {
+        *find_slot(matrix, matrix->entries[i].row, matrix->entries[i].column) = i + 1;
+    }
+}
+
+static void free_sparse_form(Symmetric *matrix)
+{
+    free(matrix->entries);
+    free(matrix->table);
+    sparse_free(matrix->sparse);
+    *matrix = (Symmetric){.size = matrix->size, .pivots = matrix->pivots, .dense = matrix->dense};
+}
+
+static void become_dense(Symmetric *matrix)
+{
+    matrix->dense = dense_new(matrix->size, matrix->pivots);
+    for (size_t i = 0; i < matrix->count; i++) {
+        const MatrixEntry *entry = &matrix->entries[i];
+        dense_add(matrix->dense, entry->row, entry->column, entry->value);
+    }
+    free_sparse_form(matrix);
+}
+
+static void add_entry(Symmetric *matrix, uint32_t *slot, MatrixEntry entry)
+{
+    size_t count = ++matrix->count;
+    matrix->entries = memory_grow(matrix->entries, &matrix->capacity, count, sizeof entry);
+    matrix->entries[count - 1] = entry;
+    *slot = (uint32_t)count;
+    sparse_free(matrix->sparse);
+    matrix->sparse = NULL;
+    if (matrix->size <= DENSE_SIZE_LIMIT && count > triangle_size(matrix->size) / 2) {
+        become_dense(matrix);
+    } else if (3 * count > matrix->table_size) {
+        grow_table(matrix);
+    }
+}
+
+void symmetric_add(Symmetric *matrix, size_t row, size_t column, double value)
+{
+    if (matrix->dense != NULL) {
+        dense_add(matrix->dense, row, column, value);
+        return;
+    }
+    MatrixEntry entry = {(uint32_t)(row > column ? row : column),
+                         (uint32_t)(row > column ? column : row), value};
+    uint32_t *slot = find_slot(matrix, entry.row, entry.column);
+    if (*slot != 0) {
+        matrix->entries[*slot - 1].value += value;
+    } else {
+        add_entry(matrix, slot, entry);
+    }
+}
 
 Symmetric *symmetric_new(size_t size, size_t pivots)
 {
     Symmetric *matrix = memory_new(1, sizeof *matrix);
-    *matrix = (Symmetric){.size = size,
-                          .pivots = pivots,
-                          .entries = vector_new(size * size, 0),
-                          .factor = vector_new(size * size, 0),
-                          .pinned = memory_new(pivots, sizeof(bool))};
+    *matrix = (Symmetric){.size = size, .pivots = pivots};
+    if (size <= ALWAYS_DENSE_SIZE) {
+        become_dense(matrix);
+        return matrix;
+    }
+    grow_table(matrix);
+    for (size_t j = 0; j < size; j++) {
+        symmetric_add(matrix, j, j, 0);
+    }
     return matrix;
 }
 
 void symmetric_free(Symmetric *matrix)
 {
     if (matrix != NULL) {
-        free(matrix->entries);
-        free(matrix->factor);
-        free(matrix->pinned);
+        free_sparse_form(matrix);
+        dense_free(matrix->dense);
         free(matrix);
     }
 }
 
 void symmetric_clear(Symmetric *matrix)
 {
-    vector_fill(matrix->entries, 0, matrix->size * matrix->size);
-}
-
-void symmetric_add(Symmetric *matrix, size_t row, size_t column, double value)
-{
-    size_t size = matrix->size;
-    matrix->entries[row > column ? column * size + row : row * size + column] += value;
-}
-
-static void pin(Symmetric *matrix, size_t index)
-{
-    size_t size = matrix->size;
-    for (size_t column = 0; column < index; column++) {
-        matrix->factor[column * size + index] = 0;
+    if (matrix->dense != NULL) {
+        dense_clear(matrix->dense);
     }
-    vector_fill(&matrix->factor[index * size + index], 0, size - index);
-    matrix->factor[index * size + index] = 1;
+    for (size_t i = 0; i < matrix->count; i++) {
+        matrix->entries[i].value = 0;
+    }
+}
+
+static void choose_form(Symmetric *matrix)
+{
+    matrix->sparse = sparse_new(matrix->size, matrix->pivots, matrix->entries, matrix->count);
+    double size = (double)matrix->size;
+    if (matrix->size <= DENSE_SIZE_LIMIT &&
+        DENSE_ADVANTAGE * sparse_cost(matrix->sparse) > size * size * size / 6) {
+        become_dense(matrix);
+    }
+}
+
+bool symmetric_is_too_large(const Symmetric *matrix)
+{
+    return matrix->sparse != NULL && sparse_cost(matrix->sparse) > HIGHEST_SPARSE_COST;
 }
 
 bool symmetric_factor(Symmetric *matrix, const double *shift)
 {
-    size_t size = matrix->size;
-    for (size_t j = 0; j < size; j++) {
-        vector_copy(&matrix->factor[j * size + j], &matrix->entries[j * size + j], size - j);
+    if (matrix->dense == NULL && matrix->sparse == NULL) {
+        choose_form(matrix);
     }
-    for (size_t j = 0; j < matrix->pivots; j++) {
-        matrix->pinned[j] = isinf(shift[j]);
-        if (matrix->pinned[j]) {
-            pin(matrix, j);
-        } else {
-            matrix->factor[j * size + j] += shift[j];
-        }
+    if (matrix->dense != NULL) {
+        return dense_factor(matrix->dense, shift);
     }
-    if (matrix->pivots == 0) {
-        return true;
-    }
-    int pivots = (int)matrix->pivots;
-    int stride = (int)size;
-    int info = 0;
-    dpotrf_("L", &pivots, matrix->factor, &stride, &info, 1);
-    if (info != 0 || !isfinite(matrix->factor[(matrix->pivots - 1) * (size + 1)])) {
-        return false;
-    }
-    if (stride > pivots) {
-        double *coupling = &matrix->factor[pivots];
-        cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit,
-                    stride - pivots, pivots, 1, matrix->factor, stride, coupling, stride);
-        cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, stride - pivots, pivots, -1, coupling,
-                    stride, 1, &matrix->factor[matrix->pivots * (size + 1)], stride);
-    }
-    return true;
+    return !symmetric_is_too_large(matrix) && sparse_factor(matrix->sparse, matrix->entries, shift);
 }
 
 void symmetric_complement(Symmetric *matrix, double *triangle)
 {
-    for (size_t row = matrix->pivots; row < matrix->size; row++) {
-        for (size_t column = matrix->pivots; column <= row; column++) {
-            *triangle++ = matrix->factor[column * matrix->size + row];
-        }
+    if (matrix->dense != NULL) {
+        dense_complement(matrix->dense, triangle);
+    } else {
+        sparse_complement(matrix->sparse, matrix->entries, triangle);
     }
 }
 
 void symmetric_reduce(Symmetric *matrix, double *vector)
 {
-    size_t size = matrix->size;
-    for (size_t j = 0; j < matrix->pivots; j++) {
-        const double *column = &matrix->factor[j * size + j];
-        vector[j] = matrix->pinned[j] ? 0 : vector[j] / column[0];
-        vector_add_scaled(&vector[j + 1], -vector[j], &column[1], size - j - 1);
+    if (matrix->dense != NULL) {
+        dense_reduce(matrix->dense, vector);
+    } else {
+        sparse_reduce(matrix->sparse, vector);
     }
 }
 
 void symmetric_recover(Symmetric *matrix, double *vector)
 {
-    size_t size = matrix->size;
-    for (size_t j = matrix->pivots; j-- > 0;) {
-        const double *column = &matrix->factor[j * size + j];
-        vector[j] = (vector[j] - vector_dot(&column[1], &vector[j + 1], size - j - 1)) / column[0];
+    if (matrix->dense != NULL) {
+        dense_recover(matrix->dense, vector);
+    } else {
+        sparse_recover(matrix->sparse, vector);
     }
 }

@@ -7,7 +7,8 @@
 #include <stddef.h>
 #include <stdint.h>
 
-enum { SYMMETRIC_SIZE_LIMIT = 3000 };
+/* Past the first limit a matrix must be sparse. The Schur complement is always dense. */
+enum { DENSE_SIZE_LIMIT = 3000, SYMMETRIC_SIZE_LIMIT = 50000, KEPT_SIZE_LIMIT = 2000 };
 
 typedef struct Symmetric Symmetric;
 
@@ -22,11 +23,15 @@ void symmetric_add(Symmetric *matrix, size_t row, size_t column, double value);
  * zero. Returns false if they are not positive definite. The entries stay, for another try. */
 bool symmetric_factor(Symmetric *matrix, const double *shift);
 
+/* Whether the last factorization failed because its factor would fill in beyond reason. */
+bool symmetric_is_too_large(const Symmetric *matrix);
+
 /* The rest need a factorization. */
 
 /* Writes the Schur complement's lower triangle, row by row. */
 void symmetric_complement(Symmetric *matrix, double *triangle);
-/* Eliminates the pivots from a right side: its tail becomes that of the Schur complement. */
+/* Eliminates the pivots from a right side: its tail becomes that of the Schur complement. Its head
+ * is then only good for linear combinations and for symmetric_recover. */
 void symmetric_reduce(Symmetric *matrix, double *vector);
 /* Given a reduced right side whose tail was replaced by the kept unknowns, solves for the pivots.
  */

@@ -1,0 +1,126 @@
+/* Cholesky through LAPACK, for matrices that are small or fill in. */
+#include "solve/symmetric_forms.h"
+
+#include "base/memory.h"
+#include "base/vector.h"
+
+#include <cblas.h>
+#include <math.h>
+#include <stdlib.h>
+
+/* LAPACK has no header that every system ships. The last argument is Fortran's string length. */
+void dpotrf_(const char *triangle, const int *size, double *matrix, const int *stride, int *info,
+             size_t triangle_length);
+
+/* Column-major, lower triangles only. Sizes are int because BLAS wants them so. */
+struct DenseMatrix {
+    size_t size;
+    size_t pivots;
+    double *entries;
+    double *factor;
+    bool *pinned;
+};
+
+DenseMatrix *dense_new(size_t size, size_t pivots)
+{
+    DenseMatrix *matrix = memory_new(1, sizeof *matrix);
+    *matrix = (DenseMatrix){.size = size,
+                            .pivots = pivots,
+                            .entries = vector_new(size * size, 0),
+                            .factor = vector_new(size * size, 0),
+                            .pinned = memory_new(pivots, sizeof(bool))};
+    return matrix;
+}
+
+void dense_free(DenseMatrix *matrix)
+{
+    if (matrix != NULL) {
+        free(matrix->entries);
+        free(matrix->factor);
+        free(matrix->pinned);
+        free(matrix);
+    }
+}
+
+void dense_clear(DenseMatrix *matrix)
+{
+    vector_fill(matrix->entries, 0, matrix->size * matrix->size);
+}
+
+void dense_add(DenseMatrix *matrix, size_t row, size_t column, double value)
+{
+    size_t size = matrix->size;
+    matrix->entries[row > column ? column * size + row : row * size + column] += value;
+}
+
+static void pin(DenseMatrix *matrix, size_t index)
+{
+    size_t size = matrix->size;
+    for (size_t column = 0; column < index; column++) {
+        matrix->factor[column * size + index] = 0;
+    }
+    vector_fill(&matrix->factor[index * size + index], 0, size - index);
+    matrix->factor[index * size + index] = 1;
+}
+
+bool dense_factor(DenseMatrix *matrix, const double *shift)
+{
+    size_t size = matrix->size;
+    for (size_t j = 0; j < size; j++) {
+        vector_copy(&matrix->factor[j * size + j], &matrix->entries[j * size + j], size - j);
+    }
+    for (size_t j = 0; j < matrix->pivots; j++) {
+        matrix->pinned[j] = isinf(shift[j]);
+        if (matrix->pinned[j]) {
+            pin(matrix, j);
+        } else {
+            matrix->factor[j * size + j] += shift[j];
+        }
+    }
+    if (matrix->pivots == 0) {
+        return true;
+    }
+    int pivots = (int)matrix->pivots;
+    int stride = (int)size;
+    int info = 0;
+    dpotrf_("L", &pivots, matrix->factor, &stride, &info, 1);
+    if (info != 0 || !isfinite(matrix->factor[(matrix->pivots - 1) * (size + 1)])) {
+        return false;
+    }
+    if (stride > pivots) {
+        double *coupling = &matrix->factor[pivots];
+        cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit,
+                    stride - pivots, pivots, 1, matrix->factor, stride, coupling, stride);
+        cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, stride - pivots, pivots, -1, coupling,
+                    stride, 1, &matrix->factor[matrix->pivots * (size + 1)], stride);
+    }
+    return true;
+}
+
+void dense_complement(const DenseMatrix *matrix, double *triangle)
+{
+    for (size_t row = matrix->pivots; row < matrix->size; row++) {
+        for (size_t column = matrix->pivots; column <= row; column++) {
+            *triangle++ = matrix->factor[column * matrix->size + row];
+        }
+    }
+}
+
+void dense_reduce(const DenseMatrix *matrix, double *vector)
+{
+    size_t size = matrix->size;
+    for (size_t j = 0; j < matrix->pivots; j++) {
+        const double *column = &matrix->factor[j * size + j];
+        vector[j] = matrix->pinned[j] ? 0 : vector[j] / column[0];
+        vector_add_scaled(&vector[j + 1], -vector[j], &column[1], size - j - 1);
+    }
+}
+
+void dense_recover(const DenseMatrix *matrix, double *vector)
+{
+    size_t size = matrix->size;
+    for (size_t j = matrix->pivots; j-- > 0;) {
+        const double *column = &matrix->factor[j * size + j];
+        vector[j] = (vector[j] - vector_dot(&column[1], &vector[j + 1], size - j - 1)) / column[0];
+    }
+}

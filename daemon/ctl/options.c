@@ -47,6 +47,10 @@ static const Option TABLE[] = {
      "override a setting on every node; may be repeated"},
     {OPTION_TIMEOUT, 0, "timeout", "SECONDS", "a number of seconds, 0 or more",
      "give up after so much real time, and print what there is"},
+    {OPTION_TRACE, 0, "trace", "FILE", "a file", "write the course of the solve as CSV"},
+    {OPTION_REPORT, 0, "report", "FILE", "a file", "write a report of the solve as one HTML page"},
+    {OPTION_COMPOSE, 0, "compose", NULL, NULL, "also write compose.yaml, a container per node"},
+    {OPTION_WATCH, 'w', "watch", NULL, NULL, "show it again every second, until interrupted"},
     {OPTION_VERBOSE, 'v', "verbose", NULL, NULL, "show the nodes' logs; twice for every cycle"},
     {OPTION_JSON, 0, "json", NULL, NULL, "print one JSON document and nothing else"},
     {OPTION_HELP, 'h', "help", NULL, NULL, "show this help"},
@@ -120,6 +124,18 @@ static bool store(Options *options, OptionFlag flag, const char *value)
         break;
     case OPTION_TIMEOUT:
         return parse_number(value, 0, INFINITY, &options->timeout);
+    case OPTION_TRACE:
+        options->trace = value;
+        break;
+    case OPTION_REPORT:
+        options->report = value;
+        break;
+    case OPTION_COMPOSE:
+        options->compose = true;
+        break;
+    case OPTION_WATCH:
+        options->watch = true;
+        break;
     case OPTION_VERBOSE:
         options->verbosity++;
         break;

@@ -19,8 +19,12 @@ typedef enum {
     OPTION_VERBOSE = 1 << 10,
     OPTION_KEY_FILE = 1 << 11,
     OPTION_NODE_KEY = 1 << 12,
-    OPTION_JSON = 1 << 13, /* every command takes this and the next */
-    OPTION_HELP = 1 << 14,
+    OPTION_TRACE = 1 << 13,
+    OPTION_REPORT = 1 << 14,
+    OPTION_COMPOSE = 1 << 15,
+    OPTION_WATCH = 1 << 16,
+    OPTION_JSON = 1 << 17, /* every command takes this and the next */
+    OPTION_HELP = 1 << 18,
 } OptionFlag;
 
 typedef unsigned OptionSet;
@@ -32,12 +36,16 @@ typedef struct {
     const char *key_file;
     const char *node_key;
     const char *out;
+    const char *trace;
+    const char *report;
     unsigned base_port;
     SimOptions network;
     const char **sets;
     size_t set_count;
     double timeout; /* INFINITY if there is none */
     unsigned verbosity;
+    bool compose;
+    bool watch;
     bool json;
     bool help;
 } Options;

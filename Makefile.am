@@ -25,6 +25,7 @@ include lib/node/local.mk
 include lib/sim/local.mk
 include daemon/config/local.mk
 include daemon/common/local.mk
+include daemon/report/local.mk
 include daemon/server/local.mk
 include daemon/ctl/local.mk
 include tests/local.mk

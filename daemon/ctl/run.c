@@ -8,6 +8,7 @@
 #include "ctl/fleet.h"
 #include "ctl/progress.h"
 #include "ctl/summary.h"
+#include "report/outputs.h"
 
 #include <signal.h>
 #include <stdio.h>
@@ -15,10 +16,10 @@
 
 enum { LOG_TAIL_BYTES = 4096 };
 
-/* How long to wait for the next result: when all is well, and when the solve was cut short. */
+/* How long to wait for the next reply: when all is well, and when the solve was cut short. */
 static const double PATIENCE_SECONDS = 30;
 static const double SHORT_PATIENCE_SECONDS = 1;
-/* While waiting for a result, signals are looked at so often. */
+/* While waiting for a reply, signals are looked at so often. */
 static const double GLANCE_SECONDS = 0.05;
 
 typedef struct {
@@ -31,6 +32,8 @@ typedef struct {
     Client *client;
     Progress progress;
     SolveEnd end;
+    Outputs outputs;
+    Record *histories; /* by node, if there are outputs; empty where none was given */
 } Run;
 
 static void show_log_tail(const char *path)
@@ -120,7 +123,7 @@ static void supervise(Run *run)
     progress_erase(&run->progress);
 }
 
-static bool await_result(Run *run, size_t daemon, double last_answer, Record *reply)
+static bool await_reply(Run *run, size_t daemon, double last_answer, Record *reply)
 {
     for (;;) {
         double patience = run->end.was_cut_short ? SHORT_PATIENCE_SECONDS : PATIENCE_SECONDS;
@@ -175,7 +178,7 @@ static Record collect_results(Run *run)
     const Object **results = memory_new(count, sizeof(const Object *));
     double last_answer = clock_now();
     for (size_t i = 0; i < count; i++) {
-        if (await_result(run, i, last_answer, &replies[i])) {
+        if (await_reply(run, i, last_answer, &replies[i])) {
             last_answer = clock_now();
         } else {
             fail_for(run, i, "did not answer");
@@ -193,6 +196,21 @@ static Record collect_results(Run *run)
     return merged;
 }
 
+static void collect_histories(Run *run)
+{
+    for (size_t i = 0; i < run->fleet.count; i++) {
+        client_send(run->client, i, "history", NULL);
+    }
+    double last_answer = clock_now();
+    for (size_t i = 0; i < run->fleet.count; i++) {
+        Record reply;
+        if (await_reply(run, i, last_answer, &reply)) {
+            run->histories[i] = reply;
+            last_answer = clock_now();
+        }
+    }
+}
+
 static bool solve_in_workspace(Run *run, Record *result, Error *error)
 {
     if (fleet_start(&run->fleet, &run->workspace, run->options->verbosity, error)) {
@@ -202,6 +220,9 @@ static bool solve_in_workspace(Run *run, Record *result, Error *error)
     if (is_running) {
         supervise(run);
         *result = collect_results(run);
+        if (outputs_are_wanted(&run->outputs)) {
+            collect_histories(run);
+        }
         client_close(run->client);
     }
     fleet_stop(&run->fleet, run->signals);
@@ -231,19 +252,50 @@ static bool solve(Run *run, Record *result, Error *error)
     return is_solved;
 }
 
+static ExitStatus deliver(const Run *run, const Object *result)
+{
+    const Object **replies = memory_new(run->cluster->node_count, sizeof(const Object *));
+    for (size_t i = 0; i < run->cluster->node_count; i++) {
+        replies[i] = reply_data(&run->histories[i]);
+    }
+    Account account = {
+        .title = run->options->operand,
+        .source = "one daemon a node, on one machine",
+        .seconds = field_number(result, "seconds"),
+        .result = result,
+        .replies = replies,
+    };
+    Error error;
+    bool is_written = outputs_write(&run->outputs, &account, &error);
+    free(replies);
+    ExitStatus status = summary_print_result(result, run->options->json);
+    return is_written ? status : program_fail(EXIT_BAD_INPUT, &error, false);
+}
+
 static ExitStatus run_cluster(const Options *options)
 {
-    Run run = {.options = options, .deadline = clock_now() + options->timeout};
+    Run run = {
+        .options = options,
+        .deadline = clock_now() + options->timeout,
+        .outputs = {options->trace, options->report, options->operand},
+    };
     Error error;
-    Cluster *cluster = cluster_load(options->operand, options_overrides(options), &error);
+    Cluster *cluster = outputs_check(&run.outputs, &error)
+                           ? cluster_load(options->operand, options_overrides(options), &error)
+                           : NULL;
     if (cluster == NULL) {
         return program_fail(EXIT_BAD_INPUT, &error, options->json);
     }
     run.cluster = cluster;
+    run.histories = memory_new(cluster->node_count, sizeof(Record));
     Record result = {0};
     ExitStatus status = solve(&run, &result, &error)
-                            ? summary_print_result(record_root(&result), options->json)
+                            ? deliver(&run, record_root(&result))
                             : program_fail(EXIT_BAD_INPUT, &error, options->json);
+    for (size_t i = 0; i < cluster->node_count; i++) {
+        record_free(&run.histories[i]);
+    }
+    free(run.histories);
     record_free(&result);
     cluster_free(cluster);
     return status;
@@ -255,6 +307,6 @@ const Command COMMAND_RUN = {
     .summary = "solve with one real daemon a node, on this machine",
     .description = "Start one asymmd for each node of a cluster file on this machine, print the "
                    "result,\nand leave nothing behind. Ctrl-C prints what there is so far.",
-    .options = OPTION_SET | OPTION_TIMEOUT | OPTION_VERBOSE,
+    .options = OPTION_SET | OPTION_TIMEOUT | OPTION_TRACE | OPTION_REPORT | OPTION_VERBOSE,
     .run = run_cluster,
 };

@@ -6,9 +6,20 @@
 #include "ctl/command.h"
 #include "ctl/progress.h"
 #include "ctl/summary.h"
+#include "report/outputs.h"
 
+#include <inttypes.h>
 #include <signal.h>
+#include <stdio.h>
 #include <stdlib.h>
+
+typedef struct {
+    const Options *options;
+    Outputs outputs;
+    double deadline;
+    Cluster *cluster;
+    History **histories; /* by node; each is NULL unless there are outputs */
+} Job;
 
 /* A flag, where `run` has a signalfd: reading that would cost more than an event does. */
 static volatile sig_atomic_t was_interrupted;
@@ -62,7 +73,7 @@ static SolveEnd simulate(Sim *sim, size_t count, const Options *options, double 
     return end;
 }
 
-static ExitStatus print_outcome(Sim *sim, size_t count, const SolveEnd *end, bool json)
+static Record collect_results(Sim *sim, size_t count, const SolveEnd *end)
 {
     Record *results = memory_new(count, sizeof *results);
     const Object **roots = memory_new(count, sizeof(const Object *));
@@ -79,19 +90,75 @@ static ExitStatus print_outcome(Sim *sim, size_t count, const SolveEnd *end, boo
     }
     free(roots);
     free(results);
-    ExitStatus status = summary_print_result(record_root(&merged), json);
-    record_free(&merged);
-    return status;
+    return merged;
 }
 
-static ExitStatus simulate_cluster(const Cluster *cluster, const Options *options, double deadline)
+/* What the node's daemon would reply to a `history` request. */
+static Record history_reply(History *history, const Node *node, double now)
 {
-    size_t count = cluster->node_count;
-    Log log = {.threshold = options->verbosity > 1 ? NOTICE_DEBUG : NOTICE_INFO};
-    NodeObserver observer = options->verbosity > 0 ? log_observer(&log) : (NodeObserver){0};
-    NodeConfig *configs = memory_new(count, sizeof *configs);
+    NodeReport report = node_report(node, now);
+    Writer writer = {0};
+    writer_open_map(&writer, NULL);
+    report_write_status(&writer, node, now);
+    history_write(history, &writer, &report);
+    writer_close(&writer);
+    return record_from(&writer);
+}
+
+static bool write_outputs(const Job *job, const Sim *sim, const Object *result, Error *error)
+{
+    size_t count = job->cluster->node_count;
+    Record *replies = memory_new(count, sizeof *replies);
+    const Object **roots = memory_new(count, sizeof(const Object *));
     for (size_t i = 0; i < count; i++) {
-        configs[i] = setup_config(&cluster->nodes[i], observer);
+        replies[i] = history_reply(job->histories[i], sim_node(sim, i), sim_now(sim));
+        roots[i] = record_root(&replies[i]);
+    }
+    char source[80];
+    snprintf(source, sizeof source, "simulated network and clock, seed %" PRIu64,
+             job->options->network.seed);
+    Account account = {
+        .title = job->options->operand,
+        .source = source,
+        .seconds = field_number(result, "simulated_seconds"),
+        .result = result,
+        .replies = roots,
+    };
+    bool is_written = outputs_write(&job->outputs, &account, error);
+    for (size_t i = 0; i < count; i++) {
+        record_free(&replies[i]);
+    }
+    free(roots);
+    free(replies);
+    return is_written;
+}
+
+static ExitStatus solve(const Job *job, Sim *sim)
+{
+    SolveEnd end = simulate(sim, job->cluster->node_count, job->options, job->deadline);
+    Record result = collect_results(sim, job->cluster->node_count, &end);
+    Error error;
+    bool has_failed =
+        outputs_are_wanted(&job->outputs) && !write_outputs(job, sim, record_root(&result), &error);
+    ExitStatus status = summary_print_result(record_root(&result), job->options->json);
+    record_free(&result);
+    return has_failed ? program_fail(EXIT_BAD_INPUT, &error, false) : status;
+}
+
+static ExitStatus simulate_cluster(Job *job)
+{
+    const Options *options = job->options;
+    size_t count = job->cluster->node_count;
+    Log log = {.threshold = options->verbosity > 1 ? NOTICE_DEBUG : NOTICE_INFO};
+    NodeConfig *configs = memory_new(count, sizeof *configs);
+    job->histories = memory_new(count, sizeof(History *));
+    for (size_t i = 0; i < count; i++) {
+        NodeObserver observer = options->verbosity > 0 ? log_observer(&log) : (NodeObserver){0};
+        if (outputs_are_wanted(&job->outputs)) {
+            job->histories[i] = history_new();
+            observer = history_observer(job->histories[i], observer);
+        }
+        configs[i] = setup_config(&job->cluster->nodes[i], observer);
     }
     Error error;
     ExitStatus status = EXIT_DONE;
@@ -99,27 +166,34 @@ static ExitStatus simulate_cluster(const Cluster *cluster, const Options *option
     if (sim == NULL) {
         status = program_fail(EXIT_BAD_INPUT, &error, options->json);
     } else {
-        SolveEnd end = simulate(sim, count, options, deadline);
-        status = print_outcome(sim, count, &end, options->json);
+        status = solve(job, sim);
         sim_free(sim);
     }
     for (size_t i = 0; i < count; i++) {
         setup_config_free(&configs[i]);
+        history_free(job->histories[i]);
     }
+    free(job->histories);
     free(configs);
     return status;
 }
 
 static ExitStatus run(const Options *options)
 {
-    double deadline = clock_now() + options->timeout;
+    Job job = {
+        .options = options,
+        .outputs = {options->trace, options->report, options->operand},
+        .deadline = clock_now() + options->timeout,
+    };
     Error error;
-    Cluster *cluster = cluster_load(options->operand, options_overrides(options), &error);
-    if (cluster == NULL) {
+    if (outputs_check(&job.outputs, &error)) {
+        job.cluster = cluster_load(options->operand, options_overrides(options), &error);
+    }
+    if (job.cluster == NULL) {
         return program_fail(EXIT_BAD_INPUT, &error, options->json);
     }
-    ExitStatus status = simulate_cluster(cluster, options, deadline);
-    cluster_free(cluster);
+    ExitStatus status = simulate_cluster(&job);
+    cluster_free(job.cluster);
     return status;
 }
 
@@ -131,6 +205,6 @@ const Command COMMAND_SIM = {
                    "real daemons;\nthe network and the clock are simulated, and one seed always "
                    "gives one result.",
     .options = OPTION_SEED | OPTION_DELAY | OPTION_LOSS | OPTION_DUPLICATE | OPTION_SET |
-               OPTION_TIMEOUT | OPTION_VERBOSE,
+               OPTION_TIMEOUT | OPTION_TRACE | OPTION_REPORT | OPTION_VERBOSE,
     .run = run,
 };

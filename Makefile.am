@@ -23,6 +23,7 @@ include lib/model/local.mk
 include lib/solve/local.mk
 include lib/node/local.mk
 include lib/sim/local.mk
+include lib/api/local.mk
 include daemon/config/local.mk
 include daemon/common/local.mk
 include daemon/report/local.mk

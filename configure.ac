@@ -23,5 +23,5 @@ AC_SEARCH_LIBS([ldl_numeric], [ldl], [], [AC_MSG_ERROR([SuiteSparse's LDL is nee
 PKG_CHECK_MODULES([CHECK], [check], [have_check=yes], [have_check=no])
 AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
 
-AC_CONFIG_FILES([Makefile])
+AC_CONFIG_FILES([Makefile asymm.pc])
 AC_OUTPUT

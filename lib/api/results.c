@@ -1,0 +1,106 @@
+/* The public calls that tell how far a node has come. */
+#include "api/handle.h"
+#include "base/memory.h"
+
+#include <math.h>
+#include <string.h>
+
+/* The public numbers are fixed; the internal ones need not be. */
+static const asymm_status STATUSES[] = {
+    [STATUS_WAITING] = ASYMM_WAITING,     [STATUS_RUNNING] = ASYMM_RUNNING,
+    [STATUS_CONVERGED] = ASYMM_CONVERGED, [STATUS_INFEASIBLE] = ASYMM_INFEASIBLE,
+    [STATUS_UNBOUNDED] = ASYMM_UNBOUNDED, [STATUS_STALLED] = ASYMM_STALLED,
+    [STATUS_LIMIT] = ASYMM_LIMIT,         [STATUS_FAILED] = ASYMM_FAILED,
+};
+
+/* Before the start the report has no model. */
+static NodeReport report_of(const asymm_node *node)
+{
+    if (node->machine != NULL) {
+        return node_report(node->machine, node->now);
+    }
+    if (node->stage == STAGE_FINISHED) {
+        return node->result;
+    }
+    return (NodeReport){.status = STATUS_WAITING, .reason = "the node has not started"};
+}
+
+void handle_keep_result(asymm_node *node)
+{
+    NodeReport report = report_of(node);
+    report.reason = node->reason = text_clone(report.reason);
+    report.point = node->point = vector_clone(report.point, node->model->size);
+    report.multipliers = node->multipliers =
+        vector_clone(report.multipliers, node->model->row_count);
+    report.name = node->name;
+    report.finding = "";
+    node->result = report;
+    node->machine = NULL;
+    node->stage = STAGE_FINISHED;
+}
+
+asymm_status asymm_node_status(const asymm_node *node)
+{
+    return STATUSES[report_of(node).status];
+}
+
+const char *asymm_status_name(asymm_status status)
+{
+    for (Status inner = STATUS_WAITING; inner <= STATUS_FAILED; inner++) {
+        if (STATUSES[inner] == status) {
+            return status_name(inner);
+        }
+    }
+    return "unknown";
+}
+
+const char *asymm_node_reason(const asymm_node *node)
+{
+    return report_of(node).reason;
+}
+
+double asymm_node_figure(const asymm_node *node, const char *key)
+{
+    NodeReport report = report_of(node);
+    const struct {
+        const char *key;
+        double value;
+    } figures[] = {
+        {"objective", report.objective},       {"violation", report.violation},
+        {"disagreement", report.disagreement}, {"stationarity", report.stationarity},
+        {"cycles", (double)report.cycles},     {"wakeups", (double)report.wakeups},
+        {"messages", (double)report.messages}, {"bytes", (double)report.bytes},
+    };
+    for (size_t i = 0; report.model != NULL && i < sizeof figures / sizeof *figures; i++) {
+        if (key != NULL && strcmp(key, figures[i].key) == 0) {
+            return figures[i].value;
+        }
+    }
+    return NAN;
+}
+
+static const double *counted(const double *values, size_t size, size_t *count)
+{
+    if (count != NULL) {
+        *count = size;
+    }
+    return values;
+}
+
+const double *asymm_node_variable(const asymm_node *node, const char *name, size_t *count)
+{
+    NodeReport report = report_of(node);
+    for (size_t i = 0; report.model != NULL && i < report.model->variable_count; i++) {
+        const Variable *variable = &report.model->variables[i];
+        if (name != NULL && strcmp(name, variable->name) == 0) {
+            return counted(report.point + variable->offset, shape_size(variable->shape), count);
+        }
+    }
+    return counted(NULL, 0, count);
+}
+
+const double *asymm_node_multipliers(const asymm_node *node, size_t *count)
+{
+    NodeReport report = report_of(node);
+    return counted(report.multipliers, report.model != NULL ? report.model->row_count : 0, count);
+}

@@ -8,10 +8,10 @@ CC := clang
 CPPFLAGS := -D_GNU_SOURCE -DPACKAGE_VERSION='"fuzz"' -Ilib -Idaemon -Itests \
 	$(shell pkg-config --cflags $(PACKAGES))
 CFLAGS := -std=c11 -ffp-contract=off -O1 -gline-tables-only -fno-omit-frame-pointer $(INSTRUMENT)
-LDLIBS := $(shell pkg-config --libs $(PACKAGES)) -lm
+LDLIBS := $(shell pkg-config --libs $(PACKAGES)) -lcamd -lldl -lm
 
-SOURCES := $(filter-out %/main.c, $(wildcard lib/*/*.c tests/fuzz/support/*.c \
-	daemon/config/*.c daemon/common/*.c daemon/server/*.c))
+SOURCES := $(filter-out %/main.c daemon/ctl/%, \
+	$(wildcard lib/*/*.c daemon/*/*.c tests/fuzz/support/*.c))
 
 # Tracing comparisons would take almost half of a node's time, and edits and dictionaries already
 # supply the values that lib/ compares with.

@@ -1,12 +1,20 @@
 #include "common/log.h"
 
 #include "common/escape.h"
+#include "common/program.h"
 
 #include <inttypes.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
+#include <syslog.h>
 #include <time.h>
+
+static const int PRIORITIES[] = {
+    [NOTICE_DEBUG] = LOG_DEBUG,
+    [NOTICE_INFO] = LOG_INFO,
+    [NOTICE_WARNING] = LOG_WARNING,
+};
 
 static void append_time(Buffer *line)
 {
@@ -30,7 +38,11 @@ void log_line(const Log *log, NoticeLevel level, const char *node, const char *f
     va_end(arguments);
 
     Buffer line = {0};
-    append_time(&line);
+    if (program_has_journal()) { /* it keeps the time itself */
+        buffer_format(&line, "<%d>", PRIORITIES[level]);
+    } else {
+        append_time(&line);
+    }
     escape_append(&line, node, strlen(node), ESCAPE_LINE);
     buffer_format(&line, ": %s", level == NOTICE_WARNING ? "warning: " : "");
     escape_append(&line, text, strlen(text), ESCAPE_LINE);

@@ -2,21 +2,28 @@
 
 #include "common/escape.h"
 #include "common/json.h"
+#include "config/key.h"
 
 #include <errno.h>
 #include <sched.h>
 #include <signal.h>
+#include <stdint.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 #include <sys/resource.h>
 #include <sys/signalfd.h>
+#include <sys/stat.h>
+#include <syslog.h>
 #include <unistd.h>
 
 /* Weak, since another BLAS may stand in for OpenBLAS. */
 void openblas_set_num_threads(int count) __attribute__((weak));
+int openblas_get_num_threads(void) __attribute__((weak));
 
 static cpu_set_t allowed_processors;
 static bool is_confined;
+static bool has_journal;
 
 /* A threaded OpenBLAS starts a spinning thread for each processor that it sees while it is loaded.
  * That is before main, and the environment cannot be changed so early. So show it just one. */
@@ -36,19 +43,56 @@ static void confine_to_one_processor(void)
 static void (*const BEFORE_LIBRARIES)(void)
     __attribute__((section(".preinit_array"), used)) = confine_to_one_processor;
 
+/* The variable is inherited, so it counts only if standard error is still the stream it names. */
+static bool finds_journal(void)
+{
+    const char *stream = getenv("JOURNAL_STREAM");
+    struct stat status;
+    if (stream == NULL || fstat(STDERR_FILENO, &status) != 0) {
+        return false;
+    }
+    char ours[48];
+    snprintf(ours, sizeof ours, "%ju:%ju", (uintmax_t)status.st_dev, (uintmax_t)status.st_ino);
+    return strcmp(stream, ours) == 0;
+}
+
+bool program_has_journal(void)
+{
+    return has_journal;
+}
+
+size_t program_use_threads(size_t count)
+{
+    if (openblas_set_num_threads == NULL || openblas_get_num_threads == NULL) {
+        return 1;
+    }
+    openblas_set_num_threads((int)count);
+    return (size_t)openblas_get_num_threads();
+}
+
 void program_start(void)
 {
+    has_journal = finds_journal();
     if (is_confined) {
         sched_setaffinity(0, sizeof allowed_processors, &allowed_processors);
     }
-    if (openblas_set_num_threads != NULL) {
-        openblas_set_num_threads(1);
-    }
+    program_use_threads(1);
     struct rlimit limit;
     if (getrlimit(RLIMIT_NOFILE, &limit) == 0) {
         limit.rlim_cur = limit.rlim_max;
         setrlimit(RLIMIT_NOFILE, &limit);
     }
+}
+
+bool program_check_arguments(int count, char **arguments, Error *error)
+{
+    for (int i = 0; i < count; i++) {
+        if (key_find_secret(arguments[i]) != NULL) {
+            return error_set(error, "a secret key is on the command line, where other users can "
+                                    "see it; make a new one, and pass it in a file");
+        }
+    }
+    return true;
 }
 
 ExitStatus program_print(const char *key, const char *text, bool json)
@@ -73,11 +117,25 @@ ExitStatus program_print_version(const char *program, bool json)
     return program_print("version", PACKAGE_VERSION, json);
 }
 
+/* The journal makes an entry of each line. */
+static void tell_journal(const char *text)
+{
+    while (*text != '\0') {
+        size_t length = strcspn(text, "\n");
+        fprintf(stderr, "<%d>%.*s\n", LOG_ERR, (int)length, text);
+        text += length + (text[length] != '\0');
+    }
+}
+
 ExitStatus program_fail(ExitStatus status, const Error *error, bool json)
 {
     Buffer message = {0};
     escape_append(&message, error->text, strlen(error->text), ESCAPE_PARAGRAPH);
-    fprintf(stderr, "%s: %s\n", program_invocation_short_name, message.data);
+    if (has_journal) {
+        tell_journal(message.data);
+    } else {
+        fprintf(stderr, "%s: %s\n", program_invocation_short_name, message.data);
+    }
     buffer_free(&message);
     if (json) {
         program_print("error", error->text, true);

@@ -4,6 +4,8 @@
 
 #include "base/error.h"
 
+#include <stddef.h>
+
 typedef enum {
     EXIT_DONE = 0, /* or converged */
     EXIT_UNSOLVED = 1,
@@ -14,6 +16,15 @@ typedef enum {
 /* Call first in main. Keeps BLAS to one thread, and raises the descriptor limit as far as allowed.
  */
 void program_start(void);
+
+/* Whether standard error goes to systemd's journal. */
+bool program_has_journal(void);
+
+/* Lets BLAS use so many threads. Returns how many it will, which may be fewer. */
+size_t program_use_threads(size_t count);
+
+/* Refuses a secret key. Call it before any error can quote an argument. */
+bool program_check_arguments(int count, char **arguments, Error *error);
 
 /* Prints the text as it is or, if `json`, as {KEY: TEXT}. Returns EXIT_DONE. */
 ExitStatus program_print(const char *key, const char *text, bool json);

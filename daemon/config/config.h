@@ -6,8 +6,12 @@
 #include "model/model.h"
 #include "solve/settings.h"
 
-/* If this is set in the environment, it names the secret key's file in place of `key_file`. */
+/* In the environment, these win over a node file's `key_file`, `state` and `control`. */
 #define KEY_FILE_VARIABLE "ASYMM_KEY_FILE"
+#define STATE_VARIABLE "ASYMM_STATE"
+#define CONTROL_VARIABLE "ASYMM_CONTROL"
+
+typedef struct NodeSource NodeSource; /* the file and its data, as they were read */
 
 typedef struct {
     char *name;
@@ -29,6 +33,7 @@ typedef struct {
     bool is_insecure;
     Model *model;
     Settings settings;
+    NodeSource *source; /* only from node_file_load_here */
 } NodeFile;
 
 /* Each item is "solver.KEY=VALUE", and wins over the file. */
@@ -41,11 +46,15 @@ typedef struct {
 bool config_is_cluster(const char *path, bool *is_cluster, Error *error);
 
 NodeFile *node_file_load(const char *path, Overrides overrides, Error *error);
+/* For the daemon: the environment has its say on `state` and `control`, and the source is kept. */
+NodeFile *node_file_load_here(const char *path, Error *error);
 void node_file_free(NodeFile *file);
 
 /* Finds a node's control endpoint without reading its data or compiling its problem. Release the
  * result with free(). */
 char *node_file_control(const char *path, Error *error);
+/* The same after STATE_VARIABLE and CONTROL_VARIABLE. */
+char *node_file_control_here(const char *path, Error *error);
 
 /* The node's keys if its control socket asks for a key; otherwise they are left as they are. */
 bool node_file_control_keys(const char *path, KeyPair *keys, Error *error);

@@ -19,6 +19,8 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/config/document_write.c \
 	daemon/config/endpoint.c \
 	daemon/config/endpoint.h \
+	daemon/config/environment.c \
+	daemon/config/environment.h \
 	daemon/config/files.c \
 	daemon/config/files.h \
 	daemon/config/key.c \
@@ -27,6 +29,7 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/config/names.h \
 	daemon/config/network.c \
 	daemon/config/node_file.c \
+	daemon/config/node_source.h \
 	daemon/config/problem_section.c \
 	daemon/config/sections.h \
 	daemon/config/security_section.c \

@@ -2,6 +2,8 @@
 
 #include "base/memory.h"
 #include "config/endpoint.h"
+#include "config/environment.h"
+#include "config/node_source.h"
 #include "config/sections.h"
 #include "config/security_section.h"
 #include "config/text.h"
@@ -140,8 +142,9 @@ static bool read_neighbours(const Source *source, NodeFile *file, Error *error)
     return ok && security_read(source, map, file, error);
 }
 
-static bool read_sections(Source *source, Overrides overrides, NodeFile *file, Error *error)
+static bool read_sections(NodeSource *kept, Overrides overrides, NodeFile *file, Error *error)
 {
+    Source *source = &kept->source;
     const Value *overridden = solver_section_from_overrides(&source->pool, overrides, error);
     const Value *problem = map_get(source->root, "problem");
     file->settings = settings_default();
@@ -151,39 +154,75 @@ static bool read_sections(Source *source, Overrides overrides, NodeFile *file, E
         !problem_section_check(problem, error)) {
         return false;
     }
-    DataFiles files = {.folder = source->folder};
-    file->model = problem_section_compile(problem, &files, error);
-    data_files_free(&files);
+    kept->files = (DataFiles){.folder = source->folder};
+    file->model = problem_section_compile(problem, &kept->files, error);
     return file->model != NULL;
 }
 
-NodeFile *node_file_load(const char *path, Overrides overrides, Error *error)
+static void drop_source(NodeFile *file)
+{
+    if (file->source != NULL) {
+        data_files_free(&file->source->files);
+        source_free(&file->source->source);
+        free(file->source);
+        file->source = NULL;
+    }
+}
+
+static NodeFile *load(const char *path, Overrides overrides, bool is_here, Error *error)
 {
     NodeFile *file = memory_new(1, sizeof *file);
-    Source source;
-    bool ok = source_read(&source, path, SOURCE_NODE, error) &&
-              read_identity(&source, file, error) && read_neighbours(&source, file, error) &&
-              read_sections(&source, overrides, file, error);
-    source_free(&source);
-    if (!ok) {
+    file->source = memory_new(1, sizeof *file->source);
+    Source *source = &file->source->source;
+    bool ok = source_read(source, path, SOURCE_NODE, error);
+    if (ok && is_here) {
+        ok = environment_override(source, error);
+        environment_complete(source);
+    }
+    if (!ok || !read_identity(source, file, error) || !read_neighbours(source, file, error) ||
+        !read_sections(file->source, overrides, file, error)) {
         node_file_free(file);
         return NULL;
+    }
+    if (!is_here) {
+        drop_source(file);
     }
     return file;
 }
 
-char *node_file_control(const char *path, Error *error)
+NodeFile *node_file_load(const char *path, Overrides overrides, Error *error)
+{
+    return load(path, overrides, false, error);
+}
+
+NodeFile *node_file_load_here(const char *path, Error *error)
+{
+    return load(path, (Overrides){0}, true, error);
+}
+
+static char *find_control(const char *path, bool is_here, Error *error)
 {
     NodeFile file = {0};
     Source source;
     char *control = NULL;
     if (source_read(&source, path, SOURCE_NODE, error) &&
+        (!is_here || environment_override(&source, error)) &&
         read_state_and_control(&source, &file, error)) {
         control = endpoint_for_client(file.control);
     }
     source_free(&source);
     node_file_clear(&file);
     return control;
+}
+
+char *node_file_control(const char *path, Error *error)
+{
+    return find_control(path, false, error);
+}
+
+char *node_file_control_here(const char *path, Error *error)
+{
+    return find_control(path, true, error);
 }
 
 bool node_file_control_keys(const char *path, KeyPair *keys, Error *error)
@@ -209,6 +248,7 @@ void node_file_clear(NodeFile *file)
     free(file->state);
     free(file->control_keys);
     model_free(file->model);
+    drop_source(file);
     *file = (NodeFile){0};
 }
 

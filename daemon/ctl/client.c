@@ -49,7 +49,7 @@ Client *client_open(char *const *endpoints, size_t count, const ClientKeys *keys
     };
     bool is_open = client->context != NULL;
     for (size_t i = 0; is_open && i < count; i++) {
-        is_open = connect_to(client, i, keys, error);
+        is_open = connect_to(client, i, keys != NULL ? &keys[i] : NULL, error);
     }
     if (!is_open) {
         client_close(client);

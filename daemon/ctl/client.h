@@ -17,7 +17,8 @@ typedef struct {
 } ClientKeys;
 
 /* The endpoints must outlive the client. Their daemons need not be up yet. `keys` is NULL for
- * daemons that are known to ask for none; otherwise a refused handshake is explained. */
+ * daemons that are known to ask for none; otherwise it has an item for each, and a refused
+ * handshake is explained. */
 Client *client_open(char *const *endpoints, size_t count, const ClientKeys *keys, Error *error);
 /* NULL is allowed. */
 void client_close(Client *client);

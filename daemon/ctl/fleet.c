@@ -61,6 +61,17 @@ static bool redirect(int descriptor, const char *path, int flags)
     return opened >= 0 && dup2(opened, descriptor) >= 0;
 }
 
+/* Each daemon has its own key, folder and socket, also where `run` is part of a service. */
+static void forget_own_service(void)
+{
+    static const char *const VARIABLES[] = {KEY_FILE_VARIABLE,   STATE_VARIABLE,
+                                            CONTROL_VARIABLE,    "STATE_DIRECTORY",
+                                            "RUNTIME_DIRECTORY", "NOTIFY_SOCKET"};
+    for (size_t i = 0; i < sizeof VARIABLES / sizeof VARIABLES[0]; i++) {
+        unsetenv(VARIABLES[i]);
+    }
+}
+
 static _Noreturn void become_daemon(const Launch *launch, const char *node_file, const char *log)
 {
     if (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0 || getppid() != launch->parent) {
@@ -70,7 +81,7 @@ static _Noreturn void become_daemon(const Launch *launch, const char *node_file,
     sigset_t none;
     sigemptyset(&none);
     sigprocmask(SIG_SETMASK, &none, NULL);
-    unsetenv(KEY_FILE_VARIABLE); /* each daemon has its own key */
+    forget_own_service();
     char done[16];
     snprintf(done, sizeof done, "%d", launch->done_descriptor);
     if ((launch->verbosity > 0 || redirect(STDERR_FILENO, log, O_WRONLY | O_CREAT)) &&

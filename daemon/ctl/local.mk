@@ -3,6 +3,8 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/ctl/client.c \
 	daemon/ctl/client.h \
 	daemon/ctl/command.h \
+	daemon/ctl/entries.c \
+	daemon/ctl/entries.h \
 	daemon/ctl/fleet.c \
 	daemon/ctl/fleet.h \
 	daemon/ctl/keygen.c \
@@ -17,11 +19,15 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/ctl/query.h \
 	daemon/ctl/result.c \
 	daemon/ctl/run.c \
+	daemon/ctl/services.c \
+	daemon/ctl/services.h \
 	daemon/ctl/sim.c \
 	daemon/ctl/split.c \
 	daemon/ctl/status.c \
 	daemon/ctl/summary.c \
 	daemon/ctl/summary.h \
+	daemon/ctl/targets.c \
+	daemon/ctl/targets.h \
 	daemon/ctl/wait.c \
 	daemon/ctl/workspace.c \
 	daemon/ctl/workspace.h

@@ -104,12 +104,8 @@ static ExitStatus dispatch(int count, char **arguments)
 {
     Error error;
     bool json = wants_json(count, arguments);
-    for (int i = 0; i < count; i++) { /* first, since the errors below quote arguments */
-        if (key_find_secret(arguments[i]) != NULL) {
-            error_set(&error, "a secret key is on the command line, where other users can see it; "
-                              "make a new one, and pass it in a file");
-            return program_fail(EXIT_BAD_INPUT, &error, json);
-        }
+    if (!program_check_arguments(count, arguments, &error)) {
+        return program_fail(EXIT_BAD_INPUT, &error, json);
     }
     if (count > 0 && strcmp(arguments[0], "--json") == 0) {
         count--;

@@ -1,63 +1,36 @@
 #include "ctl/query.h"
 
 #include "common/clock.h"
-#include "config/endpoint.h"
 #include "ctl/summary.h"
 
 #include <math.h>
-#include <stdlib.h>
 
 static const double USUAL_PATIENCE_SECONDS = 2;
 /* A result may hold millions of numbers. */
 static const double RESULT_PATIENCE_SECONDS = 10;
 
-static char *find_endpoint(const Options *options, Error *error)
-{
-    if ((options->config == NULL) == (options->control == NULL)) {
-        error_set(error, "name the node with either -c NODE.yaml or --control ENDPOINT");
-        return NULL;
-    }
-    if (options->config != NULL) {
-        return node_file_control(options->config, error);
-    }
-    Value given = {.kind = VALUE_TEXT, .text = options->control};
-    return endpoint_read(&given, "--control", ENDPOINT_CONNECT, ".", error);
-}
-
-/* What the options leave out comes from the node's own key, which its control socket admits. */
-static bool find_keys(const Options *options, ClientKeys *keys, Error *error)
-{
-    bool has_both = options->key_file != NULL && options->node_key != NULL;
-    if (options->config != NULL && !has_both &&
-        !node_file_control_keys(options->config, &keys->own, error)) {
-        return false;
-    }
-    keys->daemon = keys->own.public_key;
-    if (options->key_file != NULL && !key_pair_load(options->key_file, &keys->own, error)) {
-        return error_wrap(error, "--key-file");
-    }
-    if (options->node_key != NULL &&
-        !key_parse(options->node_key, KEY_PUBLIC, &keys->daemon, error)) {
-        return error_wrap(error, "--node-key");
-    }
-    return keys->daemon.is_set == keys->own.secret_key.is_set ||
-           error_set(error, "give both --key-file and --node-key, or neither");
-}
-
-ExitStatus query_run(const Options *options, ExitStatus (*body)(Query *query))
+ExitStatus query_run_at(const char *place, const Options *options, QueryBody one, QueryBody many)
 {
     Query query = {.options = options};
-    char *endpoint = find_endpoint(options, &query.error);
-    ClientKeys keys = {0};
-    if (endpoint != NULL && find_keys(options, &keys, &query.error)) {
-        query.client = client_open(&endpoint, 1, &keys, &query.error);
+    Targets *targets = &query.targets;
+    if (targets_find(targets, place, options, &query.error) &&
+        (!targets->is_cluster || many != NULL ||
+         error_set(&query.error, "this command is for one node; name its folder, such as %s/%s",
+                   place != NULL ? place : options->config, targets->names[0]))) {
+        query.client = client_open(targets->endpoints, targets->count, targets->keys, &query.error);
     }
+    QueryBody body = targets->is_cluster && many != NULL ? many : one;
     ExitStatus status = query.client != NULL
                             ? body(&query)
                             : program_fail(EXIT_BAD_INPUT, &query.error, options->json);
     client_close(query.client);
-    free(endpoint);
+    targets_free(targets);
     return status;
+}
+
+ExitStatus query_run(const Options *options, QueryBody body)
+{
+    return query_run_at(NULL, options, body, NULL);
 }
 
 double query_patience(const Options *options)

@@ -1,10 +1,9 @@
-/* What the commands share that ask one running node. */
+/* What the commands share that ask running nodes. */
 #ifndef ASYMM_CTL_QUERY_H
 #define ASYMM_CTL_QUERY_H
 
 #include "common/program.h"
-#include "ctl/client.h"
-#include "ctl/options.h"
+#include "ctl/targets.h"
 
 enum {
     QUERY_OPTIONS =
@@ -12,13 +11,19 @@ enum {
 };
 
 typedef struct {
+    Targets targets;
     Client *client;
     const Options *options;
     Error error; /* of the last request that failed */
 } Query;
 
-/* Connects to the node that the options name, and runs `body`. */
-ExitStatus query_run(const Options *options, ExitStatus (*body)(Query *query));
+typedef ExitStatus (*QueryBody)(Query *query);
+
+/* Connects to the one node that the options name, or that runs on this host, and runs `body`. */
+ExitStatus query_run(const Options *options, QueryBody body);
+/* The same for the nodes at `place`, which may be NULL. `many` is for a cluster's folder; without
+ * it, such a folder is refused. */
+ExitStatus query_run_at(const char *place, const Options *options, QueryBody one, QueryBody many);
 
 /* How long a node gets for a quick answer: --timeout, or else a few seconds. */
 double query_patience(const Options *options);

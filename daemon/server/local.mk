@@ -11,6 +11,8 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/server/links.h \
 	daemon/server/listener.c \
 	daemon/server/listener.h \
+	daemon/server/notifier.c \
+	daemon/server/notifier.h \
 	daemon/server/outlet.c \
 	daemon/server/outlet.h \
 	daemon/server/portrait.c \

@@ -113,7 +113,8 @@ static ExitStatus run(int count, char **arguments)
 {
     Arguments parsed;
     Error error;
-    if (!parse(&parsed, count, arguments, &error)) {
+    bool is_valid = parse(&parsed, count, arguments, &error);
+    if (!program_check_arguments(count, arguments, &error) || !is_valid) {
         return program_fail(EXIT_BAD_INPUT, &error, parsed.json);
     }
     if (parsed.help) {

@@ -7,6 +7,7 @@
 #include "common/setup.h"
 #include "server/control.h"
 #include "server/links.h"
+#include "server/notifier.h"
 #include "server/stand_in.h"
 
 #include <math.h>
@@ -31,6 +32,7 @@ struct Server {
     Node *node;
     Checkpoints *checkpoints; /* NULL without `state` */
     int signals;
+    Notifier notifier;
     void *context;
     Gate *gate;
     Control control;
@@ -46,7 +48,7 @@ struct Server {
 static bool open_node(Server *server, Error *error)
 {
     const char *path = server->options.path;
-    server->file = node_file_load(path, (Overrides){0}, error);
+    server->file = node_file_load_here(path, error);
     if (server->file == NULL) {
         return false;
     }
@@ -116,6 +118,7 @@ static bool take_stop_signal(const Server *server)
 
 static ExitStatus sign_off(const Server *server, const NodeReport *report)
 {
+    notifier_stopping(&server->notifier);
     if (!server->options.once) {
         return EXIT_DONE;
     }
@@ -150,11 +153,12 @@ static double keep_alive(void *context, double since, struct pollfd *descriptors
             links_send_frame(server->links, i, &portrait->heartbeats[i]);
         }
     }
+    notifier_tend(&server->notifier, &portrait->report, now);
     server->busy.since = since;
     serve_requests(server, &(struct pollfd){.revents = POLLIN}, &server->busy, now);
     descriptors[POLL_SIGNALS] = (struct pollfd){.fd = server->signals, .events = POLLIN};
     double due = control_prepare(&server->control, &descriptors[POLL_CONTROL]);
-    return lesser(due, server->next_heartbeat);
+    return lesser(lesser(due, server->next_heartbeat), notifier_deadline(&server->notifier));
 }
 
 Server *server_open(const ServerOptions *options, Error *error)
@@ -162,7 +166,8 @@ Server *server_open(const ServerOptions *options, Error *error)
     Server *server = memory_new(1, sizeof *server);
     server->options = *options;
     server->signals = program_catch_signals((const int[]){SIGTERM, SIGINT, 0}, error);
-    if (server->signals >= 0 && open_node(server, error) && open_sockets(server, error)) {
+    if (notifier_open(&server->notifier, error) && server->signals >= 0 &&
+        open_node(server, error) && open_sockets(server, error)) {
         server->stand_in = stand_in_new(keep_alive, server, error);
     }
     if (server->stand_in == NULL) {
@@ -173,6 +178,7 @@ Server *server_open(const ServerOptions *options, Error *error)
     log_line(&options->log, NOTICE_INFO, server->file->name,
              "asymmd %s listens on %s, with control on %s", PACKAGE_VERSION, server->file->listen,
              server->file->control);
+    notifier_ready(&server->notifier);
     return server;
 }
 
@@ -190,6 +196,7 @@ void server_close(Server *server)
     if (server->signals >= 0) {
         close(server->signals);
     }
+    notifier_close(&server->notifier);
     free(server->descriptors);
     free(server);
 }
@@ -199,7 +206,7 @@ static void await_events(Server *server)
 {
     struct pollfd *descriptors = server->descriptors;
     descriptors[POLL_SIGNALS] = (struct pollfd){.fd = server->signals, .events = POLLIN};
-    double due = node_deadline(server->node);
+    double due = lesser(node_deadline(server->node), notifier_deadline(&server->notifier));
     due = lesser(due, control_prepare(&server->control, &descriptors[POLL_CONTROL]));
     due = lesser(due, checkpoints_prepare(server->checkpoints, &descriptors[POLL_CHECKPOINTS]));
     due = lesser(due, links_prepare(server->links, &descriptors[POLL_LINKS]));
@@ -265,10 +272,13 @@ static void handle_events(Server *server)
                      now);
 }
 
-static void announce_result(Server *server)
+static void announce(Server *server)
 {
+    double now = clock_now();
+    NodeReport report = node_report(server->node, now);
+    notifier_tend(&server->notifier, &report, now);
     int *descriptor = &server->options.done_descriptor;
-    if (*descriptor >= 0 && status_is_final(node_report(server->node, clock_now()).status)) {
+    if (*descriptor >= 0 && status_is_final(report.status)) {
         close(*descriptor);
         *descriptor = -1;
     }
@@ -282,7 +292,7 @@ ExitStatus server_run(Server *server)
             break;
         }
         handle_events(server);
-        announce_result(server);
+        announce(server);
     } while (!server->options.once || !node_may_leave(server->node, clock_now()));
     NodeReport report = node_report(server->node, clock_now());
     return sign_off(server, &report);

@@ -24,6 +24,7 @@ typedef struct {
     bool safeguards;
     size_t max_wakeups;
     double time_limit;
+    size_t threads; /* for the driver: the library starts none */
 } Settings;
 
 Settings settings_default(void);

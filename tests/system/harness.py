@@ -15,6 +15,10 @@ import zmq
 
 BIN = Path(os.environ.get("ASYMM_BIN", Path(__file__).parents[2] / "daemon")).resolve()
 PATIENCE = 60  # seconds; only a hang takes this long
+SERVICE_VARIABLES = {
+    *("ASYMM_CONTROL", "ASYMM_KEY_FILE", "ASYMM_STATE", "JOURNAL_STREAM", "NOTIFY_SOCKET"),
+    *("RUNTIME_DIRECTORY", "STATE_DIRECTORY", "SYSTEMD_EXEC_PID", "WATCHDOG_PID", "WATCHDOG_USEC"),
+}
 
 
 def parse(text):
@@ -58,6 +62,12 @@ class Lab:
         self.folder = folder
         self.temporary = folder / "tmp"
         self.temporary.mkdir()
+        # The programs must not find this machine's daemons, or its service manager.
+        self.environment = {
+            **{name: text for name, text in os.environ.items() if name not in SERVICE_VARIABLES},
+            "TMPDIR": str(self.temporary),
+            "ASYMM_ROOT": str(folder),
+        }
         self.processes = []
         self.context = zmq.Context()
 
@@ -77,7 +87,7 @@ class Lab:
         process = subprocess.Popen(
             [*prefix, BIN / program, *map(str, arguments)],
             cwd=self.folder,
-            env={**os.environ, "TMPDIR": str(self.temporary), **(env or {})},
+            env={**self.environment, **(env or {})},
             encoding="utf-8",
             **{"stdout": subprocess.PIPE, "stderr": subprocess.PIPE, **options},
         )

@@ -16,6 +16,7 @@ EXTRA_DIST += \
 	tests/system/test_long_step.py \
 	tests/system/test_mistakes.py \
 	tests/system/test_run.py \
+	tests/system/test_service.py \
 	tests/system/test_sim.py \
 	tests/system/test_strangers.py \
 	tests/system/test_usage.py

@@ -1,0 +1,14 @@
+/* What a daemon keeps of its file, so that `set` changes parameters and nothing else, whatever has
+ * become of the file and its data on disk. */
+#ifndef ASYMM_CONFIG_NODE_SOURCE_H
+#define ASYMM_CONFIG_NODE_SOURCE_H
+
+#include "config/data.h"
+#include "config/source.h"
+
+struct NodeSource {
+    Source source;
+    DataFiles files;
+};
+
+#endif

@@ -23,6 +23,7 @@ lib_libcore_la_SOURCES += \
 	lib/model/plan.h \
 	lib/model/planner.c \
 	lib/model/planner.h \
+	lib/model/planner_density.c \
 	lib/model/planner_gradients.c \
 	lib/model/planner_hessian.c \
 	lib/model/planner_links.c \

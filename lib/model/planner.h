@@ -60,6 +60,7 @@ typedef struct {
     size_t entry_count;
 } Planner;
 
+bool planner_is_too_dense(const Tape *tape);
 bool planner_link(Planner *planner);
 bool planner_find_gradients(Planner *planner);
 bool planner_find_hessian(Planner *planner, Sparsity *sparsity);

@@ -4,7 +4,9 @@ ACLOCAL_AMFLAGS = -I m4
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/lib -I$(srcdir)/daemon -I$(srcdir)/tests \
 	$(MSGPACK_CFLAGS) $(BLAS_CFLAGS) $(ZMQ_CFLAGS) $(YAML_CFLAGS) $(CHECK_CFLAGS)
 # Without contraction, hosts that add the same step to a shared variable get the same bits.
-AM_CFLAGS = -std=c11 -ffp-contract=off -Wall -Wextra
+# The next three flags let loops be vectorised, and change no result.
+AM_CFLAGS = -std=c11 -ffp-contract=off -ftree-vectorize -fno-math-errno -fno-trapping-math \
+	-Wall -Wextra
 
 bin_PROGRAMS =
 EXTRA_PROGRAMS =

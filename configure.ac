@@ -9,6 +9,16 @@ AC_PROG_CC
 AM_PROG_AR
 LT_INIT([disable-static])
 AC_SEARCH_LIBS([exp], [m])
+dnl Vector tanh came to glibc's libmvec in 2.35, with the last of the functions that we use.
+AS_CASE([$host_cpu], [x86_64],
+    [AC_SEARCH_LIBS([_ZGVeN8v_tanh], [mvec],
+        [AC_DEFINE([HAVE_LIBMVEC], [1], [Vector functions of libm are there.])])])
+AC_CACHE_CHECK([for functions chosen by processor], [asymm_cv_target_clones],
+    [AC_LINK_IFELSE([AC_LANG_PROGRAM([[
+__attribute__((target_clones("avx2", "default"))) int zero(void) { return 0; }]], [[return zero();]])],
+        [asymm_cv_target_clones=yes], [asymm_cv_target_clones=no])])
+AS_IF([test "$asymm_cv_target_clones" = yes],
+    [AC_DEFINE([HAVE_TARGET_CLONES], [1], [The loader can choose among clones of a function.])])
 AC_SEARCH_LIBS([pthread_create], [pthread])
 
 PKG_CHECK_MODULES([ZMQ], [libzmq >= 4.2])

@@ -13,3 +13,6 @@ include tests/unit/server.mk
 endif
 
 include tests/system/local.mk
+
+EXTRA_PROGRAMS += tests/bench/model_speed
+tests_bench_model_speed_LDADD = daemon/libdaemon.la

@@ -9,6 +9,8 @@ lib_libcore_la_SOURCES += \
 	lib/base/random.h \
 	lib/base/simd.c \
 	lib/base/simd.h \
+	lib/base/simd_math.c \
+	lib/base/simd_math.h \
 	lib/base/suggest.c \
 	lib/base/suggest.h \
 	lib/base/vector.c \

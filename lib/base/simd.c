@@ -2,22 +2,57 @@
 
 #include <string.h>
 
+/* Separate sums, because the compiler may not reorder one. */
+enum { LANES = 8 };
+
 void simd_clear(double *x, size_t size)
 {
     memset(x, 0, size * sizeof *x);
 }
 
-double simd_sum(const double *x, size_t size)
+SIMD_KERNEL void simd_add(double *restrict y, const double *restrict x, size_t size)
 {
-    double sums[4] = {0};
+    for (size_t i = 0; i < size; i++) {
+        y[i] += x[i];
+    }
+}
+
+static inline double add_lanes(const double *sums)
+{
+    return ((sums[0] + sums[4]) + (sums[2] + sums[6])) +
+           ((sums[1] + sums[5]) + (sums[3] + sums[7]));
+}
+
+SIMD_KERNEL double simd_sum(const double *x, size_t size)
+{
+    double sums[LANES] = {0};
     size_t i = 0;
-    for (; i + 4 <= size; i += 4) {
-        for (size_t lane = 0; lane < 4; lane++) {
+    for (; i + LANES <= size; i += LANES) {
+#pragma GCC unroll 8
+        for (size_t lane = 0; lane < LANES; lane++) {
             sums[lane] += x[i + lane];
         }
     }
+    double sum = add_lanes(sums);
     for (; i < size; i++) {
-        sums[0] += x[i];
+        sum += x[i];
     }
-    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
+    return sum;
+}
+
+SIMD_KERNEL double simd_dot(const double *x, const double *y, size_t size)
+{
+    double sums[LANES] = {0};
+    size_t i = 0;
+    for (; i + LANES <= size; i += LANES) {
+#pragma GCC unroll 8
+        for (size_t lane = 0; lane < LANES; lane++) {
+            sums[lane] += x[i + lane] * y[i + lane];
+        }
+    }
+    double sum = add_lanes(sums);
+    for (; i < size; i++) {
+        sum += x[i] * y[i];
+    }
+    return sum;
 }

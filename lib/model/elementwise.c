@@ -1,5 +1,8 @@
 #include "model/elementwise.h"
 
+#include "base/simd.h"
+#include "base/simd_math.h"
+
 #include <assert.h>
 
 /* The body of a case: one loop with no call through a pointer, which can be vectorised. */
@@ -71,25 +74,46 @@ static double arcsine_slope(double x)
     return 1 / sqrt((1 - x) * (1 + x));
 }
 
-/* These three take exp of a negative number only, which cannot overflow. */
-static double sigmoid(double x)
+static void apply(MathFunction function, const Arguments *arguments, const double *x, double *out)
 {
-    double small = exp(-fabs(x));
-    return (x >= 0 ? 1 : small) / (1 + small);
+    if (arguments->is_scalar) {
+        *out = math_of_scalar(function, *x);
+    } else {
+        math_of_array(function, x, out, arguments->count);
+    }
 }
 
-static double sigmoid_slope(double x)
+/* exp(-|a|), which cannot overflow. The sigmoid, softplus and their derivatives are made from it.
+ */
+static inline void decay(const Arguments *arguments, double *out)
 {
-    double small = exp(-fabs(x));
-    return small / square(1 + small);
+    for (size_t i = 0; i < arguments->count; i++) {
+        out[i] = -fabs(arguments->a[i]);
+    }
+    apply(MATH_EXP, arguments, out, out);
 }
 
-static double softplus(double x)
+/* exp(-a^2) */
+static void bell(const Arguments *arguments, double *out)
 {
-    return (x > 0 ? x : 0) + log1p(exp(-fabs(x)));
+    for (size_t i = 0; i < arguments->count; i++) {
+        out[i] = -square(arguments->a[i]);
+    }
+    apply(MATH_EXP, arguments, out, out);
 }
 
-void function_values(Function function, const Arguments *arguments, double *out)
+static double sigmoid(double x, double decayed)
+{
+    return (x >= 0 ? 1 : decayed) / (1 + decayed);
+}
+
+static double sigmoid_slope(double decayed)
+{
+    return decayed / square(1 + decayed);
+}
+
+SIMD_KERNEL void function_values(Function function, const Arguments *arguments,
+                                 double *restrict out)
 {
     size_t count = arguments->count;
     const double *a = arguments->a;
@@ -115,39 +139,54 @@ void function_values(Function function, const Arguments *arguments, double *out)
     case FUNCTION_SQRT:
         EACH(sqrt(a[i]));
     case FUNCTION_SIN:
-        EACH(sin(a[i]));
+        apply(MATH_SIN, arguments, a, out);
+        break;
     case FUNCTION_COS:
-        EACH(cos(a[i]));
+        apply(MATH_COS, arguments, a, out);
+        break;
     case FUNCTION_TAN:
-        EACH(tan(a[i]));
+        apply(MATH_TAN, arguments, a, out);
+        break;
     case FUNCTION_ASIN:
-        EACH(asin(a[i]));
+        apply(MATH_ASIN, arguments, a, out);
+        break;
     case FUNCTION_ACOS:
-        EACH(acos(a[i]));
+        apply(MATH_ACOS, arguments, a, out);
+        break;
     case FUNCTION_ATAN:
-        EACH(atan(a[i]));
+        apply(MATH_ATAN, arguments, a, out);
+        break;
     case FUNCTION_SINH:
-        EACH(sinh(a[i]));
+        apply(MATH_SINH, arguments, a, out);
+        break;
     case FUNCTION_COSH:
-        EACH(cosh(a[i]));
+        apply(MATH_COSH, arguments, a, out);
+        break;
     case FUNCTION_TANH:
-        EACH(tanh(a[i]));
+        apply(MATH_TANH, arguments, a, out);
+        break;
     case FUNCTION_EXP:
-        EACH(exp(a[i]));
+        apply(MATH_EXP, arguments, a, out);
+        break;
     case FUNCTION_LOG:
-        EACH(log(a[i]));
+        apply(MATH_LOG, arguments, a, out);
+        break;
     case FUNCTION_ERF:
-        EACH(erf(a[i]));
+        apply(MATH_ERF, arguments, a, out);
+        break;
     case FUNCTION_SIGMOID:
-        EACH(sigmoid(a[i]));
+        decay(arguments, out);
+        EACH(sigmoid(a[i], out[i]));
     case FUNCTION_SOFTPLUS:
-        EACH(softplus(a[i]));
+        decay(arguments, out);
+        apply(MATH_LOG1P, arguments, out, out);
+        EACH((a[i] > 0 ? a[i] : 0) + out[i]);
     default:
         assert(false);
     }
 }
 
-static void by_a(Function function, const Arguments *arguments, double *out)
+SIMD_KERNEL static void by_a(Function function, const Arguments *arguments, double *restrict out)
 {
     size_t count = arguments->count;
     const double *a = arguments->a;
@@ -174,9 +213,11 @@ static void by_a(Function function, const Arguments *arguments, double *out)
     case FUNCTION_SQRT:
         EACH(0.5 / y[i]);
     case FUNCTION_SIN:
-        EACH(cos(a[i]));
+        apply(MATH_COS, arguments, a, out);
+        break;
     case FUNCTION_COS:
-        EACH(-sin(a[i]));
+        apply(MATH_SIN, arguments, a, out);
+        EACH(-out[i]);
     case FUNCTION_TAN:
         EACH(1 + y[i] * y[i]);
     case FUNCTION_ASIN:
@@ -186,9 +227,11 @@ static void by_a(Function function, const Arguments *arguments, double *out)
     case FUNCTION_ATAN:
         EACH(1 / (1 + a[i] * a[i]));
     case FUNCTION_SINH:
-        EACH(cosh(a[i]));
+        apply(MATH_COSH, arguments, a, out);
+        break;
     case FUNCTION_COSH:
-        EACH(sinh(a[i]));
+        apply(MATH_SINH, arguments, a, out);
+        break;
     case FUNCTION_TANH:
         EACH(1 - y[i] * y[i]);
     case FUNCTION_EXP:
@@ -196,11 +239,14 @@ static void by_a(Function function, const Arguments *arguments, double *out)
     case FUNCTION_LOG:
         EACH(1 / a[i]);
     case FUNCTION_ERF:
-        EACH(M_2_SQRTPI * exp(-a[i] * a[i]));
+        bell(arguments, out);
+        EACH(M_2_SQRTPI * out[i]);
     case FUNCTION_SIGMOID:
-        EACH(sigmoid_slope(a[i]));
+        decay(arguments, out);
+        EACH(sigmoid_slope(out[i]));
     case FUNCTION_SOFTPLUS:
-        EACH(sigmoid(a[i]));
+        decay(arguments, out);
+        EACH(sigmoid(a[i], out[i]));
     default:
         assert(false);
     }
@@ -267,11 +313,14 @@ static void by_aa(Function function, const Arguments *arguments, double *out)
     case FUNCTION_LOG:
         EACH(-1 / (a[i] * a[i]));
     case FUNCTION_ERF:
-        EACH(-2 * M_2_SQRTPI * a[i] * exp(-a[i] * a[i]));
+        bell(arguments, out);
+        EACH(-2 * M_2_SQRTPI * a[i] * out[i]);
     case FUNCTION_SIGMOID:
-        EACH(sigmoid_slope(a[i]) * (1 - 2 * y[i]));
+        decay(arguments, out);
+        EACH(sigmoid_slope(out[i]) * (1 - 2 * y[i]));
     case FUNCTION_SOFTPLUS:
-        EACH(sigmoid_slope(a[i]));
+        decay(arguments, out);
+        EACH(sigmoid_slope(out[i]));
     default:
         assert(false);
     }

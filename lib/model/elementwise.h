@@ -43,6 +43,7 @@ typedef struct {
     const double *a;
     const double *b;
     const double *y;
+    bool is_scalar; /* the term has one element, for which libm is quicker than a vector function */
 } Arguments;
 
 /* As the user writes it: "+" or "sin". */
@@ -69,6 +70,12 @@ static inline double chain(double a, double b)
         return 0;
     }
     return product;
+}
+
+/* The same but for the sign of a zero, in a form for loops that are to be vectorised. */
+static inline double chain_without_branch(double a, double b)
+{
+    return (a == 0 ? 0 : b) * (b == 0 ? 0 : a);
 }
 
 #endif

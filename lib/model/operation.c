@@ -38,6 +38,7 @@ static void load_chunk(const Term *terms, const Term *term, Range range, Chunk *
         .a = read_operand(&terms[term->a], term->views[0], range, chunk->spread[0]),
         .b = read_operand(&terms[term->b], term->views[1], range, chunk->spread[1]),
         .y = term_values_from(term, range.begin),
+        .is_scalar = shape_size(term->shape) == 1,
     };
 }
 
@@ -68,12 +69,19 @@ bool operation_needs_partial(const Term *terms, const Term *term, Partial partia
            function_has_partial(term->function, partial);
 }
 
-static void add_to_operand(const Term *operand, View view, Range range, const double *shares)
+SIMD_KERNEL static void add_chained(double *restrict sums, const double *a, const double *b,
+                                    size_t size)
 {
-    if (view_is_contiguous(view)) {
-        vector_add_scaled(term_adjoints_from(operand, range.begin), 1, shares, range_size(range));
-    } else {
-        view_add(view, operand->adjoints, range, shares);
+    for (size_t i = 0; i < size; i++) {
+        sums[i] += chain_without_branch(a[i], b[i]);
+    }
+}
+
+SIMD_KERNEL static void add_chained_multiple(double *restrict sums, double a, const double *b,
+                                             size_t size)
+{
+    for (size_t i = 0; i < size; i++) {
+        sums[i] += chain_without_branch(a, b[i]);
     }
 }
 
@@ -83,19 +91,28 @@ static void reverse_chunk(const Term *terms, const Term *term, Partial partial, 
     if (range_is_empty(operand->reach)) {
         return;
     }
-    const double *own = term_adjoints_from(term, range.begin);
     View view = term->views[partial == BY_B];
+    const double *own = term_adjoints_from(term, range.begin);
+    size_t size = range_size(range);
     if (term->function == FUNCTION_ADD ||
         (term->function == FUNCTION_SUBTRACT && partial == BY_A)) {
-        add_to_operand(operand, view, range, own);
+        if (view_is_contiguous(view)) {
+            simd_add(term_adjoints_from(operand, range.begin), own, size);
+        } else {
+            view_add(view, operand->adjoints, range, own);
+        }
         return;
     }
-    double shares[TILE];
-    operation_partials(terms, term, partial, range, shares);
-    for (size_t i = 0; i < range_size(range); i++) {
-        shares[i] = chain(own[i], shares[i]);
+    double slopes[TILE];
+    operation_partials(terms, term, partial, range, slopes);
+    if (view_is_contiguous(view)) {
+        add_chained(term_adjoints_from(operand, range.begin), own, slopes, size);
+        return;
     }
-    add_to_operand(operand, view, range, shares);
+    for (size_t i = 0; i < size; i++) {
+        slopes[i] = chain_without_branch(own[i], slopes[i]);
+    }
+    view_add(view, operand->adjoints, range, slopes);
 }
 
 static void function_reverse(const Term *terms, const Term *term, Range range)
@@ -112,18 +129,15 @@ double operation_reduce(const Term *terms, const Term *term, Range inputs)
     if (term->kind == TERM_SUM) {
         return simd_sum(a, range_size(inputs));
     }
-    return vector_dot(a, term_values_from(&terms[term->b], inputs.begin), range_size(inputs));
+    return simd_dot(a, term_values_from(&terms[term->b], inputs.begin), range_size(inputs));
 }
 
 static void dot_reverse(const Term *operand, const Term *other, double own, Range inputs)
 {
     Range range = range_overlap(inputs, operand->reach);
     if (!range_is_empty(range)) {
-        double *adjoints = term_adjoints_from(operand, range.begin);
-        const double *slopes = term_values_from(other, range.begin);
-        for (size_t i = 0; i < range_size(range); i++) {
-            adjoints[i] += chain(own, slopes[i]);
-        }
+        add_chained_multiple(term_adjoints_from(operand, range.begin), own,
+                             term_values_from(other, range.begin), range_size(range));
     }
 }
 
@@ -204,7 +218,7 @@ static void sum_reverse(const Term *a, const Term *term)
     for (size_t begin = a->reach.begin; begin < a->reach.end; begin += TILE) {
         Range range = next_chunk(begin, a->reach.end);
         view_read(term->views[0], term->adjoints, range, shares);
-        vector_add_scaled(a->adjoints + begin, 1, shares, range_size(range));
+        simd_add(a->adjoints + begin, shares, range_size(range));
     }
 }
 

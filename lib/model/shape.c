@@ -1,5 +1,6 @@
 #include "model/shape.h"
 
+#include "base/simd.h"
 #include "model/problem.h"
 #include "model/range.h"
 
@@ -155,8 +156,57 @@ Range view_readers(View view, size_t size, Range elements)
     return range_times(rows, view.columns);
 }
 
+/* Whether each row of the view is the same run of the array, as for a bias added to a matrix. */
+static bool repeats_a_row(View view)
+{
+    return view.columns != 0 && view.row_step == 0 && view.column_step == 1;
+}
+
+static size_t fewer(size_t a, size_t b)
+{
+    return a < b ? a : b;
+}
+
+/* Writes one period, and then doubles what is written. */
+static void read_repeated_row(View view, const double *array, Range range, double *out)
+{
+    size_t count = range_size(range);
+    Walk walk = walk_from(view, range.begin);
+    size_t head = fewer(walk.left_in_row, count);
+    size_t done = fewer(view.columns, count);
+    vector_copy(out, array + walk.index, head);
+    vector_copy(out + head, array + view.offset, done - head);
+    for (; done < count; done *= 2) {
+        vector_copy(out + done, out, fewer(done, count - done));
+    }
+}
+
+SIMD_KERNEL static void add_to_repeated_row(View view, double *restrict array, Range range,
+                                            const double *restrict terms)
+{
+    size_t count = range_size(range);
+    Walk walk = walk_from(view, range.begin);
+    for (size_t done = 0; done < count;) {
+        size_t run = fewer(walk.left_in_row, count - done);
+        double *sums = array + walk.index;
+        for (size_t i = 0; i < run; i++) {
+            sums[i] += terms[done + i];
+        }
+        done += run;
+        walk = (Walk){view.offset, view.columns};
+    }
+}
+
 void view_read(View view, const double *array, Range range, double *out)
 {
+    if (view.columns == 0 && view.column_step == 0) {
+        vector_fill(out, array[view.offset], range_size(range));
+        return;
+    }
+    if (repeats_a_row(view)) {
+        read_repeated_row(view, array, range, out);
+        return;
+    }
     Walk walk = walk_from(view, range.begin);
     for (size_t i = 0; i < range.end - range.begin; i++) {
         out[i] = array[walk.index];
@@ -168,11 +218,11 @@ void view_add(View view, double *array, Range range, const double *terms)
 {
     size_t count = range.end - range.begin;
     if (view.columns == 0 && view.column_step == 0) {
-        double sum = 0;
-        for (size_t i = 0; i < count; i++) {
-            sum += terms[i];
-        }
-        array[view.offset] += sum;
+        array[view.offset] += simd_sum(terms, count);
+        return;
+    }
+    if (repeats_a_row(view)) {
+        add_to_repeated_row(view, array, range, terms);
         return;
     }
     Walk walk = walk_from(view, range.begin);

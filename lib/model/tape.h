@@ -80,7 +80,7 @@ Step tape_step(const Tape *tape, TermId id);
 
 static inline Arguments step_arguments(Step step, const double *memory)
 {
-    return (Arguments){1, &memory[step.a], &memory[step.b], &memory[step.out]};
+    return (Arguments){1, &memory[step.a], &memory[step.b], &memory[step.out], true};
 }
 
 /* Outside `changed`, x is as in the last call. False if the objective or a row is not finite. */

@@ -33,7 +33,8 @@ build_targets() {
 fuzz() {
     local target=$1 seconds=$2 log=$WORK/$1.log
     local options=(-max_total_time="$seconds" -seed="${ASYMM_TEST_SEED:-1}" -max_len=2048
-        -timeout=20 -entropic_scale_per_exec_time=1 -artifact_prefix="$WORK/failures/$target-")
+        -len_control=20 -timeout=20 -entropic_scale_per_exec_time=1
+        -artifact_prefix="$WORK/failures/$target-")
     local dictionary=tests/fuzz/dictionaries/$target.dict
     [[ -f $dictionary ]] || dictionary=tests/fuzz/dictionaries/msgpack.dict
     mkdir -p "$WORK/found/$target" "$WORK/failures"

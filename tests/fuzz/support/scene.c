@@ -10,10 +10,10 @@ enum { EVENT_LIMIT = 3000 };
 static const Cluster *choose_cluster(Input *input)
 {
     static const char *const PATHS[] = {
-        "tests/fuzz/networks/path.yaml",
-        "tests/fuzz/networks/ring.yaml",
-        "tests/fuzz/networks/infeasible.yaml",
-        "tests/fuzz/networks/unbounded.yaml",
+        "tests/fuzz/networks/path.yaml",       "tests/fuzz/networks/ring.yaml",
+        "tests/fuzz/networks/infeasible.yaml", "tests/fuzz/networks/unbounded.yaml",
+        "tests/fuzz/networks/conflict.yaml",   "tests/fuzz/networks/pinned.yaml",
+        "tests/fuzz/networks/undefined.yaml",
     };
     enum { COUNT = sizeof PATHS / sizeof PATHS[0] };
     static Cluster *clusters[COUNT];

@@ -11,6 +11,7 @@ enum {
     MARGIN_RIGHT = 14,
     MARGIN_TOP = 10,
     MARGIN_BOTTOM = 24,
+    CAPTION_HEIGHT = 14,
     ZERO_ROW_HEIGHT = 26,
     PIXELS_PER_ROW = 34,
     PIXELS_PER_COLUMN = 70,
@@ -56,9 +57,14 @@ static double floor_y(const Chart *chart)
     return chart->height - MARGIN_BOTTOM;
 }
 
+static double top_y(const Chart *chart)
+{
+    return MARGIN_TOP + (chart->has_captions ? CAPTION_HEIGHT : 0);
+}
+
 static double scale_height(const Chart *chart)
 {
-    return floor_y(chart) - MARGIN_TOP - (chart->has_zero ? ZERO_ROW_HEIGHT : 0);
+    return floor_y(chart) - top_y(chart) - (chart->has_zero ? ZERO_ROW_HEIGHT : 0);
 }
 
 static void settle_scale(Chart *chart)
@@ -87,7 +93,8 @@ static double x_of(const Chart *chart, double cycle)
 
 static double y_of_level(const Chart *chart, double level)
 {
-    return MARGIN_TOP + scale_height(chart) * ((chart->high - level) / (chart->high - chart->low));
+    return top_y(chart) +
+           scale_height(chart) * ((chart->high - level) / (chart->high - chart->low));
 }
 
 static double y_of(const Chart *chart, double value)
@@ -195,14 +202,15 @@ void chart_line(Buffer *out, const Chart *chart, const ChartPoint *points, size_
     buffer_free(&dots);
 }
 
-void chart_mark(Buffer *out, const Chart *chart, double cycle, const char *caption, size_t row)
+void chart_mark(Buffer *out, const Chart *chart, double cycle, const char *caption)
 {
     double x = x_of(chart, lesser(cycle, chart->last_cycle));
-    buffer_format(out, "<path class='mark' d='M%.1f %dV%.0f'/>", x, MARGIN_TOP, floor_y(chart));
+    if (cycle > 0) {
+        buffer_format(out, "<path class='mark' d='M%.1f %dV%.0f'/>", x, MARGIN_TOP - 4,
+                      floor_y(chart));
+    }
     if (caption != NULL) {
-        bool fits_right = x < chart->width - 110;
-        buffer_format(out, "<text class='halo %s' x='%.1f' y='%zu'>", fits_right ? "start" : "end",
-                      fits_right ? x + 6 : x - 6, MARGIN_TOP + 14 + 14 * row);
+        buffer_format(out, "<text class='halo' x='%.1f' y='%d'>", x + 5, MARGIN_TOP + 5);
         html_text(out, caption);
         buffer_format(out, "</text>");
     }

@@ -11,12 +11,13 @@ typedef struct {
     double value;
 } ChartPoint;
 
-/* Set the first four fields, then call chart_include with every value, and then draw. */
+/* Set the first five fields, then call chart_include with every value, and then draw. */
 typedef struct {
     double width;
     double height;
     double last_cycle;
     bool is_logarithmic;
+    bool has_captions; /* then there is room for them at the top */
 
     bool has_range;
     bool has_zero; /* a logarithmic chart then has a row for it, below the scale */
@@ -35,7 +36,7 @@ void chart_close(Buffer *out);
 void chart_line(Buffer *out, const Chart *chart, const ChartPoint *points, size_t count,
                 const char *colour, const char *name);
 
-/* A vertical rule. `caption` is text, and may be NULL; captions on different rows do not clash. */
-void chart_mark(Buffer *out, const Chart *chart, double cycle, const char *caption, size_t row);
+/* A vertical rule. `caption` is text to stand above it, and may be NULL. */
+void chart_mark(Buffer *out, const Chart *chart, double cycle, const char *caption);
 
 #endif

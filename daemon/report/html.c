@@ -104,6 +104,6 @@ Label node_colour(size_t node, size_t node_count)
         return DISTINCT[node];
     }
     Label label;
-    snprintf(label.text, sizeof label.text, "hsl(%zu,55%%,44%%)", 25 + 295 * node / node_count);
+    snprintf(label.text, sizeof label.text, "hsl(%zu,58%%,41%%)", 25 + 295 * node / node_count);
     return label;
 }

@@ -147,3 +147,22 @@ Spot *layout_network(const Story *story, double width, double height)
     }
     return spots;
 }
+
+void layout_separate(Spot *spots, size_t count, double gap, double width, double height)
+{
+    for (size_t round = 0; count <= STRESS_NODE_LIMIT && round < ROUNDS; round++) {
+        for (size_t a = 0; a < count; a++) {
+            for (size_t b = 0; b < a; b++) {
+                double dx = spots[a].x - spots[b].x;
+                double dy = spots[a].y - spots[b].y;
+                if (dx * dx + dy * dy < gap * gap) {
+                    move_pair(&spots[a], &spots[b], gap, INFINITY);
+                }
+            }
+        }
+        for (size_t i = 0; i < count; i++) {
+            spots[i] = (Spot){clamp(spots[i].x, -width / 2, width / 2),
+                              clamp(spots[i].y, -height / 2, height / 2)};
+        }
+    }
+}

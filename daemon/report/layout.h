@@ -13,4 +13,7 @@ typedef struct {
  * gets one layout. Release it with free(). */
 Spot *layout_network(const Story *story, double width, double height);
 
+/* Pushes apart the spots that are nearer than `gap`, as far as the same box has room. */
+void layout_separate(Spot *spots, size_t count, double gap, double width, double height);
+
 #endif

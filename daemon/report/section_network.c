@@ -20,7 +20,7 @@ static double choose_radius(const Spot *spots, size_t count)
         }
         sum += nearest;
     }
-    return clamp(0.38 * sum / (double)count, 2, LARGEST_RADIUS);
+    return clamp(0.34 * sum / (double)count, 2, LARGEST_RADIUS);
 }
 
 static void draw_link(Buffer *out, const Story *story, const StoryLink *link, const Spot *spots)
@@ -95,6 +95,8 @@ void section_network(Buffer *out, const Story *story)
     double height = is_large ? 480 : 330;
     Spot *spots = layout_network(story, width - 90, height - 56);
     double radius = choose_radius(spots, story->known_count);
+    double gap = is_large ? 2.7 * radius : 4.4 * radius; /* the latter leaves room for a name */
+    layout_separate(spots, story->known_count, gap, width - 90, height - 56);
     buffer_format(out,
                   "<section id='network'><h2>Network</h2>"
                   "<svg viewBox='%.0f %.0f %.0f %.0f' role='img' aria-label='The network'>\n",

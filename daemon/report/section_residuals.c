@@ -7,7 +7,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { RESIDUAL_COUNT = 3, CAPTION_ROWS = 4 };
+enum { RESIDUAL_COUNT = 3, CAPTION_PIXELS = 55 };
 
 static const char *const RESIDUALS[RESIDUAL_COUNT] = {"violation", "disagreement", "stationarity"};
 
@@ -29,18 +29,17 @@ static const StoryNode *find_narrator(const Story *story)
     return NULL;
 }
 
-void mark_methods(Buffer *out, const Chart *chart, const Story *story, bool with_captions)
+void mark_methods(Buffer *out, const Chart *chart, const Story *story)
 {
     const StoryNode *narrator = find_narrator(story);
     const Object *methods = narrator != NULL ? object_field(narrator->history, "methods") : NULL;
-    for (size_t i = 1; i < object_size(methods); i++) {
-        const Object *change = object_item(methods, i);
+    for (size_t i = 0; i < object_size(methods); i++) {
+        double cycle = (double)field_count(object_item(methods, i), "cycle");
+        double next = field_number(object_item(methods, i + 1), "cycle");
+        bool is_crowded = (next - cycle) / story->last_cycle * chart->width < CAPTION_PIXELS;
         char method[16];
-        char caption[32];
-        snprintf(caption, sizeof caption, "%s from here",
-                 field_text(change, "method", method, sizeof method));
-        chart_mark(out, chart, (double)field_count(change, "cycle"), with_captions ? caption : NULL,
-                   (i - 1) % CAPTION_ROWS);
+        field_text(object_item(methods, i), "method", method, sizeof method);
+        chart_mark(out, chart, cycle, chart->has_captions && !is_crowded ? method : NULL);
     }
 }
 
@@ -109,6 +108,7 @@ static void append_caption(Buffer *out, const Story *story, const Curve *curves)
     }
     buffer_format(out, "<p class='note'>By cycle%s.",
                   story->node_count > 1 ? ", the largest at any node" : "");
+    buffer_format(out, " The method is named above.");
     if (stride > 1) {
         buffer_format(out, " One cycle in %s is shown.", label_count(stride).text);
     }
@@ -136,7 +136,8 @@ static void append_chart(Buffer *out, const Story *story, const Curve *curves)
     Chart chart = {.width = is_large_network(story) ? 1040 : 600,
                    .height = 330,
                    .last_cycle = story->last_cycle,
-                   .is_logarithmic = true};
+                   .is_logarithmic = true,
+                   .has_captions = true};
     for (size_t r = 0; r < RESIDUAL_COUNT; r++) {
         for (size_t i = 0; !curves[r].is_always_zero && i < curves[r].count; i++) {
             chart_include(&chart, curves[r].points[i].value);
@@ -154,7 +155,7 @@ static void append_chart(Buffer *out, const Story *story, const Curve *curves)
             chart_line(out, &chart, curves[r].points, curves[r].count, colour.text, RESIDUALS[r]);
         }
     }
-    mark_methods(out, &chart, story, true);
+    mark_methods(out, &chart, story);
     chart_close(out);
     append_caption(out, story, curves);
 }

@@ -31,7 +31,7 @@ static void append_heading(Buffer *out, const Story *story, const Element *eleme
         buffer_format(out, "%zu nodes", element->holder_count);
     }
     if (element->tie_count > 0 && isfinite(element->gap)) {
-        buffer_format(out, ", %s apart", label_residual(element->gap).text);
+        buffer_format(out, ", gap %s", label_residual(element->gap).text);
     } else if (element->tie_count == 0 && element->holder_count > 1) {
         buffer_format(out, ", not shared");
     }
@@ -66,7 +66,7 @@ static void append_panel(Buffer *out, const Story *story, const Element *element
     buffer_format(out, "<figure%s>", element->holder_count > MANY_LINES ? " class='many'" : "");
     append_heading(out, story, element);
     chart_open(out, &chart, "The value at each node, by cycle");
-    mark_methods(out, &chart, story, false);
+    mark_methods(out, &chart, story);
     for (size_t h = 0; h < element->holder_count; h += stride) {
         draw_holder(out, &chart, story, element->holders[h]);
     }
@@ -85,7 +85,7 @@ static void append_caption(Buffer *out, const Story *story, size_t shown)
     buffer_format(out, "<p class='note'>By cycle%s.",
                   story->node_count > 1 ? ", in each node's colour" : "");
     if (story->elements[0].tie_count > 0) {
-        buffer_format(out, " “Apart” is the largest difference between neighbours at the end.");
+        buffer_format(out, " The gap is the largest difference between neighbours at the end.");
     }
     if (!is_complete) {
         buffer_format(out, " These are %zu of the elements, shared ones first.", shown);
@@ -99,12 +99,12 @@ void section_variables(Buffer *out, const Story *story)
     if (shown == 0 || story->last_cycle == 0) {
         return;
     }
-    bool is_in_pairs = shown <= 2 || shown == 4;
-    Chart chart = {.width = is_in_pairs ? 510 : 335,
-                   .height = is_in_pairs ? 230 : 180,
+    size_t columns = shown < 3 ? shown : 3 - (shown == 4);
+    Chart chart = {.width = floor(1058 / (double)columns) - 18,
+                   .height = columns < 3 ? 230 : 180,
                    .last_cycle = story->last_cycle};
-    buffer_format(out, "<section id='variables'><h2>Variables</h2><div class='panels%s'>\n",
-                  is_in_pairs ? " pairs" : "");
+    buffer_format(out, "<section id='variables'><h2>Variables</h2><div class='panels by%zu'>\n",
+                  columns);
     for (size_t i = 0; i < shown; i++) {
         append_panel(out, story, &story->elements[i], chart);
     }

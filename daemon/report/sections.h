@@ -12,7 +12,7 @@ void section_variables(Buffer *out, const Story *story);
 void section_nodes(Buffer *out, const Story *story);
 
 /* Marks the cycles at which the method changed. */
-void mark_methods(Buffer *out, const Chart *chart, const Story *story, bool with_captions);
+void mark_methods(Buffer *out, const Chart *chart, const Story *story);
 
 /* The graph of a large network takes the page's width, and its nodes go by number. */
 static inline bool is_large_network(const Story *story)

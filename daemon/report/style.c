@@ -49,10 +49,11 @@ static const char FIGURES[] =
     ".ring{fill:var(--card);stroke:var(--bad);stroke-width:2}\n"
     ".beyond{fill:var(--card);stroke:var(--soft);stroke-width:1.5}\n"
     ".number{fill:#fff;font-weight:600;text-anchor:middle}\n"
-    ".panels{display:grid;gap:14px "
-    "18px;grid-template-columns:repeat(auto-fill,minmax(280px,1fr))}\n"
-    ".pairs{grid-template-columns:repeat(auto-fill,minmax(min(400px,100%),1fr))}\n"
-    "figcaption{display:flex;justify-content:space-between;align-items:baseline;padding:0 14px}\n"
+    ".panels{display:grid;gap:14px 18px}\n"
+    "@media(min-width:700px){.by2{grid-template-columns:1fr 1fr}"
+    ".by3{grid-template-columns:1fr 1fr 1fr}}\n"
+    "figcaption{display:flex;justify-content:space-between;align-items:baseline;gap:8px;padding:0 "
+    "14px}\n"
     "figcaption b{font-family:ui-monospace,monospace}\n"
     "figcaption span{font-size:12px;color:var(--soft)}\n";
 

@@ -1,6 +1,7 @@
 #include "report/history.h"
 
 #include "base/memory.h"
+#include "report/selection.h"
 
 #include <pthread.h>
 #include <stdlib.h>
@@ -17,13 +18,6 @@ typedef struct {
     double stationarity;
     double values[HISTORY_ELEMENT_LIMIT];
 } Sample;
-
-/* The elements of x that are followed. They depend on the model alone. */
-typedef struct {
-    size_t indices[HISTORY_ELEMENT_LIMIT];
-    size_t count;
-    size_t public_count; /* these come first */
-} Selection;
 
 struct History {
     pthread_mutex_t lock;
@@ -59,40 +53,17 @@ void history_free(History *history)
     }
 }
 
-/* The variables take turns, so that a large one does not crowd out the rest. */
-static void select_elements(Selection *selection, const Model *model, bool is_private)
-{
-    for (size_t turn = 0; turn < HISTORY_ELEMENT_LIMIT; turn++) {
-        for (size_t v = 0; v < model->variable_count && selection->count < HISTORY_ELEMENT_LIMIT;
-             v++) {
-            const Variable *variable = &model->variables[v];
-            if (variable->is_private == is_private && turn < shape_size(variable->shape)) {
-                selection->indices[selection->count++] = variable->offset + turn;
-            }
-        }
-    }
-}
-
 static bool is_current(const History *history, const NodeReport *report)
 {
     return history->count > 0 && history->epoch == report->epoch &&
            history->fingerprint == report->model->fingerprint;
 }
 
-static Selection selection_of(const Model *model)
-{
-    Selection selection = {0};
-    select_elements(&selection, model, false);
-    selection.public_count = selection.count;
-    select_elements(&selection, model, true);
-    return selection;
-}
-
-static void start_afresh(History *history, const NodeReport *report)
+static void start_afresh(History *history, const NodeReport *report, const Node *node)
 {
     history->epoch = report->epoch;
     history->fingerprint = report->model->fingerprint;
-    history->selection = selection_of(report->model);
+    history->selection = selection_of(report->model, node);
     history->stride = 1;
     history->count = 0;
     history->method_count = 0;
@@ -145,11 +116,11 @@ static void note_method(History *history, const NodeReport *report)
     }
 }
 
-void history_record(History *history, const NodeReport *report)
+void history_record(History *history, const NodeReport *report, const Node *node)
 {
     pthread_mutex_lock(&history->lock);
     if (!is_current(history, report) || report->cycles < history->latest.cycle) {
-        start_afresh(history, report);
+        start_afresh(history, report, node);
     }
     note_method(history, report);
     history->latest = sample_of(report, &history->selection);
@@ -174,7 +145,7 @@ static void record_cycle(void *context, const Node *node)
 {
     History *history = context;
     NodeReport report = node_report(node, 0);
-    history_record(history, &report);
+    history_record(history, &report, node);
     if (history->next.cycle_ended != NULL) {
         history->next.cycle_ended(history->next.context, node);
     }
@@ -237,9 +208,9 @@ static void write_sample(Writer *writer, const Sample *sample, size_t value_coun
 
 void history_write(History *history, Writer *writer, const NodeReport *report)
 {
-    Selection selection = selection_of(report->model);
     pthread_mutex_lock(&history->lock);
     bool has_cycles = is_current(history, report);
+    Selection selection = has_cycles ? history->selection : selection_of(report->model, NULL);
     bool has_result = status_is_final(report->status);
     Sample last = has_result ? sample_of(report, &selection) : history->latest;
 

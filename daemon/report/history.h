@@ -19,8 +19,9 @@ History *history_new(void);
 /* NULL is allowed. */
 void history_free(History *history);
 
-/* Adds the cycle that has just ended. A new epoch, model or solve starts the history afresh. */
-void history_record(History *history, const NodeReport *report);
+/* Adds the cycle that has just ended. A new epoch, model or solve starts the history afresh.
+ * `node` tells which variables are shared, and may be NULL. */
+void history_record(History *history, const NodeReport *report, const Node *node);
 
 /* An observer that records each cycle, and passes every event on to `next`. */
 NodeObserver history_observer(History *history, NodeObserver next);

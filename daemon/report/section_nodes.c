@@ -3,13 +3,15 @@
 #include "report/html.h"
 #include "report/sections.h"
 
+#include <math.h>
+
 enum { COLUMN_COUNT = 10 };
 
 /* The network's residual is its worst node's, which is set in bold. */
 static void append_residual(Buffer *out, const Story *story, const StoryNode *node, const char *key)
 {
     double residual = field_number(node->result, key);
-    bool is_worst = story->node_count > 1 && residual > 0 &&
+    bool is_worst = story->node_count > 1 && residual > 0 && isfinite(residual) &&
                     residual == field_number(story->account.result, key);
     buffer_format(out, "<td%s>%s</td>", is_worst ? " class='worst'" : "",
                   label_residual(residual).text);

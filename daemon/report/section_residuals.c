@@ -108,7 +108,7 @@ static void append_caption(Buffer *out, const Story *story, const Curve *curves)
     }
     buffer_format(out, "<p class='note'>By cycle%s.",
                   story->node_count > 1 ? ", the largest at any node" : "");
-    buffer_format(out, " The method is named above.");
+    buffer_format(out, " The method is named at the top.");
     if (stride > 1) {
         buffer_format(out, " One cycle in %s is shown.", label_count(stride).text);
     }

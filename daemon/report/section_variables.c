@@ -30,8 +30,8 @@ static void append_heading(Buffer *out, const Story *story, const Element *eleme
     } else {
         buffer_format(out, "%zu nodes", element->holder_count);
     }
-    if (element->tie_count > 0 && isfinite(element->gap)) {
-        buffer_format(out, ", gap %s", label_residual(element->gap).text);
+    if (element->tie_count > 0 && isfinite(element->spread)) {
+        buffer_format(out, ", spread %s", label_residual(element->spread).text);
     } else if (element->tie_count == 0 && element->holder_count > 1) {
         buffer_format(out, ", not shared");
     }
@@ -82,10 +82,9 @@ static void append_caption(Buffer *out, const Story *story, size_t shown)
         is_complete &=
             field_count(history, "size") == object_size(object_field(history, "elements"));
     }
-    buffer_format(out, "<p class='note'>By cycle%s.",
-                  story->node_count > 1 ? ", in each node's colour" : "");
+    buffer_format(out, "<p class='note'>By cycle, in each node's colour.");
     if (story->elements[0].tie_count > 0) {
-        buffer_format(out, " The gap is the largest difference between neighbours at the end.");
+        buffer_format(out, " The spread is the largest difference between neighbours at the end.");
     }
     if (!is_complete) {
         buffer_format(out, " These are %zu of the elements, shared ones first.", shown);

@@ -117,9 +117,11 @@ static void tie_elements(Story *story, const StoryLink *link, const Offers *offe
         for (size_t j = 0; ours->elements[i] != NO_ELEMENT && j < theirs->count; j++) {
             if (ours->elements[i] == theirs->elements[j]) {
                 Element *element = &story->elements[ours->elements[i]];
-                double gap = fabs(sample_value(story_last_sample(&story->nodes[link->ends[0]]), i) -
-                                  sample_value(story_last_sample(&story->nodes[link->ends[1]]), j));
-                element->gap = isnan(element->gap) ? element->gap : larger(element->gap, gap);
+                double spread =
+                    fabs(sample_value(story_last_sample(&story->nodes[link->ends[0]]), i) -
+                         sample_value(story_last_sample(&story->nodes[link->ends[1]]), j));
+                element->spread =
+                    isnan(element->spread) ? element->spread : larger(element->spread, spread);
                 element->tie_count++;
             }
         }

@@ -40,7 +40,7 @@ typedef struct {
     size_t holder_count;
     size_t holder_capacity;
     size_t tie_count; /* links over which it is shared */
-    double gap;       /* the largest difference over those links, in the last samples */
+    double spread;    /* the largest difference over those links, in the last samples */
 } Element;
 
 typedef struct {

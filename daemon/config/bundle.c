@@ -13,7 +13,7 @@
 #include <unistd.h>
 
 /* After its heading, the record has a line "HASH NAME" for each file. */
-static const char RECORD_NAME[] = ".asymm-split";
+static const char RECORD_NAME[] = BUNDLE_RECORD;
 static const char RECORD_HEADING[] = "asymm split 1\n";
 
 enum { HASH_DIGITS = 16, READ_LIMIT = 2000 * MEBIBYTE };
@@ -154,6 +154,25 @@ bool bundle_write(const Bundle *bundle, Error *error)
     buffer_free(&both);
     buffer_free(&record);
     return ok;
+}
+
+static bool hand_over(const Bundle *bundle, const char *name, Owner owner, Error *error)
+{
+    char *path = path_join(bundle->folder, name);
+    bool ok = lchown(path, owner.user, owner.group) == 0 ||
+              error_set(error, "%s: cannot give it to user %u: %s; split as a user other than root",
+                        path, owner.user, strerror(errno));
+    free(path);
+    return ok;
+}
+
+bool bundle_hand_over(const Bundle *bundle, const char *extra, Owner owner, Error *error)
+{
+    bool ok = hand_over(bundle, extra, owner, error);
+    for (size_t i = 0; ok && i < bundle->count; i++) {
+        ok = hand_over(bundle, bundle->files[i].name, owner, error);
+    }
+    return ok && hand_over(bundle, ".", owner, error);
 }
 
 void bundle_free(Bundle *bundle)

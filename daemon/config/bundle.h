@@ -6,6 +6,15 @@
 #include "base/buffer.h"
 #include "base/error.h"
 
+#include <sys/types.h>
+
+#define BUNDLE_RECORD ".asymm-split"
+
+typedef struct {
+    uid_t user;
+    gid_t group;
+} Owner;
+
 typedef struct {
     char *name;
     Buffer content;
@@ -26,6 +35,8 @@ void bundle_add(Bundle *bundle, const char *name, Buffer content, unsigned mode)
 bool bundle_check(const Bundle *bundle, Error *error);
 /* Writes the files, and removes unchanged ones of an earlier bundle that this one lacks. */
 bool bundle_write(const Bundle *bundle, Error *error);
+/* Gives the written folder, its files and the file `extra` in it to another user. */
+bool bundle_hand_over(const Bundle *bundle, const char *extra, Owner owner, Error *error);
 void bundle_free(Bundle *bundle);
 
 #endif

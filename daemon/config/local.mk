@@ -5,6 +5,8 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/config/cell.h \
 	daemon/config/cluster.c \
 	daemon/config/cluster.h \
+	daemon/config/compose.c \
+	daemon/config/compose.h \
 	daemon/config/config.h \
 	daemon/config/csv.c \
 	daemon/config/csv.h \

@@ -1,11 +1,14 @@
 #include "config/cluster.h"
 
 #include "base/memory.h"
+#include "config/compose.h"
 #include "config/document.h"
 #include "config/split_data.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 enum { NODE_FILE_KEYS = 7, NEIGHBOUR_KEYS = 2 };
 
@@ -14,6 +17,7 @@ static const char KEY_FILE[] = "node.key";
 typedef struct {
     const Cluster *cluster;
     const SplitOptions *options;
+    const Compose *compose; /* NULL unless the nodes go into containers */
     Pool pool;
     DataFiles files;
     const char **endpoints; /* by node: where its neighbours reach it */
@@ -84,6 +88,16 @@ static bool assign_counted_ports(Splitter *splitter, Names *taken, Error *error)
     return true;
 }
 
+static void assign_services(Splitter *splitter, Names *taken)
+{
+    for (size_t i = 0; i < splitter->cluster->node_count; i++) {
+        Address address = {.kind = HOST_NAME, .port = splitter->options->base_port};
+        (void)snprintf(address.host, sizeof address.host, "%s",
+                       splitter->compose->services[i].name);
+        assign(splitter, taken, i, &address);
+    }
+}
+
 static bool assign_endpoints(Splitter *splitter, Error *error)
 {
     if (splitter->options->endpoints != NULL) {
@@ -93,15 +107,27 @@ static bool assign_endpoints(Splitter *splitter, Error *error)
         return true;
     }
     Names taken = {0};
-    bool ok = assign_stated_ports(splitter, &taken, error) &&
-              assign_counted_ports(splitter, &taken, error);
+    bool ok = true;
+    if (splitter->compose != NULL) {
+        assign_services(splitter, &taken);
+    } else {
+        ok = assign_stated_ports(splitter, &taken, error) &&
+             assign_counted_ports(splitter, &taken, error);
+    }
     names_free(&taken);
     return ok;
 }
 
+static char *folder_path(const Splitter *splitter, size_t node)
+{
+    const char *name = splitter->compose != NULL ? splitter->compose->services[node].folder
+                                                 : splitter->cluster->nodes[node].name;
+    return path_join(splitter->options->directory, name);
+}
+
 static char *key_path(const Splitter *splitter, size_t node)
 {
-    char *folder = path_join(splitter->options->directory, splitter->cluster->nodes[node].name);
+    char *folder = folder_path(splitter, node);
     char *path = path_join(folder, KEY_FILE);
     free(folder);
     return path;
@@ -172,7 +198,7 @@ static bool fill_bundle(Splitter *splitter, size_t index, Bundle *bundle, Error 
 {
     Pool *pool = &splitter->pool;
     const Member *member = &splitter->cluster->source->members[index];
-    bundle->folder = path_join(splitter->options->directory, member->name->text);
+    bundle->folder = folder_path(splitter, index);
     const Value *problem = with_own_data(splitter, member->problem, bundle, error);
     if (problem == NULL) {
         return false;
@@ -196,7 +222,16 @@ static bool fill_bundle(Splitter *splitter, size_t index, Bundle *bundle, Error 
     return true;
 }
 
-bool cluster_split(const Cluster *cluster, const SplitOptions *options, Error *error)
+static bool write_node(const Splitter *splitter, size_t node, const Bundle *bundle, Error *error)
+{
+    const Compose *compose = splitter->compose;
+    return bundle_write(bundle, error) && write_key(splitter, node, error) &&
+           (compose == NULL || compose->user.user == geteuid() ||
+            bundle_hand_over(bundle, KEY_FILE, compose->user, error));
+}
+
+static bool split(const Cluster *cluster, const SplitOptions *options, const Compose *compose,
+                  Error *error)
 {
     if (options->directory[0] == '\0') {
         return error_set(error, "the folder to split into has an empty name; name one");
@@ -204,6 +239,7 @@ bool cluster_split(const Cluster *cluster, const SplitOptions *options, Error *e
     size_t count = cluster->node_count;
     Splitter splitter = {.cluster = cluster,
                          .options = options,
+                         .compose = compose,
                          .files = {.folder = cluster->source->file.folder},
                          .endpoints = memory_new(count, sizeof(char *)),
                          .listens = memory_new(count, sizeof(char *)),
@@ -217,7 +253,7 @@ bool cluster_split(const Cluster *cluster, const SplitOptions *options, Error *e
         ok = fill_bundle(&splitter, i, &bundles[i], error) && bundle_check(&bundles[i], error);
     }
     for (size_t i = 0; i < count; i++) {
-        ok = ok && bundle_write(&bundles[i], error) && write_key(&splitter, i, error);
+        ok = ok && write_node(&splitter, i, &bundles[i], error);
         bundle_free(&bundles[i]);
     }
     free(bundles);
@@ -226,5 +262,21 @@ bool cluster_split(const Cluster *cluster, const SplitOptions *options, Error *e
     free(splitter.listens);
     data_files_free(&splitter.files);
     pool_free(&splitter.pool);
+    return ok;
+}
+
+bool cluster_split(const Cluster *cluster, const SplitOptions *options, Error *error)
+{
+    return split(cluster, options, NULL, error);
+}
+
+bool cluster_split_for_compose(const Cluster *cluster, const SplitOptions *options,
+                               const Compose *compose, Error *error)
+{
+    Bundle top = {.folder = text_clone(options->directory)};
+    bundle_add(&top, COMPOSE_FILE, compose_text(compose), DEFFILEMODE);
+    bool ok = bundle_check(&top, error) && split(cluster, options, compose, error) &&
+              bundle_write(&top, error);
+    bundle_free(&top);
     return ok;
 }

@@ -1,24 +1,34 @@
 /* asymmctl split */
 #include "common/escape.h"
 #include "common/json.h"
+#include "config/compose.h"
 #include "ctl/command.h"
 #include "ctl/summary.h"
 
 #include <stdio.h>
 #include <string.h>
 
-static void print_json(const Cluster *cluster, const char *directory)
+/* `compose` is NULL without --compose, here and below. */
+static void print_json(const Cluster *cluster, const char *directory, const Compose *compose)
 {
     Writer writer = {0};
     Buffer path = {0};
     writer_open_map(&writer, NULL);
     writer_text(&writer, "directory", directory);
+    if (compose != NULL) {
+        buffer_format(&path, "%s/%s", directory, COMPOSE_FILE);
+        writer_text(&writer, "compose", path.data);
+    }
     writer_open_map(&writer, "nodes");
     for (size_t i = 0; i < cluster->node_count; i++) {
         buffer_clear(&path);
-        buffer_format(&path, "%s/%s/node.yaml", directory, cluster->nodes[i].name);
+        buffer_format(&path, "%s/%s/node.yaml", directory,
+                      compose != NULL ? compose->services[i].folder : cluster->nodes[i].name);
         writer_open_map(&writer, cluster->nodes[i].name);
         writer_text(&writer, "file", path.data);
+        if (compose != NULL) {
+            writer_text(&writer, "service", compose->services[i].name);
+        }
         writer_close(&writer);
     }
     writer_close(&writer);
@@ -27,14 +37,39 @@ static void print_json(const Cluster *cluster, const char *directory)
     buffer_free(&path);
 }
 
-static void print_text(const Cluster *cluster, const char *directory)
+static void print_text(const Cluster *cluster, const char *directory, const Compose *compose)
 {
     Buffer shown = {0};
     escape_append(&shown, directory, strlen(directory), ESCAPE_LINE);
-    printf("Wrote %zu node folder%s in %s. Copy each to its host, and there run\n"
-           "  asymmd -c NAME/node.yaml\n",
-           cluster->node_count, plural(cluster->node_count), shown.data);
+    printf("Wrote %zu node folder%s in %s", cluster->node_count, plural(cluster->node_count),
+           shown.data);
+    if (compose == NULL) {
+        printf(". Copy each to its host, and there run\n  asymmd -c NAME/node.yaml\n");
+    } else {
+        printf(", and %s. With the image `asymm` built, run there\n"
+               "  docker compose up -d\n"
+               "  docker compose exec %s asymmctl wait\n",
+               COMPOSE_FILE, compose->services[0].name);
+    }
     buffer_free(&shown);
+}
+
+static ExitStatus write_folders(const Cluster *cluster, const Options *options,
+                                const Compose *compose)
+{
+    Error error;
+    SplitOptions split = {.directory = options->out, .base_port = options->base_port};
+    bool ok = compose != NULL ? cluster_split_for_compose(cluster, &split, compose, &error)
+                              : cluster_split(cluster, &split, &error);
+    if (!ok) {
+        return program_fail(EXIT_BAD_INPUT, &error, options->json);
+    }
+    if (options->json) {
+        print_json(cluster, options->out, compose);
+    } else {
+        print_text(cluster, options->out, compose);
+    }
+    return EXIT_DONE;
 }
 
 static ExitStatus run(const Options *options)
@@ -48,15 +83,9 @@ static ExitStatus run(const Options *options)
     if (cluster == NULL) {
         return program_fail(EXIT_BAD_INPUT, &error, options->json);
     }
-    ExitStatus status = EXIT_DONE;
-    SplitOptions split = {.directory = options->out, .base_port = options->base_port};
-    if (!cluster_split(cluster, &split, &error)) {
-        status = program_fail(EXIT_BAD_INPUT, &error, options->json);
-    } else if (options->json) {
-        print_json(cluster, options->out);
-    } else {
-        print_text(cluster, options->out);
-    }
+    Compose compose = options->compose ? compose_plan(cluster) : (Compose){0};
+    ExitStatus status = write_folders(cluster, options, options->compose ? &compose : NULL);
+    compose_free(&compose);
     cluster_free(cluster);
     return status;
 }
@@ -67,7 +96,8 @@ const Command COMMAND_SPLIT = {
     .summary = "write a folder for each node, ready for its host",
     .description =
         "Write DIR/NAME/node.yaml for each node of a cluster file, with that node's "
-        "data and\nsecret key alone beside it. A node is on loopback unless it has an `address`.",
-    .options = OPTION_OUT | OPTION_BASE_PORT | OPTION_SET,
+        "data and\nsecret key alone beside it. A node is on loopback unless it has an `address`.\n"
+        "With --compose, each node is a container instead, and all use the first port.",
+    .options = OPTION_OUT | OPTION_BASE_PORT | OPTION_SET | OPTION_COMPOSE,
     .run = run,
 };

@@ -18,5 +18,6 @@ EXTRA_DIST += \
 	tests/system/test_run.py \
 	tests/system/test_service.py \
 	tests/system/test_sim.py \
+	tests/system/test_split_compose.py \
 	tests/system/test_strangers.py \
 	tests/system/test_usage.py

@@ -14,9 +14,12 @@ enum { OBJECTIVE, CONSTRAINT, LET_U, LET_V, PART_COUNT };
 
 static const Origin ORIGIN = {"fuzz.yaml", 1};
 
+/* Large enough for BLAS and, as the rows of a matrix, for sums of several tiles. */
+enum { LARGE_ROWS = 8, LARGE_COLUMNS = 9, LARGE_SIZE = LARGE_ROWS * LARGE_COLUMNS };
+
 static void add_variable(Problem *problem, const char *name, Shape shape)
 {
-    static const double START[] = {0.5, 1, -2, 0.25, 3, -0.75};
+    static const double START[LARGE_SIZE] = {0.5, 1, -2, 0.25, 3, -0.75};
     VariableDeclaration variable = {.name = name, .shape = shape, .start = {shape, START}};
     Error error;
     require(problem_add_variable(problem, &variable, ORIGIN, &error), error.text);
@@ -24,7 +27,7 @@ static void add_variable(Problem *problem, const char *name, Shape shape)
 
 static void add_parameter(Problem *problem, const char *name, Shape shape)
 {
-    static const double INDICES[] = {1, 0, -1, 2, 0, 1};
+    static const double INDICES[LARGE_SIZE] = {1, 0, -1, 2, 0, 1};
     Error error;
     require(problem_add_parameter(problem, name, (Array){shape, INDICES}, ORIGIN, &error),
             error.text);
@@ -38,6 +41,9 @@ static Problem *declare_names(void)
     add_variable(problem, "y", shape_vector(2));
     add_variable(problem, "A", shape_matrix(2, 3));
     add_variable(problem, "C", shape_matrix(3, 1));
+    add_variable(problem, "z", shape_vector(LARGE_SIZE));
+    add_variable(problem, "Z", shape_matrix(LARGE_ROWS, LARGE_COLUMNS));
+    add_parameter(problem, "B", shape_matrix(LARGE_COLUMNS, LARGE_ROWS));
     add_parameter(problem, "k", shape_scalar());
     add_parameter(problem, "i", shape_vector(3));
     add_parameter(problem, "e", shape_vector(0));

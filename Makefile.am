@@ -2,7 +2,7 @@
 ACLOCAL_AMFLAGS = -I m4
 
 AM_CPPFLAGS = -D_GNU_SOURCE -I$(srcdir)/lib -I$(srcdir)/daemon -I$(srcdir)/tests \
-	$(MSGPACK_CFLAGS) $(BLAS_CFLAGS) $(ZMQ_CFLAGS) $(YAML_CFLAGS) $(CHECK_CFLAGS)
+	$(MSGPACK_CFLAGS) $(BLAS_CFLAGS) $(ZMQ_CFLAGS) $(YAML_CFLAGS) $(CHECK_CFLAGS) $(AMPL_CFLAGS)
 # Without contraction, hosts that add the same step to a shared variable get the same bits.
 # The next three flags let loops be vectorised, and change no result.
 AM_CFLAGS = -std=c11 -ffp-contract=off -ftree-vectorize -fno-math-errno -fno-trapping-math \
@@ -26,6 +26,7 @@ include lib/solve/local.mk
 include lib/node/local.mk
 include lib/sim/local.mk
 include lib/api/local.mk
+include daemon/external/local.mk
 include daemon/config/local.mk
 include daemon/common/local.mk
 include daemon/report/local.mk

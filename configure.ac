@@ -30,6 +30,27 @@ dnl SuiteSparse has had pkg-config files only since version 7.
 AC_CHECK_HEADERS([suitesparse/camd.h suitesparse/ldl.h], [], [AC_MSG_ERROR([SuiteSparse is needed])])
 AC_SEARCH_LIBS([camd_order], [camd], [], [AC_MSG_ERROR([SuiteSparse's CAMD is needed])])
 AC_SEARCH_LIBS([ldl_numeric], [ldl], [], [AC_MSG_ERROR([SuiteSparse's LDL is needed])])
+AC_CHECK_FUNC([dlopen], [], [AC_SUBST([DL_LIBS], [-ldl])])
+
+dnl The AMPL solver library has no pkg-config file, and its headers have no fixed place.
+AC_ARG_WITH([ampl], [AS_HELP_STRING([--without-ampl], [build without support for .nl models])],
+    [], [with_ampl=check])
+AC_ARG_VAR([AMPL_CFLAGS], [C compiler flags that find asl.h, of the AMPL solver library])
+AC_ARG_VAR([AMPL_LIBS], [linker flags for the AMPL solver library])
+have_ampl=no
+AS_IF([test "$with_ampl" != no], [
+    : "${AMPL_CFLAGS:=-isystem /usr/include/ampl-netlib-solvers}" "${AMPL_LIBS:=-lamplsolver}"
+    saved_CPPFLAGS=$CPPFLAGS saved_LIBS=$LIBS
+    CPPFLAGS="$CPPFLAGS $AMPL_CFLAGS" LIBS="$AMPL_LIBS $DL_LIBS $LIBS"
+    AC_MSG_CHECKING([for the AMPL solver library])
+    AC_LINK_IFELSE([AC_LANG_PROGRAM([[#include <asl.h>]], [[return !ASL_alloc(ASL_read_pfgh);]])],
+        [have_ampl=yes])
+    AC_MSG_RESULT([$have_ampl])
+    CPPFLAGS=$saved_CPPFLAGS LIBS=$saved_LIBS])
+AS_IF([test "$with_ampl$have_ampl" = yesno], [AC_MSG_ERROR([the AMPL solver library is missing])])
+AS_IF([test "$have_ampl" = no], [AMPL_CFLAGS= AMPL_LIBS=])
+AM_CONDITIONAL([HAVE_AMPL], [test "$have_ampl" = yes])
+
 PKG_CHECK_MODULES([CHECK], [check], [have_check=yes], [have_check=no])
 AM_CONDITIONAL([HAVE_CHECK], [test "$have_check" = yes])
 

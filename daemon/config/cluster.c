@@ -1,6 +1,7 @@
 #include "config/cluster.h"
 
 #include "base/memory.h"
+#include "config/model_names.h"
 #include "config/sections.h"
 #include "config/text.h"
 
@@ -109,7 +110,8 @@ Cluster *cluster_load(const char *path, Overrides overrides, Error *error)
     cluster->source = memory_new(1, sizeof *cluster->source);
     if (source_read(&cluster->source->file, path, SOURCE_CLUSTER, error) &&
         read_members(cluster, overrides, error) && network_read_edges(cluster, error) &&
-        compile_problems(cluster, error) && network_check_sharing(cluster, error)) {
+        compile_problems(cluster, error) && network_check_sharing(cluster, error) &&
+        model_names_check_arrays(cluster, error)) {
         return cluster;
     }
     cluster_free(cluster);

@@ -130,32 +130,36 @@ bool declare_variable(Problem *problem, const Value *name, const Value *entry, E
     return ok;
 }
 
-static bool declare_table(Problem *problem, const Value *name, const Value *entry, DataFiles *files,
-                          Error *error)
+bool read_parameter(const Value *name, const Value *entry, DataFiles *files, Shape *shape,
+                    double **values, Error *error)
 {
+    if (entry->kind != VALUE_MAP) {
+        Error what;
+        error_set(&what, "parameter `%s`", excerpt(name->text).text);
+        Array array = {0};
+        bool ok = read_array(entry, what.text, &array, values, error);
+        *shape = array.shape;
+        return ok;
+    }
     DataTable table;
     if (!data_read(files, entry, &table, error)) {
         return false;
     }
-    Shape shape = {map_get(entry, "column") != NULL ? 1 : 2, table.row_count, table.column_count};
-    bool ok = problem_add_parameter(problem, name->text, (Array){shape, table.values}, name->origin,
-                                    error);
+    *shape = (Shape){map_get(entry, "column") != NULL ? 1 : 2, table.row_count, table.column_count};
+    *values = table.values;
+    table.values = NULL;
     data_table_free(&table);
-    return ok;
+    return true;
 }
 
 bool declare_parameter(Problem *problem, const Value *name, const Value *entry, DataFiles *files,
                        Error *error)
 {
-    if (entry->kind == VALUE_MAP) {
-        return declare_table(problem, name, entry, files, error);
-    }
-    Error what;
-    error_set(&what, "parameter `%s`", excerpt(name->text).text);
-    Array array = {0};
-    double *storage = NULL;
-    bool ok = read_array(entry, what.text, &array, &storage, error) &&
-              problem_add_parameter(problem, name->text, array, name->origin, error);
-    free(storage);
+    Shape shape;
+    double *values = NULL;
+    bool ok =
+        read_parameter(name, entry, files, &shape, &values, error) &&
+        problem_add_parameter(problem, name->text, (Array){shape, values}, name->origin, error);
+    free(values);
     return ok;
 }

@@ -9,4 +9,8 @@ bool declare_variable(Problem *problem, const Value *name, const Value *entry, E
 bool declare_parameter(Problem *problem, const Value *name, const Value *entry, DataFiles *files,
                        Error *error);
 
+/* Reads a parameter's numbers alone. Release *values with free(), also after a failure. */
+bool read_parameter(const Value *name, const Value *entry, DataFiles *files, Shape *shape,
+                    double **values, Error *error);
+
 #endif

@@ -27,6 +27,10 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/config/files.h \
 	daemon/config/key.c \
 	daemon/config/key.h \
+	daemon/config/model_file.c \
+	daemon/config/model_file.h \
+	daemon/config/model_names.c \
+	daemon/config/model_names.h \
 	daemon/config/names.c \
 	daemon/config/names.h \
 	daemon/config/network.c \

@@ -3,6 +3,7 @@
 
 #include "base/memory.h"
 #include "base/suggest.h"
+#include "config/model_file.h"
 #include "config/text.h"
 
 #include <stdlib.h>
@@ -210,7 +211,9 @@ typedef struct {
 
 static Origin declaration_origin(const Cluster *cluster, size_t node, const char *name)
 {
-    return map_find(map_get(cluster->source->members[node].problem, "variables"), name)->origin;
+    const Value *problem = cluster->source->members[node].problem;
+    const Value *file = model_file_named(problem);
+    return (file != NULL ? file : map_find(map_get(problem, "variables"), name))->origin;
 }
 
 static Error describe_shape(Shape shape)

@@ -1,18 +1,15 @@
 #include "config/sections.h"
 
 #include "config/declarations.h"
+#include "config/model_file.h"
 #include "config/text.h"
 
 bool problem_section_check(const Value *section, Error *error)
 {
     static const char *const KEYS[] = {"variables", "parameters", "let", "minimize",
-                                       "maximize",  "subject_to", NULL};
-    const Value *nl = map_find(section, "nl");
-    if (nl != NULL) {
-        return error_at(error, nl->origin,
-                        "this build cannot read `.nl` models; write the problem as expressions");
-    }
-    if (!value_check_map(section, "`problem`", KEYS, error) ||
+                                       "maximize",  "subject_to", "nl",  "plugin",
+                                       "share",     "arrays",     NULL};
+    if (!value_check_map(section, "`problem`", KEYS, error) || !model_file_check(section, error) ||
         !value_check_map(map_get(section, "variables"), "`variables`", NULL, error) ||
         !value_check_map(map_get(section, "parameters"), "`parameters`", NULL, error) ||
         !value_check_map(map_get(section, "let"), "`let`", NULL, error)) {
@@ -34,10 +31,24 @@ static const char *objective_key(const Value *section)
     return map_find(section, "maximize") != NULL ? "maximize" : "minimize";
 }
 
+/* The node's own file replaces the common one, of either kind. */
+static void merge_model_file(Pool *pool, const Value *common, const Value *own, Value *merged)
+{
+    static const char *const KEYS[] = {"nl", "plugin", "share", "arrays"};
+    for (size_t i = 0; i < sizeof KEYS / sizeof KEYS[0]; i++) {
+        bool is_own = (i < 2 ? model_file_named(own) : map_find(own, KEYS[i])) != NULL;
+        const Value *value = map_find(is_own ? own : common, KEYS[i]);
+        if (value != NULL) {
+            map_add(pool, merged, KEYS[i], value);
+        }
+    }
+}
+
 const Value *problem_section_merge(Pool *pool, const Value *common, const Value *own)
 {
     static const char *const NAMED[] = {"variables", "parameters", "let"};
     Value *merged = value_new_collection(pool, VALUE_MAP, value_count(common) + value_count(own));
+    merge_model_file(pool, common, own, merged);
     for (size_t i = 0; i < sizeof NAMED / sizeof NAMED[0]; i++) {
         const Value *part = map_merge(pool, map_get(common, NAMED[i]), map_get(own, NAMED[i]));
         if (value_count(part) > 0) {
@@ -147,7 +158,7 @@ static bool add_constraint(Problem *problem, const Value *item, Error *error)
                                   text->origin, error);
 }
 
-Model *problem_section_compile(const Value *section, DataFiles *files, Error *error)
+static Model *compile_expressions(const Value *section, DataFiles *files, Error *error)
 {
     const Value *variables = map_get(section, "variables");
     const Value *parameters = map_get(section, "parameters");
@@ -174,4 +185,13 @@ Model *problem_section_compile(const Value *section, DataFiles *files, Error *er
         return NULL;
     }
     return problem_compile(problem, error);
+}
+
+Model *problem_section_compile(const Value *section, DataFiles *files, Error *error)
+{
+    if (!model_file_check_company(section, error)) {
+        return NULL;
+    }
+    return model_file_named(section) != NULL ? model_file_load(section, files, error)
+                                             : compile_expressions(section, files, error);
 }

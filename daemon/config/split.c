@@ -180,6 +180,7 @@ static const Value *describe_neighbours(Splitter *splitter, size_t index)
 static const Value *with_own_data(Splitter *splitter, const Value *problem, Bundle *bundle,
                                   Error *error)
 {
+    problem = split_model_file(&splitter->pool, problem, splitter->files.folder, bundle, error);
     const Value *parameters = map_get(problem, "parameters");
     if (parameters == NULL) {
         return problem;

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "config/cell.h"
+#include "config/model_file.h"
 #include "config/text.h"
 
 #include <ctype.h>
@@ -10,6 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
+#include <unistd.h>
 
 enum { LONGEST_NAME = 80 };
 
@@ -182,4 +184,54 @@ const Value *split_data(Pool *pool, const Value *parameters, DataFiles *files, B
     }
     extracts_free(&all);
     return ok ? rewritten : NULL;
+}
+
+/* Returns the copy's name, or NULL. */
+static const char *copy_file(Pool *pool, const char *path, const char *extension, Bundle *bundle,
+                             Error *error)
+{
+    Buffer content = {0};
+    if (!file_read(path, MODEL_FILE_LIMIT, &content, error)) {
+        buffer_free(&content);
+        return NULL;
+    }
+    char *stem = path_stem(path);
+    Buffer name = {0};
+    buffer_format(&name, "%s%s", is_plain(stem) ? stem : "model", extension);
+    const char *kept = pool_text(pool, name.data);
+    bundle_add(bundle, kept, content, DEFFILEMODE);
+    buffer_free(&name);
+    free(stem);
+    return kept;
+}
+
+static bool copy_companion(Pool *pool, const char *path, const char *extension, Bundle *bundle,
+                           Error *error)
+{
+    char *companion = model_file_companion(path, extension);
+    bool ok = access(companion, F_OK) != 0 ||
+              copy_file(pool, companion, extension, bundle, error) != NULL;
+    free(companion);
+    return ok;
+}
+
+const Value *split_model_file(Pool *pool, const Value *problem, const char *folder, Bundle *bundle,
+                              Error *error)
+{
+    const Value *file = model_file_named(problem);
+    if (file == NULL) {
+        return problem;
+    }
+    bool is_nl = map_find(problem, "nl") != NULL;
+    char *path = path_join(folder, file->text);
+    const char *name = copy_file(pool, path, is_nl ? ".nl" : ".so", bundle, error);
+    bool ok = name != NULL && (!is_nl || (copy_companion(pool, path, ".col", bundle, error) &&
+                                          copy_companion(pool, path, ".row", bundle, error)));
+    free(path);
+    if (!ok) {
+        return NULL;
+    }
+    Value *replacement = value_new_collection(pool, VALUE_MAP, 1);
+    map_add(pool, replacement, is_nl ? "nl" : "plugin", value_new_scalar(pool, VALUE_TEXT, name));
+    return map_merge(pool, problem, replacement);
 }

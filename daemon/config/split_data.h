@@ -1,4 +1,4 @@
-/* Gives a node its own copy of the numbers that it reads from CSV files. */
+/* Gives a node its own copy of the numbers that it reads from CSV files, and of its model. */
 #ifndef ASYMM_CONFIG_SPLIT_DATA_H
 #define ASYMM_CONFIG_SPLIT_DATA_H
 
@@ -9,5 +9,10 @@
  * read them, or NULL. */
 const Value *split_data(Pool *pool, const Value *parameters, DataFiles *files, Bundle *bundle,
                         Error *error);
+
+/* Adds a plugin, or a .nl file with its names, to the bundle. Returns the problem that reads them
+ * there, or NULL. `folder` is where the problem's paths start. */
+const Value *split_model_file(Pool *pool, const Value *problem, const char *folder, Bundle *bundle,
+                              Error *error);
 
 #endif

@@ -1,9 +1,11 @@
 /* asymmctl check */
+#include "base/memory.h"
 #include "common/escape.h"
 #include "common/json.h"
 #include "common/setup.h"
 #include "ctl/command.h"
 #include "ctl/summary.h"
+#include "external/derivatives.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -42,7 +44,8 @@ static bool has_undefined_start(const NodeFile *file, Error *warning)
     return !is_defined;
 }
 
-static Record describe(const Contents *contents)
+/* `remarks` has one for each node, which may be empty. */
+static Record describe(const Contents *contents, const Error *remarks)
 {
     Writer writer = {0};
     writer_open_map(&writer, NULL);
@@ -63,6 +66,10 @@ static Record describe(const Contents *contents)
     for (size_t i = 0; i < contents->node_count; i++) {
         Error warning;
         if (has_undefined_start(&contents->nodes[i], &warning)) {
+            writer_text(&writer, NULL, warning.text);
+        }
+        if (remarks[i].text[0] != '\0') {
+            error_set(&warning, "node `%s`: %s", contents->nodes[i].name, remarks[i].text);
             writer_text(&writer, NULL, warning.text);
         }
     }
@@ -99,12 +106,17 @@ static void print_text(const char *path, const Contents *contents, const Object 
 
 static bool check_contents(const Contents *contents, const Options *options, Error *error)
 {
+    Error *remarks = memory_new(contents->node_count, sizeof *remarks);
     for (size_t i = 0; i < contents->node_count; i++) {
-        if (!can_start(&contents->nodes[i], error)) {
+        const NodeFile *file = &contents->nodes[i];
+        if (!can_start(file, error) || !(derivatives_check(file->model, &remarks[i], error) ||
+                                         error_wrap(error, "node `%s`", file->name))) {
+            free(remarks);
             return error_wrap(error, "%s", options->operand);
         }
     }
-    Record description = describe(contents);
+    Record description = describe(contents, remarks);
+    free(remarks);
     const Object *root = record_root(&description);
     if (options->json) {
         json_print(root);
@@ -152,7 +164,9 @@ const Command COMMAND_CHECK = {
     .name = "check",
     .operand = "FILE.yaml",
     .summary = "validate a node or cluster file",
-    .description = "Validate a node or cluster file: read its data and compile its expressions,\n"
-                   "without solving. Warn if a node's problem is undefined at its start.",
+    .description =
+        "Validate a node or cluster file: read its data and compile its expressions,\n"
+        "without solving. Warn if a node's problem is undefined at its start. Compare the\n"
+        "derivatives of a plugin or a .nl model with finite differences.",
     .run = run,
 };

@@ -1,7 +1,7 @@
 #include "api/callback_model.h"
 
-#include "api/entries.h"
 #include "api/outline.h"
+#include "api/triplets.h"
 #include "base/memory.h"
 
 #include <math.h>
@@ -9,8 +9,8 @@
 
 typedef struct {
     asymm_callbacks callbacks; /* only its functions and its data may be used */
-    Entries jacobian_entries;
-    Entries hessian_entries;
+    Triplets jacobian_entries;
+    Triplets hessian_entries;
 
     double *x; /* of the last evaluation */
     double objective;
@@ -50,7 +50,7 @@ static bool evaluate(Model *model, const double *x, Range changed, double *objec
 static void differentiate(Model *model)
 {
     CallbackModel *state = model->state;
-    Entries *entries = &state->jacobian_entries;
+    Triplets *entries = &state->jacobian_entries;
     if (state->has_derivatives) {
         return;
     }
@@ -62,7 +62,7 @@ static void differentiate(Model *model)
         vector_fill(state->gradient, NAN, model->size);
         vector_fill(entries->values, NAN, entries->count);
     }
-    entries_compress(entries, state->jacobian, jacobian_size(model));
+    triplets_compress(entries, state->jacobian, jacobian_size(model));
     state->has_derivatives = true;
 }
 
@@ -153,7 +153,7 @@ static void hessian(Model *model, double objective_weight, const double *row_wei
                     double *values)
 {
     CallbackModel *state = model->state;
-    Entries *entries = &state->hessian_entries;
+    Triplets *entries = &state->hessian_entries;
     if (state->callbacks.hessian == NULL) {
         difference_hessian(model, objective_weight, row_weights, values);
         return;
@@ -164,7 +164,7 @@ static void hessian(Model *model, double objective_weight, const double *row_wei
         state->refusal = "second derivatives";
         vector_fill(entries->values, NAN, entries->count);
     }
-    entries_compress(entries, values, model->hessian_sparsity.start[model->size]);
+    triplets_compress(entries, values, model->hessian_sparsity.start[model->size]);
 }
 
 /* Returns false if there is nothing to explain. */
@@ -208,8 +208,8 @@ static void free_state(Model *model)
     if (state->callbacks.release != NULL) {
         state->callbacks.release(state->callbacks.data);
     }
-    entries_free(&state->jacobian_entries);
-    entries_free(&state->hessian_entries);
+    triplets_free(&state->jacobian_entries);
+    triplets_free(&state->hessian_entries);
     free(state->x);
     free(state->rows);
     free(state->gradient);
@@ -222,19 +222,19 @@ static void free_state(Model *model)
 static bool lay_out_matrices(const asymm_callbacks *callbacks, Model *model, Error *error)
 {
     CallbackModel *state = model->state;
-    if (!entries_lay_out(&state->jacobian_entries, callbacks->jacobian_sparsity,
-                         (MatrixForm){model->row_count, model->size, false},
-                         &model->jacobian_sparsity, error)) {
+    if (!triplets_lay_out(&state->jacobian_entries, callbacks->jacobian_sparsity,
+                          (MatrixForm){model->row_count, model->size, false},
+                          &model->jacobian_sparsity, error)) {
         return error_wrap(error, "`jacobian_sparsity`");
     }
     if (callbacks->hessian == NULL && model->size > DIFFERENCED_SIZE_LIMIT) {
         return true;
     }
     asymm_sparsity dense = {0};
-    return entries_lay_out(&state->hessian_entries,
-                           callbacks->hessian != NULL ? callbacks->hessian_sparsity : dense,
-                           (MatrixForm){model->size, model->size, true}, &model->hessian_sparsity,
-                           error) ||
+    return triplets_lay_out(&state->hessian_entries,
+                            callbacks->hessian != NULL ? callbacks->hessian_sparsity : dense,
+                            (MatrixForm){model->size, model->size, true}, &model->hessian_sparsity,
+                            error) ||
            error_wrap(error, "`hessian_sparsity`");
 }
 
@@ -275,6 +275,11 @@ Model *callback_model_new(const asymm_callbacks *callbacks, Error *error)
     state->base = vector_new(model->size, 0);
     state->moved = vector_new(model->size, 0);
     return model;
+}
+
+bool model_has_callbacks(const Model *model)
+{
+    return model->operations->evaluate == evaluate;
 }
 
 bool callback_model_has_hessian(const Model *model)

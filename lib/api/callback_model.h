@@ -12,6 +12,7 @@ enum { DIFFERENCED_SIZE_LIMIT = 200 };
  * fingerprint covers the variables alone. */
 Model *callback_model_new(const asymm_callbacks *callbacks, Error *error);
 
+bool model_has_callbacks(const Model *model);
 /* Whether the second derivatives are the user's own. */
 bool callback_model_has_hessian(const Model *model);
 

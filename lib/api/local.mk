@@ -4,10 +4,10 @@ lib_libcore_la_SOURCES += \
 	lib/api/arguments.h \
 	lib/api/callback_model.c \
 	lib/api/callback_model.h \
-	lib/api/entries.c \
-	lib/api/entries.h \
 	lib/api/outline.c \
-	lib/api/outline.h
+	lib/api/outline.h \
+	lib/api/triplets.c \
+	lib/api/triplets.h
 
 include_HEADERS = lib/asymm.h
 lib_LTLIBRARIES = lib/libasymm.la

@@ -1,4 +1,4 @@
-#include "api/entries.h"
+#include "api/triplets.h"
 
 #include "base/memory.h"
 #include "model/problem.h"
@@ -32,7 +32,7 @@ static void lay_out_dense(MatrixForm form, Sparsity *sparsity)
     }
 }
 
-static void lay_out_sparse(Entries *entries, asymm_sparsity given, MatrixForm form,
+static void lay_out_sparse(Triplets *entries, asymm_sparsity given, MatrixForm form,
                            Sparsity *sparsity)
 {
     Place *places = memory_new(given.count, sizeof *places);
@@ -71,8 +71,8 @@ static bool check_places(asymm_sparsity given, MatrixForm form, Error *error)
     return true;
 }
 
-bool entries_lay_out(Entries *entries, asymm_sparsity given, MatrixForm form, Sparsity *sparsity,
-                     Error *error)
+bool triplets_lay_out(Triplets *entries, asymm_sparsity given, MatrixForm form, Sparsity *sparsity,
+                      Error *error)
 {
     bool is_dense = given.rows == NULL && given.count == 0;
     uint64_t rows = form.rows;
@@ -85,7 +85,7 @@ bool entries_lay_out(Entries *entries, asymm_sparsity given, MatrixForm form, Sp
     if (!check_places(given, form, error)) {
         return false;
     }
-    *entries = (Entries){.count = (size_t)count};
+    *entries = (Triplets){.count = (size_t)count};
     entries->values = vector_new(entries->count, 0);
     sparsity->start = memory_new(form.rows + 1, sizeof *sparsity->start);
     sparsity->column = memory_new(entries->count, sizeof *sparsity->column);
@@ -97,13 +97,13 @@ bool entries_lay_out(Entries *entries, asymm_sparsity given, MatrixForm form, Sp
     return true;
 }
 
-void entries_free(Entries *entries)
+void triplets_free(Triplets *entries)
 {
     free(entries->values);
     free(entries->slot);
 }
 
-void entries_compress(const Entries *entries, double *compressed, size_t count)
+void triplets_compress(const Triplets *entries, double *compressed, size_t count)
 {
     vector_fill(compressed, 0, count);
     for (size_t k = 0; k < entries->count; k++) {

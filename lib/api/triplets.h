@@ -1,6 +1,6 @@
 /* A matrix as a user's callback writes it, in any order, and its way into compressed rows. */
-#ifndef ASYMM_API_ENTRIES_H
-#define ASYMM_API_ENTRIES_H
+#ifndef ASYMM_API_TRIPLETS_H
+#define ASYMM_API_TRIPLETS_H
 
 #include "asymm.h"
 #include "model/model.h"
@@ -9,7 +9,7 @@ typedef struct {
     size_t count;
     double *values; /* for the callback to write */
     size_t *slot;   /* where each value goes in compressed rows; NULL if they are in that order */
-} Entries;
+} Triplets;
 
 typedef struct {
     size_t rows;
@@ -18,11 +18,11 @@ typedef struct {
 } MatrixForm;
 
 /* Checks the user's sparsity, and writes the compressed one. */
-bool entries_lay_out(Entries *entries, asymm_sparsity given, MatrixForm form, Sparsity *sparsity,
-                     Error *error);
-void entries_free(Entries *entries);
+bool triplets_lay_out(Triplets *entries, asymm_sparsity given, MatrixForm form, Sparsity *sparsity,
+                      Error *error);
+void triplets_free(Triplets *entries);
 
 /* Writes the `count` values of the compressed rows. */
-void entries_compress(const Entries *entries, double *compressed, size_t count);
+void triplets_compress(const Triplets *entries, double *compressed, size_t count);
 
 #endif

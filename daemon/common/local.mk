@@ -7,6 +7,8 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/common/json.h \
 	daemon/common/log.c \
 	daemon/common/log.h \
+	daemon/common/metrics.c \
+	daemon/common/metrics.h \
 	daemon/common/program.c \
 	daemon/common/program.h \
 	daemon/common/protocol.h \

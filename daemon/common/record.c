@@ -193,6 +193,12 @@ uint64_t field_count(const Object *map, const char *key)
     return has_type(value, MSGPACK_OBJECT_POSITIVE_INTEGER) ? value->via.u64 : 0;
 }
 
+bool field_flag(const Object *map, const char *key)
+{
+    const Object *value = object_field(map, key);
+    return has_type(value, MSGPACK_OBJECT_BOOLEAN) && value->via.boolean;
+}
+
 const char *field_text(const Object *map, const char *key, char *text, size_t capacity)
 {
     msgpack_object_str found = object_text(object_field(map, key));

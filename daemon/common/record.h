@@ -42,6 +42,8 @@ double object_number(const Object *value);
 double field_number(const Object *map, const char *key);
 /* 0 if absent. */
 uint64_t field_count(const Object *map, const char *key);
+/* False if absent. */
+bool field_flag(const Object *map, const char *key);
 /* Cuts the text to fit, and returns `text`. */
 const char *field_text(const Object *map, const char *key, char *text, size_t capacity);
 

@@ -99,6 +99,12 @@ void writer_flag(Writer *writer, const char *key, bool flag)
     }
 }
 
+void writer_object(Writer *writer, const char *key, const msgpack_object *value)
+{
+    msgpack_packer packer = begin_value(writer, key);
+    msgpack_pack_object(&packer, *value);
+}
+
 void writer_entry(Writer *writer, const msgpack_object_kv *entry)
 {
     msgpack_packer packer = begin_value(writer, NULL);

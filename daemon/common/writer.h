@@ -31,6 +31,8 @@ void writer_number(Writer *writer, const char *key, double number);
 void writer_count(Writer *writer, const char *key, uint64_t count);
 void writer_flag(Writer *writer, const char *key, bool flag);
 
+/* Copies a value that was read. */
+void writer_object(Writer *writer, const char *key, const msgpack_object *value);
 /* Copies an entry of a map that was read into the open map. */
 void writer_entry(Writer *writer, const msgpack_object_kv *entry);
 

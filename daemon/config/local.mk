@@ -35,6 +35,7 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/config/names.h \
 	daemon/config/network.c \
 	daemon/config/node_file.c \
+	daemon/config/node_source.c \
 	daemon/config/node_source.h \
 	daemon/config/problem_section.c \
 	daemon/config/sections.h \

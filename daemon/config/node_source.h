@@ -11,4 +11,8 @@ struct NodeSource {
     DataFiles files;
 };
 
+/* Compiles the problem again, with the map `changes` in place of the parameters that it names. Each
+ * must exist, and keep its shape. */
+Model *node_source_compile(NodeSource *kept, const Value *changes, Error *error);
+
 #endif

@@ -73,19 +73,39 @@ void client_close(Client *client)
     free(client);
 }
 
-void client_send(Client *client, size_t daemon, const char *request, const char *reason)
+static Writer open_request(const char *request)
 {
     Writer writer = {0};
     writer_open_map(&writer, NULL);
     writer_count(&writer, "version", CONTROL_VERSION);
     writer_text(&writer, "request", request);
+    return writer;
+}
+
+static void send_request(Client *client, size_t daemon, Writer *writer)
+{
+    writer_close(writer);
+    /* A request that cannot be queued shows as one that is not answered. */
+    zmq_send(client->sockets[daemon], writer->bytes.data, writer->bytes.size, ZMQ_DONTWAIT);
+    writer_free(writer);
+}
+
+void client_send(Client *client, size_t daemon, const char *request, const char *reason)
+{
+    Writer writer = open_request(request);
     if (reason != NULL) {
         writer_text(&writer, "reason", reason);
     }
-    writer_close(&writer);
-    /* A request that cannot be queued shows as one that is not answered. */
-    zmq_send(client->sockets[daemon], writer.bytes.data, writer.bytes.size, ZMQ_DONTWAIT);
-    writer_free(&writer);
+    send_request(client, daemon, &writer);
+}
+
+void client_send_fields(Client *client, size_t daemon, const char *request, const Object *fields)
+{
+    Writer writer = open_request(request);
+    for (size_t i = 0; i < object_size(fields); i++) {
+        writer_entry(&writer, object_entry(fields, i));
+    }
+    send_request(client, daemon, &writer);
 }
 
 static bool await_message(void *socket, zmq_msg_t *message, double deadline)
@@ -100,20 +120,21 @@ static bool await_message(void *socket, zmq_msg_t *message, double deadline)
     return true;
 }
 
-static bool read_reply(zmq_msg_t *message, Record *reply, Error *error)
+static Answer read_reply(zmq_msg_t *message, Record *reply, Error *error)
 {
     if (!record_parse(reply, zmq_msg_data(message), zmq_msg_size(message), error)) {
-        return false;
+        return ANSWER_REFUSED;
     }
     if (object_entry(reply_data(reply), 0) != NULL) {
-        return true;
+        return ANSWER_GIVEN;
     }
     const Object *refusal = object_field(record_root(reply), "error");
     if (field_text(refusal, "message", error->text, sizeof error->text)[0] == '\0') {
         error_set(error, "the reply is not that of an asymm daemon");
     }
+    bool is_busy = object_is(object_field(refusal, "code"), "busy");
     record_free(reply);
-    return false;
+    return is_busy ? ANSWER_BUSY : ANSWER_REFUSED;
 }
 
 static const char *explain_silence(void *monitor)
@@ -136,16 +157,17 @@ static const char *explain_silence(void *monitor)
 
 Answer client_receive(Client *client, size_t daemon, double deadline, Record *reply, Error *error)
 {
-    Answer answer = ANSWER_GIVEN;
+    Answer answer = ANSWER_NONE;
     zmq_msg_t message;
     zmq_msg_init(&message);
-    if (!await_message(client->sockets[daemon], &message, deadline)) {
+    if (await_message(client->sockets[daemon], &message, deadline)) {
+        answer = read_reply(&message, reply, error);
+    }
+    if (answer == ANSWER_NONE) {
         error_set(error, "no answer from %s; %s", client->endpoints[daemon],
                   explain_silence(client->monitors[daemon]));
-        answer = ANSWER_NONE;
-    } else if (!read_reply(&message, reply, error)) {
+    } else if (answer != ANSWER_GIVEN) {
         error_wrap(error, "%s", client->endpoints[daemon]);
-        answer = ANSWER_REFUSED;
     }
     zmq_msg_close(&message);
     return answer;

@@ -8,7 +8,7 @@
 
 typedef struct Client Client;
 
-typedef enum { ANSWER_GIVEN, ANSWER_NONE, ANSWER_REFUSED } Answer;
+typedef enum { ANSWER_GIVEN, ANSWER_NONE, ANSWER_REFUSED, ANSWER_BUSY } Answer;
 
 /* Both are absent for a daemon that asks for no key. */
 typedef struct {
@@ -25,6 +25,8 @@ void client_close(Client *client);
 
 /* `reason` may be NULL. The reply to an earlier request is forgotten. */
 void client_send(Client *client, size_t daemon, const char *request, const char *reason);
+/* The same with the entries of a map, which may be NULL. */
+void client_send_fields(Client *client, size_t daemon, const char *request, const Object *fields);
 
 /* Waits for the reply until `deadline`. After ANSWER_NONE it may be waited for again. */
 Answer client_receive(Client *client, size_t daemon, double deadline, Record *reply, Error *error);

@@ -1,4 +1,4 @@
-/* The commands of asymmctl. Each has a file of its own, and a row in the table in main.c. */
+/* The commands of asymmctl. Each has a row in the table in main.c. */
 #ifndef ASYMM_CTL_COMMAND_H
 #define ASYMM_CTL_COMMAND_H
 
@@ -7,7 +7,7 @@
 
 typedef struct {
     const char *name;
-    const char *operand; /* NULL if it takes none */
+    const char *operand; /* NULL if it takes none; [optional]; several... */
     const char *summary;
     const char *description;
     OptionSet options;
@@ -23,5 +23,12 @@ extern const Command COMMAND_PUBKEY;
 extern const Command COMMAND_STATUS;
 extern const Command COMMAND_RESULT;
 extern const Command COMMAND_WAIT;
+extern const Command COMMAND_SET;
+extern const Command COMMAND_RELOAD;
+extern const Command COMMAND_PAUSE;
+extern const Command COMMAND_RESUME;
+extern const Command COMMAND_STOP;
+extern const Command COMMAND_METRICS;
+extern const Command COMMAND_REPORT;
 
 #endif

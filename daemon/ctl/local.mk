@@ -3,27 +3,37 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/ctl/client.c \
 	daemon/ctl/client.h \
 	daemon/ctl/command.h \
-	daemon/ctl/entries.c \
-	daemon/ctl/entries.h \
 	daemon/ctl/fleet.c \
 	daemon/ctl/fleet.h \
+	daemon/ctl/folders.c \
+	daemon/ctl/folders.h \
 	daemon/ctl/keygen.c \
 	daemon/ctl/merge.c \
 	daemon/ctl/merge.h \
+	daemon/ctl/metrics.c \
 	daemon/ctl/options.c \
 	daemon/ctl/options.h \
+	daemon/ctl/order.c \
+	daemon/ctl/order.h \
+	daemon/ctl/overview.c \
+	daemon/ctl/overview.h \
 	daemon/ctl/progress.c \
 	daemon/ctl/progress.h \
 	daemon/ctl/pubkey.c \
 	daemon/ctl/query.c \
 	daemon/ctl/query.h \
+	daemon/ctl/report.c \
 	daemon/ctl/result.c \
+	daemon/ctl/round.c \
+	daemon/ctl/round.h \
 	daemon/ctl/run.c \
 	daemon/ctl/services.c \
 	daemon/ctl/services.h \
+	daemon/ctl/set.c \
 	daemon/ctl/sim.c \
 	daemon/ctl/split.c \
 	daemon/ctl/status.c \
+	daemon/ctl/steer.c \
 	daemon/ctl/summary.c \
 	daemon/ctl/summary.h \
 	daemon/ctl/targets.c \

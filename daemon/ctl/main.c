@@ -5,8 +5,23 @@
 #include <string.h>
 
 static const Command *const COMMANDS[] = {
-    &COMMAND_RUN,    &COMMAND_SIM,    &COMMAND_SPLIT,  &COMMAND_CHECK, &COMMAND_KEYGEN,
-    &COMMAND_PUBKEY, &COMMAND_STATUS, &COMMAND_RESULT, &COMMAND_WAIT,  NULL,
+    &COMMAND_RUN,
+    &COMMAND_SIM,
+    &COMMAND_SPLIT,
+    &COMMAND_CHECK,
+    &COMMAND_KEYGEN,
+    &COMMAND_PUBKEY,
+    &COMMAND_STATUS,
+    &COMMAND_RESULT,
+    &COMMAND_WAIT,
+    &COMMAND_SET,
+    &COMMAND_RELOAD,
+    &COMMAND_PAUSE,
+    &COMMAND_RESUME,
+    &COMMAND_STOP,
+    &COMMAND_METRICS,
+    &COMMAND_REPORT,
+    NULL,
 };
 
 static void append_overview(Buffer *help)
@@ -16,9 +31,12 @@ static void append_overview(Buffer *help)
                         "Commands:\n");
     for (const Command *const *command = COMMANDS; *command != NULL; command++) {
         const char *operand = (*command)->operand;
-        buffer_format(help, "  %-6s %-13s %s\n", (*command)->name, operand != NULL ? operand : "",
+        buffer_format(help, "  %-7s %-20s %s\n", (*command)->name, operand != NULL ? operand : "",
                       (*command)->summary);
     }
+    buffer_format(
+        help, "\nPATH is a node's file or folder, or the folder that `split` wrote. Without it, a\n"
+              "command goes to the asymmd service of this host.\n");
     buffer_format(help, "\n`asymmctl COMMAND --help` lists a command's options, and "
                         "`asymmctl --version` the version.\n");
 }
@@ -60,11 +78,13 @@ static const Command *find_command(const char *name, Error *error)
 
 static bool check_operand(const Command *command, const Options *options, Error *error)
 {
-    if (command->operand != NULL && options->operand == NULL) {
-        return error_set(error, "%s is missing", command->operand);
+    const char *form = command->operand;
+    if (form != NULL && form[0] != '[' && options->operand == NULL) {
+        return error_set(error, "%s is missing", form);
     }
-    if (command->operand == NULL && options->operand != NULL) {
-        return error_set(error, "unexpected argument `%.60s`", options->operand);
+    size_t most = form != NULL ? 1 : 0;
+    if (options->operand_count > most && (form == NULL || strstr(form, "...") == NULL)) {
+        return error_set(error, "unexpected argument `%.60s`", options->operands[most]);
     }
     return true;
 }

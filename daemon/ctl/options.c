@@ -51,6 +51,8 @@ static const Option TABLE[] = {
     {OPTION_REPORT, 0, "report", "FILE", "a file", "write a report of the solve as one HTML page"},
     {OPTION_COMPOSE, 0, "compose", NULL, NULL, "also write compose.yaml, a container per node"},
     {OPTION_WATCH, 'w', "watch", NULL, NULL, "show it again every second, until interrupted"},
+    {OPTION_EPOCH, 0, "epoch", "N", "a whole number, 0 or more",
+     "take no result of an epoch before this one"},
     {OPTION_VERBOSE, 'v', "verbose", NULL, NULL, "show the nodes' logs; twice for every cycle"},
     {OPTION_JSON, 0, "json", NULL, NULL, "print one JSON document and nothing else"},
     {OPTION_HELP, 'h', "help", NULL, NULL, "show this help"},
@@ -136,6 +138,8 @@ static bool store(Options *options, OptionFlag flag, const char *value)
     case OPTION_WATCH:
         options->watch = true;
         break;
+    case OPTION_EPOCH:
+        return parse_whole(value, &options->epoch);
     case OPTION_VERBOSE:
         options->verbosity++;
         break;
@@ -185,11 +189,9 @@ static bool refuse_unknown(const char *typed, OptionSet allowed, Error *error)
 
 static bool take(Options *options, int code, OptionSet allowed, const char *typed, Error *error)
 {
-    if (code == 1 && options->operand != NULL) {
-        return error_set(error, "unexpected argument `%.60s`", typed);
-    }
     if (code == 1) {
-        options->operand = typed;
+        options->operands[options->operand_count++] = typed;
+        options->operand = options->operands[0];
         return true;
     }
     const Option *option = find_option(code == ':' ? optopt : code);
@@ -223,6 +225,7 @@ static void describe_to_getopt(OptionSet allowed, Buffer *letters, struct option
 bool options_parse(Options *options, OptionSet allowed, int count, char **arguments, Error *error)
 {
     *options = (Options){
+        .operands = memory_new((size_t)count, sizeof *options->operands),
         .base_port = DEFAULT_BASE_PORT,
         .network = sim_default_options(),
         .sets = memory_new((size_t)count, sizeof *options->sets),
@@ -249,6 +252,7 @@ bool options_parse(Options *options, OptionSet allowed, int count, char **argume
 
 void options_free(Options *options)
 {
+    free(options->operands);
     free(options->sets);
 }
 

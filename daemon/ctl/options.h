@@ -23,14 +23,17 @@ typedef enum {
     OPTION_REPORT = 1 << 14,
     OPTION_COMPOSE = 1 << 15,
     OPTION_WATCH = 1 << 16,
-    OPTION_JSON = 1 << 17, /* every command takes this and the next */
-    OPTION_HELP = 1 << 18,
+    OPTION_EPOCH = 1 << 17,
+    OPTION_JSON = 1 << 18, /* every command takes this and the next */
+    OPTION_HELP = 1 << 19,
 } OptionFlag;
 
 typedef unsigned OptionSet;
 
 typedef struct {
-    const char *operand;
+    const char **operands;
+    size_t operand_count;
+    const char *operand; /* the first, or NULL */
     const char *config;
     const char *control;
     const char *key_file;
@@ -43,6 +46,7 @@ typedef struct {
     const char **sets;
     size_t set_count;
     double timeout; /* INFINITY if there is none */
+    uint64_t epoch;
     unsigned verbosity;
     bool compose;
     bool watch;

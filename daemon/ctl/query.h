@@ -19,21 +19,19 @@ typedef struct {
 
 typedef ExitStatus (*QueryBody)(Query *query);
 
-/* Connects to the one node that the options name, or that runs on this host, and runs `body`. */
-ExitStatus query_run(const Options *options, QueryBody body);
-/* The same for the nodes at `place`, which may be NULL. `many` is for a cluster's folder; without
- * it, such a folder is refused. */
+/* Connects to the nodes that `place` or the options name, or to this host's, and runs `one`. For a
+ * cluster's folder it runs `many`, or refuses if that is NULL. */
 ExitStatus query_run_at(const char *place, const Options *options, QueryBody one, QueryBody many);
 
 /* How long a node gets for a quick answer: --timeout, or else a few seconds. */
 double query_patience(const Options *options);
 
-Answer query_ask(Query *query, const char *request, double patience, Record *reply);
+static inline ExitStatus answer_exit_status(Answer answer)
+{
+    return answer == ANSWER_REFUSED ? EXIT_BAD_INPUT : EXIT_NO_ANSWER;
+}
 
 /* Tells why a request failed, and returns the exit status. */
 ExitStatus query_fail(const Query *query, Answer answer);
-
-/* Fetches and prints the result of a node that has just answered. */
-ExitStatus query_print_result(Query *query);
 
 #endif

@@ -35,13 +35,13 @@ static void service_free(Service *service)
     free(service->endpoint);
 }
 
-static Entries list(const char *folder, const char *prefix, const char *file)
+static Folders list(const char *folder, const char *prefix, const char *file)
 {
     Buffer path = {0};
     buffer_format(&path, "%s%s", root(), folder);
-    Entries entries = entries_holding(path.data, prefix, file);
+    Folders folders = folders_holding(path.data, prefix, file);
     buffer_free(&path);
-    return entries;
+    return folders;
 }
 
 static bool may_be_bound(const char *endpoint)
@@ -51,7 +51,7 @@ static bool may_be_bound(const char *endpoint)
 
 bool services_find_only(Service *service, Error *error)
 {
-    Entries instances = list("/run", INSTANCE_PREFIX, "control.sock");
+    Folders instances = list("/run", INSTANCE_PREFIX, "control.sock");
     Buffer choices = {0};
     size_t count = 0;
     *service = (Service){0};
@@ -75,7 +75,7 @@ bool services_find_only(Service *service, Error *error)
         service_free(service);
     }
     buffer_free(&choices);
-    entries_free(&instances);
+    folders_free(&instances);
     return count == 1;
 }
 
@@ -105,7 +105,7 @@ static bool is_likelier(const Service *service, const char *own)
 
 char *services_control_of(const char *file, const char *own)
 {
-    Entries instances = list("/etc/asymm", "", NODE_FILE_NAME);
+    Folders instances = list("/etc/asymm", "", NODE_FILE_NAME);
     char *endpoint = NULL;
     for (size_t i = 0; endpoint == NULL && i <= instances.count; i++) {
         Service service = service_named(i > 0 ? instances.names[i - 1] : "");
@@ -115,6 +115,6 @@ char *services_control_of(const char *file, const char *own)
         }
         service_free(&service);
     }
-    entries_free(&instances);
+    folders_free(&instances);
     return endpoint;
 }

@@ -8,7 +8,7 @@
 #define ASYMM_CTL_SERVICES_H
 
 #include "base/error.h"
-#include "ctl/entries.h"
+#include "ctl/folders.h"
 
 typedef struct {
     char *file;

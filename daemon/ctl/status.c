@@ -1,12 +1,18 @@
 /* asymmctl status */
+#include "common/clock.h"
 #include "common/json.h"
 #include "ctl/command.h"
-#include "ctl/query.h"
+#include "ctl/overview.h"
 #include "ctl/summary.h"
 
 #include <inttypes.h>
 #include <math.h>
+#include <signal.h>
 #include <stdio.h>
+#include <unistd.h>
+
+static const double WATCH_SECONDS = 1;
+static const char CLEAR_SCREEN[] = "\033[H\033[J";
 
 static const char *const COUNTERS[] = {"shared", "sent", "received", "resent", "dropped", NULL};
 
@@ -15,40 +21,23 @@ static void append_network(Buffer *out, const Object *status)
     uint64_t size = field_count(status, "network_size");
     buffer_format(out, "  %-13s ", "phase");
     summary_append_text(out, object_field(status, "phase"));
-    buffer_format(out, ", epoch %" PRIu64 "\n", field_count(status, "epoch"));
+    buffer_format(out, ", epoch %" PRIu64 "%s\n", field_count(status, "epoch"),
+                  field_flag(status, "paused") ? ", paused" : "");
     if (size > 0) {
         buffer_format(out, "  %-13s %" PRIu64 " node%s, diameter at most %" PRIu64 "\n", "network",
                       size, plural(size), field_count(status, "diameter"));
     }
 }
 
-static void append_cell(Buffer *out, const Object *text, size_t width)
-{
-    size_t start = out->size;
-    summary_append_text(out, text);
-    while (out->size < start + width) {
-        buffer_format(out, " ");
-    }
-}
-
-static void append_measure(Buffer *out, double value, int width)
-{
-    if (isfinite(value)) {
-        buffer_format(out, " %*.1e", width, value);
-    } else {
-        buffer_format(out, " %*s", width, "-");
-    }
-}
-
 static void append_row(Buffer *out, const msgpack_object_kv *neighbour, size_t name_width)
 {
     const Object *link = &neighbour->val;
-    append_cell(out, &neighbour->key, name_width + 2);
-    append_cell(out, object_field(link, "state"), 8);
+    overview_append_cell(out, &neighbour->key, name_width + 2);
+    overview_append_cell(out, object_field(link, "state"), 8);
     buffer_format(out, " %6.1f s", field_number(link, "silent_seconds"));
-    append_measure(out, field_number(link, "disagreement"), 12);
+    overview_append_measure(out, field_number(link, "disagreement"), 12);
     double penalty = field_number(link, "penalty");
-    append_measure(out, penalty > 0 ? penalty : NAN, 8);
+    overview_append_measure(out, penalty > 0 ? penalty : NAN, 8);
     for (const char *const *counter = COUNTERS; *counter != NULL; counter++) {
         buffer_format(out, " %8" PRIu64, field_count(link, *counter));
     }
@@ -94,43 +83,107 @@ static void append_warnings(Buffer *out, const Object *status)
     }
 }
 
-static void print_status(const Object *status)
+static void append_set_names(Buffer *out, const Object *names)
 {
+    if (object_size(names) == 0) {
+        return;
+    }
+    buffer_format(out, "  %-13s", "set");
+    for (size_t i = 0; i < object_size(names); i++) {
+        buffer_format(out, "%s ", i > 0 ? "," : "");
+        summary_append_text(out, object_item(names, i));
+    }
+    buffer_format(out, "\n");
+}
+
+static void print_text(const Round *round, const Query *query)
+{
+    const Object *status = round->data[0];
     Buffer out = {0};
-    summary_append_head(&out, status);
-    append_network(&out, status);
-    append_neighbours(&out, object_field(status, "neighbours"));
-    append_warnings(&out, status);
+    if (query->targets.is_cluster) {
+        overview_append(&out, round);
+    } else if (round_is_whole(round)) {
+        summary_append_head(&out, status);
+        append_network(&out, status);
+        append_set_names(&out, object_field(status, "set_parameters"));
+        append_neighbours(&out, object_field(status, "neighbours"));
+        append_warnings(&out, status);
+    } else {
+        summary_append_text(&out, object_field(status, "error"));
+        buffer_format(&out, "\n");
+    }
     fputs(out.data, stdout);
     buffer_free(&out);
 }
 
+static void print_json(const Round *round, const Query *query)
+{
+    if (!query->targets.is_cluster) {
+        json_print(round->data[0]);
+        return;
+    }
+    Writer writer = {0};
+    writer_open_map(&writer, NULL);
+    overview_write(&writer, round);
+    writer_close(&writer);
+    json_print_written(&writer);
+}
+
 static ExitStatus show_status(Query *query)
 {
-    Record reply;
-    Answer answer = query_ask(query, "status", query_patience(query->options), &reply);
-    if (answer != ANSWER_GIVEN) {
-        return query_fail(query, answer);
-    }
-    if (query->options->json) {
-        json_print(reply_data(&reply));
+    Round round = round_ask(query, "status", query_patience(query->options));
+    ExitStatus status = round_outcome(&round, query);
+    if (status != EXIT_DONE && !query->targets.is_cluster) {
+        round_fail(&round, query);
+    } else if (query->options->json) {
+        print_json(&round, query);
     } else {
-        print_status(reply_data(&reply));
+        print_text(&round, query);
     }
-    record_free(&reply);
+    round_free(&round);
+    return status;
+}
+
+/* It outlasts a node that is down, since a restart is worth watching. */
+static ExitStatus watch_status(Query *query)
+{
+    int signals = program_catch_signals((const int[]){SIGINT, SIGTERM, 0}, &query->error);
+    if (signals < 0) {
+        return program_fail(EXIT_BAD_INPUT, &query->error, false);
+    }
+    bool is_terminal = isatty(STDOUT_FILENO) != 0;
+    struct pollfd interrupt = {.fd = signals, .events = POLLIN};
+    double next = 0;
+    do {
+        next = clock_now() + WATCH_SECONDS;
+        Round round = round_ask(query, "status", query_patience(query->options));
+        fputs(is_terminal ? CLEAR_SCREEN : "", stdout);
+        print_text(&round, query);
+        fputs(is_terminal ? "" : "\n", stdout);
+        round_free(&round);
+    } while (fflush(stdout) == 0 && clock_poll(&interrupt, 1, next) == 0);
+    program_release_signals(signals);
     return EXIT_DONE;
 }
 
 static ExitStatus run(const Options *options)
 {
-    return query_run(options, show_status);
+    if (options->watch && options->json) {
+        Error error;
+        error_set(&error, "--json prints one document, so it cannot go with --watch");
+        return program_fail(EXIT_BAD_INPUT, &error, true);
+    }
+    QueryBody body = options->watch ? watch_status : show_status;
+    return query_run_at(options->operand, options, body, body);
 }
 
 const Command COMMAND_STATUS = {
     .name = "status",
-    .summary = "show what a running node is doing, and its neighbours",
+    .operand = "[PATH]",
+    .summary = "show what a node or a whole cluster is doing",
     .description = "Show what a running node is doing or waiting for, and a table of its "
-                   "neighbours.\nThe exit status is 0 whenever the node answers.",
-    .options = QUERY_OPTIONS,
+                   "neighbours.\nFor a cluster's folder, show a line for each node.\n"
+                   "The exit status is 0 whenever all answer.",
+    .options = QUERY_OPTIONS | OPTION_WATCH,
     .run = run,
 };

@@ -63,7 +63,7 @@ static bool add_file(Targets *targets, const char *file, const Options *options,
 
 static bool add_cluster(Targets *targets, const char *folder, const Options *options, Error *error)
 {
-    Entries nodes = entries_holding(folder, "", NODE_FILE_NAME);
+    Folders nodes = folders_holding(folder, "", NODE_FILE_NAME);
     targets->is_cluster = true;
     targets->names = memory_new(nodes.count, sizeof(char *));
     bool ok = nodes.count > 0 ||
@@ -78,7 +78,7 @@ static bool add_cluster(Targets *targets, const char *folder, const Options *opt
         ok = add_file(targets, file.data, options, error);
         buffer_free(&file);
     }
-    entries_free(&nodes);
+    folders_free(&nodes);
     return ok;
 }
 

@@ -1,8 +1,7 @@
 /* asymmctl wait */
 #include "common/clock.h"
-#include "common/report.h"
 #include "ctl/command.h"
-#include "ctl/query.h"
+#include "ctl/round.h"
 
 #include <math.h>
 
@@ -16,27 +15,38 @@ static const double REPEAT_SECONDS = 1;
 /* Without --timeout, a node that is silent for so long is taken to be gone. */
 static const double SILENCE_SECONDS = 10;
 
+static bool has_refusal(const Round *round)
+{
+    for (size_t i = 0; i < round->count; i++) {
+        if (round->answers[i] == ANSWER_REFUSED) {
+            return true;
+        }
+    }
+    return false;
+}
+
 static ExitStatus await_result(Query *query)
 {
     double timeout = query->options->timeout;
+    uint64_t epoch = query->options->epoch;
     double started = clock_now();
     double heard = started;
     for (;;) {
-        Record status;
-        Answer answer = query_ask(query, "status", REPEAT_SECONDS, &status);
+        Round round = round_ask(query, "status", REPEAT_SECONDS);
         double now = clock_now();
-        bool is_late = now >= started + timeout;
-        if (answer == ANSWER_GIVEN) {
-            bool is_final = status_is_final(report_status(reply_data(&status)));
-            record_free(&status);
-            if (is_final || is_late) {
-                return query_print_result(query);
-            }
-            heard = now;
-        } else if (answer == ANSWER_REFUSED || is_late ||
-                   (isinf(timeout) && now >= heard + SILENCE_SECONDS)) {
-            return query_fail(query, answer);
+        heard = round_is_whole(&round) ? now : heard;
+        bool gives_up = now >= started + timeout || has_refusal(&round) ||
+                        (isinf(timeout) && now >= heard + SILENCE_SECONDS);
+        if (gives_up || round_is_settled(&round, epoch)) {
+            round_fetch_results(&round, query);
         }
+        /* Asked again, since another epoch may have begun between the status and the result. */
+        if (gives_up || round_is_settled(&round, epoch)) {
+            ExitStatus status = round_print_results(&round, query);
+            round_free(&round);
+            return status;
+        }
+        round_free(&round);
         double pause =
             clamp(PAUSE_SHARE * (now - started), SHORTEST_PAUSE_SECONDS, LONGEST_PAUSE_SECONDS);
         clock_poll(NULL, 0, lesser(now + pause, started + timeout));
@@ -45,14 +55,16 @@ static ExitStatus await_result(Query *query)
 
 static ExitStatus run(const Options *options)
 {
-    return query_run(options, await_result);
+    return query_run_at(options->operand, options, await_result, await_result);
 }
 
 const Command COMMAND_WAIT = {
     .name = "wait",
-    .summary = "wait until a running node has finished, and print its result",
+    .operand = "[PATH]",
+    .summary = "wait for the result, and print it",
     .description = "Wait until a running node has finished, and print its result. The node may be\n"
-                   "starting or restarting: it gets until --timeout to answer, or else 10 s.",
-    .options = QUERY_OPTIONS,
+                   "starting or restarting: it gets until --timeout to answer, or else 10 s.\n"
+                   "For a cluster's folder, wait until all its nodes have finished the same epoch.",
+    .options = QUERY_OPTIONS | OPTION_EPOCH,
     .run = run,
 };

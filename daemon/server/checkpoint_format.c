@@ -5,6 +5,8 @@
 
 static const char MAGIC[] = "ASYMMCKP";
 
+enum { VERSION_PLAIN = 1, VERSION_ASSIGNED = 2 };
+
 enum {
     MAGIC_SIZE = sizeof MAGIC - 1,
     VERSION_SIZE = 4,
@@ -49,17 +51,37 @@ static uint64_t get_big_endian(const uint8_t *bytes, size_t size)
     return value;
 }
 
-void checkpoint_encode(const void *state, size_t size, Buffer *file)
+void checkpoint_encode(const Checkpoint *checkpoint, Buffer *file)
 {
     size_t start = file->size;
+    size_t before = checkpoint->assigned_size > 0 ? LENGTH_SIZE + checkpoint->assigned_size : 0;
     buffer_append(file, MAGIC, MAGIC_SIZE);
-    put_big_endian(file, CHECKPOINT_VERSION, VERSION_SIZE);
-    put_big_endian(file, size, LENGTH_SIZE);
-    buffer_append(file, state, size);
+    put_big_endian(file, before > 0 ? VERSION_ASSIGNED : VERSION_PLAIN, VERSION_SIZE);
+    put_big_endian(file, before + checkpoint->state_size, LENGTH_SIZE);
+    if (before > 0) {
+        put_big_endian(file, checkpoint->assigned_size, LENGTH_SIZE);
+        buffer_append(file, checkpoint->assigned, checkpoint->assigned_size);
+    }
+    buffer_append(file, checkpoint->state, checkpoint->state_size);
     put_big_endian(file, checksum(file->data + start, file->size - start), CHECKSUM_SIZE);
 }
 
-bool checkpoint_restore(Node *node, const void *file, size_t size, Error *error)
+static bool split_content(const uint8_t *content, size_t size, Checkpoint *checkpoint, Error *error)
+{
+    if (size < LENGTH_SIZE || get_big_endian(content, LENGTH_SIZE) > size - LENGTH_SIZE) {
+        return error_set(error, "it is damaged: the length of its values is wrong");
+    }
+    size_t length = (size_t)get_big_endian(content, LENGTH_SIZE);
+    *checkpoint = (Checkpoint){
+        .assigned = content + LENGTH_SIZE,
+        .assigned_size = length,
+        .state = content + LENGTH_SIZE + length,
+        .state_size = size - LENGTH_SIZE - length,
+    };
+    return true;
+}
+
+bool checkpoint_decode(const void *file, size_t size, Checkpoint *checkpoint, Error *error)
 {
     const uint8_t *bytes = file;
     if (size < HEADER_SIZE + CHECKSUM_SIZE) {
@@ -69,9 +91,10 @@ bool checkpoint_restore(Node *node, const void *file, size_t size, Error *error)
         return error_set(error, "it is not a checkpoint of asymm");
     }
     uint64_t version = get_big_endian(bytes + MAGIC_SIZE, VERSION_SIZE);
-    if (version != CHECKPOINT_VERSION) {
-        return error_set(error, "it has format version %" PRIu64 ", and this program reads %d",
-                         version, CHECKPOINT_VERSION);
+    if (version != VERSION_PLAIN && version != VERSION_ASSIGNED) {
+        return error_set(error,
+                         "it has format version %" PRIu64 ", and this program reads up to %d",
+                         version, VERSION_ASSIGNED);
     }
     size_t covered = size - CHECKSUM_SIZE;
     if (get_big_endian(bytes + MAGIC_SIZE + VERSION_SIZE, LENGTH_SIZE) != covered - HEADER_SIZE) {
@@ -80,6 +103,7 @@ bool checkpoint_restore(Node *node, const void *file, size_t size, Error *error)
     if (get_big_endian(bytes + covered, CHECKSUM_SIZE) != checksum(bytes, covered)) {
         return error_set(error, "it is damaged: its checksum is wrong");
     }
-    return node_restore(node, bytes + HEADER_SIZE, covered - HEADER_SIZE, RESTORE_SAME_PROBLEM,
-                        error);
+    *checkpoint = (Checkpoint){.state = bytes + HEADER_SIZE, .state_size = covered - HEADER_SIZE};
+    return version == VERSION_PLAIN ||
+           split_content(bytes + HEADER_SIZE, covered - HEADER_SIZE, checkpoint, error);
 }

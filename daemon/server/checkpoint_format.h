@@ -2,18 +2,22 @@
 #ifndef ASYMM_SERVER_CHECKPOINT_FORMAT_H
 #define ASYMM_SERVER_CHECKPOINT_FORMAT_H
 
-#include "node/node.h"
+#include "base/buffer.h"
+#include "base/error.h"
 
-enum {
-    CHECKPOINT_VERSION = 1,
-    CHECKPOINT_SIZE_LIMIT = 2047 * 1024 * 1024, /* bytes */
-};
+enum { CHECKPOINT_SIZE_LIMIT = 2047 * 1024 * 1024 }; /* bytes */
 
-/* Appends the file that holds `state`, which node_save wrote. */
-void checkpoint_encode(const void *state, size_t size, Buffer *file);
+/* It borrows its bytes. */
+typedef struct {
+    const void *state; /* from node_save */
+    size_t state_size;
+    const void *assigned; /* the values from `set` */
+    size_t assigned_size; /* 0 if there are none */
+} Checkpoint;
 
-/* Checks a file's bytes, whatever they are, and gives their state to a new node. On failure the
- * node is as it was. */
-bool checkpoint_restore(Node *node, const void *file, size_t size, Error *error);
+void checkpoint_encode(const Checkpoint *checkpoint, Buffer *file);
+
+/* Checks a file's bytes, whatever they are, and finds the parts in them. */
+bool checkpoint_decode(const void *file, size_t size, Checkpoint *checkpoint, Error *error);
 
 #endif

@@ -17,6 +17,7 @@ static const double LONGEST_INTERVAL_SECONDS = 600;
 /* A write that takes longer counts as failed, until it ends. */
 static const double STUCK_SECONDS = 30;
 static const double CLOSING_SECONDS = 5;
+static const double FLUSH_SECONDS = 2;
 static const double WARNING_SECONDS = 60;
 
 /* Tells one state of a node from another, without looking at its numbers. */
@@ -28,7 +29,7 @@ typedef struct {
 } Mark;
 
 struct Checkpoints {
-    const NodeFile *file;
+    const Engine *engine;
     const Log *log;
     Scribe *scribe;
     Mark saved;    /* what the scribe was last given */
@@ -65,11 +66,15 @@ static bool is_same_stage(Mark a, Mark b)
     return a.epoch == b.epoch && a.status == b.status && a.finished_at == b.finished_at;
 }
 
-static void recover(StateFolder *folder, Node *node, const NodeFile *file, const Log *log)
+static void recover(StateFolder *folder, Engine *engine, const Log *log)
 {
     Error warning;
-    Recovery recovery = state_folder_recover(folder, node, &warning);
-    NodeReport report = node_report(node, clock_now());
+    Recovery recovery = state_folder_recover(folder, engine, &warning);
+    const NodeFile *file = engine->file;
+    NodeReport report = node_report(engine->node, clock_now());
+    if (engine_values(engine) != NULL) {
+        log_line(log, NOTICE_INFO, file->name, "restored the values from `set`");
+    }
     if (recovery == RECOVERY_REFUSED) {
         log_line(log, NOTICE_WARNING, file->name, "%s, and this node starts afresh", warning.text);
     } else if (recovery == RECOVERY_RESTORED && status_is_final(report.status)) {
@@ -81,20 +86,20 @@ static void recover(StateFolder *folder, Node *node, const NodeFile *file, const
     }
 }
 
-Checkpoints *checkpoints_open(const NodeFile *file, Node *node, const Log *log, Error *error)
+Checkpoints *checkpoints_open(Engine *engine, const Log *log, Error *error)
 {
-    StateFolder *folder = state_folder_open(file->state, error);
+    StateFolder *folder = state_folder_open(engine->file->state, error);
     if (folder == NULL) {
         return NULL;
     }
-    recover(folder, node, file, log);
+    recover(folder, engine, log);
     Scribe *scribe = scribe_new(folder, error);
     if (scribe == NULL) {
         return NULL;
     }
     Checkpoints *checkpoints = memory_new(1, sizeof *checkpoints);
     *checkpoints = (Checkpoints){
-        .file = file,
+        .engine = engine,
         .log = log,
         .scribe = scribe,
         .is_behind = true,
@@ -104,8 +109,14 @@ Checkpoints *checkpoints_open(const NodeFile *file, Node *node, const Log *log, 
     return checkpoints;
 }
 
-static void save(Checkpoints *self, const Node *node, Mark mark, double now)
+static void save(Checkpoints *self, Mark mark, double now)
 {
+    const Node *node = self->engine->node;
+    const Buffer *values = &self->engine->assigned.bytes;
+    Buffer assigned = {0};
+    if (values->size > 0) {
+        buffer_append(&assigned, values->data, values->size);
+    }
     Buffer state = {0};
     node_save(node, &state);
     self->saved = mark;
@@ -114,7 +125,7 @@ static void save(Checkpoints *self, const Node *node, Mark mark, double now)
     self->is_writing = true;
     self->stuck_at = now + STUCK_SECONDS;
     self->is_behind = false;
-    scribe_begin(self->scribe, state,
+    scribe_begin(self->scribe, state, assigned,
                  status_is_final(mark.status) ? report_result(node, now) : (Record){0});
 }
 
@@ -125,7 +136,7 @@ static void note_failure(Checkpoints *self, const Error *error, double now)
     if (now >= self->warned_at + WARNING_SECONDS) {
         self->warned_at = now;
         self->has_warned = true;
-        log_line(self->log, NOTICE_WARNING, self->file->name,
+        log_line(self->log, NOTICE_WARNING, self->engine->file->name,
                  "%s; the solve goes on, but a restart would lose its progress", error->text);
     }
 }
@@ -133,7 +144,7 @@ static void note_failure(Checkpoints *self, const Error *error, double now)
 static void note_success(Checkpoints *self)
 {
     if (self->has_warned) {
-        log_line(self->log, NOTICE_INFO, self->file->name, "checkpoints are written again");
+        log_line(self->log, NOTICE_INFO, self->engine->file->name, "checkpoints are written again");
     }
     self->has_warned = false;
     self->problem.text[0] = '\0';
@@ -170,7 +181,7 @@ static bool await_write(Checkpoints *self, double deadline)
 static void note_stuck(Checkpoints *self, double now)
 {
     Error error;
-    error_set(&error, "cannot write to %s: the disk does not answer", self->file->state);
+    error_set(&error, "cannot write to %s: the disk does not answer", self->engine->file->state);
     note_failure(self, &error, now);
     self->stuck_at = INFINITY;
 }
@@ -205,46 +216,64 @@ static bool has_news(const Checkpoints *self, Mark mark)
            mark.progress != self->saved.progress;
 }
 
-void checkpoints_tend(Checkpoints *checkpoints, const struct pollfd *descriptor, Node *node,
-                      double now)
+void checkpoints_tend(Checkpoints *checkpoints, const struct pollfd *descriptor, double now)
 {
     Checkpoints *self = checkpoints;
     if (self == NULL) {
         return;
     }
-    /* The descriptor was polled before the step, which may have been long. */
+    /* The descriptor was polled before a step, which may have been long, or before a flush. */
     if (self->is_writing && (descriptor->revents != 0 || now >= self->stuck_at) &&
-        !await_write(self, now)) {
+        !await_write(self, now) && now >= self->stuck_at) {
         note_stuck(self, now);
     }
+    Node *node = self->engine->node;
     Mark mark = mark_of(node, now);
     release_result(self, node, mark);
     self->is_behind = has_news(self, mark);
     bool is_due = now >= self->due_at || !is_same_stage(mark, self->saved);
     if (!self->is_writing && self->is_behind && is_due) {
-        save(self, node, mark, now);
+        save(self, mark, now);
     }
 }
 
-void checkpoints_close(Checkpoints *checkpoints, const Node *node)
+static void save_news(Checkpoints *self, double deadline)
+{
+    if (await_write(self, deadline)) {
+        double now = clock_now();
+        Mark mark = mark_of(self->engine->node, now);
+        if (has_news(self, mark)) {
+            save(self, mark, now);
+        }
+    }
+}
+
+bool checkpoints_flush(Checkpoints *checkpoints)
+{
+    if (checkpoints == NULL) {
+        return false;
+    }
+    double deadline = clock_now() + FLUSH_SECONDS;
+    save_news(checkpoints, deadline);
+    return await_write(checkpoints, deadline) &&
+           !has_news(checkpoints, mark_of(checkpoints->engine->node, clock_now()));
+}
+
+void checkpoints_close(Checkpoints *checkpoints, bool saves)
 {
     if (checkpoints == NULL) {
         return;
     }
     double deadline = clock_now() + CLOSING_SECONDS;
-    if (await_write(checkpoints, deadline) && node != NULL) {
-        double now = clock_now();
-        Mark mark = mark_of(node, now);
-        if (has_news(checkpoints, mark)) {
-            save(checkpoints, node, mark, now);
-        }
+    if (saves) {
+        save_news(checkpoints, deadline);
     }
     if (await_write(checkpoints, deadline)) {
         scribe_free(checkpoints->scribe);
     } else { /* the scribe uses nothing of ours, and ends with the process */
-        log_line(checkpoints->log, NOTICE_WARNING, checkpoints->file->name,
+        log_line(checkpoints->log, NOTICE_WARNING, checkpoints->engine->file->name,
                  "stopping without a last checkpoint: the disk under %s does not answer",
-                 checkpoints->file->state);
+                 checkpoints->engine->file->state);
     }
     free(checkpoints);
 }

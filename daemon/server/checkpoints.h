@@ -5,24 +5,26 @@
 
 #include "common/log.h"
 #include "common/writer.h"
-#include "config/config.h"
+#include "server/engine.h"
 
 #include <poll.h>
 
 typedef struct Checkpoints Checkpoints;
 
-/* Locks the file's `state` and restores the new node from it. File and log must outlive it. */
-Checkpoints *checkpoints_open(const NodeFile *file, Node *node, const Log *log, Error *error);
-/* Saves what has changed, and waits a few seconds at most for the disk. With a NULL node it only
- * finishes the write that is under way. */
-void checkpoints_close(Checkpoints *checkpoints, const Node *node);
+/* Locks the file's `state` and restores the new engine from it. Engine and log must outlive it. */
+Checkpoints *checkpoints_open(Engine *engine, const Log *log, Error *error);
+/* Finishes the write that is under way and, if `saves`, writes what has changed since. It waits a
+ * few seconds at most for the disk. */
+void checkpoints_close(Checkpoints *checkpoints, bool saves);
+
+/* Saves what has changed, and waits a moment for the disk. Returns whether all is on it. */
+bool checkpoints_flush(Checkpoints *checkpoints);
 
 /* Fills the descriptor. Returns when checkpoints_tend is due even if it does not become ready. */
 double checkpoints_prepare(const Checkpoints *checkpoints, struct pollfd *descriptor);
 
 /* After polling, and after whatever may have changed the node. It never waits for the disk. */
-void checkpoints_tend(Checkpoints *checkpoints, const struct pollfd *descriptor, Node *node,
-                      double now);
+void checkpoints_tend(Checkpoints *checkpoints, const struct pollfd *descriptor, double now);
 
 /* Why the last write failed; NULL if it did not. */
 const char *checkpoints_problem(const Checkpoints *checkpoints);

@@ -49,7 +49,7 @@ double control_prepare(const Control *control, struct pollfd *descriptor)
 }
 
 /* Returns false if no request waits. REP must answer each one before it can take the next. */
-static bool serve_one(const Control *control, const RequestContext *context)
+static bool serve_one(const Control *control, RequestContext *context)
 {
     void *socket = control->listener.socket;
     zmq_msg_t request;
@@ -72,7 +72,7 @@ static bool serve_one(const Control *control, const RequestContext *context)
     return frames > 0;
 }
 
-void control_serve(Control *control, const struct pollfd *descriptor, const RequestContext *context)
+void control_serve(Control *control, const struct pollfd *descriptor, RequestContext *context)
 {
     control->has_backlog = control->has_backlog || descriptor->revents != 0;
     for (size_t i = 0; control->has_backlog && i < REQUESTS_PER_PASS; i++) {

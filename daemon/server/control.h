@@ -24,7 +24,6 @@ void control_close(Control *control);
 double control_prepare(const Control *control, struct pollfd *descriptor);
 
 /* After polling: answers the requests that wait. */
-void control_serve(Control *control, const struct pollfd *descriptor,
-                   const RequestContext *context);
+void control_serve(Control *control, const struct pollfd *descriptor, RequestContext *context);
 
 #endif

@@ -26,7 +26,11 @@ typedef struct {
 } Arrivals;
 
 struct Links {
+    void *context;
     const NodeFile *file;
+    const Log *log;
+    size_t resolver_count; /* of the threads for names */
+    size_t named_count;    /* links that were given one, ever */
     Gate *gate;
     Listener inbox;
     int inbox_descriptor;
@@ -47,13 +51,14 @@ static bool needs_resolver(const char *endpoint)
 }
 
 /* Looking up a name blocks its I/O thread. So links to names get threads of their own, and the
- * first thread serves everything else. */
+ * first thread serves everything else. There is always one, for a name that a reload brings. */
 size_t links_thread_count(const NodeFile *file)
 {
     size_t named = 0;
     for (size_t i = 0; i < file->neighbour_count; i++) {
         named += needs_resolver(file->neighbours[i].endpoint);
     }
+    named = named > 0 ? named : 1;
     return 1 + (named < RESOLVER_THREAD_LIMIT ? named : RESOLVER_THREAD_LIMIT);
 }
 
@@ -73,35 +78,95 @@ static bool open_inbox(Links *links, void *context, Error *error)
            listener_bind(&links->inbox, file->listen, error);
 }
 
+static bool open_outlet(Links *links, size_t link, Error *error)
+{
+    Outlet *outlet = &links->outlets[link];
+    *outlet = (Outlet){.context = links->context,
+                       .file = links->file,
+                       .neighbour = &links->file->neighbours[link],
+                       .log = links->log,
+                       .threads = 1};
+    if (needs_resolver(outlet->neighbour->endpoint)) {
+        outlet->threads <<= 1 + links->named_count++ % links->resolver_count;
+    }
+    return outlet_dial(outlet, clock_now(), error);
+}
+
+static void warn_if_insecure(const Links *links)
+{
+    const NodeFile *file = links->file;
+    if (file->is_insecure && !file->keys.secret_key.is_set) {
+        log_line(links->log, NOTICE_WARNING, file->name,
+                 "`insecure: true`: anyone on the network can read and forge this node's messages");
+    }
+}
+
 Links *links_open(void *context, const NodeFile *file, Gate *gate, const Log *log, Error *error)
 {
     Links *links = memory_new(1, sizeof *links);
-    *links = (Links){.file = file, .gate = gate, .count = file->neighbour_count};
+    *links = (Links){
+        .context = context,
+        .file = file,
+        .log = log,
+        .resolver_count = links_thread_count(file) - 1,
+        .gate = gate,
+        .count = file->neighbour_count,
+    };
     links->outlets = memory_new(links->count, sizeof *links->outlets);
     links->arrivals = memory_new(links->count, sizeof *links->arrivals);
     bool is_open = open_inbox(links, context, error);
-    size_t named = 0;
     for (size_t i = 0; is_open && i < links->count; i++) {
-        Outlet *outlet = &links->outlets[i];
-        *outlet = (Outlet){.context = context,
-                           .file = file,
-                           .neighbour = &file->neighbours[i],
-                           .log = log,
-                           .threads = 1};
-        if (needs_resolver(outlet->neighbour->endpoint)) {
-            outlet->threads <<= 1 + named++ % RESOLVER_THREAD_LIMIT;
-        }
-        is_open = outlet_dial(outlet, clock_now(), error);
+        is_open = open_outlet(links, i, error);
     }
     if (!is_open) {
         links_close(links);
         return NULL;
     }
-    if (file->is_insecure && !file->keys.secret_key.is_set) {
-        log_line(log, NOTICE_WARNING, file->name,
-                 "`insecure: true`: anyone on the network can read and forge this node's messages");
-    }
+    warn_if_insecure(links);
     return links;
+}
+
+/* The link of the file to that very neighbour; the number of its links if there is none. */
+static size_t find_link(const NodeFile *file, const Neighbour *wanted)
+{
+    for (size_t link = 0; link < file->neighbour_count; link++) {
+        const Neighbour *neighbour = &file->neighbours[link];
+        if (strcmp(neighbour->name, wanted->name) == 0 &&
+            strcmp(neighbour->endpoint, wanted->endpoint) == 0 &&
+            (!wanted->key.is_set || key_equal(&neighbour->key, &wanted->key))) {
+            return link;
+        }
+    }
+    return file->neighbour_count;
+}
+
+void links_follow(Links *links, const NodeFile *file)
+{
+    size_t count = file->neighbour_count;
+    Outlet *outlets = memory_new(count, sizeof *outlets);
+    for (size_t i = 0; i < links->count; i++) {
+        size_t link = find_link(file, links->outlets[i].neighbour);
+        if (link < count) {
+            outlets[link] = links->outlets[i];
+            outlets[link].file = file;
+            outlets[link].neighbour = &file->neighbours[link];
+        } else {
+            outlet_close(&links->outlets[i]);
+        }
+    }
+    free(links->outlets);
+    free(links->arrivals);
+    links->file = file;
+    links->count = count;
+    links->outlets = outlets;
+    links->arrivals = memory_new(count, sizeof *links->arrivals);
+    for (size_t link = 0; link < count; link++) {
+        Error error;
+        if (outlets[link].neighbour == NULL && !open_outlet(links, link, &error)) {
+            gate_warn(links->gate, &error); /* it is dialled again in a while */
+        }
+    }
+    warn_if_insecure(links);
 }
 
 void links_close(Links *links)

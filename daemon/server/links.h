@@ -18,6 +18,10 @@ Links *links_open(void *context, const NodeFile *file, Gate *gate, const Log *lo
 /* Frames that were sent still get a moment to leave. NULL is allowed. */
 void links_close(Links *links);
 
+/* Takes up the neighbours of this file, in place of the last, which must still exist. A link whose
+ * name, endpoint and key are the same stays connected. */
+void links_follow(Links *links, const NodeFile *file);
+
 /* Fills one descriptor more than there are neighbours. Returns when links_receive is due even if
  * none of them becomes ready. */
 double links_prepare(const Links *links, struct pollfd *descriptors);

@@ -1,12 +1,17 @@
 daemon_libdaemon_la_SOURCES += \
+	daemon/server/assignments.c \
+	daemon/server/assignments.h \
 	daemon/server/checkpoint_format.c \
 	daemon/server/checkpoint_format.h \
 	daemon/server/checkpoints.c \
 	daemon/server/checkpoints.h \
 	daemon/server/control.c \
 	daemon/server/control.h \
+	daemon/server/engine.c \
+	daemon/server/engine.h \
 	daemon/server/gate.c \
 	daemon/server/gate.h \
+	daemon/server/internal.h \
 	daemon/server/links.c \
 	daemon/server/links.h \
 	daemon/server/listener.c \
@@ -19,6 +24,7 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/server/portrait.h \
 	daemon/server/requests.c \
 	daemon/server/requests.h \
+	daemon/server/revise.c \
 	daemon/server/scribe.c \
 	daemon/server/scribe.h \
 	daemon/server/server.c \

@@ -13,7 +13,8 @@
 static const char HELP[] =
     "Usage: asymmd -c NODE.yaml [OPTION]...\n"
     "Run one node of an asymm network in the foreground, with its log on standard error.\n"
-    "It waits for its neighbours, solves, and stays up to answer asymmctl.\n\n"
+    "It waits for its neighbours, solves, and stays up to answer asymmctl.\n"
+    "SIGHUP reloads the file.\n\n"
     "Options:\n"
     "  -c, --config NODE.yaml  the node's file (required)\n"
     "      --once              print the result as JSON, and exit when no neighbour needs it\n"
@@ -23,7 +24,7 @@ static const char HELP[] =
     "      --json              also print an error as a JSON document\n"
     "  -h, --help              show this help\n"
     "  -V, --version           show the version\n\n"
-    "Exit status: 0 stopped by SIGTERM or SIGINT, 2 bad usage or input.\n"
+    "Exit status: 0 stopped by SIGTERM, SIGINT or `asymmctl stop`, 2 bad usage or input.\n"
     "With --once: 0 converged, 1 ended or was stopped without converging.";
 
 static const struct option OPTIONS[] = {

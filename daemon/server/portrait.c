@@ -44,7 +44,7 @@ void portrait_refresh(Portrait *portrait, const Node *node, double now)
 {
     NodeReport report = node_report(node, now);
     if (report.epoch != portrait->report.epoch || report.status != portrait->report.status ||
-        now > portrait->taken_at + FRESH_SECONDS) {
+        report.paused != portrait->report.paused || now > portrait->taken_at + FRESH_SECONDS) {
         portrait_free(portrait);
         *portrait = take(node, report, now);
     }

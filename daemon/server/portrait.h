@@ -4,7 +4,7 @@
 
 #include "node/node.h"
 
-/* A zeroed Portrait is empty. Names and the model are borrowed: they never change. */
+/* A zeroed Portrait is empty. Names and the model are borrowed, so free it with the node. */
 typedef struct {
     double taken_at;
     NodeReport report;
@@ -16,7 +16,7 @@ typedef struct {
 } Portrait;
 
 /* Cheap enough for every step: it takes a new one only a few times a second, or when the old one
- * has another epoch or status. */
+ * has another epoch, status or pause. */
 void portrait_refresh(Portrait *portrait, const Node *node, double now);
 void portrait_free(Portrait *portrait);
 

@@ -1,16 +1,19 @@
 #include "server/requests.h"
 
+#include "common/metrics.h"
 #include "common/protocol.h"
 #include "common/report.h"
+#include "server/assignments.h"
 
 #include <stdio.h>
 
 typedef struct {
     const char *name;
     /* Does what is asked, or refuses. NULL for a request that only reads. */
-    bool (*act)(const RequestContext *context, const Object *request, Error *error);
+    bool (*act)(RequestContext *context, const Object *request, Error *error);
     /* Adds the fields of the reply's `data`. */
     void (*write)(const RequestContext *context, Writer *reply);
+    bool needs_node; /* it cannot be done during a long step */
 } Request;
 
 /* The links write a whole list, so theirs is copied into one that has room for the disk's. */
@@ -26,11 +29,7 @@ static void write_warnings(const RequestContext *context, Writer *reply)
     const Object *warnings = object_field(record_root(&of_links), "warnings");
     writer_open_list(reply, "warnings");
     for (size_t i = 0; i < object_size(warnings); i++) {
-        msgpack_object_str text = object_text(object_item(warnings, i));
-        Buffer copy = {0};
-        buffer_append(&copy, text.ptr, text.size);
-        writer_text(reply, NULL, copy.data);
-        buffer_free(&copy);
+        writer_object(reply, NULL, object_item(warnings, i));
     }
     const char *problem = checkpoints_problem(context->checkpoints);
     if (problem != NULL) {
@@ -38,6 +37,15 @@ static void write_warnings(const RequestContext *context, Writer *reply)
     }
     writer_close(reply);
     record_free(&of_links);
+}
+
+static void write_set_names(const Object *values, Writer *reply)
+{
+    writer_open_list(reply, "set_parameters");
+    for (size_t i = 0; i < object_size(values); i++) {
+        writer_object(reply, NULL, &object_entry(values, i)->key);
+    }
+    writer_close(reply);
 }
 
 static void write_status(const RequestContext *context, Writer *reply)
@@ -51,6 +59,7 @@ static void write_status(const RequestContext *context, Writer *reply)
         report_write_status(reply, context->node, context->now);
     }
     checkpoints_write_status(context->checkpoints, reply, context->now);
+    write_set_names(context->values, reply);
     write_warnings(context, reply);
     writer_count(reply, "stray_messages", context->stray_count);
     writer_text(reply, "software_version", PACKAGE_VERSION);
@@ -79,7 +88,7 @@ static void write_aborted(const RequestContext *context, Writer *reply)
     report_write_result_of(reply, &report);
 }
 
-static bool abort_solve(const RequestContext *context, const Object *request, Error *error)
+static bool abort_solve(RequestContext *context, const Object *request, Error *error)
 {
     const Object *given = object_field(request, "reason");
     if (given != NULL && given->type != MSGPACK_OBJECT_STR) {
@@ -97,10 +106,94 @@ static bool abort_solve(const RequestContext *context, const Object *request, Er
     return true;
 }
 
+static bool set_paused(RequestContext *context, bool paused)
+{
+    if (context->busy != NULL) {
+        context->busy->portrait.report.paused = paused;
+        context->busy->has_pause_order = true;
+    } else {
+        node_set_paused(context->node, paused, context->now);
+    }
+    return true;
+}
+
+static bool pause_node(RequestContext *context, const Object *request, Error *error)
+{
+    (void)request;
+    (void)error;
+    return set_paused(context, true);
+}
+
+static bool resume_node(RequestContext *context, const Object *request, Error *error)
+{
+    (void)request;
+    (void)error;
+    return set_paused(context, false);
+}
+
+static bool stop_daemon(RequestContext *context, const Object *request, Error *error)
+{
+    (void)request;
+    (void)error;
+    context->must_stop = true;
+    return true;
+}
+
+static bool revise(RequestContext *context, const Object *values, Error *error)
+{
+    return context->revise != NULL ? context->revise(context, values, error)
+                                   : error_set(error, "this node has no file");
+}
+
+static bool reload_file(RequestContext *context, const Object *request, Error *error)
+{
+    (void)request;
+    return revise(context, NULL, error);
+}
+
+static bool set_parameters(RequestContext *context, const Object *request, Error *error)
+{
+    const Object *values = object_field(request, "parameters");
+    return assignments_check(values, error) && revise(context, values, error);
+}
+
+static void write_revised(const RequestContext *context, Writer *reply)
+{
+    write_status(context, reply);
+    writer_flag(reply, "stored", context->revised.is_stored);
+    writer_count(reply, "discarded", context->revised.discarded);
+}
+
+static void write_metrics(const RequestContext *context, Writer *reply)
+{
+    Writer draft = {0};
+    writer_open_map(&draft, NULL);
+    write_status(context, &draft);
+    writer_close(&draft);
+    Record status = record_from(&draft);
+    Buffer text = {0};
+    metrics_append(&text, (const Object *[]){record_root(&status)}, 1);
+    writer_text(reply, "text", text.data);
+    buffer_free(&text);
+    record_free(&status);
+}
+
+static void write_history(const RequestContext *context, Writer *reply)
+{
+    write_status(context, reply);
+    if (context->history != NULL) {
+        NodeReport report = context->busy != NULL ? context->busy->portrait.report
+                                                  : node_report(context->node, context->now);
+        history_write(context->history, reply, &report);
+    }
+}
+
 static const Request TABLE[] = {
-    {"status", NULL, write_status},
-    {"result", NULL, write_result},
-    {"abort", abort_solve, write_aborted},
+    {"status", NULL, write_status, false},        {"result", NULL, write_result, false},
+    {"metrics", NULL, write_metrics, false},      {"history", NULL, write_history, false},
+    {"abort", abort_solve, write_aborted, false}, {"pause", pause_node, write_status, false},
+    {"resume", resume_node, write_status, false}, {"stop", stop_daemon, write_status, false},
+    {"reload", reload_file, write_revised, true}, {"set", set_parameters, write_revised, true},
 };
 
 enum { REQUEST_COUNT = sizeof TABLE / sizeof TABLE[0] };
@@ -145,10 +238,14 @@ static void refuse_unknown(const Object *request, Writer *reply)
     buffer_free(&message);
 }
 
-static void serve(const Request *row, const RequestContext *context, const Object *request,
-                  Writer *reply)
+static void serve(const Request *row, RequestContext *context, const Object *request, Writer *reply)
 {
     Error error;
+    if (row->needs_node && context->busy != NULL) {
+        context->busy->wanted_at = context->now;
+        refuse("busy", "the node is in a long step, and nothing was changed; try again", reply);
+        return;
+    }
     if (row->act != NULL && !row->act(context, request, &error)) {
         refuse("refused", error.text, reply);
         return;
@@ -158,7 +255,7 @@ static void serve(const Request *row, const RequestContext *context, const Objec
     close_reply(reply);
 }
 
-static void dispatch(const RequestContext *context, const Object *request, Writer *reply)
+static void dispatch(RequestContext *context, const Object *request, Writer *reply)
 {
     uint64_t version = field_count(request, "version");
     const Object *name = object_field(request, "request");
@@ -180,7 +277,7 @@ static void dispatch(const RequestContext *context, const Object *request, Write
     refuse_unknown(request, reply);
 }
 
-void request_answer(const RequestContext *context, const void *bytes, size_t size, Writer *reply)
+void request_answer(RequestContext *context, const void *bytes, size_t size, Writer *reply)
 {
     Record request;
     Error error;

@@ -3,6 +3,7 @@
 #define ASYMM_SERVER_REQUESTS_H
 
 #include "common/writer.h"
+#include "report/history.h"
 #include "server/checkpoints.h"
 #include "server/links.h"
 #include "server/portrait.h"
@@ -14,20 +15,37 @@ typedef struct {
     Portrait portrait; /* from before the step */
     double since;
     char abort_reason[ABORT_REASON_CAPACITY]; /* not empty: abort the node after the step */
+    bool has_pause_order; /* after the step, pause or resume it as the portrait says */
+    double wanted_at;     /* when a client was last told to try again after the step */
 } BusyNode;
 
-/* What requests look at and act on. */
 typedef struct {
-    Node *node;                     /* NULL during a long step */
-    BusyNode *busy;                 /* NULL otherwise */
-    const Links *links;             /* may be NULL */
-    const Checkpoints *checkpoints; /* may be NULL */
+    bool is_stored;   /* the new epoch is on disk */
+    size_t discarded; /* values from `set` that a reload has dropped */
+} Revised;
+
+typedef struct RequestContext RequestContext;
+
+/* What requests look at and act on. */
+struct RequestContext {
+    Node *node;         /* NULL during a long step */
+    BusyNode *busy;     /* NULL otherwise */
+    const Links *links; /* this and the next four may be NULL */
+    const Checkpoints *checkpoints;
+    History *history;
+    const Object *values; /* from `set` */
+    /* Sets the values or, if they are NULL, reloads. It brings the context up to date. */
+    bool (*revise)(RequestContext *context, const Object *values, Error *error);
+    void *owner; /* for `revise` */
     uint64_t stray_count;
     double now;
-} RequestContext;
+
+    Revised revised; /* by the last `revise` */
+    bool must_stop;  /* a client has asked for that */
+};
 
 /* Writes one whole reply, whatever the bytes are. */
-void request_answer(const RequestContext *context, const void *bytes, size_t size, Writer *reply);
+void request_answer(RequestContext *context, const void *bytes, size_t size, Writer *reply);
 
 /* Writes the reply to a message that cannot be a request. */
 void request_refuse_malformed(const char *message, Writer *reply);

@@ -14,6 +14,7 @@ struct Scribe {
     Worker worker; /* it holds the lock while it writes, when no other thread asks for it */
     bool has_job;
     Buffer state;
+    Buffer assigned;
     Record result;
     Receipt receipt;
 };
@@ -23,10 +24,12 @@ static void do_job(Scribe *scribe)
     double start = clock_now();
     Receipt *receipt = &scribe->receipt;
     const Object *result = scribe->result.bytes.size > 0 ? record_root(&scribe->result) : NULL;
-    receipt->is_written =
-        state_folder_write(scribe->folder, &scribe->state, result, &receipt->error);
+    Checkpoint checkpoint = {scribe->state.data, scribe->state.size, scribe->assigned.data,
+                             scribe->assigned.size};
+    receipt->is_written = state_folder_write(scribe->folder, &checkpoint, result, &receipt->error);
     receipt->seconds = clock_now() - start;
     buffer_free(&scribe->state);
+    buffer_free(&scribe->assigned);
     record_free(&scribe->result);
     scribe->has_job = false;
     bell_ring(scribe->done_bell);
@@ -75,10 +78,11 @@ void scribe_free(Scribe *scribe)
     release(scribe);
 }
 
-void scribe_begin(Scribe *scribe, Buffer state, Record result)
+void scribe_begin(Scribe *scribe, Buffer state, Buffer assigned, Record result)
 {
     pthread_mutex_lock(&scribe->worker.lock);
     scribe->state = state;
+    scribe->assigned = assigned;
     scribe->result = result;
     scribe->has_job = true;
     pthread_mutex_unlock(&scribe->worker.lock);

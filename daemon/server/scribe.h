@@ -11,8 +11,9 @@ Scribe *scribe_new(StateFolder *folder, Error *error);
 /* Waits for the job at hand, if there is one. */
 void scribe_free(Scribe *scribe);
 
-/* Takes the state, and the result, which may be empty. The job before must have been collected. */
-void scribe_begin(Scribe *scribe, Buffer state, Record result);
+/* Takes the state, the values from `set` and the result; the last two may be empty. The job before
+ * must have been collected. */
+void scribe_begin(Scribe *scribe, Buffer state, Buffer assigned, Record result);
 
 /* Becomes readable when the job has ended. */
 int scribe_descriptor(const Scribe *scribe);

@@ -4,19 +4,12 @@
 #include "common/clock.h"
 #include "common/json.h"
 #include "common/report.h"
-#include "common/setup.h"
-#include "server/control.h"
-#include "server/links.h"
-#include "server/notifier.h"
-#include "server/stand_in.h"
+#include "server/internal.h"
 
 #include <math.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <unistd.h>
-
-/* The order of the polled descriptors. The links' come last. */
-enum { POLL_SIGNALS, POLL_CONTROL, POLL_CHECKPOINTS, POLL_LINKS };
 
 static const double STAND_IN_HEARTBEAT_SECONDS = 0.5;
 /* Heartbeats wake the loop every second, so after a longer gap the loop was held up. */
@@ -25,51 +18,39 @@ static const double GAP_SECONDS = 1.5;
 static const double CATCH_UP_SECONDS = 0.05;
 /* Reading what came during a step may take this long, so that a flood cannot stop the solve. */
 static const double BACKLOG_SECONDS = 0.5;
+/* A client that was refused as `busy` this lately is still trying, and has this long to get in. */
+static const double TURN_SECONDS = 0.5;
 
-struct Server {
-    ServerOptions options;
-    NodeFile *file;
-    Node *node;
-    Checkpoints *checkpoints; /* NULL without `state` */
-    int signals;
-    Notifier notifier;
-    void *context;
-    Gate *gate;
-    Control control;
-    Links *links;
-    struct pollfd *descriptors;
-    size_t descriptor_count;
-    double read_at; /* when the links were last read */
-    StandIn *stand_in;
-    BusyNode busy;
-    double next_heartbeat; /* from the stand-in */
-};
-
-static bool open_node(Server *server, Error *error)
+static bool open_engine(Server *server, Error *error)
 {
     const char *path = server->options.path;
-    server->file = node_file_load_here(path, error);
-    if (server->file == NULL) {
+    Engine *engine = &server->engine;
+    server->history = history_new();
+    engine->observer = history_observer(server->history, log_observer(&server->options.log));
+    engine->leaves_when_done = server->options.once;
+    if (!engine_open(engine, path, error)) {
         return false;
     }
-    NodeObserver observer = log_observer(&server->options.log);
-    server->node = setup_node(server->file, observer, server->options.once, error);
-    if (server->node == NULL) {
-        return error_wrap(error, "%s", path);
-    }
-    if (server->file->state == NULL) {
+    server_use_threads(server);
+    if (engine->file->state == NULL) {
         return true;
     }
-    server->checkpoints = checkpoints_open(server->file, server->node, &server->options.log, error);
+    server->checkpoints = checkpoints_open(engine, &server->options.log, error);
     return server->checkpoints != NULL || error_wrap(error, "%s: `state`", path);
+}
+
+static size_t descriptor_count(const Server *server)
+{
+    return POLL_LINKS + server->engine.file->neighbour_count + 1;
 }
 
 static bool open_sockets(Server *server, Error *error)
 {
-    const NodeFile *file = server->file;
-    server->descriptor_count = POLL_LINKS + file->neighbour_count + 1;
-    server->descriptors = memory_new(server->descriptor_count, sizeof *server->descriptors);
-    server->context = socket_context_new(server->descriptor_count, links_thread_count(file), error);
+    const NodeFile *file = server->engine.file;
+    size_t capacity = descriptor_count(server) + SPARE_NEIGHBOURS;
+    server->neighbour_limit = file->neighbour_count + SPARE_NEIGHBOURS;
+    server->descriptors = memory_new(capacity, sizeof *server->descriptors);
+    server->context = socket_context_new(capacity, links_thread_count(file), error);
     if (server->context != NULL) {
         server->gate = gate_open(server->context, file, &server->options.log, error);
     }
@@ -91,29 +72,58 @@ static void close_sockets(Server *server)
     socket_context_free(server->context);
 }
 
-/* `busy` is NULL unless the node is. */
-static void serve_requests(Server *server, const struct pollfd *descriptor, BusyNode *busy,
-                           double now)
+static void order_stop(Server *server, const char *cause)
+{
+    if (!server->must_stop) {
+        log_line(&server->options.log, NOTICE_INFO, server->engine.file->name, "stopping on %s",
+                 cause);
+    }
+    server->must_stop = true;
+}
+
+static bool revise_on_request(RequestContext *context, const Object *values, Error *error)
+{
+    Server *server = context->owner;
+    bool ok = server_revise(server, values, &context->revised, error);
+    context->node = server->engine.node;
+    context->values = engine_values(&server->engine);
+    context->now = clock_now();
+    return ok;
+}
+
+/* `busy` is NULL unless the node is. Returns the time. */
+static double serve_requests(Server *server, const struct pollfd *descriptor, BusyNode *busy,
+                             double now)
 {
     RequestContext context = {
-        .node = busy == NULL ? server->node : NULL,
+        .node = busy == NULL ? server->engine.node : NULL,
         .busy = busy,
         .links = server->links,
         .checkpoints = server->checkpoints,
+        .history = server->history,
+        .values = engine_values(&server->engine),
+        .revise = revise_on_request,
+        .owner = server,
         .stray_count = links_stray_count(server->links),
         .now = now,
     };
     control_serve(&server->control, descriptor, &context);
+    if (context.must_stop) {
+        order_stop(server, "request");
+    }
+    return context.now;
 }
 
-static bool take_stop_signal(const Server *server)
+static void take_signals(Server *server)
 {
-    int signal = program_next_signal(server->signals);
-    if (signal != 0) {
-        log_line(&server->options.log, NOTICE_INFO, server->file->name, "stopping on %s",
-                 signal == SIGINT ? "SIGINT" : "SIGTERM");
+    int signal = 0;
+    while ((signal = program_next_signal(server->signals)) != 0) {
+        if (signal == SIGHUP) {
+            server->must_reload = true;
+        } else {
+            order_stop(server, signal == SIGINT ? "SIGINT" : "SIGTERM");
+        }
     }
-    return signal != 0;
 }
 
 static ExitStatus sign_off(const Server *server, const NodeReport *report)
@@ -133,8 +143,8 @@ static ExitStatus sign_off(const Server *server, const NodeReport *report)
 static void exit_during_step(Server *server)
 {
     int status = program_finish(sign_off(server, &server->busy.portrait.report));
+    checkpoints_close(server->checkpoints, false);
     close_sockets(server);
-    checkpoints_close(server->checkpoints, NULL);
     _exit(status);
 }
 
@@ -142,9 +152,7 @@ static void exit_during_step(Server *server)
 static double keep_alive(void *context, double since, struct pollfd *descriptors)
 {
     Server *server = context;
-    if (take_stop_signal(server)) {
-        exit_during_step(server);
-    }
+    take_signals(server);
     double now = clock_now();
     const Portrait *portrait = &server->busy.portrait;
     if (now >= server->next_heartbeat) {
@@ -155,9 +163,15 @@ static double keep_alive(void *context, double since, struct pollfd *descriptors
     }
     notifier_tend(&server->notifier, &portrait->report, now);
     server->busy.since = since;
-    serve_requests(server, &(struct pollfd){.revents = POLLIN}, &server->busy, now);
     descriptors[POLL_SIGNALS] = (struct pollfd){.fd = server->signals, .events = POLLIN};
-    double due = control_prepare(&server->control, &descriptors[POLL_CONTROL]);
+    double due = INFINITY;
+    if (!server->is_revising) { /* REP takes no request while it owes a reply */
+        serve_requests(server, &(struct pollfd){.revents = POLLIN}, &server->busy, now);
+        due = control_prepare(&server->control, &descriptors[POLL_CONTROL]);
+    }
+    if (server->must_stop) {
+        exit_during_step(server);
+    }
     return lesser(lesser(due, server->next_heartbeat), notifier_deadline(&server->notifier));
 }
 
@@ -165,9 +179,9 @@ Server *server_open(const ServerOptions *options, Error *error)
 {
     Server *server = memory_new(1, sizeof *server);
     server->options = *options;
-    server->signals = program_catch_signals((const int[]){SIGTERM, SIGINT, 0}, error);
+    server->signals = program_catch_signals((const int[]){SIGTERM, SIGINT, SIGHUP, 0}, error);
     if (notifier_open(&server->notifier, error) && server->signals >= 0 &&
-        open_node(server, error) && open_sockets(server, error)) {
+        open_engine(server, error) && open_sockets(server, error)) {
         server->stand_in = stand_in_new(keep_alive, server, error);
     }
     if (server->stand_in == NULL) {
@@ -175,9 +189,9 @@ Server *server_open(const ServerOptions *options, Error *error)
         return NULL;
     }
     server->read_at = clock_now();
-    log_line(&options->log, NOTICE_INFO, server->file->name,
-             "asymmd %s listens on %s, with control on %s", PACKAGE_VERSION, server->file->listen,
-             server->file->control);
+    log_line(&options->log, NOTICE_INFO, server->engine.file->name,
+             "asymmd %s listens on %s, with control on %s", PACKAGE_VERSION,
+             server->engine.file->listen, server->engine.file->control);
     notifier_ready(&server->notifier);
     return server;
 }
@@ -186,13 +200,12 @@ void server_close(Server *server)
 {
     bool has_run = server->stand_in != NULL;
     stand_in_free(server->stand_in);
+    /* The folder first: `asymmctl stop` takes the end of the socket to mean that all is free. */
+    checkpoints_close(server->checkpoints, has_run);
     close_sockets(server);
-    checkpoints_close(server->checkpoints, has_run ? server->node : NULL);
     portrait_free(&server->busy.portrait);
-    node_free(server->node);
-    if (server->file != NULL) {
-        node_file_free(server->file);
-    }
+    engine_free(&server->engine);
+    history_free(server->history);
     if (server->signals >= 0) {
         close(server->signals);
     }
@@ -201,16 +214,21 @@ void server_close(Server *server)
     free(server);
 }
 
+static double step_deadline(const Server *server)
+{
+    return larger(node_deadline(server->engine.node), server->hold_until);
+}
+
 /* One system call, where zmq_poll would make several for each socket and count in milliseconds. */
 static void await_events(Server *server)
 {
     struct pollfd *descriptors = server->descriptors;
     descriptors[POLL_SIGNALS] = (struct pollfd){.fd = server->signals, .events = POLLIN};
-    double due = lesser(node_deadline(server->node), notifier_deadline(&server->notifier));
+    double due = lesser(step_deadline(server), notifier_deadline(&server->notifier));
     due = lesser(due, control_prepare(&server->control, &descriptors[POLL_CONTROL]));
     due = lesser(due, checkpoints_prepare(server->checkpoints, &descriptors[POLL_CHECKPOINTS]));
     due = lesser(due, links_prepare(server->links, &descriptors[POLL_LINKS]));
-    clock_poll(descriptors, server->descriptor_count, due);
+    clock_poll(descriptors, descriptor_count(server), server->must_reload ? -INFINITY : due);
 }
 
 /* A node that was not listening must hear what came meanwhile before it judges who is silent.
@@ -221,10 +239,10 @@ static double catch_up(Server *server)
     double start = clock_now();
     double due = links_prepare(server->links, descriptors);
     do {
-        clock_poll(descriptors, server->descriptor_count - POLL_LINKS,
+        clock_poll(descriptors, descriptor_count(server) - POLL_LINKS,
                    lesser(due, start + CATCH_UP_SECONDS));
         server->read_at = clock_now();
-        links_receive(server->links, descriptors, server->node, server->read_at);
+        links_receive(server->links, descriptors, server->engine.node, server->read_at);
         due = links_prepare(server->links, descriptors);
     } while (server->read_at < start + (due == -INFINITY ? BACKLOG_SECONDS : CATCH_UP_SECONDS));
     return server->read_at;
@@ -233,49 +251,69 @@ static double catch_up(Server *server)
 static double read_links(Server *server)
 {
     double now = clock_now();
-    if (now > server->read_at + GAP_SECONDS && server->file->neighbour_count > 0) {
+    if (now > server->read_at + GAP_SECONDS && server->engine.file->neighbour_count > 0) {
         return catch_up(server);
     }
     server->read_at = now;
-    links_receive(server->links, &server->descriptors[POLL_LINKS], server->node, now);
+    links_receive(server->links, &server->descriptors[POLL_LINKS], server->engine.node, now);
     return now;
+}
+
+/* Does what clients asked of the stand-in. */
+static void carry_out_orders(Server *server, double now)
+{
+    BusyNode *busy = &server->busy;
+    if (busy->abort_reason[0] != '\0') {
+        node_abort(server->engine.node, busy->abort_reason, now);
+        busy->abort_reason[0] = '\0';
+    }
+    if (busy->has_pause_order) {
+        node_set_paused(server->engine.node, busy->portrait.report.paused, now);
+        busy->has_pause_order = false;
+    }
 }
 
 /* Returns the time. */
 static double take_step(Server *server, double now)
 {
     BusyNode *busy = &server->busy;
-    portrait_refresh(&busy->portrait, server->node, now);
+    portrait_refresh(&busy->portrait, server->engine.node, now);
     stand_in_begin_step(server->stand_in, !status_is_final(busy->portrait.report.status), now);
-    node_advance(server->node, now);
+    node_advance(server->engine.node, now);
     stand_in_end_step(server->stand_in);
     now = clock_now();
+    bool is_wanted = now < busy->wanted_at + TURN_SECONDS;
     if (now > server->read_at + GAP_SECONDS) {
         now = catch_up(server);
     }
-    if (busy->abort_reason[0] != '\0') {
-        node_abort(server->node, busy->abort_reason, now);
-        busy->abort_reason[0] = '\0';
-    }
+    server->hold_until = is_wanted ? now + TURN_SECONDS : 0;
+    busy->wanted_at = -INFINITY;
+    carry_out_orders(server, now);
     return now;
 }
 
 static void handle_events(Server *server)
 {
     double now = read_links(server);
-    serve_requests(server, &server->descriptors[POLL_CONTROL], NULL, now);
-    if (now >= node_deadline(server->node)) {
+    if (server->must_reload) {
+        Revised revised;
+        Error logged;
+        server->must_reload = false;
+        server_revise(server, NULL, &revised, &logged);
+        now = clock_now();
+    }
+    now = serve_requests(server, &server->descriptors[POLL_CONTROL], NULL, now);
+    if (!server->must_stop && now >= step_deadline(server)) {
         now = take_step(server, now);
     }
-    links_send(server->links, server->node, now);
-    checkpoints_tend(server->checkpoints, &server->descriptors[POLL_CHECKPOINTS], server->node,
-                     now);
+    links_send(server->links, server->engine.node, now);
+    checkpoints_tend(server->checkpoints, &server->descriptors[POLL_CHECKPOINTS], now);
 }
 
 static void announce(Server *server)
 {
     double now = clock_now();
-    NodeReport report = node_report(server->node, now);
+    NodeReport report = node_report(server->engine.node, now);
     notifier_tend(&server->notifier, &report, now);
     int *descriptor = &server->options.done_descriptor;
     if (*descriptor >= 0 && status_is_final(report.status)) {
@@ -288,12 +326,15 @@ ExitStatus server_run(Server *server)
 {
     do {
         await_events(server);
-        if (server->descriptors[POLL_SIGNALS].revents != 0 && take_stop_signal(server)) {
-            break;
+        if (server->descriptors[POLL_SIGNALS].revents != 0) {
+            take_signals(server);
         }
-        handle_events(server);
-        announce(server);
-    } while (!server->options.once || !node_may_leave(server->node, clock_now()));
-    NodeReport report = node_report(server->node, clock_now());
+        if (!server->must_stop) {
+            handle_events(server);
+            announce(server);
+        }
+    } while (!server->must_stop &&
+             !(server->options.once && node_may_leave(server->engine.node, clock_now())));
+    NodeReport report = node_report(server->engine.node, clock_now());
     return sign_off(server, &report);
 }

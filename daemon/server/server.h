@@ -17,8 +17,8 @@ typedef struct Server Server;
 Server *server_open(const ServerOptions *options, Error *error);
 void server_close(Server *server);
 
-/* Returns after SIGTERM or SIGINT or, with `once`, when the node may leave; with `once` it prints
- * the result. A signal during a long step ends the process instead, with the same status. */
+/* Returns after SIGTERM, SIGINT or `stop` or, with `once`, when the node may leave; with `once` it
+ * prints the result. During a long step it ends the process instead, with the same status. */
 ExitStatus server_run(Server *server);
 
 #endif

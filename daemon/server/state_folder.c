@@ -3,7 +3,6 @@
 #include "base/memory.h"
 #include "common/json.h"
 #include "config/files.h"
-#include "server/checkpoint_format.h"
 
 #include <errno.h>
 #include <fcntl.h>
@@ -101,7 +100,7 @@ static bool set_aside(StateFolder *folder, Error *error)
     return is_moved;
 }
 
-static bool restore(const char *path, Node *node, Error *error)
+static bool restore(const char *path, Engine *engine, Error *error)
 {
     struct stat status;
     if (stat(path, &status) == 0 && !S_ISREG(status.st_mode)) { /* a pipe would block for ever */
@@ -110,19 +109,19 @@ static bool restore(const char *path, Node *node, Error *error)
     Buffer bytes = {0};
     bool is_restored =
         file_read(path, CHECKPOINT_SIZE_LIMIT, &bytes, error) &&
-        (checkpoint_restore(node, bytes.data, bytes.size, error) || error_wrap(error, "%s", path));
+        (engine_restore(engine, bytes.data, bytes.size, error) || error_wrap(error, "%s", path));
     buffer_free(&bytes);
     return is_restored;
 }
 
-Recovery state_folder_recover(StateFolder *folder, Node *node, Error *warning)
+Recovery state_folder_recover(StateFolder *folder, Engine *engine, Error *warning)
 {
     if (!exists(folder, CHECKPOINT) && errno == ENOENT) {
         return RECOVERY_NOTHING;
     }
     Error cause;
     char *path = path_join(folder->path, CHECKPOINT);
-    bool is_restored = restore(path, node, &cause);
+    bool is_restored = restore(path, engine, &cause);
     free(path);
     if (is_restored) {
         return RECOVERY_RESTORED;
@@ -176,10 +175,10 @@ static bool write_result(const StateFolder *folder, const Object *result, Error 
     return is_written;
 }
 
-static bool write_checkpoint(const StateFolder *folder, const Buffer *state, Error *error)
+static bool write_checkpoint(const StateFolder *folder, const Checkpoint *checkpoint, Error *error)
 {
     Buffer file = {0};
-    checkpoint_encode(state->data, state->size, &file);
+    checkpoint_encode(checkpoint, &file);
     errno = EFBIG; /* for one that could not be read back */
     bool is_written = file.size <= CHECKPOINT_SIZE_LIMIT
                           ? replace(folder, CHECKPOINT, &file, error)
@@ -188,11 +187,11 @@ static bool write_checkpoint(const StateFolder *folder, const Buffer *state, Err
     return is_written;
 }
 
-bool state_folder_write(StateFolder *folder, const Buffer *state, const Object *result,
+bool state_folder_write(StateFolder *folder, const Checkpoint *checkpoint, const Object *result,
                         Error *error)
 {
     /* The checkpoint first: it is what a restart needs, if there is room for only one. */
     return (!folder->holds_refused || set_aside(folder, error)) &&
-           write_checkpoint(folder, state, error) &&
+           write_checkpoint(folder, checkpoint, error) &&
            (result == NULL || write_result(folder, result, error));
 }

@@ -2,8 +2,8 @@
 #ifndef ASYMM_SERVER_STATE_FOLDER_H
 #define ASYMM_SERVER_STATE_FOLDER_H
 
-#include "common/record.h"
-#include "node/node.h"
+#include "server/checkpoint_format.h"
+#include "server/engine.h"
 
 typedef struct StateFolder StateFolder;
 
@@ -13,13 +13,13 @@ void state_folder_close(StateFolder *folder);
 
 typedef enum { RECOVERY_NOTHING, RECOVERY_RESTORED, RECOVERY_REFUSED } Recovery;
 
-/* Gives the checkpoint to a new node. One that is refused is set aside, and `warning` says why and
- * where to. */
-Recovery state_folder_recover(StateFolder *folder, Node *node, Error *warning);
+/* Gives the checkpoint to a new engine. One that is refused is set aside, and `warning` says why
+ * and where to. */
+Recovery state_folder_recover(StateFolder *folder, Engine *engine, Error *warning);
 
 /* Replaces the checkpoint and, unless `result` is NULL, the result. Each file is either old or new
  * after a power cut, and new if this has returned true. */
-bool state_folder_write(StateFolder *folder, const Buffer *state, const Object *result,
+bool state_folder_write(StateFolder *folder, const Checkpoint *checkpoint, const Object *result,
                         Error *error);
 
 #endif

@@ -42,12 +42,19 @@ static Buffer damaged_checkpoint(const Node *node, Damage damage, Input *input)
         return state;
     }
     Buffer file = {0};
-    checkpoint_encode(state.data, state.size, &file);
+    checkpoint_encode(&(Checkpoint){.state = state.data, .state_size = state.size}, &file);
     buffer_free(&state);
     if (damage == PATCHED_FILE) {
         patch(&file, input);
     }
     return file;
+}
+
+static bool restore_file(Node *node, const void *bytes, size_t size, Error *error)
+{
+    Checkpoint parts;
+    return checkpoint_decode(bytes, size, &parts, error) &&
+           node_restore(node, parts.state, parts.state_size, RESTORE_SAME_PROBLEM, error);
 }
 
 static bool restore(Node *node, Damage damage, const Buffer *checkpoint)
@@ -60,7 +67,7 @@ static bool restore(Node *node, Damage damage, const Buffer *checkpoint)
     node_save(node, &before);
     bool ok = damage == RELOADED
                   ? node_restore(node, bytes, checkpoint->size, RESTORE_CHANGED_PROBLEM, &error)
-                  : checkpoint_restore(node, bytes, checkpoint->size, &error);
+                  : restore_file(node, bytes, checkpoint->size, &error);
     if (!ok) {
         require_reason(&error);
         node_save(node, &after);

@@ -8,6 +8,7 @@ EXTRA_DIST += \
 	tests/system/peer.py \
 	tests/system/problems.py \
 	tests/system/run.sh \
+	tests/system/test_changes.py \
 	tests/system/test_checkpoints.py \
 	tests/system/test_control.py \
 	tests/system/test_crashes.py \
@@ -15,6 +16,7 @@ EXTRA_DIST += \
 	tests/system/test_keys.py \
 	tests/system/test_long_step.py \
 	tests/system/test_mistakes.py \
+	tests/system/test_operating.py \
 	tests/system/test_run.py \
 	tests/system/test_service.py \
 	tests/system/test_sim.py \

@@ -1,5 +1,6 @@
 """Real daemons that a test can kill, restart, slow down and question."""
 
+import contextlib
 import os
 import shutil
 import subprocess
@@ -77,6 +78,16 @@ class Daemon:
     def wait(self, status="converged"):
         until(lambda: self.status()["status"] == status)
         return self.ask("result")
+
+    def ctl(self, command, *arguments):
+        return self.lab.ctl(command, "-c", self.path, *arguments, "--timeout", PATIENCE)
+
+    @contextlib.contextmanager
+    def edit(self):
+        """Yields the content of the node's file, and writes it back."""
+        content = yaml.safe_load(self.path.read_text())
+        yield content
+        self.path.write_text(yaml.safe_dump(content, sort_keys=False))
 
     def log(self):
         return self.log_path.read_text()

@@ -99,7 +99,8 @@ DAMAGE = {
     "length is wrong": lambda good: good[:-9],
     "checksum is wrong": lambda good: good[:40] + bytes([good[40] ^ 1]) + good[41:],
     "not a checkpoint": lambda good: b"Dear diary, today I kept my notes in the wrong folder.",
-    "format version 2": lambda good: wrap(good[20:-4], version=2),
+    "format version 3": lambda good: wrap(good[20:-4], version=3),
+    "length of its values": lambda good: wrap(b"\xff" * 8 + good[20:-4], version=2),
     "it is damaged;": lambda good: wrap(good[20:-14]),
 }
 

@@ -2,7 +2,9 @@
 
 import os
 import shutil
+import signal
 import socket
+import time
 
 import pytest
 from harness import PATIENCE, until
@@ -73,8 +75,16 @@ def test_the_manager_hears_of_a_whole_life(lab, manager):
     network["town1"].start()
     line = manager.hear("STATUS=converged, epoch 1")[-1]
     assert line.endswith(f"objective {first.status()['objective']:.8g}")
+    for content in [first.path.read_text(), "node: ["]:
+        first.path.write_text(content)
+        before = time.monotonic()
+        first.process.send_signal(signal.SIGHUP)
+        stamp = manager.hear("RELOADING=1\nMONOTONIC_USEC=")[-1].split("=")[-1]
+        assert before - 1e-6 <= int(stamp) / 1e6 <= time.monotonic()
+        assert manager.hear("READY=1") == ["READY=1"]
+    first.wait()
     first.stop()
-    assert manager.hear("STOPPING=1") == ["STOPPING=1"]
+    assert manager.hear("STOPPING=1")[-1] == "STOPPING=1"
 
 
 def test_an_idle_node_feeds_the_watchdog(lab, manager):

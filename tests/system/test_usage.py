@@ -7,6 +7,7 @@ from harness import PATIENCE
 from problems import depot
 
 COMMANDS = ["run", "sim", "split", "check", "status", "result", "wait"]
+COMMANDS += ["set", "reload", "pause", "resume", "stop", "metrics", "report"]
 
 
 def test_help_covers_every_command(lab):
@@ -42,6 +43,9 @@ def test_help_covers_every_command(lab):
         (["split", "cluster.yaml"], "--out DIR"),
         (["split", "cluster.yaml", "--out", "net", "--base-port", "99999"], "--base-port cannot"),
         (["status"], "-c NODE.yaml or --control"),
+        (["status", "tmp"], "has no node.yaml"),
+        (["status", "tmp", "--control", "ipc://a"], "name the node once"),
+        (["stop", "tmp", "more"], "unexpected argument `more`"),
         (["status", "--control", "nonsense"], "nonsense"),
         (["status", "--control", "tcp://127.0.0.1:99999"], "99999"),
     ],
@@ -63,7 +67,16 @@ def test_the_daemon_refuses_bad_usage(lab, arguments):
     assert err.startswith("asymmd: ")
 
 
-@pytest.mark.parametrize("command", ["status", "result", "wait"])
+@pytest.mark.parametrize("before", [[], ["-c"], ["--done-fd"]])
+def test_the_daemon_does_not_repeat_a_secret_key(lab, before):
+    key = lab.ctl("keygen")[1]["secret_key"]
+    code, out, err = lab.text("asymmd", *before, key, "--json")
+    assert code == 2
+    assert "a secret key is on the command line" in err
+    assert key.removeprefix("asymm-secret-")[:8] not in out + err
+
+
+@pytest.mark.parametrize("command", ["status", "result", "wait", "reload", "stop", "metrics"])
 def test_no_answer_is_status_3(lab, command):
     endpoint = f"ipc://{lab.folder}/nobody.sock"
     code, document = lab.ctl(command, "--control", endpoint, "--timeout", 0.1)

@@ -1,6 +1,6 @@
 /* Looks into folders. */
-#ifndef ASYMM_CTL_ENTRIES_H
-#define ASYMM_CTL_ENTRIES_H
+#ifndef ASYMM_CTL_FOLDERS_H
+#define ASYMM_CTL_FOLDERS_H
 
 #include <stdbool.h>
 #include <stddef.h>
@@ -10,12 +10,12 @@
 typedef struct {
     char **names;
     size_t count;
-} Entries;
+} Folders;
 
 /* The folders in `folder` whose names start with `prefix` and that may hold `file`, with numbers in
  * their natural order. */
-Entries entries_holding(const char *folder, const char *prefix, const char *file);
-void entries_free(Entries *entries);
+Folders folders_holding(const char *folder, const char *prefix, const char *file);
+void folders_free(Folders *folders);
 
 bool path_is_folder(const char *path);
 /* True also if this user may not look. */

@@ -1,4 +1,4 @@
-#include "ctl/entries.h"
+#include "ctl/folders.h"
 
 #include "base/memory.h"
 #include "config/text.h"
@@ -26,29 +26,29 @@ static int is_child(const struct dirent *entry)
     return strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0;
 }
 
-Entries entries_holding(const char *folder, const char *prefix, const char *file)
+Folders folders_holding(const char *folder, const char *prefix, const char *file)
 {
     struct dirent **found = NULL;
     int count = scandir(folder, &found, is_child, versionsort);
-    Entries entries = {.names = memory_new(count > 0 ? (size_t)count : 0, sizeof(char *))};
+    Folders folders = {.names = memory_new(count > 0 ? (size_t)count : 0, sizeof(char *))};
     for (int i = 0; i < count; i++) {
         const char *name = found[i]->d_name;
         Buffer path = {0};
         buffer_format(&path, "%s/%s/%s", folder, name, file);
         if (text_starts_with(name, prefix) && path_may_exist(path.data)) {
-            entries.names[entries.count++] = text_clone(name);
+            folders.names[folders.count++] = text_clone(name);
         }
         buffer_free(&path);
         free(found[i]);
     }
     free(found);
-    return entries;
+    return folders;
 }
 
-void entries_free(Entries *entries)
+void folders_free(Folders *folders)
 {
-    for (size_t i = 0; i < entries->count; i++) {
-        free(entries->names[i]);
+    for (size_t i = 0; i < folders->count; i++) {
+        free(folders->names[i]);
     }
-    free(entries->names);
+    free(folders->names);
 }

@@ -1,0 +1,162 @@
+#include "ctl/order.h"
+
+#include "common/clock.h"
+#include "common/json.h"
+#include "common/report.h"
+#include "config/text.h"
+#include "ctl/overview.h"
+#include "ctl/summary.h"
+
+#include <inttypes.h>
+#include <math.h>
+#include <stdio.h>
+#include <string.h>
+#include <unistd.h>
+
+/* These three hold without --timeout. A node may have much data to read before it replies. */
+static const double ORDER_SECONDS = 60;
+static const double SPREAD_SECONDS = 5;
+static const double EXIT_SECONDS = 10;
+static const double POLL_SECONDS = 0.01;
+
+static double patience(const Query *query, double usual)
+{
+    return isfinite(query->options->timeout) ? query->options->timeout : usual;
+}
+
+typedef enum { SPREAD_DONE, SPREAD_UNDER_WAY, SPREAD_HELD_UP } Spread;
+
+/* Discovery counts every node, so once it has ended, none is left in an earlier epoch. */
+static Spread judge_spread(const Round *replies, const Round *statuses)
+{
+    Spread spread = SPREAD_DONE;
+    for (size_t i = 0; i < replies->count; i++) {
+        const Object *status = statuses->data[i];
+        if (field_count(status, "network_size") > 0 &&
+            field_count(status, "epoch") >= field_count(replies->data[i], "epoch")) {
+            continue;
+        }
+        if (field_flag(status, "paused") || status_is_final(report_status(status))) {
+            return SPREAD_HELD_UP;
+        }
+        spread = SPREAD_UNDER_WAY;
+    }
+    return spread;
+}
+
+static bool await_spread(Query *query, const Round *replies)
+{
+    double deadline = clock_now() + patience(query, SPREAD_SECONDS);
+    for (;;) {
+        Round statuses = round_ask(query, "status", query_patience(query->options));
+        Spread spread = judge_spread(replies, &statuses);
+        round_free(&statuses);
+        if (spread != SPREAD_UNDER_WAY || clock_now() >= deadline) {
+            return spread == SPREAD_DONE;
+        }
+        clock_poll(NULL, 0, clock_now() + POLL_SECONDS);
+    }
+}
+
+/* A daemon removes its socket last of all. Over TCP there is nothing to look at. */
+static void await_exit(const Query *query, const Round *replies)
+{
+    static const char IPC[] = "ipc://";
+    double deadline = clock_now() + patience(query, EXIT_SECONDS);
+    for (size_t i = 0; i < replies->count; i++) {
+        const char *endpoint = query->targets.endpoints[i];
+        while (replies->answers[i] == ANSWER_GIVEN && text_starts_with(endpoint, IPC) &&
+               access(endpoint + strlen(IPC), F_OK) == 0 && clock_now() < deadline) {
+            clock_poll(NULL, 0, clock_now() + POLL_SECONDS);
+        }
+    }
+}
+
+static void print_json(const Query *query, const Order *order, const Round *replies,
+                       bool has_spread)
+{
+    Writer writer = {0};
+    writer_open_map(&writer, NULL);
+    if (query->targets.is_cluster) {
+        overview_write(&writer, replies);
+    } else {
+        for (size_t i = 0; i < object_size(replies->data[0]); i++) {
+            writer_entry(&writer, object_entry(replies->data[0], i));
+        }
+    }
+    if (order->sequel == SEQUEL_SPREAD) {
+        writer_flag(&writer, "spread", has_spread);
+    }
+    writer_close(&writer);
+    json_print_written(&writer);
+}
+
+static void append_revision(Buffer *out, const Object *reply)
+{
+    uint64_t discarded = field_count(reply, "discarded");
+    buffer_format(out, "; epoch %" PRIu64 " begins", field_count(reply, "epoch"));
+    if (discarded > 0) {
+        buffer_format(out, ", without the %" PRIu64 " value%s from `set`", discarded,
+                      plural(discarded));
+    }
+    if (!field_flag(reply, "stored") && object_size(object_field(reply, "set_parameters")) > 0) {
+        buffer_format(out, "; a restart would undo this, since %s",
+                      object_field(reply, "checkpoint") != NULL ? "it is not on disk yet"
+                                                                : "the node has no `state`");
+    }
+}
+
+static void print_text(const Order *order, const Round *replies)
+{
+    Buffer out = {0};
+    for (size_t i = 0; i < replies->count; i++) {
+        const Object *reply = replies->data[i];
+        summary_append_text(&out, object_field(reply, "node"));
+        buffer_format(&out, ": %s", replies->answers[i] == ANSWER_GIVEN ? order->done : "");
+        if (replies->answers[i] != ANSWER_GIVEN) {
+            summary_append_text(&out, object_field(reply, "error"));
+        } else if (order->sequel == SEQUEL_SPREAD) {
+            append_revision(&out, reply);
+        }
+        buffer_format(&out, "\n");
+    }
+    fputs(out.data, stdout);
+    buffer_free(&out);
+}
+
+static bool follow_through(Query *query, const Order *order, const Round *replies)
+{
+    if (order->sequel == SEQUEL_EXIT) {
+        await_exit(query, replies);
+    }
+    if (order->sequel != SEQUEL_SPREAD || !round_is_whole(replies)) {
+        return false;
+    }
+    bool has_spread = await_spread(query, replies);
+    if (!has_spread) {
+        fprintf(stderr,
+                "asymmctl: the new epoch may not have reached every node; to wait for its result "
+                "at another one, use `wait --epoch %" PRIu64 "`\n",
+                round_epoch(replies));
+    }
+    return has_spread;
+}
+
+ExitStatus order_give(Query *query, const Order *order)
+{
+    /* The status first: a node that is down is found out quickly, and gets no order on its return.
+     */
+    Round round = round_ask(query, "status", query_patience(query->options));
+    round_follow_up(&round, query, order->request, order->fields, patience(query, ORDER_SECONDS));
+    bool has_spread = follow_through(query, order, &round);
+    ExitStatus status = round_outcome(&round, query);
+    if (status != EXIT_DONE && !query->targets.is_cluster) {
+        round_fail(&round, query);
+    } else if (query->options->json) {
+        print_json(query, order, &round, has_spread);
+    } else {
+        print_text(order, &round);
+    }
+    round_free(&round);
+    return status;
+}

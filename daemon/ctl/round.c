@@ -1,0 +1,190 @@
+#include "ctl/round.h"
+
+#include "base/memory.h"
+#include "common/clock.h"
+#include "ctl/merge.h"
+#include "ctl/summary.h"
+
+#include <inttypes.h>
+#include <stdlib.h>
+
+/* Well within the gap that a daemon leaves after a long step. */
+static const double RETRY_SECONDS = 0.05;
+/* A result may hold millions of numbers. */
+static const double RESULT_PATIENCE_SECONDS = 10;
+
+static Record describe_failure(const Query *query, size_t node, Answer answer)
+{
+    Writer writer = {0};
+    writer_open_map(&writer, NULL);
+    writer_text(&writer, "node", query->targets.is_cluster ? query->targets.names[node] : "");
+    writer_flag(&writer, "answered", answer != ANSWER_NONE);
+    writer_text(&writer, "error", query->error.text);
+    writer_close(&writer);
+    return record_from(&writer);
+}
+
+static void receive(Round *round, Query *query, size_t node, double deadline)
+{
+    Record reply;
+    Answer answer = client_receive(query->client, node, deadline, &reply, &query->error);
+    Record *record = &round->records[node];
+    record_free(record);
+    *record = answer == ANSWER_GIVEN ? reply : describe_failure(query, node, answer);
+    round->answers[node] = answer;
+    round->data[node] = answer == ANSWER_GIVEN ? reply_data(record) : record_root(record);
+}
+
+/* Asks the nodes whose last answer was `last`. Returns whether one is busy. */
+static bool ask_those(Round *round, Query *query, Answer last, const char *request,
+                      const Object *fields, double deadline)
+{
+    for (size_t i = 0; i < round->count; i++) {
+        if (round->answers[i] == last) {
+            client_send_fields(query->client, i, request, fields);
+        }
+    }
+    bool is_any_busy = false;
+    for (size_t i = 0; i < round->count; i++) {
+        if (round->answers[i] == last) {
+            receive(round, query, i, deadline);
+            is_any_busy = is_any_busy || round->answers[i] == ANSWER_BUSY;
+        }
+    }
+    return is_any_busy;
+}
+
+void round_follow_up(Round *round, Query *query, const char *request, const Object *fields,
+                     double patience)
+{
+    double deadline = clock_now() + patience;
+    bool is_any_busy = ask_those(round, query, ANSWER_GIVEN, request, fields, deadline);
+    while (is_any_busy && clock_now() + RETRY_SECONDS < deadline) {
+        clock_poll(NULL, 0, clock_now() + RETRY_SECONDS);
+        /* The last try gets its reply too, or nobody would know whether it took effect. */
+        is_any_busy = ask_those(round, query, ANSWER_BUSY, request, fields, clock_now() + patience);
+    }
+}
+
+Round round_ask(Query *query, const char *request, double patience)
+{
+    size_t count = query->targets.count;
+    Round round = {
+        .count = count,
+        .answers = memory_new(count, sizeof(Answer)), /* zero is ANSWER_GIVEN, so all are asked */
+        .records = memory_new(count, sizeof(Record)),
+        .data = memory_new(count, sizeof(const Object *)),
+    };
+    round_follow_up(&round, query, request, NULL, patience);
+    return round;
+}
+
+void round_free(Round *round)
+{
+    for (size_t i = 0; i < round->count; i++) {
+        record_free(&round->records[i]);
+    }
+    free(round->answers);
+    free(round->records);
+    free(round->data);
+}
+
+static size_t first_failure(const Round *round)
+{
+    size_t node = 0;
+    while (node < round->count && round->answers[node] == ANSWER_GIVEN) {
+        node++;
+    }
+    return node;
+}
+
+bool round_is_whole(const Round *round)
+{
+    return first_failure(round) == round->count;
+}
+
+uint64_t round_epoch(const Round *round)
+{
+    uint64_t latest = 0;
+    for (size_t i = 0; i < round->count; i++) {
+        uint64_t epoch = field_count(round->data[i], "epoch");
+        latest = epoch > latest ? epoch : latest;
+    }
+    return latest;
+}
+
+static bool all_are_final(const Round *round)
+{
+    for (size_t i = 0; i < round->count; i++) {
+        if (!status_is_final(report_status(round->data[i]))) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* The first node that is in an earlier epoch than another, or than `epoch`; or NULL. */
+static const Object *find_laggard(const Round *round, uint64_t epoch)
+{
+    uint64_t latest = round_epoch(round);
+    for (size_t i = 0; i < round->count; i++) {
+        uint64_t own = field_count(round->data[i], "epoch");
+        if (own < latest || own < epoch) {
+            return round->data[i];
+        }
+    }
+    return NULL;
+}
+
+bool round_is_settled(const Round *round, uint64_t epoch)
+{
+    return all_are_final(round) && find_laggard(round, epoch) == NULL;
+}
+
+ExitStatus round_outcome(const Round *round, Query *query)
+{
+    size_t node = first_failure(round);
+    if (node == round->count) {
+        return EXIT_DONE;
+    }
+    field_text(round->data[node], "error", query->error.text, sizeof query->error.text);
+    if (query->targets.is_cluster) {
+        error_wrap(&query->error, "%s", query->targets.names[node]);
+    }
+    return answer_exit_status(round->answers[node]);
+}
+
+ExitStatus round_fail(const Round *round, Query *query)
+{
+    ExitStatus status = round_outcome(round, query);
+    return program_fail(status, &query->error, query->options->json);
+}
+
+void round_fetch_results(Round *round, Query *query)
+{
+    round_follow_up(round, query, "result", NULL, RESULT_PATIENCE_SECONDS);
+}
+
+ExitStatus round_print_results(const Round *round, Query *query)
+{
+    bool json = query->options->json;
+    if (!round_is_whole(round)) {
+        return round_fail(round, query);
+    }
+    const Object *laggard = find_laggard(round, query->options->epoch);
+    if (laggard != NULL && all_are_final(round)) {
+        char name[NODE_NAME_LIMIT + 1];
+        error_set(&query->error,
+                  "%s has only the result of epoch %" PRIu64 ", and no later epoch has reached it; "
+                  "see `asymmctl status`",
+                  field_text(laggard, "node", name, sizeof name), field_count(laggard, "epoch"));
+        return program_fail(EXIT_UNSOLVED, &query->error, json);
+    }
+    if (!query->targets.is_cluster) {
+        return summary_print_result(round->data[0], json);
+    }
+    Record merged = merge_results(round->data, round->count, &(SolveEnd){0});
+    ExitStatus status = summary_print_result(record_root(&merged), json);
+    record_free(&merged);
+    return status;
+}

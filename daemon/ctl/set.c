@@ -1,0 +1,112 @@
+/* asymmctl set */
+#include "common/protocol.h"
+#include "config/document.h"
+#include "config/text.h"
+#include "ctl/command.h"
+#include "ctl/folders.h"
+#include "ctl/order.h"
+
+#include <string.h>
+
+enum { RANK_LIMIT = 2, ENVELOPE_SIZE = 64 }; /* bytes of a request besides its fields */
+
+static bool write_array(Writer *writer, const char *key, const Value *value, unsigned rank,
+                        Error *error)
+{
+    if (value->kind != VALUE_LIST) {
+        double number = 0;
+        Value unplaced = *value; /* a line number means nothing in an argument */
+        unplaced.origin = (Origin){0};
+        if (!value_number(&unplaced, rank > 0 ? "each element" : "the value", &number, error)) {
+            return false;
+        }
+        writer_number(writer, key, number);
+        return true;
+    }
+    if (rank == RANK_LIMIT) {
+        return error_set(error, "its lists are nested too deep; a matrix is [[1, 2], [3, 4]]");
+    }
+    writer_open_list(writer, key);
+    bool ok = true;
+    for (size_t i = 0; ok && i < value->count; i++) {
+        ok = write_array(writer, NULL, value->items[i], rank + 1, error);
+    }
+    writer_close(writer);
+    return ok;
+}
+
+static bool write_assignment(Writer *writer, const char *operand, Error *error)
+{
+    const char *equals = strchr(operand, '=');
+    if (equals == NULL || equals == operand) {
+        return error_set(error, "write it as NAME=VALUE, and quote a list: 'c=[1, 2]'");
+    }
+    const char *text = equals + 1;
+    if (bracket_balance(text) != 0) {
+        return error_set(error, "its brackets do not match; quote a list: 'c=[1, 2]'");
+    }
+    Buffer name = {0};
+    buffer_append(&name, operand, (size_t)(equals - operand));
+    Pool pool = {0};
+    const Value *value = document_parse(&pool, text, strlen(text), "the value", error);
+    bool ok = value != NULL && write_array(writer, name.data, value, 0, error);
+    pool_free(&pool);
+    buffer_free(&name);
+    return ok;
+}
+
+/* No parameter has a slash in its name, and a path may have an equals sign. */
+static const char *find_place(const Options *options)
+{
+    const char *first = options->operand;
+    bool is_assignment = first == NULL || first[strcspn(first, "=/")] == '=';
+    bool is_named = options->config != NULL || options->control != NULL;
+    return is_assignment || (is_named && !path_may_exist(first)) ? NULL : first;
+}
+
+static bool write_fields(Writer *writer, const Options *options, Error *error)
+{
+    size_t first = find_place(options) != NULL ? 1 : 0;
+    bool ok = first < options->operand_count || error_set(error, "NAME=VALUE is missing");
+    writer_open_map(writer, NULL);
+    writer_open_map(writer, "parameters");
+    for (size_t i = first; ok && i < options->operand_count; i++) {
+        const char *operand = options->operands[i];
+        ok = write_assignment(writer, operand, error) ||
+             error_wrap(error, "`%s`", excerpt(operand).text);
+    }
+    writer_close(writer);
+    writer_close(writer);
+    return ok && (writer->bytes.size + ENVELOPE_SIZE <= CONTROL_REQUEST_LIMIT ||
+                  error_set(error, "the values are past a request's limit of 1 MiB; put them in a "
+                                   "CSV file, and reload"));
+}
+
+static ExitStatus order_set(Query *query)
+{
+    Writer writer = {0};
+    bool is_valid = write_fields(&writer, query->options, &query->error);
+    Record fields = record_from(&writer);
+    ExitStatus status =
+        is_valid ? order_give(query, &(Order){"set", record_root(&fields), "set", SEQUEL_SPREAD})
+                 : program_fail(EXIT_BAD_INPUT, &query->error, query->options->json);
+    record_free(&fields);
+    return status;
+}
+
+static ExitStatus run(const Options *options)
+{
+    return query_run_at(find_place(options), options, order_set, NULL);
+}
+
+const Command COMMAND_SET = {
+    .name = "set",
+    .operand = "[PATH] NAME=VALUE...",
+    .summary = "change parameters, and solve from the last point",
+    .description =
+        "Change parameters of one node, all or none. The network solves again from where it\n"
+        "is. A value has the parameter's shape: r=1.9, 'c=[1, -0.5]' or 'A=[[1, 2], [3, 4]]'.\n"
+        "With `state` the values outlast a restart. `reload` returns to the file's.",
+    .options = QUERY_OPTIONS,
+    .run = run,
+};

@@ -1,0 +1,181 @@
+#include "server/engine.h"
+
+#include "common/clock.h"
+#include "common/setup.h"
+#include "server/assignments.h"
+#include "server/checkpoint_format.h"
+
+#include <string.h>
+
+static Node *new_node(const Engine *engine, const NodeFile *file, Error *error)
+{
+    return setup_node(file, engine->observer, engine->leaves_when_done, error);
+}
+
+bool engine_open(Engine *engine, const char *path, Error *error)
+{
+    engine->file = node_file_load_here(path, error);
+    if (engine->file == NULL) {
+        return false;
+    }
+    engine->file_fingerprint = engine->file->model->fingerprint;
+    engine->node = new_node(engine, engine->file, error);
+    return engine->node != NULL || error_wrap(error, "%s", path);
+}
+
+void engine_free(Engine *engine)
+{
+    revision_free(
+        &(Revision){.file = engine->file, .assigned = engine->assigned, .node = engine->node});
+}
+
+void revision_free(Revision *revision)
+{
+    node_free(revision->node);
+    model_free(revision->model);
+    node_file_free(revision->file);
+    record_free(&revision->assigned);
+}
+
+static const Object *values_in(const Record *assigned)
+{
+    return object_field(record_root(assigned), "parameters");
+}
+
+const Object *engine_values(const Engine *engine)
+{
+    return values_in(&engine->assigned);
+}
+
+/* Makes the model and a new node for the revision's values. */
+static bool build(const Engine *engine, Revision *revision, Error *error)
+{
+    NodeFile changed = *engine->file;
+    changed.model = assignments_compile(engine->file, values_in(&revision->assigned), error);
+    revision->model = changed.model;
+    revision->node = changed.model != NULL ? new_node(engine, &changed, error) : NULL;
+    return revision->node != NULL;
+}
+
+static bool read_assigned(const Engine *engine, const Checkpoint *checkpoint, Record *assigned,
+                          Error *error)
+{
+    Record parsed;
+    if (!record_parse(&parsed, checkpoint->assigned, checkpoint->assigned_size, error)) {
+        return error_wrap(error, "it is damaged");
+    }
+    *assigned = parsed;
+    if (field_count(record_root(assigned), "problem") != engine->file_fingerprint) {
+        return error_set(error, "it belongs to another problem, with values from `set`");
+    }
+    return assignments_check(values_in(assigned), error) || error_wrap(error, "it is damaged");
+}
+
+bool engine_restore(Engine *engine, const void *bytes, size_t size, Error *error)
+{
+    Checkpoint stored;
+    if (!checkpoint_decode(bytes, size, &stored, error)) {
+        return false;
+    }
+    if (stored.assigned_size == 0) {
+        return node_restore(engine->node, stored.state, stored.state_size, RESTORE_SAME_PROBLEM,
+                            error);
+    }
+    Revision revision = {0};
+    bool is_restored =
+        read_assigned(engine, &stored, &revision.assigned, error) &&
+        build(engine, &revision, error) &&
+        node_restore(revision.node, stored.state, stored.state_size, RESTORE_SAME_PROBLEM, error);
+    if (is_restored) {
+        engine_commit(engine, &revision);
+    }
+    revision_free(&revision);
+    return is_restored;
+}
+
+static bool hand_over(const Node *node, Node *successor, Error *error)
+{
+    Buffer state = {0};
+    node_save(node, &state);
+    bool ok = node_restore(successor, state.data, state.size, RESTORE_CHANGED_PROBLEM, error) ||
+              error_wrap(error, "cannot carry the node's state over");
+    buffer_free(&state);
+    double now = clock_now();
+    node_set_paused(successor, node_report(node, now).paused, now);
+    return ok;
+}
+
+static bool is_same_text(const char *a, const char *b)
+{
+    return a == NULL || b == NULL ? a == b : strcmp(a, b) == 0;
+}
+
+/* The first of the things that the bound sockets and the locked folder fix, if it has changed. */
+static const char *find_fixed_change(const NodeFile *old, const NodeFile *file)
+{
+    const Key *key = &file->keys.public_key;
+    const struct {
+        const char *what;
+        bool is_same;
+    } fixed[] = {
+        {"`node`", is_same_text(old->name, file->name)},
+        {"`listen`", is_same_text(old->listen, file->listen)},
+        {"`state`", is_same_text(old->state, file->state)},
+        {"`control`", is_same_text(old->control, file->control)},
+        {"the node's own key",
+         key->is_set ? key_equal(key, &old->keys.public_key) : !old->keys.public_key.is_set},
+        {"whether there are `control_keys`",
+         (old->control_key_count > 0) == (file->control_key_count > 0)},
+    };
+    for (size_t i = 0; i < sizeof fixed / sizeof fixed[0]; i++) {
+        if (!fixed[i].is_same) {
+            return fixed[i].what;
+        }
+    }
+    return NULL;
+}
+
+bool engine_draft_reload(const Engine *engine, const char *path, Revision *revision, Error *error)
+{
+    revision->file = node_file_load_here(path, error);
+    if (revision->file == NULL) {
+        return false;
+    }
+    const char *change = find_fixed_change(engine->file, revision->file);
+    if (change != NULL) {
+        return error_set(error, "%s: a reload cannot change %s; undo that, or restart the daemon",
+                         path, change);
+    }
+    revision->node = new_node(engine, revision->file, error);
+    return (revision->node != NULL || error_wrap(error, "%s", path)) &&
+           hand_over(engine->node, revision->node, error);
+}
+
+bool engine_draft_set(const Engine *engine, const Object *values, Revision *revision, Error *error)
+{
+    Writer writer = {0};
+    writer_open_map(&writer, NULL);
+    writer_count(&writer, "problem", engine->file_fingerprint);
+    writer_open_map(&writer, "parameters");
+    assignments_merge(&writer, engine_values(engine), values);
+    writer_close(&writer);
+    writer_close(&writer);
+    revision->assigned = record_from(&writer);
+    return build(engine, revision, error) && hand_over(engine->node, revision->node, error);
+}
+
+void engine_commit(Engine *engine, Revision *revision)
+{
+    Revision replaced = {.assigned = engine->assigned, .node = engine->node};
+    engine->assigned = revision->assigned;
+    engine->node = revision->node;
+    if (revision->file != NULL) {
+        replaced.file = engine->file;
+        engine->file = revision->file;
+        engine->file_fingerprint = engine->file->model->fingerprint;
+    } else {
+        replaced.model = engine->file->model;
+        engine->file->model = revision->model;
+    }
+    *revision = replaced;
+}

@@ -1,0 +1,47 @@
+/* The node, with all that it is made from. `reload` and `set` replace it by a successor that starts
+ * the next epoch from its point. Nothing changes until the successor is whole. */
+#ifndef ASYMM_SERVER_ENGINE_H
+#define ASYMM_SERVER_ENGINE_H
+
+#include "common/record.h"
+#include "config/config.h"
+#include "node/node.h"
+
+typedef struct {
+    NodeObserver observer;
+    bool leaves_when_done;
+    NodeFile *file;            /* its model has the values from `set` */
+    uint64_t file_fingerprint; /* of the model without them */
+    Record assigned;           /* those values, as a checkpoint holds them; empty if none */
+    Node *node;
+} Engine;
+
+/* Set the first two fields, and zero the rest. Free it also after a failure. */
+bool engine_open(Engine *engine, const char *path, Error *error);
+void engine_free(Engine *engine);
+
+/* Checks a checkpoint file's bytes, whatever they are, and gives their values and state to an
+ * engine that has just been opened. On failure it is as it was. */
+bool engine_restore(Engine *engine, const void *bytes, size_t size, Error *error);
+
+/* The map of the values from `set`, or NULL. */
+const Object *engine_values(const Engine *engine);
+
+/* A zeroed Revision is empty. */
+typedef struct {
+    NodeFile *file; /* after a reload */
+    Model *model;   /* after `set` */
+    Record assigned;
+    Node *node;
+} Revision;
+
+/* These two may take long. Free the revision whether or not they succeed. The values must have
+ * passed assignments_check. */
+bool engine_draft_reload(const Engine *engine, const char *path, Revision *revision, Error *error);
+bool engine_draft_set(const Engine *engine, const Object *values, Revision *revision, Error *error);
+
+/* Leaves in the revision what it has replaced. */
+void engine_commit(Engine *engine, Revision *revision);
+void revision_free(Revision *revision);
+
+#endif

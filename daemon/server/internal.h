@@ -1,0 +1,45 @@
+/* What the event loop in server.c shares with revise.c. */
+#ifndef ASYMM_SERVER_INTERNAL_H
+#define ASYMM_SERVER_INTERNAL_H
+
+#include "server/control.h"
+#include "server/notifier.h"
+#include "server/server.h"
+#include "server/stand_in.h"
+
+/* The order of the polled descriptors. The links' come last. */
+enum { POLL_SIGNALS, POLL_CONTROL, POLL_CHECKPOINTS, POLL_LINKS };
+
+/* ZeroMQ fixes its number of sockets at the start, so room is left for those that may join. */
+enum { SPARE_NEIGHBOURS = 256 };
+
+struct Server {
+    ServerOptions options;
+    Engine engine;
+    History *history;
+    Checkpoints *checkpoints; /* NULL without `state` */
+    int signals;
+    Notifier notifier;
+    void *context;
+    Gate *gate;
+    Control control;
+    Links *links;
+    size_t neighbour_limit;
+    struct pollfd *descriptors; /* enough for that many */
+    double read_at;             /* when the links were last read */
+    double hold_until;          /* no step starts before, so that a client gets its turn */
+    bool must_stop;
+    bool must_reload;
+    StandIn *stand_in;
+    BusyNode busy;
+    bool is_revising;      /* the stand-in must then leave the control socket alone */
+    double next_heartbeat; /* from the stand-in */
+};
+
+/* Sets the values or, if they are NULL, reloads the file. On failure the old problem goes on. */
+bool server_revise(Server *server, const Object *values, Revised *revised, Error *error);
+
+/* Applies the file's `threads`. */
+void server_use_threads(const Server *server);
+
+#endif

@@ -2,6 +2,7 @@ TESTS += tests/system/run.sh
 EXTRA_DIST += \
 	tests/system/brakes.c \
 	tests/system/checkpoints-v1 \
+	tests/system/checkpoints-v2 \
 	tests/system/conftest.py \
 	tests/system/harness.py \
 	tests/system/network.py \

@@ -68,6 +68,15 @@ def test_checkpoints_of_version_1_open(lab, sample, status):
     assert result["variables"]["x"] == expected
 
 
+def test_a_checkpoint_of_version_2_opens_with_its_values(lab):
+    samples = SAMPLES.with_name("checkpoints-v2")
+    daemon = lone(lab, **yaml.safe_load((samples / "node.yaml").read_text()))
+    daemon.state.mkdir()
+    shutil.copy(samples / "solved", daemon.state / "checkpoint")
+    assert (daemon.start().status()["epoch"], daemon.status()["set_parameters"]) == (2, ["c"])
+    assert daemon.wait()["variables"]["x"] == pytest.approx([3, -4])
+
+
 def test_checkpoints_follow_progress_and_rest_when_it_does(lab):
     network = Network(lab, depot(2, method="asymm", schedule="timer", wake_ms=200)).start()
     daemon = network["town0"]

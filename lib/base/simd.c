@@ -1,5 +1,8 @@
 #include "base/simd.h"
 
+#include "base/vector.h"
+
+#include <math.h>
 #include <string.h>
 
 /* Separate sums, because the compiler may not reorder one. */
@@ -55,4 +58,10 @@ SIMD_KERNEL double simd_dot(const double *x, const double *y, size_t size)
         sum += x[i] * y[i];
     }
     return sum;
+}
+
+bool simd_is_finite(const double *x, size_t size)
+{
+    /* A finite sum has only finite terms; another may just have overflowed. */
+    return isfinite(simd_sum(x, size)) || vector_is_finite(x, size);
 }

@@ -3,6 +3,7 @@
 #ifndef ASYMM_BASE_SIMD_H
 #define ASYMM_BASE_SIMD_H
 
+#include <stdbool.h>
 #include <stddef.h>
 
 /* Compiles a function twice, and lets the loader pick the one that the processor can run. Clang
@@ -16,6 +17,7 @@
 void simd_clear(double *x, size_t size);
 /* y += x */
 void simd_add(double *restrict y, const double *restrict x, size_t size);
+bool simd_is_finite(const double *x, size_t size);
 /* In these two the order of the additions depends on `size` alone. */
 double simd_sum(const double *x, size_t size);
 double simd_dot(const double *x, const double *y, size_t size);

@@ -7,8 +7,9 @@
 #define EACH_FUNCTION(APPLY)                                                                       \
     APPLY(sin)                                                                                     \
     APPLY(cos)                                                                                     \
-    APPLY(tan) APPLY(asin) APPLY(acos) APPLY(atan) APPLY(sinh) APPLY(cosh) APPLY(tanh) APPLY(exp)  \
-        APPLY(log) APPLY(log1p) APPLY(erf)
+    APPLY(tan)                                                                                     \
+    APPLY(asin) APPLY(acos) APPLY(atan) APPLY(sinh) APPLY(cosh) APPLY(tanh) APPLY(exp) APPLY(log)  \
+        APPLY(log1p) APPLY(erf)
 
 #define SCALAR_NAME(name) name,
 

@@ -69,19 +69,29 @@ bool operation_needs_partial(const Term *terms, const Term *term, Partial partia
            function_has_partial(term->function, partial);
 }
 
-SIMD_KERNEL static void add_chained(double *restrict sums, const double *a, const double *b,
-                                    size_t size)
-{
-    for (size_t i = 0; i < size; i++) {
-        sums[i] += chain_without_branch(a[i], b[i]);
-    }
-}
-
 SIMD_KERNEL static void add_chained_multiple(double *restrict sums, double a, const double *b,
                                              size_t size)
 {
     for (size_t i = 0; i < size; i++) {
         sums[i] += chain_without_branch(a, b[i]);
+    }
+}
+
+SIMD_KERNEL static void chain_in_place(double *restrict slopes, const double *own, size_t size)
+{
+    for (size_t i = 0; i < size; i++) {
+        slopes[i] = chain_without_branch(own[i], slopes[i]);
+    }
+}
+
+static void pass_on(const Term *operand, View view, Range range, const double *shares)
+{
+    if (operand->is_overwritten) {
+        vector_copy(term_adjoints_from(operand, range.begin), shares, range_size(range));
+    } else if (view_is_contiguous(view)) {
+        simd_add(term_adjoints_from(operand, range.begin), shares, range_size(range));
+    } else {
+        view_add(view, operand->adjoints, range, shares);
     }
 }
 
@@ -93,26 +103,18 @@ static void reverse_chunk(const Term *terms, const Term *term, Partial partial, 
     }
     View view = term->views[partial == BY_B];
     const double *own = term_adjoints_from(term, range.begin);
-    size_t size = range_size(range);
     if (term->function == FUNCTION_ADD ||
         (term->function == FUNCTION_SUBTRACT && partial == BY_A)) {
-        if (view_is_contiguous(view)) {
-            simd_add(term_adjoints_from(operand, range.begin), own, size);
-        } else {
-            view_add(view, operand->adjoints, range, own);
-        }
+        pass_on(operand, view, range, own);
         return;
     }
-    double slopes[TILE];
-    operation_partials(terms, term, partial, range, slopes);
-    if (view_is_contiguous(view)) {
-        add_chained(term_adjoints_from(operand, range.begin), own, slopes, size);
-        return;
+    double scratch[TILE];
+    double *shares = operand->is_overwritten ? term_adjoints_from(operand, range.begin) : scratch;
+    operation_partials(terms, term, partial, range, shares);
+    chain_in_place(shares, own, range_size(range));
+    if (!operand->is_overwritten) {
+        pass_on(operand, view, range, shares);
     }
-    for (size_t i = 0; i < size; i++) {
-        slopes[i] = chain_without_branch(own[i], slopes[i]);
-    }
-    view_add(view, operand->adjoints, range, slopes);
 }
 
 static void function_reverse(const Term *terms, const Term *term, Range range)

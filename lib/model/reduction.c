@@ -144,7 +144,9 @@ void reduction_reverse(const Term *terms, const Term *term, bool is_careful)
         Range range = range_part(inputs, tile, TILE);
         compute_members(terms, reduction, range);
         for (size_t k = 0; k < reduction->member_count; k++) {
-            simd_clear(terms[reduction->members[k]].adjoints, TILE);
+            if (!terms[reduction->members[k]].is_overwritten) {
+                simd_clear(terms[reduction->members[k]].adjoints, TILE);
+            }
         }
         operation_reduce_reverse(terms, term, range);
         for (size_t k = reduction->member_count; k-- > 0;) {

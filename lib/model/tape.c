@@ -124,6 +124,41 @@ static void locate(const Tape *tape, Output *output)
     output->size = (uint32_t)shape_size(graph_shape(&tape->graph, output->term));
 }
 
+/* Uses by term, counted up to 2. */
+static uint8_t *count_uses(const Tape *tape)
+{
+    uint8_t *uses = memory_new(tape->graph.term_count, sizeof *uses);
+    for (size_t i = 0; i < tape->residual_count; i++) {
+        uses[tape->residuals[i].term] = 2;
+    }
+    for (size_t id = 1; id < tape->graph.term_count; id++) {
+        const Term *term = &tape->graph.terms[id];
+        for (size_t k = 0; term->is_live && k < term_operand_count(term); k++) {
+            uses[term_operand(term, k)] = uses[term_operand(term, k)] == 0 ? 1 : 2;
+        }
+    }
+    return uses;
+}
+
+static void mark_overwritten(Tape *tape)
+{
+    uint8_t *uses = count_uses(tape);
+    for (size_t id = 1; id < tape->graph.term_count; id++) {
+        const Term *user = &tape->graph.terms[id];
+        if (!term_is_step(user) || user->kind != TERM_FUNCTION || shape_size(user->shape) == 1) {
+            continue;
+        }
+        for (size_t k = 0; k < term_operand_count(user); k++) {
+            Term *operand = &tape->graph.terms[term_operand(user, k)];
+            /* A reduction with no weight skips its members, which then write nothing. */
+            operand->is_overwritten = uses[term_operand(user, k)] == 1 && term_is_step(operand) &&
+                                      view_is_contiguous(user->views[k]) &&
+                                      operand->is_tiled == user->is_tiled;
+        }
+    }
+    free(uses);
+}
+
 bool tape_build(Tape *tape, Error *error)
 {
     table_free(&tape->graph.known);
@@ -140,6 +175,7 @@ bool tape_build(Tape *tape, Error *error)
     tape->memory = memory_new(tape->slot_count, sizeof *tape->memory);
     fold_constants(tape);
     attach_reductions(tape);
+    mark_overwritten(tape);
     tape->steps = memory_new(tape->graph.term_count, sizeof *tape->steps);
     list_steps(tape, (Range){0, tape->size});
     locate(tape, &tape->objective);
@@ -286,11 +322,11 @@ static void clear_adjoints(const Tape *tape)
     simd_clear(tape_adjoints(tape) + tape->block.begin, range_size(tape->block));
     for (size_t i = 0; i < tape->step_count; i++) {
         Step step = tape->steps[i];
-        if (step.function == FUNCTION_COUNT) {
+        if (step.function != FUNCTION_COUNT) {
+            tape_adjoints(tape)[step.out] = 0;
+        } else if (!tape->graph.terms[step.out].is_overwritten) {
             const Term *term = &tape->graph.terms[step.out];
             simd_clear(term->adjoints + term->reach.begin, range_size(term->reach));
-        } else {
-            tape_adjoints(tape)[step.out] = 0;
         }
     }
 }
@@ -332,7 +368,7 @@ void tape_reverse(Tape *tape, double objective_weight, const double *row_weights
 {
     tape_seed(tape, objective_weight, row_weights, wanted);
     tape_sweep_back(tape, false);
-    if (!vector_is_finite(tape_adjoints(tape) + wanted.begin, range_size(wanted))) {
+    if (!simd_is_finite(tape_adjoints(tape) + wanted.begin, range_size(wanted))) {
         tape_seed(tape, objective_weight, row_weights, wanted);
         tape_sweep_back(tape, true);
     }

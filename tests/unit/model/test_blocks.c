@@ -222,6 +222,20 @@ START_TEST(a_block_leaves_the_rest_unread)
 }
 END_TEST
 
+START_TEST(a_reduction_without_weight_leaves_no_old_adjoints)
+{
+    Model *model = build(SMALLEST_MEMBER, NULL, "sum(exp(x[::-1])) <= 1");
+    Evaluation at = evaluate_at(model, model->start);
+    at.gradient = vector_new(model->size, 0);
+    for (int weight = 1; weight >= 0; weight--) {
+        model->operations->gradient(model, 1, &(double){weight}, (Range){0, 1}, at.gradient);
+        ck_assert_double_eq_tol(at.gradient[0], weight * exp(model->start[0]), 1e-12);
+    }
+    evaluation_free(&at);
+    model_free(model);
+}
+END_TEST
+
 START_TEST(a_fault_in_a_member_is_explained)
 {
     Error error;
@@ -256,6 +270,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, blocks_agree_with_the_whole, 0, COUNT(trials));
     tcase_add_test(tests, a_block_leaves_the_rest_unread);
+    tcase_add_test(tests, a_reduction_without_weight_leaves_no_old_adjoints);
     tcase_add_test(tests, a_fault_in_a_member_is_explained);
     tcase_add_test(tests, the_hessian_does_not_use_the_adjoints_of_a_block);
 }

@@ -82,9 +82,18 @@ START_TEST(loops_take_in_every_element)
 }
 END_TEST
 
+START_TEST(overflowing_sum_is_not_taken_for_infinity)
+{
+    const double x[] = {DBL_MAX, DBL_MAX, NAN};
+    ck_assert(simd_is_finite(x, 2));
+    ck_assert(!simd_is_finite(x, 3));
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, function_agrees_with_libm, 0, MATH_COUNT);
     tcase_add_loop_test(tests, result_does_not_depend_on_position, 0, MATH_COUNT);
     tcase_add_test(tests, loops_take_in_every_element);
+    tcase_add_test(tests, overflowing_sum_is_not_taken_for_infinity);
 }

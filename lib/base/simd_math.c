@@ -4,12 +4,11 @@
 #include <string.h>
 
 /* In the order of MathFunction. A list for macros, as each name is pasted into several symbols. */
+/* clang-format off */
 #define EACH_FUNCTION(APPLY)                                                                       \
-    APPLY(sin)                                                                                     \
-    APPLY(cos)                                                                                     \
-    APPLY(tan)                                                                                     \
-    APPLY(asin) APPLY(acos) APPLY(atan) APPLY(sinh) APPLY(cosh) APPLY(tanh) APPLY(exp) APPLY(log)  \
-        APPLY(log1p) APPLY(erf)
+    APPLY(sin) APPLY(cos) APPLY(tan) APPLY(asin) APPLY(acos) APPLY(atan)                           \
+    APPLY(sinh) APPLY(cosh) APPLY(tanh) APPLY(exp) APPLY(log) APPLY(log1p) APPLY(erf)
+/* clang-format on */
 
 #define SCALAR_NAME(name) name,
 

@@ -48,5 +48,6 @@ lib_libcore_la_SOURCES += \
 	lib/model/tape.h \
 	lib/model/tape_model.c \
 	lib/model/tape_model.h \
+	lib/model/tape_reverse.c \
 	lib/model/token.c \
 	lib/model/token.h

@@ -110,7 +110,9 @@ static void reverse_chunk(const Term *terms, const Term *term, Partial partial, 
     }
     double scratch[TILE];
     double *shares = operand->is_overwritten ? term_adjoints_from(operand, range.begin) : scratch;
-    operation_partials(terms, term, partial, range, shares);
+    Chunk chunk;
+    load_chunk(terms, term, range, &chunk);
+    function_partials(term->function, partial, &chunk.arguments, shares);
     chain_in_place(shares, own, range_size(range));
     if (!operand->is_overwritten) {
         pass_on(operand, view, range, shares);

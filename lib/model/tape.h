@@ -83,6 +83,9 @@ static inline Arguments step_arguments(Step step, const double *memory)
     return (Arguments){1, &memory[step.a], &memory[step.b], &memory[step.out], true};
 }
 
+/* Sets `block`. A wake-up asks about one block several times, and pays for its steps' list once. */
+void tape_focus(Tape *tape, Range block);
+
 /* Outside `changed`, x is as in the last call. False if the objective or a row is not finite. */
 bool tape_forward(Tape *tape, const double *x, Range changed, double *objective, double *rows);
 /* Fills the adjoints that lead to x[wanted] for that weighted sum. Those of x are its gradient. */

@@ -170,7 +170,7 @@ static Expression apply_form(size_t form, const Expression *pool, size_t count, 
             buffer_append(&text, c, 1);
         }
     }
-    result.text = text.data;
+    result.text = text.data != NULL ? text.data : text_clone("");
     return result;
 }
 

@@ -9,7 +9,9 @@
 
 static char *extend(Buffer *buffer, size_t size)
 {
-    buffer->data = memory_grow(buffer->data, &buffer->capacity, buffer->size + size + 1, 1);
+    if (buffer->size + size >= buffer->capacity) {
+        buffer->data = memory_grow(buffer->data, &buffer->capacity, buffer->size + size + 1, 1);
+    }
     char *added = buffer->data + buffer->size;
     buffer->size += size;
     buffer->data[buffer->size] = '\0';
@@ -19,7 +21,9 @@ static char *extend(Buffer *buffer, size_t size)
 void buffer_append(Buffer *buffer, const void *bytes, size_t size)
 {
     char *added = extend(buffer, size);
-    if (size > 0) {
+    if (size == 1) { /* most msgpack values, and not worth a call */
+        *added = *(const char *)bytes;
+    } else if (size > 0) {
         memcpy(added, bytes, size);
     }
 }

@@ -14,6 +14,9 @@
 /* With more shared elements than this, `auto` finds the Schur complements too dear. */
 enum { AUTO_JOINT_SHARED_LIMIT = 600 };
 
+/* Each of ASYMM's cycles crosses the network. Past this, `auto`'s budget would buy only a few. */
+enum { AUTO_ASYMM_DIAMETER_LIMIT = 12 };
+
 typedef struct {
     char root[NODE_NAME_LIMIT + 1];
     uint64_t root_incarnation; /* settles a tie between two nodes of one name */
@@ -220,7 +223,8 @@ static void begin_solving(Node *node)
     bool may_join = plan->method == METHOD_AUTO && plan->can_join;
     if (plan->blame.alarm != OUTCOME_NONE) {
         ending_begin(node, plan->blame.alarm, &plan->blame, true);
-    } else if (plan->method == METHOD_JOINT || (may_join && plan->has_joined)) {
+    } else if (plan->method == METHOD_JOINT ||
+               (may_join && (plan->has_joined || plan->diameter > AUTO_ASYMM_DIAMETER_LIMIT))) {
         joint_begin(node, plan->warmth);
     } else {
         asymm_begin(node, may_join);

@@ -51,7 +51,8 @@ typedef struct {
     char name[NODE_NAME_LIMIT + 1];
     Channel channel;
     Acquaintance peer;
-    size_t *shared; /* indices of the variables that both declare */
+    uint64_t last_incarnation; /* from whichever epoch it was last heard in */
+    size_t *shared;            /* indices of the variables that both declare */
     size_t shared_count;
     uint32_t *their_order; /* the edge position of each element in the neighbour's messages */
 

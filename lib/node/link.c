@@ -113,8 +113,25 @@ static bool is_addressed_well(Node *node, size_t index, const Frame *frame)
     return false;
 }
 
+static void note_alive(Node *node, Link *link)
+{
+    if (link->was_reported_silent) {
+        node_notice(node, NOTICE_INFO, "%s is back after %.0f s", link->name,
+                    node->now - link->heard_at);
+    }
+    node->has_work = node->has_work || link_is_silent(link, node->now);
+    link->was_reported_silent = false;
+    link->was_heard = true;
+    link->heard_at = node->now;
+}
+
 static void note_stale_frame(Node *node, Link *link, const Frame *frame)
 {
+    if (frame->epoch < node->epoch && frame->sender_incarnation == link->last_incarnation &&
+        frame->piece.sequence == 0) {
+        note_alive(node, link); /* it may be in a long step, and not have read of the new epoch */
+        return;
+    }
     link->dropped++;
     if (link->peer.incarnation == 0 || frame->sender_incarnation == link->peer.incarnation) {
         return;
@@ -127,18 +144,6 @@ static void note_stale_frame(Node *node, Link *link, const Frame *frame)
     if (node->now - link->rival_since > RIVAL_SECONDS && !link_is_silent(link, node->now)) {
         warn(node, link, "is the name of two running daemons; give each node a name of its own");
     }
-}
-
-static void note_alive(Node *node, Link *link)
-{
-    if (link->was_reported_silent) {
-        node_notice(node, NOTICE_INFO, "%s is back after %.0f s", link->name,
-                    node->now - link->heard_at);
-    }
-    node->has_work = node->has_work || link_is_silent(link, node->now);
-    link->was_reported_silent = false;
-    link->was_heard = true;
-    link->heard_at = node->now;
 }
 
 static void accept_piece(Node *node, Link *link, const Frame *frame)
@@ -188,6 +193,7 @@ static void accept_frame(Node *node, size_t index, const Frame *frame)
     note_alive(node, link);
     if (link->peer.incarnation != frame->sender_incarnation) {
         link->peer.incarnation = frame->sender_incarnation;
+        link->last_incarnation = frame->sender_incarnation;
         link->owes_frame = link->owes_frame || node->phase == PHASE_DONE;
     }
     if (!we_restarted && !they_restarted && !node->result_is_restored) {

@@ -151,7 +151,8 @@ typedef struct {
 
 NodeReport node_report(const Node *node, double now);
 
-/* NodeReport.wakeups, for a driver that asks after every event. */
+/* Two parts of the report, for a driver that asks after every event. */
+bool node_is_done(const Node *node);
 uint64_t node_wakeups(const Node *node);
 
 typedef enum { LINK_UNSEEN, LINK_UP, LINK_SILENT, LINK_MISMATCH, LINK_DONE } LinkState;

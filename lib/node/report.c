@@ -90,3 +90,8 @@ uint64_t node_wakeups(const Node *node)
 {
     return node->counters.wakeups;
 }
+
+bool node_is_done(const Node *node)
+{
+    return node->phase == PHASE_DONE;
+}

@@ -127,12 +127,6 @@ Reader wire_reader(const void *bytes, size_t size)
     return (Reader){bytes, size, true};
 }
 
-bool wire_require(Reader *reader, bool condition)
-{
-    reader->ok = reader->ok && condition;
-    return reader->ok;
-}
-
 bool wire_finish(Reader *reader)
 {
     return wire_require(reader, reader->left == 0);
@@ -149,13 +143,17 @@ static Reader take(Reader *reader, uint64_t size)
     return part;
 }
 
-static uint64_t take_big_endian(Reader *reader, size_t size)
+static inline uint64_t take_big_endian(Reader *reader, size_t size)
 {
-    Reader part = take(reader, size);
-    uint64_t value = 0;
-    for (size_t i = 0; i < part.left; i++) {
-        value = value << 8U | part.at[i];
+    if (!wire_require(reader, size <= reader->left)) {
+        return 0;
     }
+    uint64_t value = 0;
+    for (size_t i = 0; i < size; i++) {
+        value = value << 8U | reader->at[i];
+    }
+    reader->at += size;
+    reader->left -= size;
     return value;
 }
 

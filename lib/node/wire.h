@@ -29,7 +29,12 @@ typedef struct {
 
 Reader wire_reader(const void *bytes, size_t size);
 /* Marks a fault unless `condition`. Returns `ok`. */
-bool wire_require(Reader *reader, bool condition);
+static inline bool wire_require(Reader *reader, bool condition)
+{
+    reader->ok = reader->ok && condition;
+    return reader->ok;
+}
+
 /* Requires that nothing is left. */
 bool wire_finish(Reader *reader);
 

@@ -19,9 +19,15 @@ typedef struct {
     bool has_left;
 } Host;
 
+typedef struct {
+    const char *name;
+    size_t index;
+} Named;
+
 struct Sim {
     const NodeConfig *configs;
     Host *hosts;
+    Named *by_name;
     size_t count;
     size_t finished;
     SimOptions options;
@@ -53,22 +59,25 @@ static void schedule(Sim *sim, size_t index)
     }
 }
 
+static int compare_names(const void *a, const void *b)
+{
+    return strcmp(((const Named *)a)->name, ((const Named *)b)->name);
+}
+
 static bool find_neighbours(Sim *sim, size_t index, Error *error)
 {
     const NodeConfig *config = &sim->configs[index];
     Host *host = &sim->hosts[index];
     host->neighbours = memory_resize(host->neighbours, config->neighbour_count, sizeof(size_t));
     for (size_t link = 0; link < config->neighbour_count; link++) {
-        size_t other = 0;
-        while (other < sim->count &&
-               strcmp(sim->configs[other].name, config->neighbours[link]) != 0) {
-            other++;
-        }
-        if (other == sim->count) {
+        Named wanted = {config->neighbours[link], 0};
+        const Named *found =
+            bsearch(&wanted, sim->by_name, sim->count, sizeof wanted, compare_names);
+        if (found == NULL) {
             return error_set(error, "node %s has a neighbour %s that is not in the network",
-                             config->name, config->neighbours[link]);
+                             config->name, wanted.name);
         }
-        host->neighbours[link] = other;
+        host->neighbours[link] = found->index;
     }
     return true;
 }
@@ -106,7 +115,12 @@ Sim *sim_new(const NodeConfig *nodes, size_t count, const SimOptions *options, E
                  .hosts = memory_new(count, sizeof(Host)),
                  .count = count,
                  .options = *options,
+                 .by_name = memory_new(count, sizeof(Named)),
                  .random = {options->seed}};
+    for (size_t i = 0; i < count; i++) {
+        sim->by_name[i] = (Named){nodes[i].name, i};
+    }
+    qsort(sim->by_name, count, sizeof(Named), compare_names);
     for (size_t i = 0; i < count; i++) {
         if (!sim_restart(sim, i, NULL, RESTORE_SAME_PROBLEM, error)) {
             sim_free(sim);
@@ -127,6 +141,7 @@ void sim_free(Sim *sim)
     }
     agenda_free(&sim->agenda);
     free(sim->hosts);
+    free(sim->by_name);
     free(sim);
 }
 
@@ -154,7 +169,6 @@ static void transmit(Sim *sim, size_t from, size_t to, const Buffer *frame)
 static void wake(Sim *sim, size_t index)
 {
     Host *host = &sim->hosts[index];
-    host->wake_at = INFINITY;
     node_advance(host->node, sim->now);
     if (node_wakeups(host->node) > host->wakeups) {
         double slowdown = index == sim->options.slow_node ? sim->options.slowdown : 1;
@@ -181,6 +195,24 @@ static void deliver(Sim *sim, const Event *event)
     }
 }
 
+/* Does at once what is due at once, which spares the agenda most of its events, but stops at a
+ * step: `wakeups` is the count before this event. */
+static void settle(Sim *sim, size_t index, uint64_t wakeups)
+{
+    Host *host = &sim->hosts[index];
+    const NodeConfig *config = &sim->configs[index];
+    while (host->wakeups == wakeups && host->busy_until <= sim->now &&
+           node_deadline(host->node) == -INFINITY) {
+        wake(sim, index);
+    }
+    /* Only a node that leaves or stores has any need of the exchange that follows the verdict. */
+    bool needs_ending = config->leaves_when_done || config->stores_result;
+    set_finished(sim, host,
+                 needs_ending ? node_may_leave(host->node, sim->now) : node_is_done(host->node));
+    host->has_left = host->is_finished && config->leaves_when_done;
+    schedule(sim, index);
+}
+
 bool sim_step(Sim *sim)
 {
     Event event;
@@ -190,14 +222,14 @@ bool sim_step(Sim *sim)
     sim->now = event.time;
     Host *host = &sim->hosts[event.node];
     if (host->node != NULL && !host->has_left) {
+        uint64_t wakeups = host->wakeups;
         if (event.frame != NULL) {
             deliver(sim, &event);
         } else if (event.time == host->wake_at) {
+            host->wake_at = INFINITY;
             wake(sim, event.node);
         }
-        set_finished(sim, host, node_may_leave(host->node, sim->now));
-        host->has_left = host->is_finished && sim->configs[event.node].leaves_when_done;
-        schedule(sim, event.node);
+        settle(sim, event.node, wakeups);
     }
     free(event.frame);
     return true;

@@ -24,7 +24,7 @@ SimOptions sim_default_options(void);
 Sim *sim_new(const NodeConfig *nodes, size_t count, const SimOptions *options, Error *error);
 void sim_free(Sim *sim);
 
-/* Handles the next event. Returns false once every node has finished and may leave. */
+/* Handles the next event. Returns false once every node has finished. */
 bool sim_step(Sim *sim);
 
 double sim_now(const Sim *sim);

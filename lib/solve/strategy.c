@@ -93,8 +93,7 @@ static void plan_next_cycle(Strategy *strategy, const Standing *standing)
     strategy->balance.easing = is_stiff ? 0.7 : 1;
     /* Multiplier steps from unfinished minimizations can cycle for ever. */
     double growth = standing->ran_long && !is_stiff ? 1.5 : 0.9;
-    double longest = strategy->may_join ? FIRST_PATIENCE : LONGEST_PATIENCE;
-    strategy->patience = clamp(growth * strategy->patience, FIRST_PATIENCE, longest);
+    strategy->patience = clamp(growth * strategy->patience, FIRST_PATIENCE, LONGEST_PATIENCE);
 }
 
 /* Low penalties can lead into a dead end that higher ones avoid. */
@@ -126,9 +125,11 @@ Decision strategy_decide(Strategy *strategy, const Standing *standing)
     }
     decision.outcome = diagnose(strategy, standing);
     bool is_in_trouble = standing->ran_away || decision.outcome != OUTCOME_NONE;
-    if (strategy->may_join && (is_in_trouble || standing->sweeps >= SWEEPS_BEFORE_JOINING)) {
+    bool is_crawling = standing->ran_long || standing->sweeps >= SWEEPS_BEFORE_JOINING;
+    if (strategy->may_join && (is_in_trouble || is_crawling)) {
         decision.action = ACTION_JOIN;
-        decision.is_close = !is_in_trouble && residuals->infeasibility < 1e-2;
+        decision.is_close =
+            !is_in_trouble && !standing->ran_long && residuals->infeasibility < 1e-2;
     } else if (decision.outcome != OUTCOME_NONE && !deserves_retreat(strategy, decision.outcome)) {
         decision.action = ACTION_FINISH;
         decision.is_best = decision.is_best || decision.outcome != OUTCOME_STALLED;

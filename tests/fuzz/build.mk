@@ -10,7 +10,9 @@ CPPFLAGS := -D_GNU_SOURCE -DPACKAGE_VERSION='"fuzz"' -Ilib -Idaemon -Itests \
 CFLAGS := -std=c11 -ffp-contract=off -O1 -gline-tables-only -fno-omit-frame-pointer $(INSTRUMENT)
 LDLIBS := $(shell pkg-config --libs $(PACKAGES)) -lcamd -lldl -lm
 
-SOURCES := $(filter-out %/main.c daemon/ctl/%, \
+# As with `configure --without-ampl`.
+AMPL_SOURCES := $(addprefix daemon/external/, ampl.c nl.c nl_layout.c)
+SOURCES := $(filter-out %/main.c daemon/ctl/% $(AMPL_SOURCES), \
 	$(wildcard lib/*/*.c daemon/*/*.c tests/fuzz/support/*.c))
 
 # Tracing comparisons would take almost half of a node's time, and edits and dictionaries already
@@ -18,7 +20,7 @@ SOURCES := $(filter-out %/main.c daemon/ctl/%, \
 $(OUT)/lib/%.o: CFLAGS += -fno-sanitize-coverage=trace-cmp
 
 # The YAML target serves every file from memory, so that no input can name one on this machine.
-$(OUT)/yaml: LDFLAGS += -Wl,--wrap=file_read,--wrap=key_pair_load
+$(OUT)/yaml: LDFLAGS += -Wl,--wrap=file_read,--wrap=key_pair_load,--wrap=model_file_load
 
 $(OUT)/%: $(OUT)/tests/fuzz/fuzz_%.o $(OUT)/all.a
 	$(CC) $(CFLAGS) -fsanitize=fuzzer $(LDFLAGS) -o $@ $^ $(LDLIBS)

@@ -1,6 +1,7 @@
 /* The YAML reader, through to a loaded problem. The input is a node file or a cluster file. */
 #include "config/config.h"
 #include "config/document.h"
+#include "config/model_file.h"
 #include "fuzz/support/exercise.h"
 #include "fuzz/support/fuzz.h"
 #include "model/problem.h"
@@ -16,7 +17,7 @@ enum { LONGEST_AXIS = 40 };
 
 static Input document;
 
-/* The linker sends the calls that open files to these two, and dictates their names. */
+/* The linker sends the calls that open files to these, and dictates their names. */
 /* NOLINTBEGIN(bugprone-reserved-identifier) */
 bool __wrap_file_read(const char *path, size_t limit, Buffer *bytes, Error *error)
 {
@@ -35,6 +36,13 @@ bool __wrap_key_pair_load(const char *path, KeyPair *pair, Error *error)
 {
     *pair = (KeyPair){.public_key = {true, {1}}, .secret_key = {true, {2}}};
     return strcmp(path, "/node.key") == 0 || error_set(error, "%s: cannot open the key", path);
+}
+
+Model *__wrap_model_file_load(const Value *section, DataFiles *files, Error *error)
+{
+    (void)files;
+    error_set(error, "%s: cannot open the file", model_file_named(section)->text);
+    return NULL;
 }
 /* NOLINTEND(bugprone-reserved-identifier) */
 

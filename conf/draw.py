@@ -14,7 +14,7 @@ import csv
 import json
 import sys
 from pathlib import Path
-from typing import Any
+from typing import Any, TypeAlias
 
 import numpy as np
 import yaml
@@ -22,8 +22,10 @@ from matplotlib import rcParams
 from matplotlib.axes import Axes
 from matplotlib.figure import Figure
 from matplotlib.patches import Wedge
+from numpy.typing import NDArray
 
 Fields = dict[str, Any]
+Array: TypeAlias = NDArray[np.float64]
 
 LAYERS = (("w1", "b1"), ("w2", "b2"), ("w3", "b3"))
 CLASS_COLOURS = {-1: "#2f6fd0", 1: "#d9730d"}
@@ -45,7 +47,7 @@ def draw_rings(axes: Axes, parameters: dict[str, Fields], nodes: Fields) -> str:
         colour = f"C{index % 10}"
         axes.add_patch(Wedge(centre, outer, 0, 360, width=outer - inner, fc=colour, alpha=0.25))
         axes.plot(*centre, "^", color=colour)
-        axes.annotate(name, centre, (5, 3), textcoords="offset points", fontsize=7)
+        axes.annotate(name, centre, (0, 5), textcoords="offset points", ha="center", fontsize=6)
     estimates = np.array([nodes[name]["variables"]["x"] for name in parameters], dtype=float)
     axes.plot(*estimates.T, "k*", markersize=12, label="each sensor's estimate")
     axes.legend(loc="lower right")
@@ -53,14 +55,14 @@ def draw_rings(axes: Axes, parameters: dict[str, Fields], nodes: Fields) -> str:
     return f"the source is placed at ({x:.3f}, {y:.3f})"
 
 
-def classify(variables: Fields, points: Any) -> Any:
+def classify(variables: Fields, points: Array) -> Array:
     """The network's output for points along the last axis."""
     for weights, bias in LAYERS:
         points = np.tanh(points @ np.array(variables[weights], dtype=float) + variables[bias])
     return points[..., 0]
 
 
-def read_points(parameters: dict[str, Fields], folder: Path) -> Any:
+def read_points(parameters: dict[str, Fields], folder: Path) -> Array:
     """The training points of all sites, as rows of two coordinates and a label."""
     rows = []
     for own in parameters.values():
@@ -70,7 +72,7 @@ def read_points(parameters: dict[str, Fields], folder: Path) -> Any:
     return np.array(rows)
 
 
-def draw_regions(axes: Axes, rows: Any, nodes: Fields) -> str:
+def draw_regions(axes: Axes, rows: Array, nodes: Fields) -> str:
     """Shades the first node's regions, and draws every node's boundary."""
     points, labels = rows[:, :2], rows[:, 2]
     x, y = np.meshgrid(*np.linspace(points.min(axis=0) - 0.3, points.max(axis=0) + 0.3, 300).T)

@@ -10,6 +10,7 @@ include tests/unit/solve.mk
 include tests/simulation/local.mk
 include tests/unit/config.mk
 include tests/unit/server.mk
+include tests/unit/report.mk
 endif
 
 include tests/system/local.mk

@@ -14,10 +14,12 @@ EXTRA_DIST += \
 	tests/system/test_control.py \
 	tests/system/test_crashes.py \
 	tests/system/test_daemons.py \
+	tests/system/test_draw.py \
 	tests/system/test_keys.py \
 	tests/system/test_long_step.py \
 	tests/system/test_mistakes.py \
 	tests/system/test_operating.py \
+	tests/system/test_reports.py \
 	tests/system/test_run.py \
 	tests/system/test_service.py \
 	tests/system/test_sim.py \

@@ -17,13 +17,25 @@ static void append_residual(Buffer *out, const Story *story, const StoryNode *no
                   label_residual(residual).text);
 }
 
+static void append_work(Buffer *out, const StoryNode *node)
+{
+    if (!has_answered(node)) {
+        buffer_format(out, "<td>–</td><td>–</td><td>–</td>");
+        return;
+    }
+    buffer_format(out, "<td>%s</td><td>%s</td><td>%s</td>",
+                  label_count(field_count(node->result, "wakeups")).text,
+                  label_count(field_count(node->result, "messages")).text,
+                  label_bytes(field_count(node->result, "bytes")).text);
+}
+
 /* What the page's verdict does not already say for this node; NULL if there is nothing. */
 static const Object *remark_of(const StoryNode *node)
 {
     if (!has_answered(node) || report_status(node->result) == STATUS_WAITING) {
         return object_field(node->result, "reason");
     }
-    return object_field(node->result, "finding");
+    return finding_of(node);
 }
 
 static void append_row(Buffer *out, const Story *story, size_t index)
@@ -39,10 +51,8 @@ static void append_row(Buffer *out, const Story *story, size_t index)
     append_residual(out, story, node, "violation");
     append_residual(out, story, node, "disagreement");
     append_residual(out, story, node, "stationarity");
-    buffer_format(out, "<td>%s</td><td>%s</td><td>%s</td></tr>\n",
-                  label_count(field_count(node->result, "wakeups")).text,
-                  label_count(field_count(node->result, "messages")).text,
-                  label_bytes(field_count(node->result, "bytes")).text);
+    append_work(out, node);
+    buffer_format(out, "</tr>\n");
     const Object *remark = remark_of(node);
     if (remark != NULL) {
         buffer_format(out, "<tr class='remark'><td></td><td colspan='%d'>", COLUMN_COUNT - 1);

@@ -2,6 +2,7 @@
 #ifndef ASYMM_REPORT_SECTIONS_H
 #define ASYMM_REPORT_SECTIONS_H
 
+#include "common/report.h"
 #include "report/chart.h"
 #include "report/story.h"
 
@@ -26,10 +27,17 @@ static inline bool has_answered(const StoryNode *node)
     return flag == NULL || flag->type != MSGPACK_OBJECT_BOOLEAN || flag->via.boolean;
 }
 
+/* NULL if there is none. That of a node at a limit only repeats the verdict's reason. */
+static inline const Object *finding_of(const StoryNode *node)
+{
+    return report_status(node->result) != STATUS_LIMIT ? object_field(node->result, "finding")
+                                                       : NULL;
+}
+
 /* Whether the reader should look at this node first. */
 static inline bool needs_attention(const StoryNode *node)
 {
-    return !has_answered(node) || object_field(node->result, "finding") != NULL;
+    return !has_answered(node) || finding_of(node) != NULL;
 }
 
 #endif

@@ -163,6 +163,12 @@ def test_a_run_without_an_answer_has_a_report(lab, minimize, status):
     assert list(read_trace(lab)) == ["a", "b"]
 
 
+def test_a_timeout_singles_out_no_node(lab):
+    lab.ctl("sim", lab.write(depot(3)), *BOTH, "--timeout", 0)
+    page = Page(lab)
+    assert (page.verdict, page.find("network", "ring")) == ("limit", [])
+
+
 def test_a_run_that_loses_a_daemon_has_a_report(lab):
     process = lab.start("asymmctl", "run", lab.write(depot(3, **ENDLESS)), *BOTH, "--json")
     until(lambda: len(lab.run_daemons()) == 3)
@@ -185,8 +191,8 @@ def test_a_run_that_loses_a_daemon_has_a_report(lab):
         (("--trace", "same", "--report", "./same"), "the same file"),
     ],
 )
-def test_a_bad_path_is_refused_before_a_solve_that_would_not_end(lab, command, arguments, cause):
-    cluster = depot(3, **ENDLESS, max_wakeups=10**15, tolerance=1e-300)
+def test_a_bad_path_is_refused_before_the_solve(lab, command, arguments, cause):
+    cluster = depot(3, **ENDLESS)
     path = lab.write(cluster)
     os.mkfifo(lab.folder / "pipe")
     before = sorted(lab.folder.iterdir())

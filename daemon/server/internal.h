@@ -28,6 +28,7 @@ struct Server {
     struct pollfd *descriptors; /* enough for that many */
     double read_at;             /* when the links were last read */
     double hold_until;          /* no step starts before, so that a client gets its turn */
+    bool was_paused;            /* as the log last told */
     bool must_stop;
     bool must_reload;
     StandIn *stand_in;

@@ -315,6 +315,11 @@ static void announce(Server *server)
     double now = clock_now();
     NodeReport report = node_report(server->engine.node, now);
     notifier_tend(&server->notifier, &report, now);
+    if (report.paused != server->was_paused) {
+        server->was_paused = report.paused;
+        log_line(&server->options.log, NOTICE_INFO, report.name, "%s on request",
+                 report.paused ? "paused" : "resumed");
+    }
     int *descriptor = &server->options.done_descriptor;
     if (*descriptor >= 0 && status_is_final(report.status)) {
         close(*descriptor);

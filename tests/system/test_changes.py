@@ -34,6 +34,12 @@ def assert_meets_at(daemon, mean, *arguments):
     return result
 
 
+def public_key(lab, path):
+    with path.open() as secret:
+        process = lab.start("asymmctl", "pubkey", stdin=secret)
+        return process.communicate(timeout=PATIENCE)[0].strip()
+
+
 @pytest.fixture
 def arrays(lab):
     """One node whose answer is its parameters."""
@@ -221,12 +227,33 @@ def test_reload_follows_a_neighbour_s_new_key(lab):
     with b.edit() as content:
         key_file = b.path.parent / content["key_file"]
     key_file.write_text(lab.ctl("keygen")[1]["secret_key"])
-    with key_file.open() as secret, a.edit() as content:
-        public = lab.start("asymmctl", "pubkey", stdin=secret).communicate(timeout=PATIENCE)[0]
-        content["neighbours"]["b"]["public_key"] = public.strip()
+    with a.edit() as content:
+        content["neighbours"]["b"]["public_key"] = public_key(lab, key_file)
     b.start()
     assert a.ctl("reload")[1]["spread"]
     assert_meets_at(b, 1)
+
+
+def test_reload_follows_the_control_keys(lab):
+    daemon = Network(lab, meeting(0))["a"]
+
+    def is_admitted(path, timeout):
+        keys = ("--key-file", path, "--node-key", public_key(lab, daemon.path.parent / "node.key"))
+        return lab.ctl("status", daemon.path, *keys, "--timeout", timeout)[0] == 0
+
+    first, second = lab.folder / "first.key", lab.folder / "second.key"
+    for path in (first, second):
+        path.touch(0o600)
+        path.write_text(lab.ctl("keygen")[1]["secret_key"])
+    with daemon.edit() as content:
+        content["control_keys"] = [public_key(lab, first)]
+    daemon.start()
+    assert is_admitted(first, PATIENCE)
+    with daemon.edit() as content:
+        content["control_keys"] = [public_key(lab, second)]
+    assert daemon.ctl("reload")[0] == 0
+    assert is_admitted(second, PATIENCE)
+    assert not is_admitted(first, 0.5)
 
 
 def test_many_changes_leave_no_memory_or_descriptors_behind(lab):

@@ -28,6 +28,7 @@ def test_the_network_waits_for_a_paused_node(lab):
     assert "paused" in lab.text("asymmctl", "status", first.path, *PATIENT)[1]
     assert lab.text("asymmctl", "resume", first.path, *PATIENT)[:2] == (0, "town0: resumed\n")
     network.assert_solved()
+    assert first.log().index("paused on request") < first.log().index("resumed on request")
 
 
 def hold(lab, brakes):

@@ -33,6 +33,7 @@ AC_SEARCH_LIBS([ldl_numeric], [ldl], [], [AC_MSG_ERROR([SuiteSparse's LDL is nee
 AC_CHECK_FUNC([dlopen], [], [AC_SUBST([DL_LIBS], [-ldl])])
 
 dnl The AMPL solver library has no pkg-config file, and its headers have no fixed place.
+dnl Debian's does not say that it needs libm, and fails to load unless it is linked before -lm.
 AC_ARG_WITH([ampl], [AS_HELP_STRING([--without-ampl], [build without support for .nl models])],
     [], [with_ampl=check])
 AC_ARG_VAR([AMPL_CFLAGS], [C compiler flags that find asl.h, of the AMPL solver library])

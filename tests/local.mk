@@ -11,6 +11,7 @@ include tests/simulation/local.mk
 include tests/unit/config.mk
 include tests/unit/server.mk
 include tests/unit/report.mk
+include tests/unit/library.mk
 endif
 
 include tests/system/local.mk

@@ -2,18 +2,17 @@
 """Writes problem 71 of Hock and Schittkowski as two Pyomo models, beside this script."""
 
 from pathlib import Path
-from typing import Any
 
-import pyomo.environ as pyo
+import pyomo.environ as pyo  # type: ignore[import-not-found]  # only this script needs it
 
 
-def new_model() -> Any:
+def new_model() -> pyo.ConcreteModel:
     model = pyo.ConcreteModel()
     model.x = pyo.Var([1, 2, 3, 4], bounds=(1, 5), initialize={1: 1, 2: 5, 3: 5, 4: 1})
     return model
 
 
-def north() -> Any:
+def north() -> pyo.ConcreteModel:
     model = new_model()
     x = model.x
     model.cost = pyo.Objective(expr=x[1] * x[4] * (x[1] + x[2] + x[3]))
@@ -21,7 +20,7 @@ def north() -> Any:
     return model
 
 
-def south() -> Any:
+def south() -> pyo.ConcreteModel:
     model = new_model()
     x = model.x
     model.cost = pyo.Objective(expr=x[3])

@@ -6,6 +6,7 @@ EXTRA_DIST += \
 	tests/system/conftest.py \
 	tests/system/harness.py \
 	tests/system/network.py \
+	tests/system/nl_files.py \
 	tests/system/peer.py \
 	tests/system/problems.py \
 	tests/system/run.sh \
@@ -16,8 +17,10 @@ EXTRA_DIST += \
 	tests/system/test_daemons.py \
 	tests/system/test_draw.py \
 	tests/system/test_keys.py \
+	tests/system/test_library.py \
 	tests/system/test_long_step.py \
 	tests/system/test_mistakes.py \
+	tests/system/test_nl.py \
 	tests/system/test_operating.py \
 	tests/system/test_reports.py \
 	tests/system/test_run.py \

@@ -1,0 +1,149 @@
+"""The installed library and header, and plugins built against them."""
+
+import os
+import re
+import shlex
+import shutil
+import subprocess
+
+import pytest
+import yaml
+from harness import BIN, finish
+from nl_files import CONF
+from pytest import approx
+
+RINGS = yaml.safe_load((CONF / "plugin/rings.yaml").read_text())
+STRICT = ["-Wall", "-Wextra", "-Wconversion", "-pedantic", "-Werror"]
+
+
+def output(*command, **options):
+    done = subprocess.run(command, capture_output=True, text=True, check=False, **options)
+    assert done.returncode == 0, done.stdout + done.stderr
+    return done.stdout
+
+
+class Installation:
+    """The library's part of `make install`, under a temporary root."""
+
+    def __init__(self, root):
+        self.root = root
+        parts = ["libLTLIBRARIES", "includeHEADERS", "pkgconfigDATA", "man3"]
+        output("make", "-C", BIN.parent, f"DESTDIR={root}", *(f"install-{part}" for part in parts))
+        self.library = self.find("libasymm.so.0")
+        self.environment = {
+            **os.environ,
+            "PKG_CONFIG_LIBDIR": str(self.find("asymm.pc").parent),
+            "PKG_CONFIG_SYSROOT_DIR": str(root),
+            "LD_LIBRARY_PATH": str(self.library.parent),
+        }
+
+    def find(self, name):
+        (path,) = self.root.rglob(name)
+        return path
+
+    def flags(self, *kinds):
+        return shlex.split(output("pkg-config", *kinds, "asymm", env=self.environment))
+
+    def build_plugin(self, folder, old="", new=""):
+        text = (CONF / "plugin/ring.c").read_text()
+        assert old in text
+        (folder / "ring.c").write_text(text.replace(old, new))
+        flags = ["-shared", "-fPIC", "-fvisibility=hidden", *self.flags("--cflags")]
+        output("cc", *flags, *([] if old else STRICT), "-o", "ring.so", "ring.c", cwd=folder)
+
+
+@pytest.fixture(scope="module")
+def installed(tmp_path_factory):
+    if not (BIN.parent / "lib/libasymm.la").exists():
+        pytest.skip("the programs are not in a build tree")
+    return Installation(tmp_path_factory.mktemp("root"))
+
+
+@pytest.mark.parametrize(
+    "compiler", [["cc", "-std=c99"], ["c++", "-std=c++11", "-x", "c++"]], ids=["c", "c++"]
+)
+def test_the_example_builds_and_solves(lab, installed, compiler):
+    if shutil.which(compiler[0]) is None:
+        pytest.skip(f"there is no {compiler[0]}")
+    source = CONF / "library/hs71.c"
+    assert len(source.read_text().splitlines()) <= 40
+    flags = installed.flags("--cflags", "--libs")
+    if "__asan_" in output("nm", "-D", installed.library):
+        flags.append("-fsanitize=address,undefined")
+    output(*compiler, *STRICT, source, *flags, "-o", lab.folder / "hs71")
+    printed = output(lab.folder / "hs71", env=installed.environment)
+    numbers = [float(word) for word in re.findall(r"[\d.]+", printed)]
+    assert numbers == approx([17.0140173, 1, 4.7429996, 3.8211500, 1.3794083], abs=2e-7)
+
+
+def test_exports_and_documents_exactly_the_header(installed):
+    header = re.sub(r"/\*.*?\*/", "", installed.find("asymm.h").read_text(), flags=re.DOTALL)
+    declared = set(re.findall(r"\b(asymm_\w+)\(", header))
+    lines = output("nm", "-D", "--defined-only", installed.library).splitlines()
+    exported = [line.split()[2] for line in lines if line.split()[1] != "A"]
+    assert all("@@ASYMM_" in symbol for symbol in exported)
+    assert {symbol.split("@")[0] for symbol in exported} == declared - {"asymm_plugin_v1"}
+    manual = installed.find("asymm.3").read_text()
+    assert set(re.findall(r'^\.Fn (asymm_\w+) ["v]', manual, re.MULTILINE)) == declared
+
+
+@pytest.mark.parametrize("command", ["run", "sim"])
+@pytest.mark.parametrize("method", ["asymm", "joint"])
+@pytest.mark.parametrize("omitted", ["", ".hessian = hessian,"], ids=["exact", "differenced"])
+def test_a_plugin_solves(lab, installed, command, method, omitted):
+    installed.build_plugin(lab.folder, omitted)
+    code, result = lab.ctl(command, lab.write(RINGS), "--set", f"solver.method={method}")
+    assert (code, result["method"]) == (0, method)
+    for node in result["nodes"].values():
+        assert node["variables"]["x"] == approx([1, 1], abs=1e-5)
+    north = {each["name"]: each["value"] for each in result["nodes"]["north"]["multipliers"]}
+    assert north == approx({"inner": 0, "outer": 2 / 3}, abs=1e-4)
+    assert lab.ctl("check", "cluster.yaml")[0] == 0
+
+
+@pytest.mark.parametrize(
+    ("old", "new", "words"),
+    [
+        ("gradient[j] = 2 * x[j]", "gradient[j] = 2 * x[0]", "gradient[1], the derivative of the"),
+        ("jacobian[2 + j] = 2 *", "jacobian[2 + j] = 2.01 *", "of constraint `outer` by `x[0]`"),
+        ("lower[0] = lower[2]", "lower[0]", "Hessian[1, 1], the second derivative by `x[1]` and"),
+        ("- c_weights[0]", "+ c_weights[0]", "of constraint `inner` with weight"),
+        ("asymm_plugin_v1", "another_name", "does not define `asymm_plugin_v1`"),
+        (".layout = ASYMM_LAYOUT", ".layout = 99", "layout 99"),
+        (".values = values,", "", "need both"),
+        ('count, "radii"', 'count, "radius"', "give the parameters"),
+    ],
+)
+def test_check_names_the_mistake(lab, installed, old, new, words):
+    installed.build_plugin(lab.folder, old, new)
+    code, result = lab.ctl("check", lab.write(RINGS))
+    assert code == 2
+    assert words in result["error"]
+    assert "node `north`" in result["error"]
+
+
+def test_refuses_what_is_no_plugin(lab, installed):
+    installed.build_plugin(lab.folder)
+    plugin = lab.folder / "ring.so"
+    for data in [plugin.read_bytes()[:2000], b"text"]:
+        plugin.write_bytes(data)
+        code, result = lab.ctl("check", lab.write(RINGS))
+        assert code == 2
+        assert "cluster.yaml:2: ring.so" in result["error"]
+        assert re.search("damaged|cannot load", result["error"])
+
+
+def test_split_copies_the_plugin_and_a_change_makes_another_problem(lab, installed):
+    installed.build_plugin(lab.folder)
+    (lab.folder / "ring.csv").write_text("centre,radii\n0,2.5\n4,3\n")
+    parameters = {name: {"csv": "ring.csv", "column": name} for name in ("centre", "radii")}
+    problem = {"plugin": "ring.so", "parameters": parameters}
+    file = lab.split({"nodes": {"only": {"problem": problem}}})["only"]
+    (lab.folder / "ring.so").unlink()
+    code, result, _ = finish(lab.start("asymmd", "-c", file, "--once"))
+    assert (code, result["variables"]["x"]) == (0, approx([0, 1], abs=1e-5))
+
+    installed.build_plugin(file.parent, "ring->radii[1] * ring->radii[1]", "3.5 * 3.5")
+    code, result, err = finish(lab.start("asymmd", "-c", file, "--once"))
+    assert "belongs to another problem" in err
+    assert (code, result["variables"]["x"]) == (0, approx([0, 0.5], abs=1e-5))

@@ -1,0 +1,181 @@
+"""Models in .nl files."""
+
+import math
+import random
+import shutil
+
+import pytest
+from harness import finish
+from nl_files import ANSWER, BODY, CONF, HEADER, content, write
+from pytest import approx
+
+HS71 = [1, 4.7429996, 3.8211500, 1.3794083]
+
+
+@pytest.fixture(autouse=True)
+def with_ampl(lab):
+    _, report = lab.ctl("check", CONF / "hs71.yaml")
+    if "this build cannot read" in report.get("error", ""):
+        pytest.skip("built without the AMPL solver library")
+
+
+def network(*problems):
+    names = "pqr"[: len(problems)]
+    return {
+        "nodes": {name: {"problem": each} for name, each in zip(names, problems, strict=True)},
+        "edges": [[names[0], other] for other in names[1:]],
+        "solver": {"tolerance": 1e-9},
+    }
+
+
+def solve(lab, *problems):
+    code, result = lab.ctl("sim", lab.write(network(*problems)))
+    assert code == 0, result
+    return result
+
+
+def refusal(lab, *problems):
+    code, result = lab.ctl("check", lab.write(network(*problems)))
+    assert code == 2, result
+    assert "cluster.yaml:" in result["error"]
+    return result["error"]
+
+
+@pytest.mark.parametrize("method", ["asymm", "joint"])
+def test_hs71_on_real_daemons(lab, method):
+    code, result = lab.ctl("run", CONF / "hs71.yaml", "--set", f"solver.method={method}")
+    assert (code, result["method"]) == (0, method)
+    assert result["objective"] == approx(17.0140173, abs=1e-7)
+    for node in result["nodes"].values():
+        x = [node["variables"][f"x[{i}]"] for i in (1, 2, 3, 4)]
+        assert x == approx(HS71, abs=1e-6)
+        assert math.prod(x) >= 25 - 1e-7
+        assert sum(each**2 for each in x) == approx(40, abs=1e-7)
+    found = {m["name"]: m["value"] for n in result["nodes"].values() for m in n["multipliers"]}
+    assert found == approx({"product": 0.5522937, "sphere": 0.1614686}, abs=1e-5)
+    lab.assert_nothing_left()
+
+
+@pytest.mark.parametrize("binary", [False, True])
+def test_ranges_maximization_starts_and_defined_variables(lab, binary):
+    problem = write(lab.folder, content(binary))
+    assert lab.ctl("check", lab.write(network(problem)))[1]["warnings"] == []
+    node = solve(lab, problem)["nodes"]["p"]
+    assert node["variables"] == approx(ANSWER, abs=1e-6)
+    assert node["objective"] == approx(0.8**2 + 1.6**2 + 4)
+    assert node["multipliers"] == [
+        {"name": "range", "constraint": "0 <= body[0] <= 4", "value": approx([0, 3.2], abs=1e-5)},
+        {"name": "floor", "constraint": "body[1] >= 1", "value": approx(4, abs=1e-5)},
+    ]
+
+
+def test_names_decide_what_is_shared(lab):
+    first = write(lab.folder)
+    second = write(lab.folder, columns="bace", stem="swapped")
+    for node in solve(lab, first, second)["nodes"].values():
+        assert node["variables"] == approx({**ANSWER, "a": 2, "b": 2}, abs=1e-6)
+    nodes = solve(lab, {**first, "share": ["c"]}, second)["nodes"]
+    assert nodes["p"]["private"] == ["a", "b", "e"]
+    assert [nodes[name]["variables"]["a"] for name in "pq"] == approx([2.6, 1.4], abs=1e-6)
+
+
+def test_shares_scalars_and_arrays_with_expressions(lab):
+    model = write(lab.folder, columns=["x[2]", "x[1]", "c", "e"])
+    other = {
+        "variables": {"x": {"shape": 2}, "c": {}},
+        "subject_to": ["x[0] <= 0.5", "c >= 2"],
+    }
+    assert "add `arrays: [x]`" in refusal(lab, model, other)
+    for node in solve(lab, {**model, "arrays": ["x"]}, other)["nodes"].values():
+        assert node["variables"]["x"] == approx([0.5, 3], abs=1e-6)
+        assert node["variables"]["c"] == approx(2, abs=1e-6)
+    assert "is a scalar in node `p`" in refusal(lab, model, {"variables": {"c": {"shape": 2}}})
+
+
+def test_a_matrix_is_gathered_row_by_row(lab):
+    model = write(lab.folder, columns=["m[1,0]", "m[0,1]", "m[1,1]", "m[0,0]"])
+    rows = solve(lab, {**model, "arrays": ["m"]})["nodes"]["p"]["variables"]["m"]
+    assert rows == [approx([-1, 1.4], abs=1e-6), approx([2.6, 1], abs=1e-6)]
+
+
+def test_split_carries_the_files(lab):
+    (lab.folder / "models").mkdir()
+    write(lab.folder / "models")
+    files = lab.split(network({"nl": "models/model.nl", "share": ["a"]}))
+    shutil.rmtree(lab.folder / "models")
+    code, result, _ = finish(lab.start("asymmd", "-c", files["p"], "--once"))
+    assert code == 0
+    assert result["variables"] == approx(ANSWER, abs=1e-6)
+    assert (result["multipliers"][0]["name"], result["private"]) == ("range", ["b", "c", "e"])
+
+
+@pytest.mark.parametrize(
+    ("line", "text", "words"),
+    [
+        (5, "0 1 0 0 0", "integer or binary"),
+        (5, "0 0 0 0 1", "integer or binary"),
+        (1, "0 1 1 0", "complementarity"),
+        (0, "4 3 1 1 0 1", "logical"),
+        (4, "0 1 0 1", "imported functions"),
+        (0, "2000000000 3 1 1 0", "damaged"),
+        (3, "0 9 0", "damaged"),
+        (6, "words", "damaged"),
+    ],
+)
+def test_refuses_by_the_header(lab, line, text, words):
+    header = [text if i == line else old for i, old in enumerate(HEADER)]
+    assert words in refusal(lab, write(lab.folder, content(header=header)))
+
+
+def test_refuses_special_ordered_sets(lab):
+    body = [("S", 0, 1, "sosno"), ("", 0, 1), *BODY]
+    assert "special ordered sets" in refusal(lab, write(lab.folder, content(body=body)))
+
+
+@pytest.mark.parametrize(
+    ("columns", "keys", "words"),
+    [
+        ("abc", {}, "4 variables, but the .col file names 3"),
+        ("abcdef", {}, "4 variables, but the .col file names 6"),
+        ("abca", {}, "two variables are named `a`"),
+        (["a", "", "c", "e"], {}, "model.col:2"),
+        (["alpha", *"bce"], {"share": ["alpah"]}, "did you mean `alpha`"),
+        ("abce", {"share": "a"}, "a list of names"),
+        ("abce", {"arrays": ["x"]}, "no `x[...]`"),
+        (["x[1]", "x[3]", "c", "e"], {"arrays": ["x"]}, "without gaps"),
+        ("abce", {"minimize": "a"}, "cannot also have `minimize`"),
+        ("abce", {"nl": "model.col"}, "ends in .nl"),
+        ("abce", {"nl": "absent.nl"}, "cannot open"),
+    ],
+)
+def test_refuses_wrong_names_and_keys(lab, columns, keys, words):
+    assert words in refusal(lab, {**write(lab.folder, columns=columns), **keys})
+
+
+def test_needs_the_col_file_but_not_the_row_file(lab):
+    problem = write(lab.folder)
+    (lab.folder / "model.row").write_text("range\n")
+    assert ".row file has 1 names" in refusal(lab, problem)
+    (lab.folder / "model.row").unlink()
+    assert "name" not in solve(lab, problem)["nodes"]["p"]["multipliers"][0]
+    (lab.folder / "model.col").unlink()
+    assert "no .col file" in refusal(lab, problem)
+
+
+@pytest.mark.parametrize("binary", [False, True])
+def test_refuses_a_file_cut_at_any_segment(lab, binary):
+    starts = [i for i, line in enumerate(BODY) if line[0] in set("CVOxrbkJG")]
+    whole = content(binary)
+    for data in [b"", whole[:20], whole[:-3], *(content(binary, body=BODY[:i]) for i in starts)]:
+        assert "damaged" in refusal(lab, write(lab.folder, data))
+
+
+def test_survives_changed_bytes(lab):
+    seed = 1
+    generator = random.Random(seed)
+    for attempt in range(40):
+        data = bytearray(content(binary=attempt % 2 == 1))
+        data[generator.randrange(len(data))] = generator.choice(b"0129-vnoV\n\x00\x7f")
+        write(lab.folder, bytes(data))
+        code, result = lab.ctl("check", lab.write(network({"nl": "model.nl"})))
+        assert code in (0, 2), (seed, attempt, result)

@@ -33,3 +33,24 @@ include daemon/report/local.mk
 include daemon/server/local.mk
 include daemon/ctl/local.mk
 include tests/local.mk
+include docs/local.mk
+include man/local.mk
+include systemd/local.mk
+
+EXTRA_DIST += .clang-format .clang-tidy .dockerignore Dockerfile pyproject.toml run \
+	tests/deploy tests/fuzz \
+	debian/asymm.asymmd.service debian/asymm@.asymmd.service debian/asymm.install \
+	debian/asymm.postinst debian/asymm.prerm debian/changelog debian/control debian/copyright \
+	debian/libasymm-dev.install debian/libasymm0.install debian/rules debian/source/format
+
+install-data-local: install-manual install-systemd
+uninstall-local: uninstall-manual uninstall-systemd
+
+installcheck-local:
+	cd / && '$(DESTDIR)$(bindir)/asymmctl' run '$(DESTDIR)$(docdir)/conf/localization.yaml'
+
+# Some folders are shipped whole, and may hold what a user or Python left there.
+dist-hook:
+	chmod -R u+w '$(distdir)'
+	find '$(distdir)' \( -name '*.key' -o -name '*.so' -o -name __pycache__ -o -name asymm-demo \) \
+		-prune -exec rm -r {} +

@@ -19,6 +19,7 @@ EXTRA_DIST += \
 	tests/system/test_keys.py \
 	tests/system/test_library.py \
 	tests/system/test_long_step.py \
+	tests/system/test_manuals.py \
 	tests/system/test_mistakes.py \
 	tests/system/test_nl.py \
 	tests/system/test_operating.py \

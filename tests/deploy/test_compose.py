@@ -1,6 +1,5 @@
 import json
 import os
-import re
 import secrets
 from concurrent.futures import ThreadPoolExecutor
 
@@ -46,7 +45,7 @@ def test_the_demo_works_as_typed(project, sources):
     printed = run("bash", "-ec", typed, cwd=project.folder.parent, env=project.environment).stdout
     expected = [*(plants.answer()[name] for name in plants.NAMES), plants.answer(north=60)["north"]]
     assert plants.printed_outputs(printed) == pytest.approx(expected, abs=1e-2)
-    assert re.search(r"^ *south +silent", printed, re.MULTILINE)
+    assert "north: waiting: waiting for south" in printed
     assert project.name not in docker("ps", "-a") + docker("volume", "ls")
 
 

@@ -261,8 +261,11 @@ START_TEST(a_network_that_could_never_finish_is_refused)
     asymm_node *nodes[] = {asymm_node_new("a"), asymm_node_new("b")};
     asymm_node_add_variable(nodes[0], "x", 2, 0, NULL, NULL, NULL, 0);
     asymm_node_add_variable(nodes[1], "x", 3, 0, NULL, NULL, NULL, 0);
-    for (int i = 0; i < _i; i++) {
-        asymm_node_add_neighbour(nodes[i], i == 0 ? "b" : "a");
+    if (_i > 0) {
+        asymm_node_add_neighbour(nodes[0], "b");
+    }
+    if (_i > 1) {
+        asymm_node_add_neighbour(nodes[1], "a");
     }
     ck_assert_int_eq(asymm_solve(nodes, 2, NULL, NULL), -1);
     assert_says(nodes[1], WORDS[_i]);
@@ -288,12 +291,12 @@ START_TEST(wrong_callbacks_are_refused_and_not_released)
 }
 END_TEST
 
-/* The sum of x - log(x), which is least where each x is 1. */
+/* The sum of x - log(x), which is least where each x is 1, under x0 <= 100. */
 enum { LARGE = 300 };
 
 static int logarithm_values(void *data, const double *x, double *f, double *c)
 {
-    (void)c;
+    c[0] = x[0] - 100;
     for (size_t j = 0; j < *(const size_t *)data; j++) {
         if (x[j] <= 0) {
             return 1;
@@ -305,7 +308,7 @@ static int logarithm_values(void *data, const double *x, double *f, double *c)
 
 static int logarithm_derivatives(void *data, const double *x, double *gradient, double *jacobian)
 {
-    (void)jacobian;
+    jacobian[0] = 1;
     for (size_t j = 0; j < *(const size_t *)data; j++) {
         gradient[j] = 1 - 1 / x[j];
     }
@@ -324,6 +327,8 @@ START_TEST(steps_stay_in_the_domain_at_any_size)
     asymm_node_use_callbacks(node, &(asymm_callbacks){.layout = ASYMM_LAYOUT,
                                                       .variables = &variable,
                                                       .variable_count = 1,
+                                                      .constraints = &(asymm_constraint){0},
+                                                      .constraint_count = 1,
                                                       .values = logarithm_values,
                                                       .derivatives = logarithm_derivatives,
                                                       .data = &size});

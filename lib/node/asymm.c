@@ -101,14 +101,6 @@ bool asymm_is_stepping_multipliers(const Asymm *asymm)
     return asymm->stage != STAGE_PRIMAL;
 }
 
-static void send_multipliers(Node *node)
-{
-    node->asymm->stage = STAGE_STEPPED;
-    for (size_t link = 0; link < node->link_count; link++) {
-        asymm_send_multipliers(node, link);
-    }
-}
-
 /* Task T2. */
 static void step_multipliers(Node *node)
 {
@@ -119,7 +111,7 @@ static void step_multipliers(Node *node)
     multipliers_step(&asymm->lagrangian, &asymm->rule, balance);
     node->counters.wakeups += !asymm->is_hurried;
     node->counters.cycles++;
-    send_multipliers(node);
+    asymm->stage = STAGE_STEPPED;
 }
 
 static void retreat(Node *node)
@@ -213,16 +205,18 @@ static void begin_cycle(Node *node)
     }
 }
 
-static bool neighbours_have_caught_up(const Node *node)
+static bool exchange_is_complete(Node *node)
 {
     const Asymm *asymm = node->asymm;
+    bool is_complete = true;
     for (size_t link = 0; link < node->link_count; link++) {
         const Partner *partner = &asymm->partners[link];
-        if (!(asymm->stage == STAGE_FROZEN ? partner->is_frozen : partner->has_stepped)) {
-            return false;
-        }
+        bool is_done = asymm->stage == STAGE_FROZEN
+                           ? partner->is_frozen
+                           : asymm_send_multipliers(node, link) && partner->has_stepped;
+        is_complete = is_complete && is_done;
     }
-    return true;
+    return is_complete;
 }
 
 bool asymm_advance(Node *node)
@@ -240,7 +234,7 @@ bool asymm_advance(Node *node)
         }
         return has_woken;
     }
-    if (!neighbours_have_caught_up(node)) {
+    if (!exchange_is_complete(node)) {
         return false;
     }
     if (asymm->stage == STAGE_STEPPED) {
@@ -248,7 +242,7 @@ bool asymm_advance(Node *node)
         begin_cycle(node);
     } else if (asymm->is_opening) {
         multipliers_begin(&asymm->lagrangian, &asymm->rule);
-        send_multipliers(node);
+        asymm->stage = STAGE_STEPPED;
     } else {
         decide(node);
     }

@@ -22,6 +22,8 @@ typedef struct {
     bool is_frozen;
     size_t multipliers_received;
     bool has_stepped;
+    size_t multipliers_sent;
+    bool has_our_multipliers;
     uint64_t told_steps;
     bool knows_level;
     bool knows_standing;
@@ -60,7 +62,8 @@ struct Asymm {
 void asymm_send_values(Node *node, size_t link, Range elements);
 void asymm_send_primal(Node *node, size_t link);
 void asymm_send_freeze(Node *node, size_t link);
-void asymm_send_multipliers(Node *node, size_t link);
+/* Sends as many as the channel has room for, and returns whether all have gone. */
+bool asymm_send_multipliers(Node *node, size_t link);
 /* Reads what the present stage can use. Returns false if the epoch started over. */
 bool asymm_read(Node *node, size_t link);
 

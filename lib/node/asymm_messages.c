@@ -88,30 +88,26 @@ void asymm_send_freeze(Node *node, size_t link)
     link_send(node, link);
 }
 
-static void send_multiplier_run(Node *node, size_t link, size_t first, size_t count)
+bool asymm_send_multipliers(Node *node, size_t link)
 {
     const Edge *edge = &node->edges[link];
-    Buffer *out = begin(node, MESSAGE_MULTIPLIERS);
-    wire_put_uint(out, first);
-    wire_put_numbers(out, &edge->multiplier[first], count);
-    wire_put_numbers(out, &edge->penalty[first], count);
-    link_send(node, link);
-}
-
-void asymm_send_multipliers(Node *node, size_t link)
-{
-    const Edge *edge = &node->edges[link];
-    if (edge->size == 0) {
-        send_multiplier_run(node, link, 0, 0);
-    }
+    Partner *partner = &node->asymm->partners[link];
     /* A run holds two vectors, so half a block makes a message of a block's size. */
     size_t blocks = node->settings.blocks;
     size_t longest = blocks > 1 ? node->model->size / blocks / 2 + 1 : LONGEST_RUN;
     longest = longest < LONGEST_RUN ? longest : LONGEST_RUN;
-    for (size_t first = 0; first < edge->size; first += longest) {
-        size_t left = edge->size - first;
-        send_multiplier_run(node, link, first, left < longest ? left : longest);
+    while (!partner->has_our_multipliers && channel_has_room(&node->links[link].channel)) {
+        size_t first = partner->multipliers_sent;
+        size_t count = edge->size - first < longest ? edge->size - first : longest;
+        Buffer *out = begin(node, MESSAGE_MULTIPLIERS);
+        wire_put_uint(out, first);
+        wire_put_numbers(out, &edge->multiplier[first], count);
+        wire_put_numbers(out, &edge->penalty[first], count);
+        link_send(node, link);
+        partner->multipliers_sent += count;
+        partner->has_our_multipliers = partner->multipliers_sent == edge->size;
     }
+    return partner->has_our_multipliers;
 }
 
 /* Stores a run that starts at `first` in the neighbour's order, and returns its length. */

@@ -1,8 +1,6 @@
 /* A wake-up in the primal stage: task T1 of the paper's Algorithm 2. */
 #include "node/asymm.h"
 
-/* With the timer, a neighbour that is this far behind gets one update for several steps. */
-enum { TIMER_BACKLOG = CHANNEL_WINDOW / 2 };
 static const double RUNAWAY_REACH = 100;
 
 void asymm_wind_timer(Node *node)
@@ -143,7 +141,7 @@ static void tell_neighbours(Node *node, bool has_risen)
         bool is_behind =
             partner->told_steps < asymm->steps || !partner->knows_level || !partner->knows_standing;
         if (node->settings.schedule == SCHEDULE_TURNS ||
-            (is_behind && channel_backlog(&node->links[link].channel) < TIMER_BACKLOG)) {
+            (is_behind && channel_has_room(&node->links[link].channel))) {
             asymm_send_primal(node, link);
         }
     }

@@ -81,9 +81,9 @@ void channel_send(Channel *channel, const Buffer *message)
     }
 }
 
-size_t channel_backlog(const Channel *channel)
+bool channel_has_room(const Channel *channel)
 {
-    return channel->outbox.count;
+    return channel->outbox.count < CHANNEL_WINDOW / 2;
 }
 
 static Piece piece_at(const Channel *channel, uint64_t sequence)

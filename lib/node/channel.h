@@ -53,8 +53,8 @@ typedef struct {
 void channel_free(Channel *channel);
 
 void channel_send(Channel *channel, const Buffer *message);
-/* Pieces that the neighbour has yet to acknowledge. */
-size_t channel_backlog(const Channel *channel);
+/* Whether the neighbour is keeping up. Whatever can be sent later should wait until it is. */
+bool channel_has_room(const Channel *channel);
 /* The next piece to put in a frame, if one is due. Old ones are due only if `may_resend`. */
 Piece channel_next_piece(Channel *channel, bool may_resend, double now, bool *is_resend);
 void channel_resend_all(Channel *channel);

@@ -148,6 +148,7 @@ static void note_stale_frame(Node *node, Link *link, const Frame *frame)
 
 static void accept_piece(Node *node, Link *link, const Frame *frame)
 {
+    node->has_work = node->has_work || !channel_has_room(&link->channel); /* it may get some */
     if (!channel_acknowledge(&link->channel, frame->acknowledged, node->now)) {
         drop(node, link, "acknowledged what was never sent");
         return;

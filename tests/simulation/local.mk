@@ -1,5 +1,6 @@
 check_PROGRAMS += \
 	tests/simulation/test_answers \
+	tests/simulation/test_blocks \
 	tests/simulation/test_equivalence \
 	tests/simulation/test_faults \
 	tests/simulation/test_joint \
@@ -9,6 +10,7 @@ check_PROGRAMS += \
 
 network_fixture = tests/simulation/network.c tests/simulation/network.h
 tests_simulation_test_answers_SOURCES = tests/simulation/test_answers.c $(network_fixture)
+tests_simulation_test_blocks_SOURCES = tests/simulation/test_blocks.c $(network_fixture)
 tests_simulation_test_equivalence_SOURCES = tests/simulation/test_equivalence.c $(network_fixture)
 tests_simulation_test_faults_SOURCES = tests/simulation/test_faults.c $(network_fixture)
 tests_simulation_test_joint_SOURCES = tests/simulation/test_joint.c $(network_fixture)

@@ -49,7 +49,7 @@ START_TEST(a_channel_delivers_once_and_in_order)
         }
     }
     ck_assert_uint_eq(delivered, MESSAGES);
-    ck_assert_uint_eq(channel_backlog(&sender), 0);
+    ck_assert_uint_eq(sender.outbox.count, 0);
     ck_assert(!channel_acknowledge(&sender, receiver.received + 1, 0));
     buffer_free(&message);
     channel_free(&sender);

@@ -16,5 +16,6 @@ endif
 
 include tests/system/local.mk
 
-EXTRA_PROGRAMS += tests/bench/model_speed
+EXTRA_PROGRAMS += tests/bench/model_speed tests/bench/ping_pong
+tests_bench_ping_pong_LDADD = $(ZMQ_LIBS)
 tests_bench_model_speed_LDADD = daemon/libdaemon.la

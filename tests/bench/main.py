@@ -1,0 +1,40 @@
+"""main.py FOLDER [NAME...] runs the benchmarks named, or all, and prints Markdown tables."""
+
+import sys
+from pathlib import Path
+
+import delays
+import peers
+import scale
+from tools import table
+
+TABLES = [
+    (
+        peers.HEADER,
+        [peers.localization, peers.power_flow, peers.derivatives, peers.messages, peers.overhead],
+    ),
+    (
+        scale.HEADER,
+        [scale.idle, scale.many_nodes, scale.growth, scale.million, scale.digits, scale.large_grid],
+    ),
+    (delays.HEADER, [delays.slow_links]),
+]
+
+
+def main() -> None:
+    folder, wanted = Path(sys.argv[1]), sys.argv[2:]
+    names = [bench.__name__ for _, benches in TABLES for bench in benches]
+    if set(wanted) - set(names):
+        sys.exit(f"the benchmarks are: {' '.join(names)}")
+    for header, benches in TABLES:
+        rows = []
+        for bench in benches:
+            if not wanted or bench.__name__ in wanted:
+                print(f"measuring {bench.__name__}", file=sys.stderr, flush=True)
+                rows += bench(folder)
+        if rows:
+            print(table(header, rows), end="\n\n", flush=True)
+
+
+if __name__ == "__main__":
+    main()

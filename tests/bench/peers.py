@@ -1,0 +1,170 @@
+"""asymm beside its peers. Each benchmark returns rows that go under HEADER."""
+
+import os
+import sys
+import time
+from pathlib import Path
+from statistics import median
+
+import numpy as np
+import problems
+from grids import Grid
+from tools import HERE, ROOT, measure, save, solve, verdict
+
+Rows = list[list[str]]
+HEADER = ["work", "asymm", "beside", "ratio", "target", ""]
+REPEATS = 7
+DISROPT_SECONDS = 120
+NEAR = 1e-3
+
+
+def row(work: str, ours: float, peer: str, theirs: float, most: float) -> list[str]:
+    def duration(seconds: float) -> str:
+        return f"{seconds * 1e6:.3g} µs" if seconds < 1e-3 else f"{seconds * 1e3:.3g} ms"
+
+    ratio = ours / theirs
+    cells = [work, duration(ours), f"{peer} {duration(theirs)}", f"{ratio:.2f}"]
+    return [*cells, f"at most {most}", verdict(ratio <= most)]
+
+
+def disropt_cpu(paths: list[list[list[float]]], optimum: np.ndarray) -> tuple[float, float]:
+    """The CPU time until all nodes were near the optimum, or else in all; and the distance then."""
+    events = sorted((*step, node) for node, path in enumerate(paths) for step in path)
+    distances = np.full(len(paths), np.inf)
+    spent = np.zeros(len(paths))
+    for _, cpu, x, y, node in events:
+        distances[node] = np.linalg.norm(optimum - [x, y])
+        spent[node] = cpu - paths[node][0][1]
+        if distances.max() <= NEAR:
+            break
+    return float(spent.sum()), float(distances.max())
+
+
+def localization(folder: Path) -> Rows:
+    cluster = save(folder / "ten.yaml", problems.localization(10, seed=1, degree=2))
+    optimum = np.array(
+        solve("sim", cluster, tolerance=1e-9).output["nodes"]["n0"]["variables"]["x"]
+    )
+    runs = [solve("run", cluster, method="asymm", tolerance=1e-4) for _ in range(REPEATS)]
+    for node in runs[0].output["nodes"].values():
+        assert np.linalg.norm(node["variables"]["x"] - optimum) <= NEAR
+    ours = median(run.cpu for run in runs)
+    mpirun = ["mpirun", "--oversubscribe", "--mca", "btl", "self,vader", "-np", 10]
+    mpirun += ["--allow-run-as-root"] if os.geteuid() == 0 else []
+    paths = measure(
+        *mpirun, sys.executable, HERE / "disropt_node.py", cluster, DISROPT_SECONDS
+    ).output
+    theirs, distance = disropt_cpu(paths, optimum)
+    over = "" if distance <= NEAR else "over "
+    peer = f"DISROPT {over}{theirs:.0f} s" + (f", still {distance:.2g} away" if over else "")
+    cells = ["localization, 10 daemons, CPU until within 1e-3", f"{ours:.2f} s", peer]
+    return [
+        [
+            *cells,
+            f"{over}{theirs / ours:.0f} times less",
+            "300 times less",
+            verdict(theirs / ours >= 300),
+        ]
+    ]
+
+
+def power_flow(folder: Path) -> Rows:
+    rows = []
+    for buses, areas in (57, 4), (118, 6), (300, 8):
+        grid = Grid(f"case{buses}_ieee", areas)
+        cluster = save(folder / f"case{buses}.yaml", grid.cluster())
+        optimum, theirs = grid.ipopt(REPEATS)
+        results = [solve("run", cluster, method="joint").output for _ in range(REPEATS)]
+        assert abs(results[0]["objective"] - optimum) <= 1e-5 * optimum
+        ours = median(result["seconds"] for result in results)
+        rows.append(
+            row(f"power flow, {buses} buses, {areas} daemons", ours, "Ipopt", median(theirs), 3)
+        )
+    return rows
+
+
+def numpy_value_and_gradient(layers, z, y):
+    activations = [z]
+    for weights, bias in layers:
+        activations.append(np.tanh(activations[-1] @ weights + bias))
+    error = activations[-1] - y
+    gradients, back = [], 2 * error
+    for k in reversed(range(len(layers))):
+        back = back * (1 - activations[k + 1] * activations[k + 1])
+        gradients += [activations[k].T @ back, back.sum(axis=0)]
+        if k > 0:
+            back = back @ layers[k][0].T
+    return np.vdot(error, error), gradients
+
+
+def best_seconds(work) -> float:
+    """The same method as model_speed.c: the best of 15 rounds of at least 20 ms of CPU time."""
+    best = float("inf")
+    for _ in range(15):
+        began, calls = time.process_time(), 0
+        while calls == 0 or time.process_time() - began < 0.02:
+            work()
+            calls += 1
+        best = min(best, (time.process_time() - began) / calls)
+    return best
+
+
+def network_row(folder: Path, widths: list[int], rows: int, most: float) -> list[str]:
+    random = np.random.default_rng(1)
+    z, y = random.normal(size=(rows, widths[0])), random.uniform(-1, 1, (rows, widths[-1]))
+    layers, variables, output = [], {}, "z"
+    for k in range(1, len(widths)):
+        weights = random.normal(size=widths[k - 1 : k + 1]) / np.sqrt(widths[k - 1])
+        layers.append((weights, random.normal(size=widths[k])))
+        for name, start in zip((f"w{k}", f"b{k}"), layers[-1], strict=True):
+            variables[name] = {
+                "shape": start.shape if start.ndim > 1 else start.size,
+                "start": start.tolist(),
+            }
+        output = f"tanh({output} @ w{k} + b{k})"
+    data = {
+        name: problems.csv_parameter(folder / f"{name}.csv", values)
+        for name, values in (("z", z), ("y", y))
+    }
+    cluster = problems.path_of([data], {"variables": variables, "minimize": f"sumsq({output} - y)"})
+    ours = measure(HERE / "model_speed", save(folder / "network.yaml", cluster)).output
+    value, gradients = numpy_value_and_gradient(layers, z, y)
+    norm = np.sqrt(sum(np.vdot(part, part) for part in gradients))
+    assert np.allclose([ours["value"], ours["gradient_norm"]], [value, norm], rtol=1e-9)
+    theirs = best_seconds(lambda: numpy_value_and_gradient(layers, z, y))
+    work = f"value and gradient, {ours['variables']:,} weights, {rows:,} rows"
+    return row(work, ours["seconds"], "NumPy", theirs, most)
+
+
+def derivatives(folder: Path) -> Rows:
+    return [
+        network_row(folder, [100, 270, 260, 10], 1000, 1.0),
+        network_row(folder, [2, 4, 2, 1], 100, 0.25),
+    ]
+
+
+def messages(folder: Path) -> Rows:
+    """The cost of starting is measured with a solve that stops at once, and taken off."""
+    demo = ROOT / "conf/localization.yaml"
+    ours, theirs = [], []
+    for _ in range(REPEATS):
+        whole = solve("run", demo, method="asymm")
+        empty = solve("run", demo, converges=False, method="asymm", max_wakeups=1)
+        ours.append((whole.cpu - empty.cpu) / (whole.output["messages"] - empty.output["messages"]))
+        bare = measure(HERE / "ping_pong")
+        theirs.append(bare.cpu / bare.output["messages"])
+    return [
+        row("CPU for each message of a small solve", median(ours), "ping-pong", median(theirs), 1.5)
+    ]
+
+
+def overhead(folder: Path) -> Rows:
+    runs = [solve("run", ROOT / "conf/localization.yaml") for _ in range(3 * REPEATS)]
+    wall = median(run.wall for run in runs)
+    extra = median(run.wall - run.output["seconds"] for run in runs)
+    cells = [
+        "the demo, start to exit",
+        f"{wall * 1e3:.0f} ms",
+        f"its `seconds` {(wall - extra) * 1e3:.0f} ms",
+    ]
+    return [[*cells, f"{extra * 1e3:.0f} ms more", "150 ms more", verdict(extra <= 0.15)]]

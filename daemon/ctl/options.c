@@ -43,6 +43,10 @@ static const Option TABLE[] = {
      "the probability that a message is lost"},
     {OPTION_DUPLICATE, 0, "duplicate", "P", "a probability from 0 to 1",
      "the probability that a message comes twice"},
+    {OPTION_STEP, 0, "step", "MS", "milliseconds up to an hour",
+     "milliseconds that a wake-up takes (default 0.02)"},
+    {OPTION_SLOW, 0, "slow", "NODE", "a node's name",
+     "this node's wake-ups take ten times as long"},
     {OPTION_SET, 0, "set", "solver.KEY=VALUE", "solver.KEY=VALUE",
      "override a setting on every node; may be repeated"},
     {OPTION_TIMEOUT, 0, "timeout", "SECONDS", "a number of seconds, 0 or more",
@@ -121,6 +125,11 @@ static bool store(Options *options, OptionFlag flag, const char *value)
         return parse_number(value, 0, nextafter(1, 0), &options->network.loss);
     case OPTION_DUPLICATE:
         return parse_number(value, 0, 1, &options->network.duplication);
+    case OPTION_STEP:
+        return parse_number(value, 0, LONGEST_DELAY_MS, &options->network.step_ms);
+    case OPTION_SLOW:
+        options->slow_node = value;
+        break;
     case OPTION_SET:
         options->sets[options->set_count++] = value;
         break;

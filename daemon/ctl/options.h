@@ -24,8 +24,10 @@ typedef enum {
     OPTION_COMPOSE = 1 << 15,
     OPTION_WATCH = 1 << 16,
     OPTION_EPOCH = 1 << 17,
-    OPTION_JSON = 1 << 18, /* every command takes this and the next */
-    OPTION_HELP = 1 << 19,
+    OPTION_STEP = 1 << 18,
+    OPTION_SLOW = 1 << 19,
+    OPTION_JSON = 1 << 20, /* every command takes this and the next */
+    OPTION_HELP = 1 << 21,
 } OptionFlag;
 
 typedef unsigned OptionSet;
@@ -43,6 +45,7 @@ typedef struct {
     const char *report;
     unsigned base_port;
     SimOptions network;
+    const char *slow_node;
     const char **sets;
     size_t set_count;
     double timeout; /* INFINITY if there is none */

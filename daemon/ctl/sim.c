@@ -12,6 +12,9 @@
 #include <signal.h>
 #include <stdio.h>
 #include <stdlib.h>
+#include <string.h>
+
+static const double SLOWDOWN = 10;
 
 typedef struct {
     const Options *options;
@@ -145,6 +148,24 @@ static ExitStatus solve(const Job *job, Sim *sim)
     return has_failed ? program_fail(EXIT_BAD_INPUT, &error, false) : status;
 }
 
+static Sim *start_sim(const NodeConfig *configs, size_t count, const Options *options, Error *error)
+{
+    SimOptions network = options->network;
+    if (options->slow_node != NULL) {
+        while (network.slow_node < count &&
+               strcmp(configs[network.slow_node].name, options->slow_node) != 0) {
+            network.slow_node++;
+        }
+        if (network.slow_node == count) {
+            error_set(error, "--slow: %s has no node `%.64s`", options->operand,
+                      options->slow_node);
+            return NULL;
+        }
+        network.slowdown = SLOWDOWN;
+    }
+    return sim_new(configs, count, &network, error);
+}
+
 static ExitStatus simulate_cluster(Job *job)
 {
     const Options *options = job->options;
@@ -162,7 +183,7 @@ static ExitStatus simulate_cluster(Job *job)
     }
     Error error;
     ExitStatus status = EXIT_DONE;
-    Sim *sim = sim_new(configs, count, &options->network, &error);
+    Sim *sim = start_sim(configs, count, options, &error);
     if (sim == NULL) {
         status = program_fail(EXIT_BAD_INPUT, &error, options->json);
     } else {
@@ -204,7 +225,8 @@ const Command COMMAND_SIM = {
     .description = "Solve a cluster file in one process. The nodes and their messages are those of "
                    "real daemons;\nthe network and the clock are simulated, and one seed always "
                    "gives one result.",
-    .options = OPTION_SEED | OPTION_DELAY | OPTION_LOSS | OPTION_DUPLICATE | OPTION_SET |
-               OPTION_TIMEOUT | OPTION_TRACE | OPTION_REPORT | OPTION_VERBOSE,
+    .options = OPTION_SEED | OPTION_DELAY | OPTION_LOSS | OPTION_DUPLICATE | OPTION_STEP |
+               OPTION_SLOW | OPTION_SET | OPTION_TIMEOUT | OPTION_TRACE | OPTION_REPORT |
+               OPTION_VERBOSE,
     .run = run,
 };

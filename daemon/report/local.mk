@@ -18,8 +18,6 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/report/sections.h \
 	daemon/report/selection.c \
 	daemon/report/selection.h \
-	daemon/report/sharing.c \
-	daemon/report/sharing.h \
 	daemon/report/story.c \
 	daemon/report/story.h \
 	daemon/report/style.c \

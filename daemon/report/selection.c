@@ -1,7 +1,6 @@
 #include "report/selection.h"
 
 #include "base/memory.h"
-#include "report/sharing.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -47,7 +46,7 @@ Selection selection_of(const Model *model, const Node *node)
 {
     bool *is_shared = memory_new(model->variable_count, sizeof *is_shared);
     if (node != NULL) {
-        sharing_mark(node, is_shared);
+        node_mark_shared(node, is_shared);
     }
     Selection selection = {0};
     select_kind(&selection, model, is_shared, KIND_SHARED);

@@ -173,6 +173,9 @@ typedef struct {
     uint64_t dropped; /* malformed, out of range or replayed */
 } LinkReport;
 
+/* Sets the flags, one a variable, of those that a greeted neighbour holds too. */
+void node_mark_shared(const Node *node, bool *is_shared);
+
 size_t node_link_count(const Node *node);
 LinkReport node_link_report(const Node *node, size_t link, double now);
 

@@ -43,6 +43,15 @@ NodeReport node_report(const Node *node, double now)
     };
 }
 
+void node_mark_shared(const Node *node, bool *is_shared)
+{
+    for (size_t link = 0; link < node->link_count; link++) {
+        for (size_t i = 0; i < node->links[link].shared_count; i++) {
+            is_shared[node->links[link].shared[i]] = true;
+        }
+    }
+}
+
 size_t node_link_count(const Node *node)
 {
     return node->link_count;

@@ -29,6 +29,17 @@ def test_a_bad_network_costs_time_but_does_not_change_the_answer(lab):
         assert bad["nodes"][name]["variables"] == node["variables"]
 
 
+def test_a_slow_node_costs_simulated_time_only(lab):
+    path = lab.write(depot(3, method="asymm"))
+    _, even = lab.ctl("sim", path, "--step", 1)
+    code, slow = lab.ctl("sim", path, "--step", 1, "--slow", "town1")
+    assert (code, slow["objective"]) == (0, even["objective"])
+    assert slow["simulated_seconds"] > 3 * even["simulated_seconds"]
+    code, refusal = lab.ctl("sim", path, "--slow", "nobody")
+    assert code == 2
+    assert "no node `nobody`" in refusal["error"]
+
+
 def test_variables_and_multipliers_keep_their_shapes(lab):
     problem = {
         "variables": {"s": {}, "v": {"shape": 2}, "m": {"shape": [2, 3], "private": True}},

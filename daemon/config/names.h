@@ -2,8 +2,7 @@
 #ifndef ASYMM_CONFIG_NAMES_H
 #define ASYMM_CONFIG_NAMES_H
 
-#include <stdbool.h>
-#include <stddef.h>
+#include "base/table.h"
 
 typedef struct {
     const char *name;
@@ -11,6 +10,7 @@ typedef struct {
 } NameSlot;
 
 typedef struct {
+    Table by_hash; /* to an index of `slots` */
     NameSlot *slots;
     size_t capacity;
     size_t count;

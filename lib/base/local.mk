@@ -13,5 +13,7 @@ lib_libcore_la_SOURCES += \
 	lib/base/simd_math.h \
 	lib/base/suggest.c \
 	lib/base/suggest.h \
+	lib/base/table.c \
+	lib/base/table.h \
 	lib/base/vector.c \
 	lib/base/vector.h

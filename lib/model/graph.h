@@ -3,12 +3,12 @@
 #ifndef ASYMM_MODEL_GRAPH_H
 #define ASYMM_MODEL_GRAPH_H
 
+#include "base/table.h"
 #include "model/elementwise.h"
 #include "model/matrix.h"
 #include "model/range.h"
 #include "model/shape.h"
 #include "model/source.h"
-#include "model/table.h"
 
 enum {
     TERM_LIMIT = 2 * 1000 * 1000,

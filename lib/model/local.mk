@@ -42,8 +42,6 @@ lib_libcore_la_SOURCES += \
 	lib/model/source.h \
 	lib/model/subscript.c \
 	lib/model/subscript.h \
-	lib/model/table.c \
-	lib/model/table.h \
 	lib/model/tape.c \
 	lib/model/tape.h \
 	lib/model/tape_model.c \

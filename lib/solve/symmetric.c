@@ -1,6 +1,7 @@
 /* Collects entries in a hash table, and so learns the sparsity. Once it is known, the matrix either
  * stays sparse or becomes dense for good, whichever factors faster. */
 #include "base/memory.h"
+#include "base/table.h"
 #include "solve/symmetric_forms.h"
 
 #include <stdlib.h>
@@ -18,37 +19,14 @@ struct Symmetric {
     MatrixEntry *entries;
     size_t count;
     size_t capacity;
-    uint32_t *table; /* 1 + the index of an entry, or 0 */
-    size_t table_size;
+    Table by_place;
     SparseFactor *sparse; /* NULL while the sparsity is new */
 };
-
-static uint32_t *find_slot(const Symmetric *matrix, uint32_t row, uint32_t column)
-{
-    uint64_t hash = ((uint64_t)row << 32U | column) * 0x9e3779b97f4a7c15U;
-    for (size_t at = (size_t)(hash >> 32U);; at++) {
-        uint32_t *slot = &matrix->table[at & (matrix->table_size - 1)];
-        if (*slot == 0 || (matrix->entries[*slot - 1].row == row &&
-                           matrix->entries[*slot - 1].column == column)) {
-            return slot;
-        }
-    }
-}
-
-static void grow_table(Symmetric *matrix)
-{
-    free(matrix->table);
-    matrix->table_size = matrix->table_size > 0 ? 2 * matrix->table_size : 256;
-    matrix->table = memory_new(matrix->table_size, sizeof(uint32_t));
-    for (uint32_t i = 0; i < matrix->count; i++) {
-        *find_slot(matrix, matrix->entries[i].row, matrix->entries[i].column) = i + 1;
-    }
-}
 
 static void free_sparse_form(Symmetric *matrix)
 {
     free(matrix->entries);
-    free(matrix->table);
+    table_free(&matrix->by_place);
     sparse_free(matrix->sparse);
     *matrix = (Symmetric){.size = matrix->size, .pivots = matrix->pivots, .dense = matrix->dense};
 }
@@ -63,18 +41,16 @@ static void become_dense(Symmetric *matrix)
     free_sparse_form(matrix);
 }
 
-static void add_entry(Symmetric *matrix, uint32_t *slot, MatrixEntry entry)
+static void add_entry(Symmetric *matrix, uint64_t place, MatrixEntry entry)
 {
     size_t count = ++matrix->count;
     matrix->entries = memory_grow(matrix->entries, &matrix->capacity, count, sizeof entry);
     matrix->entries[count - 1] = entry;
-    *slot = (uint32_t)count;
+    table_insert(&matrix->by_place, place, (uint32_t)count - 1);
     sparse_free(matrix->sparse);
     matrix->sparse = NULL;
     if (matrix->size <= DENSE_SIZE_LIMIT && count > triangle_size(matrix->size) / 2) {
         become_dense(matrix);
-    } else if (3 * count > matrix->table_size) {
-        grow_table(matrix);
     }
 }
 
@@ -86,11 +62,13 @@ void symmetric_add(Symmetric *matrix, size_t row, size_t column, double value)
     }
     MatrixEntry entry = {(uint32_t)(row > column ? row : column),
                          (uint32_t)(row > column ? column : row), value};
-    uint32_t *slot = find_slot(matrix, entry.row, entry.column);
-    if (*slot != 0) {
-        matrix->entries[*slot - 1].value += value;
+    uint64_t place = (uint64_t)entry.row << 32U | entry.column;
+    size_t probe = 0;
+    uint32_t index = 0;
+    if (table_next(&matrix->by_place, place, &probe, &index)) {
+        matrix->entries[index].value += value;
     } else {
-        add_entry(matrix, slot, entry);
+        add_entry(matrix, place, entry);
     }
 }
 
@@ -102,7 +80,6 @@ Symmetric *symmetric_new(size_t size, size_t pivots)
         become_dense(matrix);
         return matrix;
     }
-    grow_table(matrix);
     for (size_t j = 0; j < size; j++) {
         symmetric_add(matrix, j, j, 0);
     }

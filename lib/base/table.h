@@ -1,7 +1,7 @@
 /* A hash table from 64-bit keys to numbers. A key may repeat, so a caller whose keys are hashes
  * tries each number in turn. A zeroed Table is empty. */
-#ifndef ASYMM_MODEL_TABLE_H
-#define ASYMM_MODEL_TABLE_H
+#ifndef ASYMM_BASE_TABLE_H
+#define ASYMM_BASE_TABLE_H
 
 #include <stdbool.h>
 #include <stddef.h>

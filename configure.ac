@@ -8,7 +8,8 @@ AM_SILENT_RULES([yes])
 AC_PROG_CC
 AM_PROG_AR
 LT_INIT([disable-static])
-AC_SEARCH_LIBS([exp], [m])
+dnl Not searched for: the probe fails under -Werror, as it redeclares a built-in.
+LIBS="-lm $LIBS"
 dnl Vector tanh came to glibc's libmvec in 2.35, with the last of the functions that we use.
 AS_CASE([$host_cpu], [x86_64],
     [AC_SEARCH_LIBS([_ZGVeN8v_tanh], [mvec],

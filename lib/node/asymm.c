@@ -31,7 +31,7 @@ static void open_from_point(Node *node)
     asymm->is_opening = true;
     for (size_t link = 0; link < node->link_count; link++) {
         asymm->partners[link] = (Partner){.told_steps = asymm->steps, .knows_standing = true};
-        asymm_send_values(node, link, all);
+        asymm_send_values(node, link);
     }
     freeze(node);
 }

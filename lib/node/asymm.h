@@ -59,7 +59,7 @@ struct Asymm {
 };
 
 /* asymm_messages.c */
-void asymm_send_values(Node *node, size_t link, Range elements);
+void asymm_send_values(Node *node, size_t link);
 void asymm_send_primal(Node *node, size_t link);
 void asymm_send_freeze(Node *node, size_t link);
 /* Sends as many as the channel has room for, and returns whether all have gone. */

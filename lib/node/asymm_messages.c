@@ -30,9 +30,13 @@ static Range send_runs(Node *node, size_t link, Range positions, size_t kept)
     return positions;
 }
 
-void asymm_send_values(Node *node, size_t link, Range elements)
+void asymm_send_values(Node *node, size_t link)
 {
-    send_runs(node, link, edge_positions(&node->edges[link], elements), 0);
+    size_t blocks = node->settings.blocks;
+    for (size_t index = 0; index < blocks; index++) {
+        Range block = block_range(node->model->size, blocks, index);
+        send_runs(node, link, edge_positions(&node->edges[link], block), 0);
+    }
 }
 
 /* Sends the blocks that changed since the neighbour was last told, but for one last run. */

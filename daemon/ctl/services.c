@@ -63,9 +63,11 @@ bool services_find_only(Service *service, Error *error)
             continue;
         }
         buffer_format(&choices, "\n  -c %s", found.file);
-        service_free(service);
-        *service = found;
-        count++;
+        if (count++ == 0) {
+            *service = found;
+        } else {
+            service_free(&found);
+        }
     }
     if (count == 0) {
         error_set(error, "no asymmd service runs on this host; start one, or name a node with "

@@ -80,6 +80,7 @@ Symmetric *symmetric_new(size_t size, size_t pivots)
         become_dense(matrix);
         return matrix;
     }
+    matrix->entries = memory_grow(NULL, &matrix->capacity, size, sizeof(MatrixEntry));
     for (size_t j = 0; j < size; j++) {
         symmetric_add(matrix, j, j, 0);
     }

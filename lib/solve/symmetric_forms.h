@@ -7,7 +7,7 @@
 
 typedef struct DenseMatrix DenseMatrix;
 
-DenseMatrix *dense_new(size_t size, size_t pivots);
+DenseMatrix *dense_new(size_t size, size_t pivots) __attribute__((returns_nonnull));
 void dense_free(DenseMatrix *matrix);
 void dense_clear(DenseMatrix *matrix);
 void dense_add(DenseMatrix *matrix, size_t row, size_t column, double value);

@@ -42,6 +42,12 @@ static bool refuse_kind(const char *text, KeyKind kind, Error *error)
                                                                   : "not a");
 }
 
+/* By hand, because a key is parsed for every frame that arrives. */
+static int digit_value(char digit)
+{
+    return digit <= '9' ? digit - '0' : 10 + (digit >= 'a' ? digit - 'a' : digit - 'A');
+}
+
 bool key_parse(const char *text, KeyKind kind, Key *key, Error *error)
 {
     text += strspn(text, SPACE);
@@ -57,8 +63,7 @@ bool key_parse(const char *text, KeyKind kind, Key *key, Error *error)
                          PREFIXES[kind], KEY_DIGITS);
     }
     for (size_t i = 0; i < KEY_SIZE; i++) {
-        const char byte[] = {digits[2 * i], digits[2 * i + 1], '\0'};
-        key->bytes[i] = (uint8_t)strtoul(byte, NULL, 16);
+        key->bytes[i] = (uint8_t)(16 * digit_value(digits[2 * i]) + digit_value(digits[2 * i + 1]));
     }
     key->is_set = true;
     return true;

@@ -2,6 +2,21 @@
 #include "base/random.h"
 #include "solve/barrier_state.h"
 
+/* Among many inequalities, nearly every step would use up some slack many times over, and steps cut
+ * to suit them all would crawl. So a slack can halve the step, but no more. One that asks for more
+ * keeps a share of itself, and the line search sees the rest as violation. */
+static const double MOST_SLACK_BLOCK = 2;
+static const double KEPT_SLACK_SHARE = 0.3;
+
+static double slack_after(const Barrier *barrier, const Direction *direction, size_t r,
+                          double length)
+{
+    double slack = barrier->slack[r];
+    double moved = slack + length * direction->slack[r];
+    bool is_overrun = -direction->slack[r] > MOST_SLACK_BLOCK * slack;
+    return is_overrun ? larger(moved, KEPT_SLACK_SHARE * slack) : moved;
+}
+
 void barrier_solve(Barrier *barrier, const Order *order, const double *kept)
 {
     const Front *front = barrier->front;
@@ -60,8 +75,8 @@ static void measure_row(Barrier *barrier, Direction *direction, size_t r, double
         direction->multiplier[r] = step;
         direction->slack[r] = paired_step(mu, slack, multiplier, step);
         tally->sums.slope -= mu * direction->slack[r] / slack;
-        tally->maxima.primal_block =
-            larger(tally->maxima.primal_block, -direction->slack[r] / slack);
+        double block = lesser(MOST_SLACK_BLOCK, -direction->slack[r] / slack);
+        tally->maxima.primal_block = larger(tally->maxima.primal_block, block);
         tally->maxima.dual_block = larger(tally->maxima.dual_block, -step / multiplier);
         double size = larger(slack, barrier->scaling->row[r]);
         tally->maxima.stride = larger(tally->maxima.stride, fabs(direction->slack[r]) / size);
@@ -142,8 +157,7 @@ Worth barrier_worth(const Barrier *barrier, const Direction *direction, double l
     const Front *front = barrier->front;
     Worth worth = {.objective = barrier->is_restoring ? 0 : objective};
     for (size_t r = 0; r < barrier->model->row_count; r++) {
-        add_row_worth(barrier, r, rows[r], barrier->slack[r] + length * direction->slack[r],
-                      &worth);
+        add_row_worth(barrier, r, rows[r], slack_after(barrier, direction, r, length), &worth);
     }
     for (size_t p = 0; p < front->pivots; p++) {
         for (int side = LOWER; side < SIDES; side++) {
@@ -190,8 +204,8 @@ void barrier_correct(Barrier *barrier, const Order *order)
     vector_fill(barrier->vectors[CORRECTION], 0, barrier->front->size);
     for (size_t r = 0; r < barrier->model->row_count; r++) {
         double slack = barrier->slack[r];
-        double target =
-            length * (tried->target[r] + slack) + barrier->trial_rows[r] + length * tried->slack[r];
+        double target = length * (tried->target[r] + slack) + barrier->trial_rows[r] +
+                        (slack_after(barrier, tried, r, length) - slack);
         barrier->directions[1].target[r] = target;
         barrier_add_row(barrier, r, barrier->weight[r] * (barrier->rows[r] - target),
                         barrier->vectors[CORRECTION]);
@@ -209,7 +223,7 @@ void barrier_move(Barrier *barrier, const Order *order)
     for (size_t r = 0; r < barrier->model->row_count; r++) {
         double length = barrier->model->is_equality[r] ? numbers.length : numbers.dual_length;
         barrier->multiplier[r] += length * direction->multiplier[r];
-        barrier->slack[r] += numbers.length * direction->slack[r];
+        barrier->slack[r] = slack_after(barrier, direction, r, numbers.length);
     }
     for (size_t p = 0; p < front->pivots; p++) {
         for (int side = LOWER; side < SIDES; side++) {

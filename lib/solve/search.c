@@ -1,4 +1,4 @@
-/* Judges each new point: whether to stop, to lower the barrier, or to restore feasibility. */
+/* Judges each new point: whether to stop, to move the barrier, or to restore feasibility. */
 #include "solve/search_moves.h"
 
 enum { MOST_ITERATIONS = 1000, MOST_SHORT_STEPS = 15 };
@@ -6,6 +6,8 @@ enum { MOST_ITERATIONS = 1000, MOST_SHORT_STEPS = 15 };
 /* Relative to the objective's unit. */
 static const double FIRST_BARRIER = 0.1;
 static const double WARM_BARRIER = 1e-5;
+
+static const double BLOCKED_LENGTH = 0.1;
 
 double search_start_margin(bool is_warm)
 {
@@ -85,6 +87,20 @@ static void lower_barrier(Search *search)
     }
 }
 
+/* Short steps far from feasibility are a sign that the path hugs the bounds: the barrier is too low
+ * for the forces at work, which the start could not show. */
+static void raise_barrier(Search *search)
+{
+    Order *order = &search->order;
+    bool was_blocked = order->entry == ENTRY_MOVE && order->numbers.length < BLOCKED_LENGTH;
+    double highest = larger(search->residuals.slope, search->objective_scale);
+    double raised = lesser(5 * order->numbers.barrier, highest);
+    if (was_blocked && search->point.sums.pairs > 0 && raised > 2 * order->numbers.barrier) {
+        order->numbers.barrier = raised;
+        filter_clear(&search->filter);
+    }
+}
+
 static bool is_best_point(Search *search)
 {
     double infeasibility = larger(search->residuals.infeasibility, search->tolerance);
@@ -100,9 +116,10 @@ static bool is_best_point(Search *search)
 
 static bool has_run_off(const Search *search)
 {
+    /* A start on a plateau has a scale that any ordinary value dwarfs. */
+    double scale = larger(1, search->objective_scale);
     return search->residuals.reach > UNBOUNDED_REACH ||
-           search->point.sums.objective <
-               -UNBOUNDED_REACH * UNBOUNDED_REACH * search->objective_scale;
+           search->point.sums.objective < -UNBOUNDED_REACH * UNBOUNDED_REACH * scale;
 }
 
 static void read_point(Search *search, const Tally *tally)
@@ -139,6 +156,9 @@ static void read_point(Search *search, const Tally *tally)
         order->numbers.unit = larger(larger(unit, residuals->slope),
                                      lesser(residuals->force, 1e4 * search->objective_scale));
         lower_barrier(search);
+        if (!is_nearly_feasible) {
+            raise_barrier(search);
+        }
         order->pass = PASS_DIRECTION;
     }
 }

@@ -180,9 +180,36 @@ START_TEST(one_node_that_says_asymm_keeps_the_network_on_it)
 }
 END_TEST
 
+/* 1,000 rings around one source, some of them very thin. */
+START_TEST(many_inequalities_do_not_make_the_steps_crawl)
+{
+    Random random = {test_seed() * 100 + (uint64_t)_i};
+    Network *network = network_new(MOST_NODES, RING, NULL);
+    for (size_t i = 0; i < MOST_NODES; i++) {
+        Buffer rings = {0};
+        for (int ring = 0; ring < 100; ring++) {
+            double c[2] = {random_uniform(&random, -3, 3), random_uniform(&random, -3, 3)};
+            double width = random_uniform(&random, 0, 0.3);
+            double radius = hypot(c[0] - 1, c[1] - 2) + random_uniform(&random, -width, width);
+            buffer_format(&rings, "; %.17g <= norm(x - [%.17g, %.17g]) <= %.17g", radius - width,
+                          c[0], c[1], radius + width);
+        }
+        network_define(network, i, "var x 2 0.1; min sumsq(x)%s", rings.data);
+        buffer_free(&rings);
+    }
+    network_set(network, "method", "joint");
+    ck_assert_int_eq(network_solve(network), STATUS_CONVERGED);
+    NodeReport report = network_report(network, 0);
+    assert_near(hypot(report.point[0] - 1, report.point[1] - 2), 0, 0.01);
+    ck_assert_uint_le(report.newton_iterations, 22);
+    network_free(network);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, the_joint_step_is_the_merged_newton_step, 0, RUNS);
     tcase_add_loop_test(tests, one_name_in_two_separate_groups_is_two_variables, 0, 2);
+    tcase_add_loop_test(tests, many_inequalities_do_not_make_the_steps_crawl, 0, 4);
     tcase_add_test(tests, one_node_that_says_asymm_keeps_the_network_on_it);
 }

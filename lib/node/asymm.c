@@ -25,7 +25,7 @@ static void open_from_point(Node *node)
     Asymm *asymm = node->asymm;
     Range all = {0, node->model->size};
     if (!lagrangian_evaluate(&asymm->lagrangian, all)) { /* a warm point of a changed problem */
-        node_reset_point(node);
+        start_restore(node);
         lagrangian_evaluate(&asymm->lagrangian, all);
     }
     asymm->is_opening = true;
@@ -118,7 +118,7 @@ static void retreat(Node *node)
 {
     Asymm *asymm = node->asymm;
     node_notice(node, NOTICE_INFO, "a node ran away; starting again with higher penalties");
-    node_reset_point(node);
+    start_restore(node);
     multipliers_reset(&asymm->lagrangian, &asymm->rule, asymm->strategy.boost);
     stepper_forget(asymm->stepper);
     asymm->cycle++;

@@ -127,7 +127,7 @@ struct Node {
     bool stores_result;
     bool is_prepared;
     bool start_is_defined;
-    double start_margin; /* how far off its bounds the start had to be moved to be defined */
+    double start_margin; /* how far off its bounds the user's start had to be moved */
     Scaling scaling;
 
     Link *links;
@@ -178,10 +178,14 @@ void node_notice(const Node *node, NoticeLevel level, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 void node_begin_epoch(Node *node, uint64_t epoch);
 void node_stop_methods(Node *node);
-/* Puts x at the user's start. */
-void node_reset_point(Node *node);
 /* The limit that this node has reached, if any. */
 Outcome node_limit(const Node *node);
+
+/* start.c */
+/* Chooses the start, and measures the scales there. */
+void start_survey(Node *node);
+/* Puts x there. */
+void start_restore(Node *node);
 
 /* snapshot.c */
 Snapshot snapshot_new(const Model *model);

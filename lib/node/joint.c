@@ -20,7 +20,7 @@ static void begin_attempt(Node *node, Warmth warmth, unsigned attempt)
     node_stop_methods(node);
     bool has_point = warmth != WARMTH_COLD && node->warmth != WARMTH_COLD;
     if (!has_point) {
-        node_reset_point(node);
+        start_restore(node);
     }
     const Plan *plan = &node->plan;
     Joint *joint = memory_new(1, sizeof *joint);

@@ -24,6 +24,7 @@ lib_libcore_la_SOURCES += \
 	lib/node/reason.c \
 	lib/node/report.c \
 	lib/node/snapshot.c \
+	lib/node/start.c \
 	lib/node/state.c \
 	lib/node/verdict.c \
 	lib/node/verdict.h \

@@ -28,35 +28,6 @@ void node_notice(const Node *node, NoticeLevel level, const char *format, ...)
     node->observer.notice(node->observer.context, node, level, text);
 }
 
-void node_reset_point(Node *node)
-{
-    const Model *model = node->model;
-    for (size_t j = 0; j < model->size; j++) {
-        node->x[j] =
-            move_inside(model->start[j], model->lower[j], model->upper[j], node->start_margin);
-    }
-}
-
-/* A start on a bound, such as 0 under a logarithm, may be defined just inside it. */
-static void survey_start(Node *node)
-{
-    node_reset_point(node);
-    node->start_is_defined =
-        scaling_measure(&node->scaling, node->model, node->is_prepared, node->x, &node->detail);
-    if (node->start_is_defined) {
-        return;
-    }
-    Error unused;
-    node->start_margin = 1e-2;
-    node_reset_point(node);
-    node->start_is_defined =
-        scaling_measure(&node->scaling, node->model, node->is_prepared, node->x, &unused);
-    if (!node->start_is_defined) {
-        node->start_margin = 0;
-        node_reset_point(node);
-    }
-}
-
 static bool check_config(const NodeConfig *config, bool is_prepared, Error *error)
 {
     for (size_t i = 0; i <= config->neighbour_count; i++) {
@@ -114,7 +85,7 @@ Node *node_new(const NodeConfig *config, double now, Error *error)
         *link = (Link){.heard_at = now, .sent_at = now, .warned_at = -INFINITY, .rival_since = NAN};
         snprintf(link->name, sizeof link->name, "%s", config->neighbours[i]);
     }
-    survey_start(node);
+    start_survey(node);
     node_begin_epoch(node, 1);
     return node;
 }
@@ -159,7 +130,7 @@ void node_free(Node *node)
 
 static void forget_progress(Node *node)
 {
-    node_reset_point(node);
+    start_restore(node);
     vector_fill(node->multiplier, 0, node->model->row_count);
     vector_fill(node->penalty, 0, node->model->row_count);
     for (size_t i = 0; i < node->link_count; i++) {

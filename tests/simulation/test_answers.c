@@ -123,6 +123,26 @@ START_TEST(a_start_on_the_edge_of_the_domain_is_moved_inside)
 }
 END_TEST
 
+/* Not for ASYMM alone, which crawls from a start that is still this steep. */
+START_TEST(a_start_on_a_bound_beside_a_pole_is_moved_inside)
+{
+    Network *network =
+        pair(_i, "var x 2 0 1e-6 1e4; min x[0] + 4*x[1]", "var x 2 0 1e-6 1e4; sum(1/x) <= 0.5");
+    ck_assert_int_eq(network_solve(network), STATUS_CONVERGED);
+    assert_near(network_report(network, 1).point[0], 6, 1e-3);
+    assert_near(network_report(network, 1).point[1], 3, 1e-3);
+    network_free(network);
+}
+END_TEST
+
+START_TEST(a_start_on_a_plateau_is_not_taken_for_unbounded)
+{
+    Network *network = pair(_i, "var x 0 12; min -exp(-x^2)", "var x 0 12; x <= 1");
+    ck_assert_int_ne(network_solve(network), STATUS_UNBOUNDED);
+    network_free(network);
+}
+END_TEST
+
 START_TEST(infeasible_names_the_node_and_the_conflict)
 {
     Network *network =
@@ -201,6 +221,8 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_node_that_runs_away_is_brought_back, 0, METHOD_COUNT);
     tcase_add_loop_test(tests, a_step_out_of_the_domain_is_shortened, 0, METHOD_COUNT);
     tcase_add_loop_test(tests, a_start_on_the_edge_of_the_domain_is_moved_inside, 0, METHOD_COUNT);
+    tcase_add_loop_test(tests, a_start_on_a_bound_beside_a_pole_is_moved_inside, 1, METHOD_COUNT);
+    tcase_add_loop_test(tests, a_start_on_a_plateau_is_not_taken_for_unbounded, 0, METHOD_COUNT);
     tcase_add_loop_test(tests, infeasible_names_the_node_and_the_conflict, 0, METHOD_COUNT);
     tcase_add_loop_test(tests, conflicting_bounds_name_the_variable, 0, METHOD_COUNT);
     tcase_add_loop_test(tests, unbounded_names_the_variable, 0, METHOD_COUNT);

@@ -1,160 +1,83 @@
 /* Finds a spanning tree, and a plan that all nodes share.
  *
- * In lock-step rounds each node adopts the first name it has heard of as the root, and the nearest
- * neighbour, first by name, as its parent; so the tree depends on names alone. A node is complete
- * when its neighbours have the same root and its children are complete. Only the true root can
- * become complete, and it then floods the plan. */
+ * Each node takes the first name that it has heard of for the root, and the nearest neighbour,
+ * first by name, for its parent. It tells its neighbours of every change. Once nobody has anything
+ * left to tell, the tree depends on names alone.
+ *
+ * To find that moment, a node that agrees with its neighbours reports to its parent, with a
+ * balance: over its subtree's links, a hash of how many routes were sent, less the same of how many
+ * were heard. The root's balance is 0 only if the reports cover the network and no route was on its
+ * way between them. The root then floods the plan. */
 #include "base/memory.h"
+#include "base/random.h"
 #include "node/internal.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* With more shared elements than this, `auto` finds the Schur complements too dear. */
-enum { AUTO_JOINT_SHARED_LIMIT = 600 };
-
 /* Each of ASYMM's cycles crosses the network. Past this, `auto`'s budget would buy only a few. */
 enum { AUTO_ASYMM_DIAMETER_LIMIT = 12 };
 
 typedef struct {
-    char root[NODE_NAME_LIMIT + 1];
     uint64_t root_incarnation; /* settles a tie between two nodes of one name */
     size_t distance;
-    bool is_child; /* of the receiver */
-    bool is_complete;
-    Plan subtree; /* sent only by a complete child */
-} Round;
+    char root[NODE_NAME_LIMIT + 1];
+} Route;
+
+typedef struct {
+    Plan plan;
+    uint64_t balance;
+} Subtree;
+
+typedef struct {
+    bool is_owed;     /* this node's route has changed since the neighbour was told */
+    bool has_subtree; /* since its last route */
+    uint64_t routes_sent;
+    uint64_t routes_heard;
+    Route route;
+    Subtree subtree;
+} Peer;
 
 struct Discovery {
-    Round own;
-    Round *heard; /* by link */
+    Route route;
+    Peer *peers;   /* by link */
+    bool has_news; /* since the last report */
     bool has_plan;
     bool has_warned;
 };
 
-static void put_plan(Buffer *out, const Plan *plan)
+static void owe_routes(Node *node)
 {
-    wire_put_uint(out, plan->size);
-    wire_put_uint(out, plan->height);
-    wire_put_uint(out, plan->diameter);
-    wire_put_uint(out, plan->method);
-    wire_put_flag(out, plan->can_join);
-    wire_put_flag(out, plan->has_joined);
-    wire_put_uint(out, plan->warmth);
-    wire_put_number(out, plan->tolerance);
-    wire_put_number(out, plan->objective_scale);
-    blame_put(out, &plan->blame);
-    wire_put_uint(out, plan->solve);
-}
-
-static Plan get_plan(Reader *message)
-{
-    Plan plan;
-    plan.size = (size_t)wire_get_uint(message, NETWORK_SIZE_LIMIT);
-    plan.height = (size_t)wire_get_uint(message, plan.size);
-    plan.diameter = (size_t)wire_get_uint(message, plan.size);
-    plan.method = (Method)wire_get_uint(message, METHOD_ASYMM);
-    plan.can_join = wire_get_flag(message);
-    plan.has_joined = wire_get_flag(message);
-    plan.warmth = (Warmth)wire_get_uint(message, WARMTH_SOLVED);
-    plan.tolerance = wire_get_size(message);
-    plan.objective_scale = wire_get_size(message);
-    plan.blame = blame_get(message);
-    plan.solve = wire_get_uint(message, UINT64_MAX);
-    wire_require(message, plan.tolerance > 0);
-    return plan;
-}
-
-static Plan own_plan(const Node *node)
-{
-    Plan plan = {.size = 1,
-                 .method = node->settings.method,
-                 .can_join = node->is_prepared,
-                 .has_joined = node->warmth != WARMTH_COLD && node->method == METHOD_JOINT,
-                 .warmth = node->warmth,
-                 .tolerance = node->settings.tolerance,
-                 .objective_scale = node->scaling.objective,
-                 .solve = node->incarnation};
     for (size_t link = 0; link < node->link_count; link++) {
-        plan.can_join = plan.can_join && node->edges[link].size <= AUTO_JOINT_SHARED_LIMIT;
-    }
-    if (!node->start_is_defined) {
-        plan.blame = blame_new(OUTCOME_UNDEFINED, 0, node->name);
-    }
-    return plan;
-}
-
-static size_t longer(size_t a, size_t b)
-{
-    return a > b ? a : b;
-}
-
-static void add_subtree(Plan *plan, const Plan *child)
-{
-    plan->size += child->size;
-    plan->diameter =
-        longer(longer(plan->diameter, child->diameter), plan->height + child->height + 1);
-    plan->height = longer(plan->height, child->height + 1);
-    plan->method = child->method > plan->method ? child->method : plan->method;
-    plan->can_join = plan->can_join && child->can_join;
-    plan->has_joined = plan->has_joined || child->has_joined;
-    plan->warmth = child->warmth > plan->warmth ? child->warmth : plan->warmth;
-    plan->tolerance = lesser(plan->tolerance, child->tolerance);
-    plan->objective_scale = larger(plan->objective_scale, child->objective_scale);
-    blame_merge(&plan->blame, &child->blame);
-}
-
-static void send_round(Node *node)
-{
-    const Round *own = &node->discovery->own;
-    for (size_t link = 0; link < node->link_count; link++) {
-        Buffer *out = message_begin(node, MESSAGE_ROUND);
-        wire_put_text(out, own->root);
-        wire_put_uint(out, own->root_incarnation);
-        wire_put_uint(out, own->distance);
-        wire_put_flag(out, link == node->parent);
-        wire_put_flag(out, own->is_complete);
-        if (link == node->parent && own->is_complete) {
-            put_plan(out, &own->subtree);
-        }
-        link_send(node, link);
-    }
-}
-
-static void get_round(Reader *message, Round *round)
-{
-    wire_get_text(message, round->root, sizeof round->root);
-    round->root_incarnation = wire_get_uint(message, UINT64_MAX);
-    round->distance = (size_t)wire_get_uint(message, NETWORK_SIZE_LIMIT);
-    round->is_child = wire_get_flag(message);
-    round->is_complete = wire_get_flag(message);
-    if (round->is_child && round->is_complete) {
-        round->subtree = get_plan(message);
+        node->discovery->peers[link].is_owed = true;
     }
 }
 
 void discovery_begin(Node *node)
 {
     Discovery *discovery = memory_new(1, sizeof *discovery);
-    discovery->heard = memory_new(node->link_count, sizeof(Round));
-    memcpy(discovery->own.root, node->name, sizeof node->name);
-    discovery->own.root_incarnation = node->incarnation;
+    discovery->peers = memory_new(node->link_count, sizeof(Peer));
+    memcpy(discovery->route.root, node->name, sizeof node->name);
+    discovery->route.root_incarnation = node->incarnation;
+    discovery->has_news = true;
     node->discovery = discovery;
     node->phase = PHASE_DISCOVERY;
     node->parent = node->link_count;
-    send_round(node);
+    owe_routes(node);
 }
 
 void discovery_free(Discovery *discovery)
 {
     if (discovery != NULL) {
-        free(discovery->heard);
+        free(discovery->peers);
         free(discovery);
     }
 }
 
-static int compare_roots(Node *node, const Round *a, const Round *b)
+/* Routes */
+
+static int compare_roots(Node *node, const Route *a, const Route *b)
 {
     int order = strcmp(a->root, b->root);
     if (order != 0 || a->root_incarnation == b->root_incarnation) {
@@ -168,37 +91,106 @@ static int compare_roots(Node *node, const Round *a, const Round *b)
     return a->root_incarnation < b->root_incarnation ? -1 : 1;
 }
 
-static void choose_parent(Node *node)
+static void consider_route(Node *node, size_t link)
 {
-    Round *own = &node->discovery->own;
+    Peer *peers = node->discovery->peers;
+    Route *own = &node->discovery->route;
+    size_t distance = peers[link].route.distance + 1;
+    int order = compare_roots(node, &peers[link].route, own);
+    if (order < 0 || (order == 0 && distance < own->distance)) {
+        *own = peers[link].route;
+        own->distance = distance;
+        node->parent = link;
+        owe_routes(node);
+    } else if (order == 0 && distance == own->distance &&
+               strcmp(node->links[link].name, node->links[node->parent].name) < 0) {
+        peers[node->parent].is_owed = true;
+        peers[link].is_owed = true;
+        node->parent = link;
+    }
+}
+
+static void get_route(Node *node, size_t link, Reader *message)
+{
+    Peer *peer = &node->discovery->peers[link];
+    wire_get_text(message, peer->route.root, sizeof peer->route.root);
+    peer->route.root_incarnation = wire_get_uint(message, UINT64_MAX);
+    peer->route.distance = (size_t)wire_get_uint(message, NETWORK_SIZE_LIMIT - 1);
+    node->links[link].peer.is_child = wire_get_flag(message);
+    peer->routes_heard++;
+    peer->has_subtree = false;
+    node->discovery->has_news = true;
+    if (message->ok) {
+        consider_route(node, link);
+    }
+}
+
+/* A neighbour that falls behind gets only the latest. */
+static void send_routes(Node *node)
+{
+    const Route *own = &node->discovery->route;
     for (size_t link = 0; link < node->link_count; link++) {
-        const Round *heard = &node->discovery->heard[link];
-        int order = compare_roots(node, heard, own);
-        bool is_as_near = order == 0 && heard->distance + 1 == own->distance;
-        if (order < 0 ||
-            (is_as_near && strcmp(node->links[link].name, node->links[node->parent].name) < 0)) {
-            memcpy(own->root, heard->root, sizeof own->root);
-            own->root_incarnation = heard->root_incarnation;
-            own->distance = heard->distance + 1;
-            node->parent = link;
+        Peer *peer = &node->discovery->peers[link];
+        if (peer->is_owed && channel_has_room(&node->links[link].channel)) {
+            Buffer *out = message_begin(node, MESSAGE_ROUTE);
+            wire_put_text(out, own->root);
+            wire_put_uint(out, own->root_incarnation);
+            wire_put_uint(out, own->distance);
+            wire_put_flag(out, link == node->parent);
+            link_send(node, link);
+            peer->is_owed = false;
+            peer->routes_sent++;
         }
     }
 }
 
-static void check_completeness(Node *node)
+/* Reports */
+
+/* Whether a report could be the last. One that is not does no harm, but is wasted. */
+static bool is_settled(Node *node)
 {
-    Round *own = &node->discovery->own;
-    own->is_complete = true;
-    own->subtree = own_plan(node);
+    const Route *own = &node->discovery->route;
     for (size_t link = 0; link < node->link_count; link++) {
-        const Round *heard = &node->discovery->heard[link];
-        node->links[link].peer.is_child = heard->is_child;
-        if (compare_roots(node, heard, own) != 0 || (heard->is_child && !heard->is_complete)) {
-            own->is_complete = false;
-        } else if (heard->is_child) {
-            add_subtree(&own->subtree, &heard->subtree);
+        const Peer *peer = &node->discovery->peers[link];
+        if (peer->is_owed || peer->routes_heard == 0 ||
+            compare_roots(node, &peer->route, own) != 0 ||
+            peer->route.distance > own->distance + 1 ||
+            (node->links[link].peer.is_child && !peer->has_subtree)) {
+            return false;
         }
     }
+    return node_is_root(node) || channel_has_room(&node->links[node->parent].channel);
+}
+
+static uint64_t hash_routes(const char *sender, const char *receiver, uint64_t count)
+{
+    return random_next(&(Random){hash_text(hash_text(0, sender), receiver) + count});
+}
+
+static Subtree gather_subtree(const Node *node)
+{
+    Subtree subtree = {.plan = census_of_node(node)};
+    for (size_t link = 0; link < node->link_count; link++) {
+        const Peer *peer = &node->discovery->peers[link];
+        const char *theirs = node->links[link].name;
+        subtree.balance += hash_routes(node->name, theirs, peer->routes_sent) -
+                           hash_routes(theirs, node->name, peer->routes_heard);
+        if (node->links[link].peer.is_child) {
+            census_add_subtree(&subtree.plan, &peer->subtree.plan);
+            subtree.balance += peer->subtree.balance;
+        }
+    }
+    return subtree;
+}
+
+static void get_subtree(Node *node, size_t link, Reader *message)
+{
+    Peer *peer = &node->discovery->peers[link];
+    peer->subtree.plan = census_get(message);
+    peer->subtree.balance = wire_get_uint(message, UINT64_MAX);
+    peer->has_subtree = true;
+    node->discovery->has_news = true;
+    wire_require(message, node->links[link].peer.is_child);
 }
 
 static void adopt_plan(Node *node, const Plan *plan)
@@ -208,9 +200,37 @@ static void adopt_plan(Node *node, const Plan *plan)
         node->plan.objective_scale = 1;
     }
     node->discovery->has_plan = true;
-    put_plan(message_begin(node, MESSAGE_PLAN), plan);
+    census_put(message_begin(node, MESSAGE_PLAN), plan);
     for (size_t link = 0; link < node->link_count; link++) {
         link_send(node, link);
+    }
+}
+
+static void report(Node *node)
+{
+    Subtree subtree = gather_subtree(node);
+    node->discovery->has_news = false;
+    if (!node_is_root(node)) {
+        Buffer *out = message_begin(node, MESSAGE_SUBTREE);
+        census_put(out, &subtree.plan);
+        wire_put_uint(out, subtree.balance);
+        link_send(node, node->parent);
+    } else if (subtree.balance == 0) {
+        adopt_plan(node, &subtree.plan);
+    }
+}
+
+/* The plan */
+
+/* It is a neighbour's last message of this phase. */
+static void get_plan(Node *node, size_t link, Reader *message)
+{
+    Plan plan = census_get(message);
+    node->links[link].peer.has_plan = true;
+    if (node->discovery->has_plan) {
+        wire_require(message, plan.solve == node->plan.solve);
+    } else if (wire_require(message, !node_is_root(node) && !node->discovery->has_news)) {
+        adopt_plan(node, &plan);
     }
 }
 
@@ -231,77 +251,42 @@ static void begin_solving(Node *node)
     }
 }
 
-/* A neighbour's plan is its last message of this phase; rounds before it no longer matter. */
-static bool await_plans(Node *node)
+/* Returns false if the epoch started over. */
+static bool read_messages(Node *node, size_t link)
 {
-    bool has_all = true;
-    for (size_t link = 0; link < node->link_count; link++) {
-        Acquaintance *peer = &node->links[link].peer;
-        Reader message;
-        MessageKind kind = MESSAGE_PLAN;
-        while (!peer->has_plan && link_read(node, link, &message, &kind)) {
-            peer->has_plan = kind == MESSAGE_PLAN;
-            if (peer->has_plan) {
-                wire_require(&message, get_plan(&message).solve == node->plan.solve);
-            } else if (wire_require(&message, kind == MESSAGE_ROUND)) {
-                get_round(&message, &node->discovery->heard[link]);
-            }
-            if (!link_consume(node, link, &message)) {
-                return true;
-            }
+    Reader message;
+    MessageKind kind = MESSAGE_PLAN;
+    while (!node->links[link].peer.has_plan && link_read(node, link, &message, &kind)) {
+        if (kind == MESSAGE_ROUTE && !node->discovery->has_plan) {
+            get_route(node, link, &message);
+        } else if (kind == MESSAGE_SUBTREE && !node->discovery->has_plan) {
+            get_subtree(node, link, &message);
+        } else if (wire_require(&message, kind == MESSAGE_PLAN)) {
+            get_plan(node, link, &message);
         }
-        has_all = has_all && peer->has_plan;
-    }
-    if (has_all) {
-        begin_solving(node);
-    }
-    return has_all;
-}
-
-static void play_round(Node *node)
-{
-    Discovery *discovery = node->discovery;
-    for (size_t link = 0; link < node->link_count; link++) {
-        Reader message;
-        MessageKind kind = MESSAGE_ROUND;
-        link_read(node, link, &message, &kind);
-        wire_require(&message, kind == MESSAGE_ROUND);
-        get_round(&message, &discovery->heard[link]);
         if (!link_consume(node, link, &message)) {
-            return;
+            return false;
         }
     }
-    choose_parent(node);
-    check_completeness(node);
-    if (discovery->own.is_complete && node->parent == node->link_count) {
-        adopt_plan(node, &discovery->own.subtree);
-    } else {
-        send_round(node);
-    }
+    return true;
 }
 
 bool discovery_advance(Node *node)
 {
-    if (node->discovery->has_plan) {
-        return await_plans(node);
-    }
-    bool has_all = true;
+    bool has_all_plans = true;
     for (size_t link = 0; link < node->link_count; link++) {
-        Reader message;
-        MessageKind kind = MESSAGE_ROUND;
-        has_all = link_read(node, link, &message, &kind) && has_all;
-        if (kind == MESSAGE_PLAN) {
-            Plan plan = get_plan(&message);
-            wire_require(&message, node->discovery->own.is_complete);
-            if (link_consume(node, link, &message)) {
-                node->links[link].peer.has_plan = true;
-                adopt_plan(node, &plan);
-            }
+        if (!read_messages(node, link)) {
             return true;
         }
+        has_all_plans = has_all_plans && node->links[link].peer.has_plan;
     }
-    if (has_all) {
-        play_round(node);
+    send_routes(node);
+    if (node->discovery->has_news && is_settled(node)) {
+        report(node);
     }
-    return has_all;
+    if (node->discovery->has_plan && has_all_plans) {
+        begin_solving(node);
+        return true;
+    }
+    return false;
 }

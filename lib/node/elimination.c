@@ -179,7 +179,7 @@ static void close_keys(Elimination *elimination)
             keys[k].is_open = false;
         }
     }
-    bool is_root = elimination->node->parent == elimination->node->link_count;
+    bool is_root = node_is_root(elimination->node);
     for (size_t k = 0; k < elimination->key_count; k++) {
         keys[k].is_open = keys[k].is_open && !is_root;
         elimination->claims[find_leader(elimination, keys[k].claim)].open_keys += keys[k].is_open;

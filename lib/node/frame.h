@@ -6,7 +6,7 @@
 #include "node/channel.h"
 #include "node/verdict.h"
 
-enum { PROTOCOL_VERSION = 1 };
+enum { PROTOCOL_VERSION = 2 };
 
 /* So that an epoch can always be raised, and stays exact in JSON. */
 static const uint64_t EPOCH_LIMIT = UINT64_C(1) << 52U;

@@ -20,7 +20,7 @@ typedef enum {
 /* The first value of every message. */
 typedef enum {
     MESSAGE_HELLO,
-    MESSAGE_ROUND,
+    MESSAGE_ROUTE,
     MESSAGE_PLAN,
     MESSAGE_VALUES,
     MESSAGE_PRIMAL,
@@ -29,6 +29,7 @@ typedef enum {
     MESSAGE_LAYOUT,
     MESSAGE_ORDER,
     MESSAGE_ANSWER,
+    MESSAGE_SUBTREE,
     MESSAGE_KINDS,
 } MessageKind;
 
@@ -47,30 +48,32 @@ typedef struct {
     size_t stored_level; /* Ending.level */
 } Acquaintance;
 
+/* Every event looks at the first fields of every link, so they stand together. */
 typedef struct {
-    char name[NODE_NAME_LIMIT + 1];
-    Channel channel;
+    bool owes_frame;
+    bool was_heard;
+    bool was_reported_silent;
+    bool calls_us_wrong;
+    bool problem_is_in_frames; /* then a good frame clears it */
+    double heard_at;
+    double sent_at;
     Acquaintance peer;
+    Channel channel;
+
+    uint64_t sent;
+    uint64_t received;
+    uint64_t resent;
+    uint64_t dropped;
+    char name[NODE_NAME_LIMIT + 1];
     uint64_t last_incarnation; /* from whichever epoch it was last heard in */
     size_t *shared;            /* indices of the variables that both declare */
     size_t shared_count;
     uint32_t *their_order; /* the edge position of each element in the neighbour's messages */
 
-    char problem[PROBLEM_CAPACITY]; /* a mistake in the two node files; empty if none */
-    bool problem_is_in_frames;      /* then a good frame clears it */
-    bool calls_us_wrong;
-    bool was_heard;
-    bool was_reported_silent;
-    bool owes_frame;
-    double heard_at;
-    double sent_at;
     double warned_at;
     double rival_since; /* when frames of another process with this name began; NaN if none */
     double rival_at;
-    uint64_t sent;
-    uint64_t received;
-    uint64_t resent;
-    uint64_t dropped;
+    char problem[PROBLEM_CAPACITY]; /* a mistake in the two node files; empty if none */
 } Link;
 
 /* How good a start the node's point and multipliers are. */
@@ -158,9 +161,6 @@ struct Node {
     Ending ending;
     LogicAnd all_stored;
     bool result_is_restored;
-    Error detail; /* this node's own account of a failure; never sent */
-    Error abort_reason;
-    Error finding; /* what it adds to the verdict from its own data; never sent either */
 
     double now;
     bool has_work;
@@ -171,7 +171,16 @@ struct Node {
     Buffer message;
     Buffer frame;
     Buffer *reason; /* behind a pointer, because node_report writes it for a const node */
+
+    Error detail; /* this node's own account of a failure; never sent */
+    Error abort_reason;
+    Error finding; /* what it adds to the verdict from its own data; never sent either */
 };
+
+static inline bool node_is_root(const Node *node)
+{
+    return node->parent == node->link_count;
+}
 
 /* node.c */
 void node_notice(const Node *node, NoticeLevel level, const char *format, ...)
@@ -216,6 +225,12 @@ void greeting_begin(Node *node);
 bool greeting_advance(Node *node);
 /* Names a variable on one edge without giving its name away. */
 uint64_t sharing_key(const Node *node, size_t link, size_t variable);
+
+/* census.c */
+Plan census_of_node(const Node *node);
+void census_add_subtree(Plan *plan, const Plan *child);
+void census_put(Buffer *out, const Plan *plan);
+Plan census_get(Reader *message);
 
 /* discovery.c */
 void discovery_begin(Node *node);

@@ -10,11 +10,6 @@ enum { ATTEMPTS_FROM_START = 3 };
 /* A node that has already worked on the problem outweighs one that has just joined. */
 static const double WARM_WEIGHT = 1e9;
 
-static bool is_root(const Node *node)
-{
-    return node->parent == node->link_count;
-}
-
 static void begin_attempt(Node *node, Warmth warmth, unsigned attempt)
 {
     node_stop_methods(node);
@@ -130,7 +125,7 @@ static void finish_layout(Node *node)
     } else {
         search_end(&joint->search, joint->blame.alarm);
     }
-    if (!is_root(node)) {
+    if (!node_is_root(node)) {
         Buffer *out = message_begin(node, MESSAGE_LAYOUT);
         wire_put_bytes(out, variables.data, variables.size);
         blame_put(out, &joint->blame);
@@ -195,7 +190,7 @@ static void relay_order(Node *node)
 static bool await_order(Node *node)
 {
     Joint *joint = node->joint;
-    if (is_root(node)) {
+    if (node_is_root(node)) {
         joint->order = joint->search.order;
     } else {
         Reader message;
@@ -304,7 +299,7 @@ bool joint_advance(Node *node)
     }
     conclude(node);
     joint->stage = JOINT_LISTENING;
-    if (is_root(node)) {
+    if (node_is_root(node)) {
         steer(joint);
     } else {
         joint_send_answer(node);

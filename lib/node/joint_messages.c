@@ -1,6 +1,8 @@
 /* The joint step's orders and answers. */
 #include "node/joint.h"
 
+#include <string.h>
+
 static size_t kept_count(const Joint *joint)
 {
     return joint->front.size - joint->front.pivots;
@@ -52,13 +54,49 @@ void joint_get_order(Node *node, Reader *message)
     }
 }
 
+_Static_assert(TALLY_COUNT < 64, "a tally's mask has a bit for each field");
+
+/* A pass fills few of the fields, so only those travel, after a mask. */
+static void put_tally(Buffer *out, const Tally *tally)
+{
+    double fields[TALLY_COUNT];
+    memcpy(fields, tally, sizeof fields);
+    uint64_t mask = 0;
+    size_t count = 0;
+    for (size_t i = 0; i < TALLY_COUNT; i++) {
+        if (fields[i] != 0) {
+            mask |= UINT64_C(1) << i;
+            fields[count++] = fields[i];
+        }
+    }
+    wire_put_uint(out, mask);
+    wire_put_numbers(out, fields, count);
+}
+
+static Tally get_tally(Reader *message)
+{
+    uint64_t mask = wire_get_uint(message, (UINT64_C(1) << TALLY_COUNT) - 1);
+    Numbers numbers = wire_get_numbers(message);
+    double fields[TALLY_COUNT] = {0};
+    size_t count = 0;
+    for (size_t i = 0; i < TALLY_COUNT; i++) {
+        if ((mask >> i & 1U) != 0 && wire_require(message, count < numbers.count)) {
+            fields[i] = numbers_at(numbers, count++);
+        }
+    }
+    wire_require(message, count == numbers.count);
+    Tally tally;
+    memcpy(&tally, fields, sizeof tally);
+    return tally;
+}
+
 void joint_send_answer(Node *node)
 {
     const Joint *joint = node->joint;
     Buffer *out = message_begin(node, MESSAGE_ANSWER);
     blame_put(out, &joint->blame);
     if (!blame_breaks_pass(&joint->blame)) {
-        wire_put_numbers(out, &joint->tally, TALLY_COUNT);
+        put_tally(out, &joint->tally);
         wire_put_numbers(out, joint->payload,
                          answer_payload_size(joint->order.pass, kept_count(joint)));
     }
@@ -74,8 +112,7 @@ void joint_get_answer(Node *node, size_t link, Reader *message)
     if (blame_breaks_pass(&blame)) {
         return;
     }
-    Tally tally;
-    wire_copy_numbers(message, &tally, TALLY_COUNT);
+    Tally tally = get_tally(message);
     wire_copy_numbers(message, joint->payload,
                       answer_payload_size(joint->order.pass, interface->count));
     if (message->ok) {

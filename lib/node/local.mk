@@ -3,6 +3,7 @@ lib_libcore_la_SOURCES += \
 	lib/node/asymm.h \
 	lib/node/asymm_messages.c \
 	lib/node/asymm_primal.c \
+	lib/node/census.c \
 	lib/node/channel.c \
 	lib/node/channel.h \
 	lib/node/discovery.c \

@@ -1,14 +1,13 @@
 #include "node/verdict.h"
 
 #include <float.h>
-#include <stdio.h>
 #include <string.h>
 
 Blame blame_new(Outcome alarm, double weight, const char *node)
 {
     Blame blame = {.alarm = alarm, .weight = weight <= DBL_MAX ? weight : DBL_MAX};
     if (alarm != OUTCOME_NONE || blame.weight > 0) {
-        snprintf(blame.node, sizeof blame.node, "%s", node);
+        memcpy(blame.node, node, strnlen(node, NODE_NAME_LIMIT));
     }
     return blame;
 }

@@ -1,8 +1,9 @@
-/* ASYMM's invariants, checked after every event of many seeded simulations. */
+/* What discovery and ASYMM promise, checked in many seeded simulations. */
 #include "node/asymm.h"
 #include "simulation/network.h"
 
 #include <inttypes.h>
+#include <string.h>
 
 enum { BATCHES = 10, RUNS_PER_BATCH = 100 };
 
@@ -157,6 +158,65 @@ START_TEST(discovery_counts_the_nodes_and_bounds_the_diameter)
 }
 END_TEST
 
+static size_t parent_of(const Network *network, size_t index)
+{
+    const Node *node = sim_node(network->sim, index);
+    size_t parent = 0;
+    while (!node_is_root(node) &&
+           strcmp(network->names[parent], node->links[node->parent].name) != 0) {
+        parent++;
+    }
+    return node_is_root(node) ? index : parent;
+}
+
+/* Breadth first from n0, taking the nodes of each level in the order of their names. */
+static void expect_parents(const Network *network, size_t *parents)
+{
+    size_t by_name[MOST_NODES] = {0};
+    size_t level[MOST_NODES];
+    for (size_t i = 0; i < network->count; i++) {
+        by_name[network->names[i][1] - '0'] = i;
+        level[i] = network->names[i][1] == '0' ? 0 : SIZE_MAX;
+        parents[i] = i;
+    }
+    for (size_t turn = 0; turn < network->count * network->count; turn++) {
+        size_t from = by_name[turn % network->count];
+        for (size_t to = 0; to < network->count; to++) {
+            if (level[from] == turn / network->count && level[to] == SIZE_MAX &&
+                network->is_linked[from][to]) {
+                level[to] = level[from] + 1;
+                parents[to] = from;
+            }
+        }
+    }
+}
+
+START_TEST(the_tree_does_not_depend_on_timing)
+{
+    for (uint64_t run = 0; run < RUNS_PER_BATCH; run++) {
+        uint64_t seed = (test_seed() * BATCHES + (uint64_t)_i) * RUNS_PER_BATCH + run;
+        Random random = {seed};
+        Network *network = network_new(MOST_NODES, run % 4 == 0 ? RING : RANDOM_GRAPH, &random);
+        for (size_t i = 0; i < MOST_NODES; i++) {
+            network_define(network, i, "min 1");
+        }
+        network_set(network, "method", "joint");
+        SimOptions options = rough_network(&random);
+        network_start(network, &options);
+        ck_assert_int_eq(network_finish(network), STATUS_CONVERGED);
+        size_t parents[MOST_NODES];
+        expect_parents(network, parents);
+        for (size_t i = 0; i < MOST_NODES; i++) {
+            NodeReport report = network_report(network, i);
+            ck_assert_msg(parent_of(network, i) == parents[i] && report.epoch == 1 &&
+                              report.network_size == MOST_NODES,
+                          "simulation %" PRIu64 ": node %zu", seed, i);
+        }
+        network_free(network);
+    }
+}
+END_TEST
+
 START_TEST(on_the_timer_a_slow_node_does_not_hold_up_its_neighbours)
 {
     Random random = {test_seed()};
@@ -180,5 +240,6 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, the_logic_and_is_safe_and_live, 0, BATCHES);
     tcase_add_loop_test(tests, with_turns_the_seed_does_not_matter, 0, 36);
     tcase_add_loop_test(tests, discovery_counts_the_nodes_and_bounds_the_diameter, 0, 40);
+    tcase_add_loop_test(tests, the_tree_does_not_depend_on_timing, 0, BATCHES);
     tcase_add_test(tests, on_the_timer_a_slow_node_does_not_hold_up_its_neighbours);
 }

@@ -48,7 +48,7 @@ def remove_keys(node):
     node["neighbours"] = {name: entry["endpoint"] for name, entry in node["neighbours"].items()}
 
 
-def frame(sender, receiver, epoch=1, version=1):
+def frame(sender, receiver, epoch=1, version=2):
     """A heartbeat. If it is believed, the receiver moves to its epoch."""
     return msgpack.packb([version, sender, receiver, epoch, 77, 0, 0, False, [], 0, False, b""])
 

@@ -75,8 +75,8 @@ def test_another_version_is_told(lab):
     endpoint = read(files["town0"])["listen"]
     peer = dial(lab, zmq.XPUB, endpoint, keys_of(files["town1"]), keys_of(files["town0"]))
     assert peer.recv() == b"\x01"
-    peer.send(frame("town1", "town0", version=2))
-    daemon.await_complaint("town1 speaks protocol version 2")
+    peer.send(frame("town1", "town0", version=1))
+    daemon.await_complaint("town1 speaks protocol version 1")
 
 
 def copy_node(lab, path, **changes):

@@ -125,7 +125,9 @@ static Answer read_reply(zmq_msg_t *message, Record *reply, Error *error)
     if (!record_parse(reply, zmq_msg_data(message), zmq_msg_size(message), error)) {
         return ANSWER_REFUSED;
     }
-    if (object_entry(reply_data(reply), 0) != NULL) {
+    const Object *data = object_field(record_root(reply), "data");
+    if (object_entry(data, 0) != NULL) {
+        reply->unpacked.data = *data; /* the record's root from now on */
         return ANSWER_GIVEN;
     }
     const Object *refusal = object_field(record_root(reply), "error");
@@ -155,13 +157,13 @@ static const char *explain_silence(void *monitor)
     return cause;
 }
 
-Answer client_receive(Client *client, size_t daemon, double deadline, Record *reply, Error *error)
+Answer client_receive(Client *client, size_t daemon, double deadline, Record *data, Error *error)
 {
     Answer answer = ANSWER_NONE;
     zmq_msg_t message;
     zmq_msg_init(&message);
     if (await_message(client->sockets[daemon], &message, deadline)) {
-        answer = read_reply(&message, reply, error);
+        answer = read_reply(&message, data, error);
     }
     if (answer == ANSWER_NONE) {
         error_set(error, "no answer from %s; %s", client->endpoints[daemon],

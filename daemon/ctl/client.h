@@ -28,12 +28,8 @@ void client_send(Client *client, size_t daemon, const char *request, const char 
 /* The same with the entries of a map, which may be NULL. */
 void client_send_fields(Client *client, size_t daemon, const char *request, const Object *fields);
 
-/* Waits for the reply until `deadline`. After ANSWER_NONE it may be waited for again. */
-Answer client_receive(Client *client, size_t daemon, double deadline, Record *reply, Error *error);
-
-static inline const Object *reply_data(const Record *reply)
-{
-    return object_field(record_root(reply), "data");
-}
+/* Waits for the reply until `deadline`, and gives its `data`. After ANSWER_NONE it may be waited
+ * for again. */
+Answer client_receive(Client *client, size_t daemon, double deadline, Record *data, Error *error);
 
 #endif

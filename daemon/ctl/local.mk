@@ -7,6 +7,8 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/ctl/fleet.h \
 	daemon/ctl/folders.c \
 	daemon/ctl/folders.h \
+	daemon/ctl/job.c \
+	daemon/ctl/job.h \
 	daemon/ctl/keygen.c \
 	daemon/ctl/merge.c \
 	daemon/ctl/merge.h \

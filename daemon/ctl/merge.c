@@ -146,21 +146,48 @@ static void write_verdict(Writer *writer, const NetworkVerdict *verdict)
     }
 }
 
-static void write_node(Writer *writer, const Object *result, const NetworkVerdict *verdict)
+static bool is_overruled(const Object *result, const NetworkVerdict *verdict)
 {
-    char name[NODE_NAME_LIMIT + 1];
-    bool is_overruled = verdict->overrules && report_status(result) != verdict->status;
-    writer_open_map(writer, field_text(result, "node", name, sizeof name));
+    return verdict->overrules && report_status(result) != verdict->status;
+}
+
+static void write_overruled(Writer *writer, const Object *result, const NetworkVerdict *verdict)
+{
     const msgpack_object_kv *entry = NULL;
     for (size_t i = 0; (entry = object_entry(result, i)) != NULL; i++) {
-        if (is_overruled && object_is(&entry->key, "status")) {
+        if (object_is(&entry->key, "status")) {
             write_verdict(writer, verdict);
-        } else if (!is_overruled ||
-                   !(object_is(&entry->key, "reason") || object_is(&entry->key, "finding"))) {
+        } else if (!object_is(&entry->key, "reason") && !object_is(&entry->key, "finding")) {
             writer_entry(writer, entry);
         }
     }
+}
+
+/* Leaves an empty map for each result that stands as it is. */
+static void write_nodes(Writer *writer, const Object *const *results, size_t count,
+                        const NetworkVerdict *verdict)
+{
+    writer_open_map(writer, "nodes");
+    for (size_t i = 0; i < count; i++) {
+        char name[NODE_NAME_LIMIT + 1];
+        writer_open_map(writer, field_text(results[i], "node", name, sizeof name));
+        if (is_overruled(results[i], verdict)) {
+            write_overruled(writer, results[i], verdict);
+        }
+        writer_close(writer);
+    }
     writer_close(writer);
+}
+
+/* Makes those empty maps point to the results. */
+static void link_nodes(Record *merged, const Object *const *results, const NetworkVerdict *verdict)
+{
+    msgpack_object_map nodes = object_field(record_root(merged), "nodes")->via.map;
+    for (size_t i = 0; i < nodes.size; i++) {
+        if (!is_overruled(results[i], verdict)) {
+            nodes.ptr[i].val = *results[i];
+        }
+    }
 }
 
 static void write_totals(Writer *writer, const Totals *totals, const SolveEnd *end)
@@ -195,12 +222,10 @@ Record merge_results(const Object *const *results, size_t count, const SolveEnd 
     writer_open_map(&writer, NULL);
     write_verdict(&writer, &verdict);
     write_totals(&writer, &totals, end);
-    writer_open_map(&writer, "nodes");
-    for (size_t i = 0; i < count; i++) {
-        write_node(&writer, results[i], &verdict);
-    }
+    write_nodes(&writer, results, count, &verdict);
     writer_close(&writer);
-    writer_close(&writer);
+    Record merged = record_from(&writer);
+    link_nodes(&merged, results, &verdict);
     buffer_free(&verdict.reason);
-    return record_from(&writer);
+    return merged;
 }

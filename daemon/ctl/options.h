@@ -63,6 +63,12 @@ void options_free(Options *options);
 
 void options_append_help(Buffer *help, OptionSet allowed);
 
+/* The file or folder of the nodes to ask, if one is given. */
+static inline const char *options_place(const Options *options)
+{
+    return options->config != NULL ? options->config : options->operand;
+}
+
 static inline Overrides options_overrides(const Options *options)
 {
     return (Overrides){.items = options->sets, .count = options->set_count};

@@ -11,7 +11,7 @@ ExitStatus query_run_at(const char *place, const Options *options, QueryBody one
     if (targets_find(targets, place, options, &query.error) &&
         (!targets->is_cluster || many != NULL ||
          error_set(&query.error, "this command is for one node; name its folder, such as %s/%s",
-                   place != NULL ? place : options->config, targets->names[0]))) {
+                   options_place(options), targets->names[0]))) {
         query.client = client_open(targets->endpoints, targets->count, targets->keys, &query.error);
     }
     QueryBody body = targets->is_cluster && many != NULL ? many : one;
@@ -26,9 +26,4 @@ ExitStatus query_run_at(const char *place, const Options *options, QueryBody one
 double query_patience(const Options *options)
 {
     return isfinite(options->timeout) ? options->timeout : USUAL_PATIENCE_SECONDS;
-}
-
-ExitStatus query_fail(const Query *query, Answer answer)
-{
-    return program_fail(answer_exit_status(answer), &query->error, query->options->json);
 }

@@ -26,12 +26,4 @@ ExitStatus query_run_at(const char *place, const Options *options, QueryBody one
 /* How long a node gets for a quick answer: --timeout, or else a few seconds. */
 double query_patience(const Options *options);
 
-static inline ExitStatus answer_exit_status(Answer answer)
-{
-    return answer == ANSWER_REFUSED ? EXIT_BAD_INPUT : EXIT_NO_ANSWER;
-}
-
-/* Tells why a request failed, and returns the exit status. */
-ExitStatus query_fail(const Query *query, Answer answer);
-
 #endif

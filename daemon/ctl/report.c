@@ -1,10 +1,9 @@
 /* asymmctl report */
 #include "base/memory.h"
-#include "common/clock.h"
 #include "common/json.h"
 #include "ctl/command.h"
 #include "ctl/merge.h"
-#include "ctl/query.h"
+#include "ctl/round.h"
 #include "ctl/summary.h"
 #include "report/outputs.h"
 
@@ -12,76 +11,71 @@
 #include <math.h>
 #include <stdlib.h>
 
-/* The arrays go by node. */
+/* The replies to `history`, as the report takes them. The arrays go by node. */
 typedef struct {
     size_t count;
-    Record *replies;
-    Record *stand_ins;
-    const Object **histories; /* NULL where there is none of the latest epoch */
-    const Object **statuses;
     size_t answer_count;
-    Answer failure; /* ANSWER_GIVEN if all answered */
     uint64_t epoch; /* the latest */
+    Record *stand_ins;
+    const Object **histories; /* NULL where there is none of that epoch */
+    const Object **statuses;
 } Survey;
 
 static Outputs outputs_of(const Options *options)
 {
-    return (Outputs){options->trace, options->report,
-                     options->config != NULL ? options->config : options->operand};
+    return (Outputs){options->trace, options->report, options_place(options)};
 }
 
-/* Puts a status that is not final in place of the node's, so that no verdict is claimed for it. */
-static void stand_in(Survey *survey, size_t node, const char *name, const char *reason,
-                     bool has_answered)
+/* A status that is not final, so that no verdict is claimed for a node without a history. */
+static Record stand_in(const Object *reply, bool has_answered)
 {
-    Error text;
-    error_set(&text, "%s: %s", name, reason);
+    char name[NODE_NAME_LIMIT + 1];
+    Error reason = {"it is still in an earlier epoch"};
+    if (!has_answered) {
+        field_text(reply, "error", reason.text, sizeof reason.text);
+    }
+    error_wrap(&reason, "%s", field_text(reply, "node", name, sizeof name));
     Writer writer = {0};
     writer_open_map(&writer, NULL);
     writer_text(&writer, "node", name);
     writer_text(&writer, "status", status_name(STATUS_WAITING));
-    writer_text(&writer, "reason", text.text);
-    writer_text(&writer, "finding", text.text);
+    writer_text(&writer, "reason", reason.text);
+    writer_text(&writer, "finding", reason.text);
     writer_flag(&writer, "answered", has_answered);
     writer_close(&writer);
-    survey->stand_ins[node] = record_from(&writer);
-    survey->statuses[node] = record_root(&survey->stand_ins[node]);
-    survey->histories[node] = NULL;
+    return record_from(&writer);
 }
 
-static void ask_all(Survey *survey, Query *query)
+static Survey survey_of(const Round *round)
 {
-    for (size_t i = 0; i < survey->count; i++) {
-        client_send(query->client, i, "history", NULL);
-    }
-    double deadline = clock_now() + query_patience(query->options);
-    for (size_t i = 0; i < survey->count; i++) {
-        Record reply;
-        Answer answer = client_receive(query->client, i, deadline, &reply, &query->error);
-        if (answer != ANSWER_GIVEN) {
-            survey->failure = answer;
-            const char *name = query->targets.is_cluster ? query->targets.names[i] : "";
-            stand_in(survey, i, name, query->error.text, false);
-            continue;
+    Survey survey = {
+        .count = round->count,
+        .epoch = round_epoch(round),
+        .stand_ins = memory_new(round->count, sizeof(Record)),
+        .histories = memory_new(round->count, sizeof(const Object *)),
+        .statuses = memory_new(round->count, sizeof(const Object *)),
+    };
+    for (size_t i = 0; i < round->count; i++) {
+        bool has_answered = round->answers[i] == ANSWER_GIVEN;
+        survey.answer_count += has_answered;
+        if (has_answered && field_count(round->data[i], "epoch") == survey.epoch) {
+            survey.statuses[i] = survey.histories[i] = round->data[i];
+        } else {
+            survey.stand_ins[i] = stand_in(round->data[i], has_answered);
+            survey.statuses[i] = record_root(&survey.stand_ins[i]);
         }
-        survey->replies[i] = reply;
-        survey->statuses[i] = survey->histories[i] = reply_data(&survey->replies[i]);
-        survey->answer_count++;
-        uint64_t epoch = field_count(survey->statuses[i], "epoch");
-        survey->epoch = epoch > survey->epoch ? epoch : survey->epoch;
     }
+    return survey;
 }
 
-static void set_aside_old_epochs(Survey *survey)
+static void survey_free(Survey *survey)
 {
     for (size_t i = 0; i < survey->count; i++) {
-        const Object *history = survey->histories[i];
-        if (history != NULL && field_count(history, "epoch") < survey->epoch) {
-            char name[NODE_NAME_LIMIT + 1];
-            stand_in(survey, i, field_text(history, "node", name, sizeof name),
-                     "it is still in an earlier epoch", true);
-        }
+        record_free(&survey->stand_ins[i]);
     }
+    free(survey->stand_ins);
+    free(survey->histories);
+    free(survey->statuses);
 }
 
 static void describe_source(const Survey *survey, bool is_cluster, Buffer *source)
@@ -120,9 +114,8 @@ static ExitStatus write_survey(const Survey *survey, const Query *query)
     describe_source(survey, is_cluster, &source);
     Record merged = merge_results(survey->statuses, survey->count, &(SolveEnd){0});
     Account account = {
-        .title = is_cluster && options->operand != NULL
-                     ? options->operand
-                     : field_text(survey->statuses[0], "node", name, sizeof name),
+        .title = is_cluster ? options_place(options)
+                            : field_text(survey->statuses[0], "node", name, sizeof name),
         .source = source.data,
         .result = record_root(&merged),
         .replies = survey->histories,
@@ -137,12 +130,6 @@ static ExitStatus write_survey(const Survey *survey, const Query *query)
         status = program_fail(EXIT_BAD_INPUT, &error, options->json);
     } else {
         print_written(options, account.result);
-        if (survey->failure != ANSWER_GIVEN) {
-            error = query->error;
-            error_wrap(&error, "written without %zu of the nodes",
-                       survey->count - survey->answer_count);
-            status = program_fail(EXIT_NO_ANSWER, &error, false);
-        }
     }
     record_free(&merged);
     buffer_free(&source);
@@ -151,27 +138,17 @@ static ExitStatus write_survey(const Survey *survey, const Query *query)
 
 static ExitStatus report_on(Query *query)
 {
-    size_t count = query->targets.count;
-    Survey survey = {
-        .count = count,
-        .replies = memory_new(count, sizeof(Record)),
-        .stand_ins = memory_new(count, sizeof(Record)),
-        .histories = memory_new(count, sizeof(const Object *)),
-        .statuses = memory_new(count, sizeof(const Object *)),
-        .failure = ANSWER_GIVEN,
-    };
-    ask_all(&survey, query);
-    set_aside_old_epochs(&survey);
+    Round round = round_ask(query, "history", query_patience(query->options));
+    Survey survey = survey_of(&round);
     ExitStatus status =
-        survey.answer_count > 0 ? write_survey(&survey, query) : query_fail(query, survey.failure);
-    for (size_t i = 0; i < count; i++) {
-        record_free(&survey.replies[i]);
-        record_free(&survey.stand_ins[i]);
+        survey.answer_count > 0 ? write_survey(&survey, query) : round_fail(&round, query);
+    if (status == EXIT_DONE && round_outcome(&round, query) != EXIT_DONE) {
+        error_wrap(&query->error, "written without %zu of the nodes",
+                   survey.count - survey.answer_count);
+        status = program_fail(EXIT_NO_ANSWER, &query->error, false);
     }
-    free(survey.replies);
-    free(survey.stand_ins);
-    free(survey.histories);
-    free(survey.statuses);
+    survey_free(&survey);
+    round_free(&round);
     return status;
 }
 

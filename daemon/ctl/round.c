@@ -32,7 +32,7 @@ static void receive(Round *round, Query *query, size_t node, double deadline)
     record_free(record);
     *record = answer == ANSWER_GIVEN ? reply : describe_failure(query, node, answer);
     round->answers[node] = answer;
-    round->data[node] = answer == ANSWER_GIVEN ? reply_data(record) : record_root(record);
+    round->data[node] = record_root(record);
 }
 
 /* Asks the nodes whose last answer was `last`. Returns whether one is busy. */
@@ -151,7 +151,7 @@ ExitStatus round_outcome(const Round *round, Query *query)
     if (query->targets.is_cluster) {
         error_wrap(&query->error, "%s", query->targets.names[node]);
     }
-    return answer_exit_status(round->answers[node]);
+    return round->answers[node] == ANSWER_REFUSED ? EXIT_BAD_INPUT : EXIT_NO_ANSWER;
 }
 
 ExitStatus round_fail(const Round *round, Query *query)

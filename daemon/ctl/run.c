@@ -1,18 +1,15 @@
 /* asymmctl run */
-#include "base/memory.h"
 #include "common/clock.h"
 #include "common/escape.h"
 #include "common/setup.h"
 #include "ctl/client.h"
 #include "ctl/command.h"
 #include "ctl/fleet.h"
+#include "ctl/job.h"
 #include "ctl/progress.h"
-#include "ctl/summary.h"
-#include "report/outputs.h"
 
 #include <signal.h>
 #include <stdio.h>
-#include <stdlib.h>
 
 enum { LOG_TAIL_BYTES = 4096 };
 
@@ -23,17 +20,12 @@ static const double SHORT_PATIENCE_SECONDS = 1;
 static const double GLANCE_SECONDS = 0.05;
 
 typedef struct {
-    const Options *options;
-    const Cluster *cluster;
-    double deadline;
+    Job *job;
     int signals;
     Workspace workspace;
     Fleet fleet;
     Client *client;
     Progress progress;
-    SolveEnd end;
-    Outputs outputs;
-    Record *histories; /* by node, if there are outputs; empty where none was given */
 } Run;
 
 static void show_log_tail(const char *path)
@@ -56,19 +48,19 @@ static void show_log_tail(const char *path)
 static void fail_for(Run *run, size_t daemon, const char *what)
 {
     Error reason;
-    error_set(&reason, "the daemon of node `%s` %s", run->cluster->nodes[daemon].name, what);
-    if (!run->end.was_cut_short) {
+    error_set(&reason, "the daemon of node `%s` %s", run->job->cluster->nodes[daemon].name, what);
+    if (!run->job->end.was_cut_short) {
         progress_erase(&run->progress);
         show_log_tail(run->workspace.log_files[daemon]);
     }
-    solve_end_cut_short(&run->end, STATUS_FAILED, reason.text);
+    solve_end_cut_short(&run->job->end, STATUS_FAILED, reason.text);
 }
 
 static void handle_signals(Run *run)
 {
     for (int signal = 0; (signal = program_next_signal(run->signals)) != 0;) {
         if (signal != SIGCHLD) {
-            solve_end_interrupt(&run->end);
+            solve_end_interrupt(&run->job->end);
         }
     }
     size_t daemon = 0;
@@ -87,7 +79,7 @@ static void show_progress(Run *run, Totals *totals)
         Record reply;
         Error error;
         if (client_receive(run->client, i, 0, &reply, &error) == ANSWER_GIVEN) {
-            totals_add(&fresh, reply_data(&reply));
+            totals_add(&fresh, record_root(&reply));
             record_free(&reply);
             answers++;
         }
@@ -107,15 +99,15 @@ static void supervise(Run *run)
         {.fd = run->signals, .events = POLLIN},
     };
     Totals totals = {.is_meeting = true};
-    run->progress = progress_start(run->options, run->fleet.count);
-    while (!run->end.was_cut_short) {
-        clock_poll(descriptors, 2, lesser(run->deadline, run->progress.due));
+    run->progress = progress_start(run->job->options, run->fleet.count);
+    while (!run->job->end.was_cut_short) {
+        clock_poll(descriptors, 2, lesser(run->job->deadline, run->progress.due));
         handle_signals(run);
         if (descriptors[0].revents != 0) {
             break;
         }
-        if (clock_now() >= run->deadline) {
-            solve_end_time_out(&run->end, run->options->timeout);
+        if (clock_now() >= run->job->deadline) {
+            solve_end_time_out(&run->job->end, run->job->options->timeout);
         } else if (clock_now() >= run->progress.due) {
             show_progress(run, &totals);
         }
@@ -126,7 +118,7 @@ static void supervise(Run *run)
 static bool await_reply(Run *run, size_t daemon, double last_answer, Record *reply)
 {
     for (;;) {
-        double patience = run->end.was_cut_short ? SHORT_PATIENCE_SECONDS : PATIENCE_SECONDS;
+        double patience = run->job->end.was_cut_short ? SHORT_PATIENCE_SECONDS : PATIENCE_SECONDS;
         double deadline = run->fleet.processes[daemon] != 0 ? last_answer + patience : 0;
         Error error;
         Answer answer = client_receive(
@@ -135,19 +127,18 @@ static bool await_reply(Run *run, size_t daemon, double last_answer, Record *rep
             return answer == ANSWER_GIVEN;
         }
         handle_signals(run);
-        if (clock_now() >= run->deadline) {
-            solve_end_time_out(&run->end, run->options->timeout);
+        if (clock_now() >= run->job->deadline) {
+            solve_end_time_out(&run->job->end, run->job->options->timeout);
         }
     }
 }
 
-/* A reply in place of the one that a daemon did not give: its node as it started. */
+/* A result in place of the one that a daemon did not give: its node as it started. */
 static Record stand_in(const NodeFile *file)
 {
     Error error;
     Writer writer = {0};
     writer_open_map(&writer, NULL);
-    writer_open_map(&writer, "data");
     Node *node = setup_node(file, (NodeObserver){0}, false, &error);
     if (node != NULL) {
         node_abort(node, "its daemon did not answer, so this is its start point", clock_now());
@@ -160,40 +151,29 @@ static Record stand_in(const NodeFile *file)
     }
     writer_flag(&writer, "answered", false);
     writer_close(&writer);
-    writer_close(&writer);
     return record_from(&writer);
 }
 
-static Record collect_results(Run *run)
+static void collect_results(Run *run)
 {
-    size_t count = run->fleet.count;
-    for (size_t i = 0; i < count; i++) {
-        if (run->end.was_cut_short) {
-            client_send(run->client, i, "abort", run->end.reason.text);
+    Job *job = run->job;
+    for (size_t i = 0; i < run->fleet.count; i++) {
+        if (job->end.was_cut_short) {
+            client_send(run->client, i, "abort", job->end.reason.text);
         } else {
             client_send(run->client, i, "result", NULL);
         }
     }
-    Record *replies = memory_new(count, sizeof *replies);
-    const Object **results = memory_new(count, sizeof(const Object *));
     double last_answer = clock_now();
-    for (size_t i = 0; i < count; i++) {
-        if (await_reply(run, i, last_answer, &replies[i])) {
+    for (size_t i = 0; i < run->fleet.count; i++) {
+        if (await_reply(run, i, last_answer, &job->results[i])) {
             last_answer = clock_now();
         } else {
             fail_for(run, i, "did not answer");
             fleet_kill(&run->fleet, i);
-            replies[i] = stand_in(&run->cluster->nodes[i]);
+            job->results[i] = stand_in(&job->cluster->nodes[i]);
         }
-        results[i] = reply_data(&replies[i]);
     }
-    Record merged = merge_results(results, count, &run->end);
-    for (size_t i = 0; i < count; i++) {
-        record_free(&replies[i]);
-    }
-    free(results);
-    free(replies);
-    return merged;
 }
 
 static void collect_histories(Run *run)
@@ -203,24 +183,22 @@ static void collect_histories(Run *run)
     }
     double last_answer = clock_now();
     for (size_t i = 0; i < run->fleet.count; i++) {
-        Record reply;
-        if (await_reply(run, i, last_answer, &reply)) {
-            run->histories[i] = reply;
+        if (await_reply(run, i, last_answer, &run->job->histories[i])) {
             last_answer = clock_now();
         }
     }
 }
 
-static bool solve_in_workspace(Run *run, Record *result, Error *error)
+static bool solve_in_workspace(Run *run, Error *error)
 {
-    if (fleet_start(&run->fleet, &run->workspace, run->options->verbosity, error)) {
+    if (fleet_start(&run->fleet, &run->workspace, run->job->options->verbosity, error)) {
         run->client = client_open(run->workspace.controls, run->workspace.count, NULL, error);
     }
     bool is_running = run->client != NULL;
     if (is_running) {
         supervise(run);
-        *result = collect_results(run);
-        if (outputs_are_wanted(&run->outputs)) {
+        collect_results(run);
+        if (run->job->wants_histories) {
             collect_histories(run);
         }
         client_close(run->client);
@@ -239,66 +217,23 @@ static int catch_signals(Error *error)
         (const int[]){SIGCHLD, SIGINT, SIGTERM, SIGQUIT, SIGPIPE, unless_nohup, 0}, error);
 }
 
-static bool solve(Run *run, Record *result, Error *error)
+static bool solve(Job *job, Error *error)
 {
-    run->signals = catch_signals(error);
-    if (run->signals < 0) {
+    snprintf(job->source, sizeof job->source, "one daemon a node, on one machine");
+    Run run = {.job = job, .signals = catch_signals(error)};
+    if (run.signals < 0) {
         return false;
     }
-    bool is_solved = workspace_create(&run->workspace, run->cluster, error) &&
-                     solve_in_workspace(run, result, error);
-    workspace_remove(&run->workspace);
-    program_release_signals(run->signals);
-    return is_solved;
-}
-
-static ExitStatus deliver(const Run *run, const Object *result)
-{
-    const Object **replies = memory_new(run->cluster->node_count, sizeof(const Object *));
-    for (size_t i = 0; i < run->cluster->node_count; i++) {
-        replies[i] = reply_data(&run->histories[i]);
-    }
-    Account account = {
-        .title = run->options->operand,
-        .source = "one daemon a node, on one machine",
-        .seconds = field_number(result, "seconds"),
-        .result = result,
-        .replies = replies,
-    };
-    Error error;
-    bool is_written = outputs_write(&run->outputs, &account, &error);
-    free(replies);
-    ExitStatus status = summary_print_result(result, run->options->json);
-    return is_written ? status : program_fail(EXIT_BAD_INPUT, &error, false);
+    bool has_run =
+        workspace_create(&run.workspace, job->cluster, error) && solve_in_workspace(&run, error);
+    workspace_remove(&run.workspace);
+    program_release_signals(run.signals);
+    return has_run;
 }
 
 static ExitStatus run_cluster(const Options *options)
 {
-    Run run = {
-        .options = options,
-        .deadline = clock_now() + options->timeout,
-        .outputs = {options->trace, options->report, options->operand},
-    };
-    Error error;
-    Cluster *cluster = outputs_check(&run.outputs, &error)
-                           ? cluster_load(options->operand, options_overrides(options), &error)
-                           : NULL;
-    if (cluster == NULL) {
-        return program_fail(EXIT_BAD_INPUT, &error, options->json);
-    }
-    run.cluster = cluster;
-    run.histories = memory_new(cluster->node_count, sizeof(Record));
-    Record result = {0};
-    ExitStatus status = solve(&run, &result, &error)
-                            ? deliver(&run, record_root(&result))
-                            : program_fail(EXIT_BAD_INPUT, &error, options->json);
-    for (size_t i = 0; i < cluster->node_count; i++) {
-        record_free(&run.histories[i]);
-    }
-    free(run.histories);
-    record_free(&result);
-    cluster_free(cluster);
-    return status;
+    return job_run(options, solve);
 }
 
 const Command COMMAND_RUN = {
@@ -307,6 +242,6 @@ const Command COMMAND_RUN = {
     .summary = "solve with one real daemon a node, on this machine",
     .description = "Start one asymmd for each node of a cluster file on this machine, print the "
                    "result,\nand leave nothing behind. Ctrl-C prints what there is so far.",
-    .options = OPTION_SET | OPTION_TIMEOUT | OPTION_TRACE | OPTION_REPORT | OPTION_VERBOSE,
+    .options = JOB_OPTIONS,
     .run = run_cluster,
 };

@@ -4,9 +4,9 @@
 #include "common/log.h"
 #include "common/setup.h"
 #include "ctl/command.h"
+#include "ctl/job.h"
 #include "ctl/progress.h"
-#include "ctl/summary.h"
-#include "report/outputs.h"
+#include "report/history.h"
 
 #include <inttypes.h>
 #include <signal.h>
@@ -15,14 +15,6 @@
 #include <string.h>
 
 static const double SLOWDOWN = 10;
-
-typedef struct {
-    const Options *options;
-    Outputs outputs;
-    double deadline;
-    Cluster *cluster;
-    History **histories; /* by node; each is NULL unless there are outputs */
-} Job;
 
 /* A flag, where `run` has a signalfd: reading that would cost more than an event does. */
 static volatile sig_atomic_t was_interrupted;
@@ -56,44 +48,25 @@ static void show_progress(Progress *progress, const Sim *sim, size_t count)
     progress_update(progress, &totals);
 }
 
-static SolveEnd simulate(Sim *sim, size_t count, const Options *options, double deadline)
+static void simulate(Job *job, Sim *sim)
 {
-    SolveEnd end = {.is_simulated = true};
-    Progress progress = progress_start(options, count);
+    size_t count = job->cluster->node_count;
+    SolveEnd *end = &job->end;
+    Progress progress = progress_start(job->options, count);
     catch_interrupts();
-    while (!end.was_cut_short && sim_step(sim)) {
+    while (!end->was_cut_short && sim_step(sim)) {
         double now = clock_now();
         if (was_interrupted) {
-            solve_end_interrupt(&end);
-        } else if (now >= deadline) {
-            solve_end_time_out(&end, options->timeout);
+            solve_end_interrupt(end);
+        } else if (now >= job->deadline) {
+            solve_end_time_out(end, job->options->timeout);
         } else if (now >= progress.due) {
             show_progress(&progress, sim, count);
         }
     }
-    end.real_seconds = clock_now() - progress.started;
+    end->is_simulated = true;
+    end->real_seconds = clock_now() - progress.started;
     progress_erase(&progress);
-    return end;
-}
-
-static Record collect_results(Sim *sim, size_t count, const SolveEnd *end)
-{
-    Record *results = memory_new(count, sizeof *results);
-    const Object **roots = memory_new(count, sizeof(const Object *));
-    for (size_t i = 0; i < count; i++) {
-        if (end->was_cut_short) {
-            node_abort(sim_node(sim, i), end->reason.text, sim_now(sim));
-        }
-        results[i] = report_result(sim_node(sim, i), sim_now(sim));
-        roots[i] = record_root(&results[i]);
-    }
-    Record merged = merge_results(roots, count, end);
-    for (size_t i = 0; i < count; i++) {
-        record_free(&results[i]);
-    }
-    free(roots);
-    free(results);
-    return merged;
 }
 
 /* What the node's daemon would reply to a `history` request. */
@@ -108,44 +81,20 @@ static Record history_reply(History *history, const Node *node, double now)
     return record_from(&writer);
 }
 
-static bool write_outputs(const Job *job, const Sim *sim, const Object *result, Error *error)
+static void collect(Job *job, Sim *sim, History *const *histories)
 {
-    size_t count = job->cluster->node_count;
-    Record *replies = memory_new(count, sizeof *replies);
-    const Object **roots = memory_new(count, sizeof(const Object *));
-    for (size_t i = 0; i < count; i++) {
-        replies[i] = history_reply(job->histories[i], sim_node(sim, i), sim_now(sim));
-        roots[i] = record_root(&replies[i]);
+    double now = sim_now(sim);
+    for (size_t i = 0; i < job->cluster->node_count; i++) {
+        Node *node = sim_node(sim, i);
+        if (job->end.was_cut_short) {
+            node_abort(node, job->end.reason.text, now);
+        }
+        job->results[i] = report_result(node, now);
+        if (job->wants_histories) {
+            job->histories[i] = history_reply(histories[i], node, now);
+        }
+        sim_crash(sim, i); /* its memory makes room for the next result */
     }
-    char source[80];
-    snprintf(source, sizeof source, "simulated network and clock, seed %" PRIu64,
-             job->options->network.seed);
-    Account account = {
-        .title = job->options->operand,
-        .source = source,
-        .seconds = field_number(result, "simulated_seconds"),
-        .result = result,
-        .replies = roots,
-    };
-    bool is_written = outputs_write(&job->outputs, &account, error);
-    for (size_t i = 0; i < count; i++) {
-        record_free(&replies[i]);
-    }
-    free(roots);
-    free(replies);
-    return is_written;
-}
-
-static ExitStatus solve(const Job *job, Sim *sim)
-{
-    SolveEnd end = simulate(sim, job->cluster->node_count, job->options, job->deadline);
-    Record result = collect_results(sim, job->cluster->node_count, &end);
-    Error error;
-    bool has_failed =
-        outputs_are_wanted(&job->outputs) && !write_outputs(job, sim, record_root(&result), &error);
-    ExitStatus status = summary_print_result(record_root(&result), job->options->json);
-    record_free(&result);
-    return has_failed ? program_fail(EXIT_BAD_INPUT, &error, false) : status;
 }
 
 static Sim *start_sim(const NodeConfig *configs, size_t count, const Options *options, Error *error)
@@ -166,56 +115,42 @@ static Sim *start_sim(const NodeConfig *configs, size_t count, const Options *op
     return sim_new(configs, count, &network, error);
 }
 
-static ExitStatus simulate_cluster(Job *job)
+static bool solve(Job *job, Error *error)
 {
     const Options *options = job->options;
     size_t count = job->cluster->node_count;
+    snprintf(job->source, sizeof job->source, "simulated network and clock, seed %" PRIu64,
+             options->network.seed);
     Log log = {.threshold = options->verbosity > 1 ? NOTICE_DEBUG : NOTICE_INFO};
     NodeConfig *configs = memory_new(count, sizeof *configs);
-    job->histories = memory_new(count, sizeof(History *));
+    History **histories = memory_new(count, sizeof(History *));
     for (size_t i = 0; i < count; i++) {
         NodeObserver observer = options->verbosity > 0 ? log_observer(&log) : (NodeObserver){0};
-        if (outputs_are_wanted(&job->outputs)) {
-            job->histories[i] = history_new();
-            observer = history_observer(job->histories[i], observer);
+        if (job->wants_histories) {
+            histories[i] = history_new();
+            observer = history_observer(histories[i], observer);
         }
         configs[i] = setup_config(&job->cluster->nodes[i], observer);
     }
-    Error error;
-    ExitStatus status = EXIT_DONE;
-    Sim *sim = start_sim(configs, count, options, &error);
-    if (sim == NULL) {
-        status = program_fail(EXIT_BAD_INPUT, &error, options->json);
-    } else {
-        status = solve(job, sim);
+    Sim *sim = start_sim(configs, count, options, error);
+    bool has_started = sim != NULL;
+    if (has_started) {
+        simulate(job, sim);
+        collect(job, sim, histories);
         sim_free(sim);
     }
     for (size_t i = 0; i < count; i++) {
         setup_config_free(&configs[i]);
-        history_free(job->histories[i]);
+        history_free(histories[i]);
     }
-    free(job->histories);
+    free(histories);
     free(configs);
-    return status;
+    return has_started;
 }
 
 static ExitStatus run(const Options *options)
 {
-    Job job = {
-        .options = options,
-        .outputs = {options->trace, options->report, options->operand},
-        .deadline = clock_now() + options->timeout,
-    };
-    Error error;
-    if (outputs_check(&job.outputs, &error)) {
-        job.cluster = cluster_load(options->operand, options_overrides(options), &error);
-    }
-    if (job.cluster == NULL) {
-        return program_fail(EXIT_BAD_INPUT, &error, options->json);
-    }
-    ExitStatus status = simulate_cluster(&job);
-    cluster_free(job.cluster);
-    return status;
+    return job_run(options, solve);
 }
 
 const Command COMMAND_SIM = {
@@ -225,8 +160,7 @@ const Command COMMAND_SIM = {
     .description = "Solve a cluster file in one process. The nodes and their messages are those of "
                    "real daemons;\nthe network and the clock are simulated, and one seed always "
                    "gives one result.",
-    .options = OPTION_SEED | OPTION_DELAY | OPTION_LOSS | OPTION_DUPLICATE | OPTION_STEP |
-               OPTION_SLOW | OPTION_SET | OPTION_TIMEOUT | OPTION_TRACE | OPTION_REPORT |
-               OPTION_VERBOSE,
+    .options = JOB_OPTIONS | OPTION_SEED | OPTION_DELAY | OPTION_LOSS | OPTION_DUPLICATE |
+               OPTION_STEP | OPTION_SLOW,
     .run = run,
 };

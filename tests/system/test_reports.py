@@ -237,6 +237,9 @@ def test_report_asks_one_node_or_a_whole_folder(lab):
         assert float(read_trace(lab)[name][-1]["var.x[0]"]) == result["variables"]["x"][0]
     assert len(Page(lab).find("network", "link")) == len(cluster["edges"])
 
+    assert lab.ctl("report", "-c", "net", *BOTH) == (0, written)
+    assert "net: converged" in Page(lab).texts
+
     assert lab.ctl("report", "-c", files["town1"], *BOTH) == (0, written)
     assert list(read_trace(lab)) == ["town1"]
     assert len(Page(lab).find("network", "beyond")) == 2

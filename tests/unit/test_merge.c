@@ -11,10 +11,11 @@ typedef struct {
     const char *finding;
 } Part;
 
+static Record results[2]; /* of the last pair, which the merged record points into */
+
 static Record merge_pair(Part a, Part b, const SolveEnd *end)
 {
     const Part parts[] = {a, b};
-    Record results[2];
     for (size_t i = 0; i < 2; i++) {
         Writer writer = {0};
         writer_open_map(&writer, NULL);
@@ -28,13 +29,11 @@ static Record merge_pair(Part a, Part b, const SolveEnd *end)
         }
         writer_number(&writer, "violation", parts[i].violation);
         writer_close(&writer);
+        record_free(&results[i]);
         results[i] = record_from(&writer);
     }
     const Object *roots[] = {record_root(&results[0]), record_root(&results[1])};
-    Record merged = merge_results(roots, 2, end);
-    record_free(&results[0]);
-    record_free(&results[1]);
-    return merged;
+    return merge_results(roots, 2, end);
 }
 
 static void assert_status(const Object *result, const char *expected)

@@ -1,5 +1,7 @@
 daemon_libdaemon_la_SOURCES += \
 	daemon/ctl/check.c \
+	daemon/ctl/citation.c \
+	daemon/ctl/citation.h \
 	daemon/ctl/client.c \
 	daemon/ctl/client.h \
 	daemon/ctl/command.h \

@@ -2,6 +2,7 @@
 #include "common/clock.h"
 #include "common/escape.h"
 #include "common/setup.h"
+#include "ctl/citation.h"
 #include "ctl/client.h"
 #include "ctl/command.h"
 #include "ctl/fleet.h"
@@ -167,6 +168,7 @@ static void collect_results(Run *run)
     double last_answer = clock_now();
     for (size_t i = 0; i < run->fleet.count; i++) {
         if (await_reply(run, i, last_answer, &job->results[i])) {
+            citation_restore(&job->results[i], run->workspace.node_files[i], job->cluster, i);
             last_answer = clock_now();
         } else {
             fail_for(run, i, "did not answer");

@@ -85,6 +85,45 @@ def test_the_reason_is_that_of_the_node_that_failed(lab, command):
     assert "log(" not in result["nodes"]["town0"]["reason"]
 
 
+UNDEFINED = """\
+# Line 1. Each node is undefined in another kind of place.
+problem:
+  variables: {x: {start: -1}}
+  subject_to: [x <= 5]
+nodes:
+  a:
+    problem:
+      let: {fine: x^2, pair: [x, log(x)]}
+      minimize: sum(pair)
+  b:
+    problem:
+      maximize: log(x)
+  c:
+    problem:
+      subject_to:
+        - name: root
+          constraint: sqrt(x) <= 2
+  d:
+    problem:
+      subject_to:
+        - fine: x <= 4
+        - name:
+            asin(2*x) <= 2
+edges: [[a, b], [b, c], [c, d]]
+"""
+
+
+@pytest.mark.parametrize("command", ["sim", "run"])
+def test_a_failure_cites_the_line_of_the_cluster_file(lab, command):
+    (lab.folder / "mine.yaml").write_text(UNDEFINED)
+    _, result = lab.ctl(command, "mine.yaml")
+    for name, line in {"a": 8, "b": 12, "c": 17, "d": 23}.items():
+        node = result["nodes"][name]
+        assert node["finding"].startswith(f"at {name}: mine.yaml:{line}: ")
+        assert node["finding"] in node["reason"]
+        assert node["finding"] in result["reason"]
+
+
 def test_the_summary_abridges_long_vectors(lab):
     problem = {"variables": {"w": {"shape": 500}}, "minimize": "sumsq(w - 2)"}
     path = lab.write({"nodes": {"only": {"problem": problem}}})

@@ -21,6 +21,13 @@ bool path_may_exist(const char *path)
     return access(path, F_OK) == 0 || errno == EACCES;
 }
 
+const char *socket_path(const char *endpoint)
+{
+    static const char IPC[] = "ipc://";
+    const char *path = text_starts_with(endpoint, IPC) ? endpoint + strlen(IPC) : NULL;
+    return path != NULL && path[0] != '@' ? path : NULL;
+}
+
 static int is_child(const struct dirent *entry)
 {
     return strcmp(entry->d_name, ".") != 0 && strcmp(entry->d_name, "..") != 0;

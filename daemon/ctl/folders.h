@@ -1,4 +1,4 @@
-/* Looks into folders. */
+/* Looks for folders, files and sockets. */
 #ifndef ASYMM_CTL_FOLDERS_H
 #define ASYMM_CTL_FOLDERS_H
 
@@ -20,5 +20,8 @@ void folders_free(Folders *folders);
 bool path_is_folder(const char *path);
 /* True also if this user may not look. */
 bool path_may_exist(const char *path);
+
+/* The part of an endpoint that names a file; NULL for TCP and for an abstract socket. */
+const char *socket_path(const char *endpoint);
 
 #endif

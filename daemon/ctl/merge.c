@@ -1,15 +1,11 @@
 #include "ctl/merge.h"
 
+#include "report/measures.h"
+
 #include <math.h>
 #include <string.h>
 
 enum { SHOWN_FINDINGS = 4 };
-
-/* A NaN on either side is kept. */
-static double worst(double a, double b)
-{
-    return isnan(a) ? a : larger(a, b);
-}
 
 static uint64_t most(uint64_t a, uint64_t b)
 {
@@ -19,9 +15,9 @@ static uint64_t most(uint64_t a, uint64_t b)
 void totals_add(Totals *totals, const Object *report)
 {
     totals->objective += field_number(report, "objective");
-    totals->violation = worst(totals->violation, field_number(report, "violation"));
-    totals->disagreement = worst(totals->disagreement, field_number(report, "disagreement"));
-    totals->stationarity = worst(totals->stationarity, field_number(report, "stationarity"));
+    totals->violation = worse(totals->violation, field_number(report, "violation"));
+    totals->disagreement = worse(totals->disagreement, field_number(report, "disagreement"));
+    totals->stationarity = worse(totals->stationarity, field_number(report, "stationarity"));
     totals->cycles = most(totals->cycles, field_count(report, "cycles"));
     totals->newton_iterations =
         most(totals->newton_iterations, field_count(report, "newton_iterations"));

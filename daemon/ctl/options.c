@@ -38,7 +38,7 @@ static const Option TABLE[] = {
     {OPTION_SEED, 0, "seed", "N", "a whole number, 0 or more",
      "decides delays, losses and timers (default 1)"},
     {OPTION_DELAY, 0, "delay", "MS|MIN,MAX", "milliseconds up to an hour, such as 20 or 5,50",
-     "milliseconds that a message takes"},
+     "milliseconds that a message takes (default 0.05,0.15)"},
     {OPTION_LOSS, 0, "loss", "P", "a probability from 0 to below 1",
      "the probability that a message is lost"},
     {OPTION_DUPLICATE, 0, "duplicate", "P", "a probability from 0 to 1",

@@ -5,6 +5,8 @@
 #include "config/config.h"
 #include "sim/sim.h"
 
+#include <math.h>
+
 typedef enum {
     OPTION_CONFIG = 1 << 0,
     OPTION_CONTROL = 1 << 1,
@@ -62,6 +64,11 @@ bool options_parse(Options *options, OptionSet allowed, int count, char **argume
 void options_free(Options *options);
 
 void options_append_help(Buffer *help, OptionSet allowed);
+
+static inline double options_timeout_or(const Options *options, double usual)
+{
+    return isfinite(options->timeout) ? options->timeout : usual;
+}
 
 /* The file or folder of the nodes to ask, if one is given. */
 static inline const char *options_place(const Options *options)

@@ -3,14 +3,12 @@
 #include "common/clock.h"
 #include "common/json.h"
 #include "common/report.h"
-#include "config/text.h"
+#include "ctl/folders.h"
 #include "ctl/overview.h"
 #include "ctl/summary.h"
 
 #include <inttypes.h>
-#include <math.h>
 #include <stdio.h>
-#include <string.h>
 #include <unistd.h>
 
 /* These three hold without --timeout. A node may have much data to read before it replies. */
@@ -18,11 +16,6 @@ static const double ORDER_SECONDS = 60;
 static const double SPREAD_SECONDS = 5;
 static const double EXIT_SECONDS = 10;
 static const double POLL_SECONDS = 0.01;
-
-static double patience(const Query *query, double usual)
-{
-    return isfinite(query->options->timeout) ? query->options->timeout : usual;
-}
 
 typedef enum { SPREAD_DONE, SPREAD_UNDER_WAY, SPREAD_HELD_UP } Spread;
 
@@ -46,7 +39,7 @@ static Spread judge_spread(const Round *replies, const Round *statuses)
 
 static bool await_spread(Query *query, const Round *replies)
 {
-    double deadline = clock_now() + patience(query, SPREAD_SECONDS);
+    double deadline = clock_now() + options_timeout_or(query->options, SPREAD_SECONDS);
     for (;;) {
         Round statuses = round_ask(query, "status", query_patience(query->options));
         Spread spread = judge_spread(replies, &statuses);
@@ -61,12 +54,11 @@ static bool await_spread(Query *query, const Round *replies)
 /* A daemon removes its socket last of all. Over TCP there is nothing to look at. */
 static void await_exit(const Query *query, const Round *replies)
 {
-    static const char IPC[] = "ipc://";
-    double deadline = clock_now() + patience(query, EXIT_SECONDS);
+    double deadline = clock_now() + options_timeout_or(query->options, EXIT_SECONDS);
     for (size_t i = 0; i < replies->count; i++) {
-        const char *endpoint = query->targets.endpoints[i];
-        while (replies->answers[i] == ANSWER_GIVEN && text_starts_with(endpoint, IPC) &&
-               access(endpoint + strlen(IPC), F_OK) == 0 && clock_now() < deadline) {
+        const char *path = socket_path(query->targets.endpoints[i]);
+        while (replies->answers[i] == ANSWER_GIVEN && path != NULL && access(path, F_OK) == 0 &&
+               clock_now() < deadline) {
             clock_poll(NULL, 0, clock_now() + POLL_SECONDS);
         }
     }
@@ -144,10 +136,10 @@ static bool follow_through(Query *query, const Order *order, const Round *replie
 
 ExitStatus order_give(Query *query, const Order *order)
 {
-    /* The status first: a node that is down is found out quickly, and gets no order on its return.
-     */
+    /* The status first: a node that is down is soon found out, and gets no order on its return. */
     Round round = round_ask(query, "status", query_patience(query->options));
-    round_follow_up(&round, query, order->request, order->fields, patience(query, ORDER_SECONDS));
+    round_follow_up(&round, query, order->request, order->fields,
+                    options_timeout_or(query->options, ORDER_SECONDS));
     bool has_spread = follow_through(query, order, &round);
     ExitStatus status = round_outcome(&round, query);
     if (status != EXIT_DONE && !query->targets.is_cluster) {

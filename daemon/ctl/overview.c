@@ -2,13 +2,12 @@
 
 #include "ctl/merge.h"
 #include "ctl/summary.h"
+#include "report/measures.h"
 
 #include <inttypes.h>
 #include <math.h>
 
 enum { CONTINUATION_MASK = 0xc0, CONTINUATION = 0x80 }; /* of a character in UTF-8 */
-
-static const char *const RESIDUALS[] = {"violation", "disagreement", "stationarity", NULL};
 
 /* Final only if all agree on it, in one epoch. */
 static Status network_status(const Round *statuses)
@@ -80,8 +79,8 @@ static void append_figures(Buffer *out, const Object *status)
     } else {
         buffer_format(out, " %13s", "-");
     }
-    for (const char *const *residual = RESIDUALS; *residual != NULL; residual++) {
-        overview_append_measure(out, field_number(status, *residual), 12);
+    for (size_t r = 0; r < RESIDUAL_COUNT; r++) {
+        overview_append_measure(out, field_number(status, RESIDUALS[r]), 12);
     }
     buffer_format(out, "%s\n", field_flag(status, "paused") ? "  paused" : "");
 }
@@ -122,8 +121,8 @@ void overview_append(Buffer *out, const Round *statuses)
     }
     buffer_format(out, "\n\n%-*s  %-10s %5s %6s %13s", (int)name_width, "node", "status", "epoch",
                   "cycles", "objective");
-    for (const char *const *residual = RESIDUALS; *residual != NULL; residual++) {
-        buffer_format(out, " %12s", *residual);
+    for (size_t r = 0; r < RESIDUAL_COUNT; r++) {
+        buffer_format(out, " %12s", RESIDUALS[r]);
     }
     buffer_format(out, "\n");
     for (size_t i = 0; i < statuses->count; i++) {

@@ -1,7 +1,5 @@
 #include "ctl/query.h"
 
-#include <math.h>
-
 static const double USUAL_PATIENCE_SECONDS = 2;
 
 ExitStatus query_run_at(const char *place, const Options *options, QueryBody one, QueryBody many)
@@ -25,5 +23,5 @@ ExitStatus query_run_at(const char *place, const Options *options, QueryBody one
 
 double query_patience(const Options *options)
 {
-    return isfinite(options->timeout) ? options->timeout : USUAL_PATIENCE_SECONDS;
+    return options_timeout_or(options, USUAL_PATIENCE_SECONDS);
 }

@@ -1,13 +1,11 @@
 #include "ctl/services.h"
 
 #include "config/environment.h"
-#include "config/text.h"
 
 #include <stdlib.h>
 #include <string.h>
 #include <sys/stat.h>
 
-static const char IPC[] = "ipc://";
 static const char INSTANCE_PREFIX[] = "asymm-";
 
 static const char *root(void)
@@ -24,7 +22,7 @@ static Service service_named(const char *name)
     Buffer endpoint = {0};
     buffer_format(&file, "%s/etc/asymm/%s%s%s", root(), name, is_instance ? "/" : "",
                   NODE_FILE_NAME);
-    buffer_format(&endpoint, "%s%s/run/%s%s/control.sock", IPC, root(),
+    buffer_format(&endpoint, "ipc://%s/run/%s%s/control.sock", root(),
                   is_instance ? INSTANCE_PREFIX : "asymm", name);
     return (Service){file.data, endpoint.data};
 }
@@ -46,7 +44,8 @@ static Folders list(const char *folder, const char *prefix, const char *file)
 
 static bool may_be_bound(const char *endpoint)
 {
-    return !text_starts_with(endpoint, IPC) || path_may_exist(endpoint + strlen(IPC));
+    const char *path = socket_path(endpoint);
+    return path == NULL || path_may_exist(path);
 }
 
 bool services_find_only(Service *service, Error *error)

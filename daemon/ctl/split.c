@@ -3,6 +3,7 @@
 #include "common/json.h"
 #include "config/compose.h"
 #include "ctl/command.h"
+#include "ctl/folders.h"
 #include "ctl/summary.h"
 
 #include <stdio.h>
@@ -22,7 +23,7 @@ static void print_json(const Cluster *cluster, const char *directory, const Comp
     writer_open_map(&writer, "nodes");
     for (size_t i = 0; i < cluster->node_count; i++) {
         buffer_clear(&path);
-        buffer_format(&path, "%s/%s/node.yaml", directory,
+        buffer_format(&path, "%s/%s/" NODE_FILE_NAME, directory,
                       compose != NULL ? compose->services[i].folder : cluster->nodes[i].name);
         writer_open_map(&writer, cluster->nodes[i].name);
         writer_text(&writer, "file", path.data);

@@ -3,6 +3,7 @@
 #include "common/escape.h"
 #include "common/json.h"
 #include "common/report.h"
+#include "report/measures.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -63,9 +64,9 @@ void summary_append_head(Buffer *out, const Object *report)
     } else {
         buffer_format(out, "\n  %-13s %.8g\n", "objective", objective);
     }
-    append_residual(out, report, "violation");
-    append_residual(out, report, "disagreement");
-    append_residual(out, report, "stationarity");
+    for (size_t r = 0; r < RESIDUAL_COUNT; r++) {
+        append_residual(out, report, RESIDUALS[r]);
+    }
     append_work(out, report);
 }
 

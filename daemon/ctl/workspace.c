@@ -2,7 +2,7 @@
 
 #include "base/buffer.h"
 #include "base/memory.h"
-#include "config/text.h"
+#include "ctl/folders.h"
 
 #include <errno.h>
 #include <ftw.h>
@@ -66,7 +66,7 @@ static bool write_files(Workspace *workspace, const Cluster *cluster, Error *err
     };
     bool is_written = cluster_split(cluster, &options, error);
     for (size_t i = 0; is_written && i < workspace->count; i++) {
-        workspace->node_files[i] = path_in(workspace, cluster->nodes[i].name, "node.yaml");
+        workspace->node_files[i] = path_in(workspace, cluster->nodes[i].name, NODE_FILE_NAME);
         workspace->log_files[i] = path_in(workspace, cluster->nodes[i].name, "asymmd.log");
         workspace->controls[i] = node_file_control(workspace->node_files[i], error);
         is_written = workspace->controls[i] != NULL;
@@ -105,9 +105,9 @@ static int remove_entry(const char *path, const struct stat *file, int type, str
 /* A killed daemon leaves its control socket, which lies outside a folder whose path is too long. */
 static void remove_socket(const char *endpoint)
 {
-    static const char IPC[] = "ipc://";
-    if (endpoint != NULL && text_starts_with(endpoint, IPC)) {
-        unlink(endpoint + strlen(IPC));
+    const char *path = endpoint != NULL ? socket_path(endpoint) : NULL;
+    if (path != NULL) {
+        unlink(path);
     }
 }
 

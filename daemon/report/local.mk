@@ -7,6 +7,7 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/report/html.h \
 	daemon/report/layout.c \
 	daemon/report/layout.h \
+	daemon/report/measures.h \
 	daemon/report/outputs.c \
 	daemon/report/outputs.h \
 	daemon/report/page.c \

@@ -2,6 +2,7 @@
 
 #include "common/report.h"
 #include "report/html.h"
+#include "report/measures.h"
 #include "report/sections.h"
 
 /* The policy has the browser refuse scripts and requests, whatever the page may hold. */
@@ -29,9 +30,9 @@ static void append_figures(Buffer *out, const Account *account)
     const Object *result = account->result;
     buffer_format(out, "<dl>");
     append_figure(out, "objective", label_number(field_number(result, "objective"), 8));
-    append_figure(out, "violation", label_residual(field_number(result, "violation")));
-    append_figure(out, "disagreement", label_residual(field_number(result, "disagreement")));
-    append_figure(out, "stationarity", label_residual(field_number(result, "stationarity")));
+    for (size_t r = 0; r < RESIDUAL_COUNT; r++) {
+        append_figure(out, RESIDUALS[r], label_residual(field_number(result, RESIDUALS[r])));
+    }
     buffer_format(out, "<div><dt>method</dt><dd>");
     html_value(out, object_field(result, "method"));
     buffer_format(out, "</dd></div>");

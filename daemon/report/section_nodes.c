@@ -1,6 +1,7 @@
 /* The table of nodes. */
 #include "common/report.h"
 #include "report/html.h"
+#include "report/measures.h"
 #include "report/sections.h"
 
 #include <math.h>
@@ -48,9 +49,9 @@ static void append_row(Buffer *out, const Story *story, size_t index)
     buffer_format(out, "</th><td class='status %s'>%s</td><td>%s</td>",
                   has_answered(node) ? status : "failed", has_answered(node) ? status : "no answer",
                   label_number(field_number(node->result, "objective"), 8).text);
-    append_residual(out, story, node, "violation");
-    append_residual(out, story, node, "disagreement");
-    append_residual(out, story, node, "stationarity");
+    for (size_t r = 0; r < RESIDUAL_COUNT; r++) {
+        append_residual(out, story, node, RESIDUALS[r]);
+    }
     append_work(out, node);
     buffer_format(out, "</tr>\n");
     const Object *remark = remark_of(node);

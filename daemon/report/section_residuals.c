@@ -1,15 +1,14 @@
 /* The network's residuals by cycle. */
 #include "base/memory.h"
 #include "report/html.h"
+#include "report/measures.h"
 #include "report/sections.h"
 
 #include <math.h>
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { RESIDUAL_COUNT = 3, CAPTION_PIXELS = 55 };
-
-static const char *const RESIDUALS[RESIDUAL_COUNT] = {"violation", "disagreement", "stationarity"};
+enum { CAPTION_PIXELS = 55 };
 
 typedef struct {
     ChartPoint *points;
@@ -41,11 +40,6 @@ void mark_methods(Buffer *out, const Chart *chart, const Story *story)
         field_text(object_item(methods, i), "method", method, sizeof method);
         chart_mark(out, chart, cycle, chart->has_captions && !is_crowded ? method : NULL);
     }
-}
-
-static double worse(double a, double b)
-{
-    return isnan(a) ? a : larger(a, b);
 }
 
 /* False unless every node with a history kept the cycle: the largest of some would look too good.

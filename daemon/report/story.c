@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "config/names.h"
+#include "report/measures.h"
 
 #include <math.h>
 #include <stdio.h>
@@ -102,8 +103,7 @@ static Offers add_elements(Story *story, Names *names, size_t node)
         element->holders = memory_grow(element->holders, &element->holder_capacity,
                                        element->holder_count + 1, sizeof(Holder));
         element->holders[element->holder_count++] = (Holder){node, i};
-        const Object *flag = object_field(object_item(listed, i), "private");
-        bool is_private = flag != NULL && flag->type == MSGPACK_OBJECT_BOOLEAN && flag->via.boolean;
+        bool is_private = field_flag(object_item(listed, i), "private");
         offers.elements[offers.count++] = is_private ? NO_ELEMENT : index;
     }
     return offers;
@@ -120,8 +120,7 @@ static void tie_elements(Story *story, const StoryLink *link, const Offers *offe
                 double spread =
                     fabs(sample_value(story_last_sample(&story->nodes[link->ends[0]]), i) -
                          sample_value(story_last_sample(&story->nodes[link->ends[1]]), j));
-                element->spread =
-                    isnan(element->spread) ? element->spread : larger(element->spread, spread);
+                element->spread = worse(element->spread, spread);
                 element->tie_count++;
             }
         }

@@ -6,7 +6,7 @@ import pytest
 from harness import PATIENCE
 from problems import depot
 
-COMMANDS = ["run", "sim", "split", "check", "status", "result", "wait"]
+COMMANDS = ["run", "sim", "split", "check", "keygen", "pubkey", "status", "result", "wait"]
 COMMANDS += ["set", "reload", "pause", "resume", "stop", "metrics", "report"]
 
 

@@ -2,10 +2,51 @@
 
 #include "base/memory.h"
 #include "common/clock.h"
+#include "config/cluster.h"
+#include "config/files.h"
+#include "config/model_file.h"
 #include "ctl/summary.h"
 #include "report/outputs.h"
 
 #include <stdlib.h>
+
+/* `name` is a path as the cluster file has it, or NULL. */
+static bool spare_named(const Outputs *outputs, const Cluster *cluster, const Value *name,
+                        Error *error)
+{
+    char *path = name != NULL ? path_join(cluster->source->file.folder, name->text) : NULL;
+    bool ok = path == NULL || outputs_spare(outputs, path, error);
+    free(path);
+    return ok;
+}
+
+static bool spare_data(const Outputs *outputs, const Cluster *cluster, Error *error)
+{
+    bool ok = true;
+    for (size_t i = 0; ok && i < cluster->node_count; i++) {
+        const Value *problem = cluster->source->members[i].problem;
+        const Value *parameters = map_get(problem, "parameters");
+        ok = spare_named(outputs, cluster, model_file_named(problem), error);
+        for (size_t k = 0; ok && k < value_count(parameters); k++) {
+            ok = spare_named(outputs, cluster, map_get(map_value(parameters, k), "csv"), error);
+        }
+    }
+    return ok;
+}
+
+/* Returns NULL also if the outputs cannot be written, or would replace an input. */
+static Cluster *load(const Options *options, const Outputs *outputs, Error *error)
+{
+    if (!outputs_check(outputs, error) || !outputs_spare(outputs, options->operand, error)) {
+        return NULL;
+    }
+    Cluster *cluster = cluster_load(options->operand, options_overrides(options), error);
+    if (cluster != NULL && !spare_data(outputs, cluster, error)) {
+        cluster_free(cluster);
+        return NULL;
+    }
+    return cluster;
+}
 
 static const Object **roots_of(const Record *records, size_t count)
 {
@@ -43,11 +84,9 @@ static ExitStatus deliver(const Job *job, const Outputs *outputs)
 ExitStatus job_run(const Options *options, Solver solve)
 {
     double deadline = clock_now() + options->timeout;
-    Outputs outputs = {options->trace, options->report, options->operand};
+    Outputs outputs = {options->trace, options->report};
     Error error;
-    Cluster *cluster = outputs_check(&outputs, &error)
-                           ? cluster_load(options->operand, options_overrides(options), &error)
-                           : NULL;
+    Cluster *cluster = load(options, &outputs, &error);
     if (cluster == NULL) {
         return program_fail(EXIT_BAD_INPUT, &error, options->json);
     }

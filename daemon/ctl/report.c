@@ -23,7 +23,7 @@ typedef struct {
 
 static Outputs outputs_of(const Options *options)
 {
-    return (Outputs){options->trace, options->report, options_place(options)};
+    return (Outputs){options->trace, options->report};
 }
 
 /* A status that is not final, so that no verdict is claimed for a node without a history. */
@@ -136,8 +136,22 @@ static ExitStatus write_survey(const Survey *survey, const Query *query)
     return status;
 }
 
+static bool spare_node_files(Query *query)
+{
+    Outputs outputs = outputs_of(query->options);
+    bool ok = true;
+    for (size_t i = 0; ok && i < query->targets.count; i++) {
+        const char *file = query->targets.files[i];
+        ok = file == NULL || outputs_spare(&outputs, file, &query->error);
+    }
+    return ok;
+}
+
 static ExitStatus report_on(Query *query)
 {
+    if (!spare_node_files(query)) {
+        return program_fail(EXIT_BAD_INPUT, &query->error, query->options->json);
+    }
     Round round = round_ask(query, "history", query_patience(query->options));
     Survey survey = survey_of(&round);
     ExitStatus status =

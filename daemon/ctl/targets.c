@@ -33,8 +33,10 @@ static bool add(Targets *targets, char *endpoint, const char *file, const Option
                 Error *error)
 {
     size_t index = targets->count++;
+    targets->files = memory_resize(targets->files, targets->count, sizeof(char *));
     targets->endpoints = memory_resize(targets->endpoints, targets->count, sizeof(char *));
     targets->keys = memory_resize(targets->keys, targets->count, sizeof(ClientKeys));
+    targets->files[index] = file != NULL ? text_clone(file) : NULL;
     targets->endpoints[index] = endpoint;
     targets->keys[index] = (ClientKeys){0};
     return endpoint != NULL && find_keys(file, options, &targets->keys[index], error);
@@ -137,9 +139,11 @@ void targets_free(Targets *targets)
 {
     for (size_t i = 0; i < targets->count; i++) {
         free(targets->names != NULL ? targets->names[i] : NULL);
+        free(targets->files[i]);
         free(targets->endpoints[i]);
     }
     free(targets->names);
+    free(targets->files);
     free(targets->endpoints);
     free(targets->keys);
 }

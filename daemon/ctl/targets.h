@@ -10,6 +10,7 @@ typedef struct {
     bool is_cluster; /* a folder of nodes was named, be there only one in it */
     size_t count;
     char **names; /* of the nodes' folders; NULL unless it is a cluster */
+    char **files; /* each is NULL unless the node's file was read */
     char **endpoints;
     ClientKeys *keys;
 } Targets;

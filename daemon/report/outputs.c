@@ -68,32 +68,43 @@ static bool is_same(const char *path, const char *other)
     return path != NULL && other != NULL && strcmp(path, other) == 0;
 }
 
-static bool check(const char *option, const char *path, const char *input, Target *target,
-                  Error *error)
+static bool check(const char *option, const char *path, Target *target, Error *error)
 {
-    if (path == NULL) {
-        return true;
-    }
-    if (!find_target(path, target, error) || !probe(target->path, error)) {
-        return error_wrap(error, "%s", option);
-    }
-    return !is_same(target->path, input) ||
-           error_set(error, "%s: %s is the input file; name another", option, path);
+    return path == NULL || (find_target(path, target, error) && probe(target->path, error)) ||
+           error_wrap(error, "%s", option);
 }
 
 bool outputs_check(const Outputs *outputs, Error *error)
 {
     Target trace = {0};
     Target report = {0};
-    char *input = outputs->input != NULL ? realpath(outputs->input, NULL) : NULL;
-    bool ok = check("--trace", outputs->trace, input, &trace, error) &&
-              check("--report", outputs->report, input, &report, error) &&
+    bool ok = check("--trace", outputs->trace, &trace, error) &&
+              check("--report", outputs->report, &report, error) &&
               (!is_same(trace.path, report.path) ||
                error_set(error, "--trace and --report name the same file; give each its own"));
-    free(input);
     free(trace.path);
     free(report.path);
     return ok;
+}
+
+static bool spare(const char *option, const char *path, const char *input, Error *error)
+{
+    if (path == NULL) {
+        return true;
+    }
+    char *written = realpath(path, NULL);
+    char *read = realpath(input, NULL);
+    bool ok = !is_same(written, read) ||
+              error_set(error, "%s: %s is the input file; name another", option, path);
+    free(written);
+    free(read);
+    return ok;
+}
+
+bool outputs_spare(const Outputs *outputs, const char *input, Error *error)
+{
+    return spare("--trace", outputs->trace, input, error) &&
+           spare("--report", outputs->report, input, error);
 }
 
 static bool write_file(const char *path, void (*append)(Buffer *, const Story *),

@@ -8,7 +8,6 @@
 typedef struct {
     const char *trace;
     const char *report;
-    const char *input; /* the file that was read, which neither may replace */
 } Outputs;
 
 static inline bool outputs_are_wanted(const Outputs *outputs)
@@ -18,6 +17,9 @@ static inline bool outputs_are_wanted(const Outputs *outputs)
 
 /* Finds out, before any work is done and without changing them, whether they can be written. */
 bool outputs_check(const Outputs *outputs, Error *error);
+
+/* Fails if either would replace `input`, a file that the command reads. */
+bool outputs_spare(const Outputs *outputs, const char *input, Error *error);
 
 /* Replaces each in one step. One that fails does not stop the other. */
 bool outputs_write(const Outputs *outputs, const Account *account, Error *error);

@@ -202,6 +202,27 @@ def test_a_bad_path_is_refused_before_the_solve(lab, command, arguments, cause):
     assert sorted(lab.folder.iterdir()) == before
 
 
+@pytest.mark.parametrize(
+    ("command", "place", "victim"),
+    [
+        ("sim", "cluster.yaml", "town.csv"),
+        ("run", "cluster.yaml", "town.csv"),
+        ("report", "net/town1/node.yaml", "net/town1/node.yaml"),
+        ("report", "net/town1", "net/town1/node.yaml"),
+        ("report", "net", "net/town1/node.yaml"),
+    ],
+)
+def test_no_input_is_replaced(lab, command, place, victim):
+    (lab.folder / "town.csv").write_text("at\n1\n2\n")
+    cluster = depot(2)
+    cluster["nodes"]["town1"]["problem"]["parameters"]["town"] = {"csv": "town.csv", "column": "at"}
+    lab.split(cluster)
+    before = (lab.folder / victim).read_text()
+    code, refusal = lab.ctl(command, place, "--trace", victim)
+    assert (code, (lab.folder / victim).read_text()) == (2, before)
+    assert "is the input file" in refusal["error"]
+
+
 def test_a_file_is_replaced_whole_and_a_link_to_it_is_kept(lab):
     old = lab.folder / "old.html"
     old.write_text("old")

@@ -15,10 +15,9 @@ struct Client {
     void **monitors; /* NULL where no key is in question */
     char *const *endpoints;
     size_t count;
-    size_t connected_count;
 };
 
-static bool open_socket(Client *client, size_t daemon, const ClientKeys *keys, Error *error)
+static bool connect_to(Client *client, size_t daemon, const ClientKeys *keys, Error *error)
 {
     void *socket = socket_new(client->context, ZMQ_REQ, client->endpoints[daemon], error);
     if (socket == NULL) {
@@ -35,7 +34,7 @@ static bool open_socket(Client *client, size_t daemon, const ClientKeys *keys, E
             return false;
         }
     }
-    return true;
+    return socket_connect(socket, client->endpoints[daemon], LONGEST_PAUSE_MS, error);
 }
 
 Client *client_open(char *const *endpoints, size_t count, const ClientKeys *keys, Error *error)
@@ -50,23 +49,13 @@ Client *client_open(char *const *endpoints, size_t count, const ClientKeys *keys
     };
     bool is_open = client->context != NULL;
     for (size_t i = 0; is_open && i < count; i++) {
-        is_open = open_socket(client, i, keys != NULL ? &keys[i] : NULL, error);
+        is_open = connect_to(client, i, keys != NULL ? &keys[i] : NULL, error);
     }
     if (!is_open) {
         client_close(client);
         return NULL;
     }
     return client;
-}
-
-bool client_connect(Client *client, Error *error)
-{
-    bool ok = true;
-    while (ok && client->connected_count < client->count) {
-        size_t i = client->connected_count++;
-        ok = socket_connect(client->sockets[i], client->endpoints[i], LONGEST_PAUSE_MS, error);
-    }
-    return ok;
 }
 
 void client_close(Client *client)

@@ -16,12 +16,10 @@ typedef struct {
     Key daemon;
 } ClientKeys;
 
-/* The endpoints must outlive the client. `keys` is NULL for daemons that are known to ask for none;
- * otherwise it has an item for each, and a refused handshake is explained. */
+/* The endpoints must outlive the client. Their daemons need not be up yet. `keys` is NULL for
+ * daemons that are known to ask for none; otherwise it has an item for each, and a refused
+ * handshake is explained. */
 Client *client_open(char *const *endpoints, size_t count, const ClientKeys *keys, Error *error);
-/* Call it before sending; a second call does nothing. The daemons need not be up yet, but one that
- * is not is tried less and less often, so its first reply may be late. */
-bool client_connect(Client *client, Error *error);
 /* NULL is allowed. */
 void client_close(Client *client);
 

@@ -13,7 +13,7 @@ ExitStatus query_run_at(const char *place, const Options *options, QueryBody one
         query.client = client_open(targets->endpoints, targets->count, targets->keys, &query.error);
     }
     QueryBody body = targets->is_cluster && many != NULL ? many : one;
-    ExitStatus status = query.client != NULL && client_connect(query.client, &query.error)
+    ExitStatus status = query.client != NULL
                             ? body(&query)
                             : program_fail(EXIT_BAD_INPUT, &query.error, options->json);
     client_close(query.client);

@@ -71,17 +71,6 @@ static void handle_signals(Run *run)
     }
 }
 
-/* Connects only now, since a client that called before its daemon was up would be between two
- * tries. A failure to connect shows as a daemon that does not answer. */
-static void ask_all(Run *run, const char *request, const char *reason)
-{
-    Error unused;
-    client_connect(run->client, &unused);
-    for (size_t i = 0; i < run->fleet.count; i++) {
-        client_send(run->client, i, request, reason);
-    }
-}
-
 /* Shows the replies to the last round of requests and sends the next, so it never waits. */
 static void show_progress(Run *run, Totals *totals)
 {
@@ -95,8 +84,8 @@ static void show_progress(Run *run, Totals *totals)
             record_free(&reply);
             answers++;
         }
+        client_send(run->client, i, "status", NULL);
     }
-    ask_all(run, "status", NULL);
     if (answers == run->fleet.count) {
         *totals = fresh;
     }
@@ -169,10 +158,12 @@ static Record stand_in(const NodeFile *file)
 static void collect_results(Run *run)
 {
     Job *job = run->job;
-    if (job->end.was_cut_short) {
-        ask_all(run, "abort", job->end.reason.text);
-    } else {
-        ask_all(run, "result", NULL);
+    for (size_t i = 0; i < run->fleet.count; i++) {
+        if (job->end.was_cut_short) {
+            client_send(run->client, i, "abort", job->end.reason.text);
+        } else {
+            client_send(run->client, i, "result", NULL);
+        }
     }
     double last_answer = clock_now();
     for (size_t i = 0; i < run->fleet.count; i++) {
@@ -189,7 +180,9 @@ static void collect_results(Run *run)
 
 static void collect_histories(Run *run)
 {
-    ask_all(run, "history", NULL);
+    for (size_t i = 0; i < run->fleet.count; i++) {
+        client_send(run->client, i, "history", NULL);
+    }
     double last_answer = clock_now();
     for (size_t i = 0; i < run->fleet.count; i++) {
         if (await_reply(run, i, last_answer, &run->job->histories[i])) {

@@ -91,8 +91,9 @@ static double drift(const Lagrangian *lagrangian, Range block, size_t j)
 Merit lagrangian_merit(const Lagrangian *lagrangian, Range block)
 {
     const Model *model = lagrangian->model;
-    double value = lagrangian->objective;
-    double size = fabs(value);
+    /* The objective comes last: added to it one by one, many small terms would each be rounded. */
+    double value = 0;
+    double size = fabs(lagrangian->objective);
     for (size_t r = 0; r < model->row_count; r++) {
         double multiplier = lagrangian->multiplier[r];
         double penalty = lagrangian->penalty[r];
@@ -114,7 +115,7 @@ Merit lagrangian_merit(const Lagrangian *lagrangian, Range block)
             size += fabs(force) * (fabs(x) + fabs(gap));
         }
     }
-    return (Merit){value, 16 * DBL_EPSILON * size};
+    return (Merit){lagrangian->objective + value, 16 * DBL_EPSILON * size};
 }
 
 /* Adds the edges' multipliers to gradient[block], and their penalty terms times `penalized`. */

@@ -9,15 +9,10 @@
 #include <stdlib.h>
 #include <string.h>
 
-static void append_word(Buffer *out, const char *word)
-{
-    buffer_append(out, word, strlen(word));
-}
-
-static void append_double(Buffer *out, double number)
+static void write_double(FILE *out, double number)
 {
     if (!isfinite(number)) {
-        append_word(out, "null");
+        fputs("null", out);
         return;
     }
     char text[32];
@@ -25,69 +20,70 @@ static void append_double(Buffer *out, double number)
     if (strtod(text, NULL) != number) {
         snprintf(text, sizeof text, "%.*g", DBL_DECIMAL_DIG, number);
     }
-    append_word(out, text);
+    fputs(text, out);
     if (strpbrk(text, ".e") == NULL) {
-        append_word(out, ".0"); /* or readers would take it for an integer, and lose -0 */
+        fputs(".0", out); /* or readers would take it for an integer, and lose -0 */
     }
 }
 
-static void append_string(Buffer *out, const Object *value)
+static void write_string(FILE *out, const Object *value)
 {
     msgpack_object_str text = object_text(value);
-    append_word(out, "\"");
-    escape_append(out, text.ptr, text.size, ESCAPE_JSON);
-    append_word(out, "\"");
+    Buffer escaped = {0};
+    buffer_append(&escaped, "\"", 1);
+    escape_append(&escaped, text.ptr, text.size, ESCAPE_JSON);
+    buffer_append(&escaped, "\"", 1);
+    fputs(escaped.data, out);
+    buffer_free(&escaped);
 }
 
-void json_append(Buffer *out, const Object *value)
+void json_write(FILE *out, const Object *value)
 {
     switch (value->type) {
     case MSGPACK_OBJECT_BOOLEAN:
-        append_word(out, value->via.boolean ? "true" : "false");
+        fputs(value->via.boolean ? "true" : "false", out);
         break;
     case MSGPACK_OBJECT_POSITIVE_INTEGER:
-        buffer_format(out, "%" PRIu64, value->via.u64);
+        fprintf(out, "%" PRIu64, value->via.u64);
         break;
     case MSGPACK_OBJECT_NEGATIVE_INTEGER:
-        buffer_format(out, "%" PRId64, value->via.i64);
+        fprintf(out, "%" PRId64, value->via.i64);
         break;
     case MSGPACK_OBJECT_FLOAT32:
     case MSGPACK_OBJECT_FLOAT64:
-        append_double(out, value->via.f64);
+        write_double(out, value->via.f64);
         break;
     case MSGPACK_OBJECT_STR:
-        append_string(out, value);
+        write_string(out, value);
         break;
     case MSGPACK_OBJECT_ARRAY:
-        append_word(out, "[");
+        fputs("[", out);
         for (size_t i = 0; i < value->via.array.size; i++) {
-            append_word(out, i > 0 ? ", " : "");
-            json_append(out, &value->via.array.ptr[i]);
+            fputs(i > 0 ? ", " : "", out);
+            json_write(out, &value->via.array.ptr[i]);
         }
-        append_word(out, "]");
+        fputs("]", out);
         break;
     case MSGPACK_OBJECT_MAP:
-        append_word(out, "{");
+        fputs("{", out);
         for (size_t i = 0; i < value->via.map.size; i++) {
-            append_word(out, i > 0 ? ", " : "");
-            append_string(out, &value->via.map.ptr[i].key);
-            append_word(out, ": ");
-            json_append(out, &value->via.map.ptr[i].val);
+            fputs(i > 0 ? ", " : "", out);
+            write_string(out, &value->via.map.ptr[i].key);
+            fputs(": ", out);
+            json_write(out, &value->via.map.ptr[i].val);
         }
-        append_word(out, "}");
+        fputs("}", out);
         break;
     default:
-        append_word(out, "null");
+        fputs("null", out);
         break;
     }
 }
 
 void json_print(const Object *value)
 {
-    Buffer out = {0};
-    json_append(&out, value);
-    puts(out.data);
-    buffer_free(&out);
+    json_write(stdout, value);
+    putchar('\n');
 }
 
 void json_print_written(Writer *writer)

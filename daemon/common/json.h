@@ -4,7 +4,10 @@
 
 #include "common/record.h"
 
-void json_append(Buffer *out, const Object *value);
+#include <stdio.h>
+
+/* The caller checks the stream for errors. */
+void json_write(FILE *out, const Object *value);
 
 /* Writes to standard output, with a line end. */
 void json_print(const Object *value);

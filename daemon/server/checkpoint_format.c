@@ -15,8 +15,9 @@ enum {
     CHECKSUM_SIZE = 4,
 };
 
-/* The CRC-32 of gzip and PNG, so that any language can check a file. */
-static uint32_t checksum(const void *bytes, size_t size)
+/* The CRC-32 of gzip and PNG, so that any language can check a file. It goes on from `before`, the
+ * checksum of the bytes before these, or 0. */
+static uint32_t checksum(uint32_t before, const void *bytes, size_t size)
 {
     static const uint32_t POLYNOMIAL = 0xedb88320;
     uint32_t table[256];
@@ -27,7 +28,7 @@ static uint32_t checksum(const void *bytes, size_t size)
         }
     }
     const uint8_t *octets = bytes;
-    uint32_t sum = UINT32_MAX;
+    uint32_t sum = ~before;
     for (size_t i = 0; i < size; i++) {
         sum = (sum >> 8) ^ table[(sum ^ octets[i]) & 0xff];
     }
@@ -51,19 +52,18 @@ static uint64_t get_big_endian(const uint8_t *bytes, size_t size)
     return value;
 }
 
-void checkpoint_encode(const Checkpoint *checkpoint, Buffer *file)
+void checkpoint_wrap(const Checkpoint *checkpoint, Buffer *head, Buffer *tail)
 {
-    size_t start = file->size;
     size_t before = checkpoint->assigned_size > 0 ? LENGTH_SIZE + checkpoint->assigned_size : 0;
-    buffer_append(file, MAGIC, MAGIC_SIZE);
-    put_big_endian(file, before > 0 ? VERSION_ASSIGNED : VERSION_PLAIN, VERSION_SIZE);
-    put_big_endian(file, before + checkpoint->state_size, LENGTH_SIZE);
+    buffer_append(head, MAGIC, MAGIC_SIZE);
+    put_big_endian(head, before > 0 ? VERSION_ASSIGNED : VERSION_PLAIN, VERSION_SIZE);
+    put_big_endian(head, before + checkpoint->state_size, LENGTH_SIZE);
     if (before > 0) {
-        put_big_endian(file, checkpoint->assigned_size, LENGTH_SIZE);
-        buffer_append(file, checkpoint->assigned, checkpoint->assigned_size);
+        put_big_endian(head, checkpoint->assigned_size, LENGTH_SIZE);
+        buffer_append(head, checkpoint->assigned, checkpoint->assigned_size);
     }
-    buffer_append(file, checkpoint->state, checkpoint->state_size);
-    put_big_endian(file, checksum(file->data + start, file->size - start), CHECKSUM_SIZE);
+    uint32_t sum = checksum(0, head->data, head->size);
+    put_big_endian(tail, checksum(sum, checkpoint->state, checkpoint->state_size), CHECKSUM_SIZE);
 }
 
 static bool split_content(const uint8_t *content, size_t size, Checkpoint *checkpoint, Error *error)
@@ -100,7 +100,7 @@ bool checkpoint_decode(const void *file, size_t size, Checkpoint *checkpoint, Er
     if (get_big_endian(bytes + MAGIC_SIZE + VERSION_SIZE, LENGTH_SIZE) != covered - HEADER_SIZE) {
         return error_set(error, "it is damaged: its length is wrong");
     }
-    if (get_big_endian(bytes + covered, CHECKSUM_SIZE) != checksum(bytes, covered)) {
+    if (get_big_endian(bytes + covered, CHECKSUM_SIZE) != checksum(0, bytes, covered)) {
         return error_set(error, "it is damaged: its checksum is wrong");
     }
     *checkpoint = (Checkpoint){.state = bytes + HEADER_SIZE, .state_size = covered - HEADER_SIZE};

@@ -15,7 +15,9 @@ typedef struct {
     size_t assigned_size; /* 0 if there are none */
 } Checkpoint;
 
-void checkpoint_encode(const Checkpoint *checkpoint, Buffer *file);
+/* Fills two empty buffers with what the file has before and after the state, which may be too large
+ * to copy. */
+void checkpoint_wrap(const Checkpoint *checkpoint, Buffer *head, Buffer *tail);
 
 /* Checks a file's bytes, whatever they are, and finds the parts in them. */
 bool checkpoint_decode(const void *file, size_t size, Checkpoint *checkpoint, Error *error);

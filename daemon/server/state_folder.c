@@ -137,7 +137,32 @@ Recovery state_folder_recover(StateFolder *folder, Engine *engine, Error *warnin
     return RECOVERY_REFUSED;
 }
 
-static bool write_draft(const StateFolder *folder, const Buffer *bytes)
+/* Returns false, with errno set, if it knows of a failure that the stream does not. */
+typedef bool (*Filler)(FILE *file, const void *content);
+
+static bool fill_result(FILE *file, const void *result)
+{
+    json_write(file, result);
+    return fputc('\n', file) != EOF;
+}
+
+static bool fill_checkpoint(FILE *file, const void *content)
+{
+    const Checkpoint *checkpoint = content;
+    Buffer head = {0};
+    Buffer tail = {0};
+    checkpoint_wrap(checkpoint, &head, &tail);
+    errno = EFBIG; /* for one that could not be read back */
+    bool is_written = head.size + checkpoint->state_size + tail.size <= CHECKPOINT_SIZE_LIMIT &&
+                      fwrite(head.data, head.size, 1, file) == 1 &&
+                      fwrite(checkpoint->state, checkpoint->state_size, 1, file) == 1 &&
+                      fwrite(tail.data, tail.size, 1, file) == 1;
+    buffer_free(&head);
+    buffer_free(&tail);
+    return is_written;
+}
+
+static bool write_draft(const StateFolder *folder, Filler fill, const void *content)
 {
     unlinkat(folder->descriptor, DRAFT, 0);
     int descriptor = openat(folder->descriptor, DRAFT, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC,
@@ -145,18 +170,24 @@ static bool write_draft(const StateFolder *folder, const Buffer *bytes)
     if (descriptor < 0) {
         return false;
     }
-    bool is_written = descriptor_write(descriptor, bytes) && fsync(descriptor) == 0;
+    FILE *file = fdopen(descriptor, "w");
+    if (file == NULL) {
+        abort(); /* out of memory */
+    }
+    bool is_written =
+        fill(file, content) && fflush(file) == 0 && !ferror(file) && fsync(descriptor) == 0;
     int cause = errno;
-    close(descriptor); /* after fsync it has no failure left to tell */
+    fclose(file); /* after fsync it has no failure left to tell */
     errno = cause;
     return is_written;
 }
 
-static bool replace(const StateFolder *folder, const char *name, const Buffer *bytes, Error *error)
+static bool replace(const StateFolder *folder, const char *name, Filler fill, const void *content,
+                    Error *error)
 {
     int at = folder->descriptor;
     /* EINVAL: this file system has no way to sync a folder. */
-    if (write_draft(folder, bytes) && renameat(at, DRAFT, at, name) == 0 &&
+    if (write_draft(folder, fill, content) && renameat(at, DRAFT, at, name) == 0 &&
         (fsync(at) == 0 || errno == EINVAL)) {
         return true;
     }
@@ -165,33 +196,11 @@ static bool replace(const StateFolder *folder, const char *name, const Buffer *b
     return false;
 }
 
-static bool write_result(const StateFolder *folder, const Object *result, Error *error)
-{
-    Buffer text = {0};
-    json_append(&text, result);
-    buffer_format(&text, "\n");
-    bool is_written = replace(folder, RESULT, &text, error);
-    buffer_free(&text);
-    return is_written;
-}
-
-static bool write_checkpoint(const StateFolder *folder, const Checkpoint *checkpoint, Error *error)
-{
-    Buffer file = {0};
-    checkpoint_encode(checkpoint, &file);
-    errno = EFBIG; /* for one that could not be read back */
-    bool is_written = file.size <= CHECKPOINT_SIZE_LIMIT
-                          ? replace(folder, CHECKPOINT, &file, error)
-                          : cannot(folder, "write", CHECKPOINT, error);
-    buffer_free(&file);
-    return is_written;
-}
-
 bool state_folder_write(StateFolder *folder, const Checkpoint *checkpoint, const Object *result,
                         Error *error)
 {
     /* The checkpoint first: it is what a restart needs, if there is room for only one. */
     return (!folder->holds_refused || set_aside(folder, error)) &&
-           write_checkpoint(folder, checkpoint, error) &&
-           (result == NULL || write_result(folder, result, error));
+           replace(folder, CHECKPOINT, fill_checkpoint, checkpoint, error) &&
+           (result == NULL || replace(folder, RESULT, fill_result, result, error));
 }

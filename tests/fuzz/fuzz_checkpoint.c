@@ -42,7 +42,11 @@ static Buffer damaged_checkpoint(const Node *node, Damage damage, Input *input)
         return state;
     }
     Buffer file = {0};
-    checkpoint_encode(&(Checkpoint){.state = state.data, .state_size = state.size}, &file);
+    Buffer tail = {0};
+    checkpoint_wrap(&(Checkpoint){.state = state.data, .state_size = state.size}, &file, &tail);
+    buffer_append(&file, state.data, state.size);
+    buffer_append(&file, tail.data, tail.size);
+    buffer_free(&tail);
     buffer_free(&state);
     if (damage == PATCHED_FILE) {
         patch(&file, input);

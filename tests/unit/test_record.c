@@ -8,12 +8,21 @@
 #include <stdlib.h>
 #include <string.h>
 
+static char *json_of(const Object *value)
+{
+    char *text = NULL;
+    size_t size = 0;
+    FILE *out = open_memstream(&text, &size);
+    json_write(out, value);
+    ck_assert_int_eq(fclose(out), 0);
+    return text;
+}
+
 static void assert_json(const Record *record, const char *expected)
 {
-    Buffer json = {0};
-    json_append(&json, record_root(record));
-    ck_assert_str_eq(json.data, expected);
-    buffer_free(&json);
+    char *json = json_of(record_root(record));
+    ck_assert_str_eq(json, expected);
+    free(json);
 }
 
 static Record sample(void)
@@ -51,12 +60,11 @@ START_TEST(doubles_survive_json)
         uint64_t bits = random_next(&random);
         Object value = {.type = MSGPACK_OBJECT_FLOAT64};
         memcpy(&value.via.f64, &bits, sizeof bits);
-        Buffer json = {0};
-        json_append(&json, &value);
-        ck_assert_msg(isfinite(value.via.f64) ? strtod(json.data, NULL) == value.via.f64
-                                              : strcmp(json.data, "null") == 0,
-                      "%a became %s", value.via.f64, json.data);
-        buffer_free(&json);
+        char *json = json_of(&value);
+        ck_assert_msg(isfinite(value.via.f64) ? strtod(json, NULL) == value.via.f64
+                                              : strcmp(json, "null") == 0,
+                      "%a became %s", value.via.f64, json);
+        free(json);
     }
 }
 END_TEST

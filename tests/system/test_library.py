@@ -44,12 +44,13 @@ class Installation:
     def flags(self, *kinds):
         return shlex.split(output("pkg-config", *kinds, "asymm", env=self.environment))
 
-    def build_plugin(self, folder, old="", new=""):
+    def build_plugin(self, folder, old="", new="", linked=()):
         text = (CONF / "plugin/ring.c").read_text()
         assert old in text
         (folder / "ring.c").write_text(text.replace(old, new))
         flags = ["-shared", "-fPIC", "-fvisibility=hidden", *self.flags("--cflags")]
-        output("cc", *flags, *([] if old else STRICT), "-o", "ring.so", "ring.c", cwd=folder)
+        flags += [] if old else STRICT
+        output("cc", *flags, "-o", "ring.so", "ring.c", *linked, cwd=folder)
 
 
 @pytest.fixture(scope="module")
@@ -131,6 +132,32 @@ def test_refuses_what_is_no_plugin(lab, installed):
         assert code == 2
         assert "cluster.yaml:2: ring.so" in result["error"]
         assert re.search("damaged|cannot load", result["error"])
+
+
+def test_a_running_daemon_keeps_its_plugin_when_the_file_is_overwritten(lab, installed):
+    installed.build_plugin(lab.folder)
+    problem = {"plugin": "ring.so", "parameters": {"centre": [0, 4], "radii": [2.5, 3]}}
+    file = lab.split({"nodes": {"only": {"problem": problem}}})["only"]
+    lab.start("asymmd", "-c", file)
+    assert lab.ctl("wait", "-c", file)[0] == 0
+    plugin = file.parent / "ring.so"
+    code = plugin.read_bytes()
+
+    plugin.write_bytes(code)  # in place, as `cp` and `scp` do
+    assert lab.ctl("set", "-c", file, "radii=[1, 2]")[0] == 0
+    assert lab.ctl("wait", "-c", file)[1]["variables"]["x"] == approx([0, 2], abs=1e-5)
+
+    plugin.write_bytes(code + b"\0")
+    assert "has changed since" in lab.ctl("reload", "-c", file)[1]["error"]
+
+
+def test_a_plugin_finds_a_library_beside_it(lab, installed):
+    (lab.folder / "two.c").write_text("double two(void) { return 2; }")
+    output("cc", "-shared", "-fPIC", "-o", "libtwo.so", "two.c", cwd=lab.folder)
+    new = "double two(void); gradient[j] = two() * x[j]"
+    linked = ["-L.", "-ltwo", "-Wl,-rpath,$ORIGIN"]
+    installed.build_plugin(lab.folder, "gradient[j] = 2 * x[j]", new, linked)
+    assert lab.ctl("check", lab.write(RINGS))[0] == 0
 
 
 def test_split_copies_the_plugin_and_a_change_makes_another_problem(lab, installed):

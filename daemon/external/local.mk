@@ -12,6 +12,8 @@ if HAVE_AMPL
 daemon_libdaemon_la_SOURCES += \
 	daemon/external/ampl.c \
 	daemon/external/ampl.h \
+	daemon/external/ampl_inline.c \
+	daemon/external/ampl_inline.h \
 	daemon/external/ampl_read.c \
 	daemon/external/ampl_read.h \
 	daemon/external/nl.c \

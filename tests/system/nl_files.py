@@ -27,14 +27,20 @@ BODY = [
     *[("G", 0, 4), ("", 0, 0.0), ("", 1, 0.0), ("", 2, 0.0), ("", 3, 0.0)],
 ]
 ANSWER = {"a": 2.6, "b": 1.4, "c": 1.0, "e": -1.0}
+ROWS = ("range", "floor", "free", "goal")
+
+
+def pack(field):
+    if isinstance(field, str):
+        return pack(len(field)) + field.encode()
+    return struct.pack("=d" if isinstance(field, float) else "=i", field)
 
 
 def encode(line, binary):
     key, *numbers = line
     if not binary:
         return f"{key}{' '.join(map(str, numbers))}\n".encode()
-    packed = [struct.pack("=d" if isinstance(n, float) else "=i", n) for n in numbers]
-    return key.strip().encode() + b"".join(packed)
+    return key.strip().encode() + b"".join(map(pack, numbers))
 
 
 def content(binary=False, header=HEADER, body=BODY):
@@ -44,8 +50,33 @@ def content(binary=False, header=HEADER, body=BODY):
     )
 
 
-def write(folder, data=None, columns=tuple(ANSWER), stem="model"):
+def prefix(text):
+    """The lines of an expression such as "+ ^ v0 2 1", which is v0^2 + 1."""
+    codes = {"+": 0, "-": 1, "*": 2, "^": 5, "sqrt": 39, "sin": 41, "log": 43, "cos": 46}
+
+    def line(word):
+        if word in codes:
+            return ("o", codes[word])
+        return ("v", int(word[1:])) if word[0] == "v" else ("n", float(word))
+
+    return [line(word) for word in text.split()]
+
+
+def small(objective, constraint="+ v0 v1", defined=(), lower=-9.0, binary=False):
+    """Minimizes over v0, v1 >= lower from 0, with constraint >= 0. `defined` are v2, v3, ..."""
+    header = ["2 1 1 0 0", "1 1", "0 0", "2 2 2", "0 0 0 1", "0 0 0 0 0", "2 2", "0 0"]
+    body = []
+    for number, text in enumerate(defined, 2):
+        body += [("V", number, 0, 0), *prefix(text)]
+    body += [("C", 0), *prefix(constraint), ("O", 0, 0), *prefix(objective)]
+    body += [("r",), ("2 ", 0.0), ("b",), ("2 ", lower), ("2 ", lower), ("k", 1), ("", 1)]
+    for key in "JG":
+        body += [(key, 0, 2), ("", 0, 0.0), ("", 1, 0.0)]
+    return content(binary, [*header, f"{len(defined)} 0 0 0 0"], body)
+
+
+def write(folder, data=None, columns=tuple(ANSWER), stem="model", rows=ROWS):
     (folder / f"{stem}.nl").write_bytes(content() if data is None else data)
     (folder / f"{stem}.col").write_text("".join(f"{name}\n" for name in columns))
-    (folder / f"{stem}.row").write_text("range\nfloor\nfree\ngoal\n")
+    (folder / f"{stem}.row").write_text("".join(f"{name}\n" for name in rows))
     return {"nl": f"{stem}.nl"}

@@ -6,7 +6,7 @@ import shutil
 
 import pytest
 from harness import finish
-from nl_files import ANSWER, BODY, CONF, HEADER, content, write
+from nl_files import ANSWER, BODY, CONF, HEADER, content, small, write
 from pytest import approx
 
 HS71 = [1, 4.7429996, 3.8211500, 1.3794083]
@@ -34,6 +34,10 @@ def solve(lab, *problems):
     return result
 
 
+def write_small(lab, *arguments, **options):
+    return write(lab.folder, small(*arguments, **options), columns="xy", rows=["limit"])
+
+
 def refusal(lab, *problems):
     code, result = lab.ctl("check", lab.write(network(*problems)))
     assert code == 2, result
@@ -58,7 +62,9 @@ def test_hs71_on_real_daemons(lab, method):
 
 @pytest.mark.parametrize("binary", [False, True])
 def test_ranges_maximization_starts_and_defined_variables(lab, binary):
-    problem = write(lab.folder, content(binary))
+    hints = [("S", 4, 1, "scale"), ("", 0, 0.5), ("S", 1, 1, "rank"), ("", 0, 7)]
+    hints += [("d", 1), ("", 0, 1.0)]
+    problem = write(lab.folder, content(binary, body=[*hints, *BODY]))
     assert lab.ctl("check", lab.write(network(problem)))[1]["warnings"] == []
     node = solve(lab, problem)["nodes"]["p"]
     assert node["variables"] == approx(ANSWER, abs=1e-6)
@@ -67,6 +73,48 @@ def test_ranges_maximization_starts_and_defined_variables(lab, binary):
         {"name": "range", "constraint": "0 <= body[0] <= 4", "value": approx([0, 3.2], abs=1e-5)},
         {"name": "floor", "constraint": "body[1] >= 1", "value": approx(4, abs=1e-5)},
     ]
+
+
+@pytest.mark.parametrize("binary", [False, True])
+@pytest.mark.parametrize(
+    ("objective", "defined"),
+    [
+        ("+ + ^ v0 2 ^ v1 2 v2", ["^ v0 2"]),
+        ("+ v4 * v3 sin v4", ["cos v0", "v2", "+ v3 sin * 2 v1"]),
+    ],
+)
+def test_defined_variables_have_exact_derivatives(lab, objective, defined, binary):
+    problem = write_small(lab, objective, defined=defined, binary=binary)
+    code, result = lab.ctl("check", lab.write(network(problem)))
+    assert code == 0, result
+
+
+def test_solves_defined_variables_that_are_too_nested_to_write_out(lab):
+    halves = [f"* 0.5 + v{k} v{k}" for k in range(2, 42)]
+    problem = write_small(lab, "+ v42 ^ + v1 3 2", defined=["^ - v0 1 2", *halves])
+    assert solve(lab, problem)["nodes"]["p"]["variables"] == approx({"x": 2, "y": -2}, abs=1e-6)
+
+
+def test_a_start_outside_the_domain_is_not_damage(lab):
+    problem = write_small(lab, "+ - v0 sqrt v0 v1", "log v1", lower=0.0)
+    assert solve(lab, problem)["nodes"]["p"]["variables"] == approx({"x": 0.25, "y": 1}, abs=1e-6)
+
+
+def test_names_the_constraint_whose_derivative_is_undefined(lab):
+    problem = write_small(lab, "+ v0 v1", "- sqrt + ^ v0 2 ^ v1 2 1")
+    code, result = lab.ctl("sim", lab.write(network(problem)))
+    assert (code, result["status"]) == (1, "failed")
+    assert "a derivative of constraint `limit`" in result["reason"]
+
+
+@pytest.mark.parametrize("line_end", [b"\n", b"\r\n"])
+def test_refuses_what_casadi_misnumbers(lab, line_end):
+    def as_casadi(data):
+        data = data.replace(b"\n ", b"\n").replace(b"\n2 2\n0 0\n", b"\n2 2\n4 4\n")
+        return write(lab.folder, data.replace(b"\n", line_end), columns="xy", rows=["limit"])
+
+    assert "casadi_nl.py" in refusal(lab, as_casadi(small("* v0 v0", defined=["+ v1 v2"])))
+    assert solve(lab, as_casadi(small("^ + v0 v1 2")))["objective"] == approx(0)
 
 
 def test_names_decide_what_is_shared(lab):

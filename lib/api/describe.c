@@ -10,7 +10,7 @@
 
 static const Origin NO_ORIGIN = {0};
 
-/* The host program's locale may have a decimal comma, so this thread reads text in the C locale. */
+/* The host program's locale may have a decimal comma, so settings are read in the C locale. */
 static locale_t enter_c_locale(void)
 {
     locale_t plain = newlocale(LC_ALL_MASK, "C", NULL);
@@ -145,29 +145,23 @@ int asymm_node_add_parameter(asymm_node *node, const char *name, size_t rows, si
 
 int asymm_node_add_let(asymm_node *node, const char *name, const char *expression)
 {
-    locale_t previous = enter_c_locale();
     bool ok = takes_expressions(node) && is_given(node, name, "the name of a `let`") &&
               is_given(node, expression, "the expression of a `let`") &&
               problem_add_let(node->problem, name, expression, NO_ORIGIN, &node->error);
-    leave_c_locale(previous);
     return conclude(node, ok);
 }
 
 int asymm_node_minimize(asymm_node *node, const char *expression)
 {
-    locale_t previous = enter_c_locale();
     bool ok = takes_expressions(node) && is_given(node, expression, "the objective") &&
               problem_set_objective(node->problem, expression, false, NO_ORIGIN, &node->error);
-    leave_c_locale(previous);
     return conclude(node, ok);
 }
 
 int asymm_node_add_constraint(asymm_node *node, const char *name, const char *comparison)
 {
-    locale_t previous = enter_c_locale();
     bool ok = takes_expressions(node) && is_given(node, comparison, "a constraint") &&
               problem_add_constraint(node->problem, name, comparison, NO_ORIGIN, &node->error);
-    leave_c_locale(previous);
     return conclude(node, ok);
 }
 

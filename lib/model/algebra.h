@@ -1,5 +1,5 @@
-/* NumPy's operations, checked and written as terms of a graph. An operand may be NO_TERM, which
- * is passed on with its error, so that calls can be nested. */
+/* NumPy's operations, checked and written as terms of a graph. An operand, but no item of a list,
+ * may be NO_TERM, which is passed on with its error, so that calls can be nested. */
 #ifndef ASYMM_MODEL_ALGEBRA_H
 #define ASYMM_MODEL_ALGEBRA_H
 

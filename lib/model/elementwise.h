@@ -7,6 +7,7 @@
 #include <stdbool.h>
 #include <stddef.h>
 
+/* In order: the binary ones up to ATAN2, three without a name of their own, then the named ones. */
 typedef enum {
     FUNCTION_ADD,
     FUNCTION_SUBTRACT,

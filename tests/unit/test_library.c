@@ -66,7 +66,7 @@ static asymm_callbacks hyperbola(void)
 }
 
 /* With the neighbour's x0 == 4 * x1 and x1 >= 0, the answer is x = [2, 0.5]. */
-static void make_pair(asymm_node *nodes[2], const asymm_callbacks *callbacks, const char *method)
+static void make_pair(asymm_node *nodes[2], asymm_callbacks callbacks, const char *method)
 {
     nodes[0] = asymm_node_new("callbacks");
     nodes[1] = asymm_node_new("expressions");
@@ -75,7 +75,7 @@ static void make_pair(asymm_node *nodes[2], const asymm_callbacks *callbacks, co
     for (size_t i = 0; i < 2; i++) {
         ck_assert_int_eq(asymm_node_set(nodes[i], "method", method), 0);
     }
-    ck_assert_int_eq(asymm_node_use_callbacks(nodes[0], callbacks), 0);
+    ck_assert_int_eq(asymm_node_use_callbacks(nodes[0], &callbacks), 0);
     asymm_node_add_variable(nodes[1], "x", 2, 0, NULL, (const double[]){0, 0}, NULL, 0);
     asymm_node_add_parameter(nodes[1], "ratio", 0, 0, &(const double){8});
     asymm_node_add_let(nodes[1], "scaled", "0.5 * ratio * x[1]");
@@ -115,7 +115,7 @@ START_TEST(differences_serve_as_well_as_the_hessian)
         callbacks.release = count_release;
         callbacks.data = &releases;
         asymm_node *nodes[2];
-        make_pair(nodes, &callbacks, METHODS[_i]);
+        make_pair(nodes, callbacks, METHODS[_i]);
         ck_assert_int_eq(asymm_solve(nodes, 2, NULL, NULL), 0);
         assert_pair_solved(nodes);
         cycles[is_exact] = asymm_node_figure(nodes[0], "cycles");
@@ -162,9 +162,8 @@ static void deliver(Stack *stack, asymm_node *node, double now)
 
 START_TEST(two_nodes_solve_over_a_lossy_transport)
 {
-    asymm_callbacks callbacks = hyperbola();
     asymm_node *nodes[2];
-    make_pair(nodes, &callbacks, METHODS[_i]);
+    make_pair(nodes, hyperbola(), METHODS[_i]);
     Stack sent[2] = {0};
     double now = 100;
     for (size_t i = 0; i < 2; i++) {
@@ -190,9 +189,8 @@ END_TEST
 
 START_TEST(a_stopped_node_tells_its_neighbour)
 {
-    asymm_callbacks callbacks = hyperbola();
     asymm_node *nodes[2];
-    make_pair(nodes, &callbacks, "auto");
+    make_pair(nodes, hyperbola(), "auto");
     Stack sent = {0};
     ck_assert_int_eq(asymm_node_advance(nodes[0], 0, NULL), -1);
     ck_assert_int_eq(asymm_node_start(nodes[0], 1, 0, push, &sent), 0);
@@ -213,9 +211,8 @@ static int has_woken(void *node)
 
 START_TEST(the_program_can_watch_and_stop_a_solve)
 {
-    asymm_callbacks callbacks = hyperbola();
     asymm_node *nodes[2];
-    make_pair(nodes, &callbacks, "auto");
+    make_pair(nodes, hyperbola(), "auto");
     ck_assert_int_eq(asymm_solve(nodes, 2, has_woken, nodes[0]), 0);
     ck_assert_int_eq(asymm_node_status(nodes[1]), ASYMM_LIMIT);
     ck_assert_ptr_nonnull(strstr(asymm_node_reason(nodes[1]), "stopped by the program"));
@@ -227,9 +224,8 @@ END_TEST
 
 START_TEST(an_infeasible_problem_is_no_error)
 {
-    asymm_callbacks callbacks = hyperbola();
     asymm_node *nodes[2];
-    make_pair(nodes, &callbacks, "auto");
+    make_pair(nodes, hyperbola(), "auto");
     asymm_node_add_constraint(nodes[1], "far", "x[0] >= 3");
     ck_assert_int_eq(asymm_solve(nodes, 2, NULL, NULL), 0);
     ck_assert_int_eq(asymm_node_status(nodes[0]), ASYMM_INFEASIBLE);
@@ -240,9 +236,8 @@ END_TEST
 
 START_TEST(a_failed_description_is_never_solved)
 {
-    asymm_callbacks callbacks = hyperbola();
     asymm_node *nodes[2];
-    make_pair(nodes, &callbacks, "auto");
+    make_pair(nodes, hyperbola(), "auto");
     ck_assert_int_eq(asymm_node_add_constraint(nodes[1], NULL, "unknown <= 1"), -1);
     ck_assert_int_eq(asymm_node_minimize(nodes[1], "x[0]"), -1);
     ck_assert_int_eq(asymm_solve(nodes, 2, NULL, NULL), -1);

@@ -5,6 +5,7 @@
 #include "config/key.h"
 
 #include <errno.h>
+#include <malloc.h>
 #include <sched.h>
 #include <signal.h>
 #include <stdint.h>
@@ -70,8 +71,18 @@ size_t program_use_threads(size_t count)
     return (size_t)openblas_get_num_threads();
 }
 
+/* Once a large block is freed, glibc takes the next ones from its heap, and keeps their memory. */
+static void return_large_blocks(void)
+{
+#ifdef M_MMAP_THRESHOLD
+    mallopt(M_MMAP_THRESHOLD, 1 << 20);
+    mallopt(M_TRIM_THRESHOLD, 1 << 22);
+#endif
+}
+
 void program_start(void)
 {
+    return_large_blocks();
     has_journal = finds_journal();
     if (is_confined) {
         sched_setaffinity(0, sizeof allowed_processors, &allowed_processors);

@@ -6,38 +6,51 @@
 
 static const double FRESH_SECONDS = 0.1;
 
-enum { REPORT_COPIES = 4 };
-
-static void *keep(Portrait *portrait, void *copy)
+static void free_links(Portrait *portrait)
 {
-    portrait->copies[portrait->copy_count++] = copy;
-    return copy;
+    for (size_t i = 0; i < portrait->link_count; i++) {
+        buffer_free(&portrait->heartbeats[i]);
+        free(portrait->problems[i]);
+    }
+    free(portrait->links);
+    free(portrait->heartbeats);
+    free(portrait->problems);
 }
 
-static Portrait take(const Node *node, NodeReport report, double now)
+static void copy_links(Portrait *portrait, const Node *node, double now)
+{
+    free_links(portrait);
+    size_t count = node_link_count(node);
+    portrait->link_count = count;
+    portrait->links = memory_new(count, sizeof(LinkReport));
+    portrait->heartbeats = memory_new(count, sizeof(Buffer));
+    portrait->problems = memory_new(count, sizeof(char *));
+    for (size_t i = 0; i < count; i++) {
+        portrait->links[i] = node_link_report(node, i, now);
+        portrait->problems[i] = text_clone(portrait->links[i].problem);
+        portrait->links[i].problem = portrait->problems[i];
+        node_write_heartbeat(node, i, &portrait->heartbeats[i]);
+    }
+}
+
+static void copy_report(Portrait *portrait, NodeReport report)
 {
     const Model *model = report.model;
-    size_t count = node_link_count(node);
-    Portrait portrait = {
-        .taken_at = now,
-        .link_count = count,
-        .links = memory_new(count, sizeof(LinkReport)),
-        .heartbeats = memory_new(count, sizeof(Buffer)),
-        .copies = memory_new(REPORT_COPIES + count, sizeof(void *)),
-    };
-    report.reason = keep(&portrait, text_clone(report.reason));
-    report.finding = keep(&portrait, text_clone(report.finding));
-    report.point = keep(&portrait, memory_clone(report.point, model->size, sizeof(double)));
-    report.multipliers =
-        keep(&portrait, memory_clone(report.multipliers, model->row_count, sizeof(double)));
-    portrait.report = report;
-    for (size_t i = 0; i < count; i++) {
-        LinkReport *link = &portrait.links[i];
-        *link = node_link_report(node, i, now);
-        link->problem = keep(&portrait, text_clone(link->problem));
-        node_write_heartbeat(node, i, &portrait.heartbeats[i]);
+    if (portrait->point == NULL) {
+        portrait->point = vector_new(model->size, 0);
+        portrait->multipliers = vector_new(model->row_count, 0);
     }
-    return portrait;
+    if (report.edition != portrait->report.edition) {
+        vector_copy(portrait->point, report.point, model->size);
+        vector_copy(portrait->multipliers, report.multipliers, model->row_count);
+    }
+    free(portrait->reason);
+    free(portrait->finding);
+    report.reason = portrait->reason = text_clone(report.reason);
+    report.finding = portrait->finding = text_clone(report.finding);
+    report.point = portrait->point;
+    report.multipliers = portrait->multipliers;
+    portrait->report = report;
 }
 
 void portrait_refresh(Portrait *portrait, const Node *node, double now)
@@ -45,21 +58,18 @@ void portrait_refresh(Portrait *portrait, const Node *node, double now)
     NodeReport report = node_report(node, now);
     if (report.epoch != portrait->report.epoch || report.status != portrait->report.status ||
         report.paused != portrait->report.paused || now > portrait->taken_at + FRESH_SECONDS) {
-        portrait_free(portrait);
-        *portrait = take(node, report, now);
+        portrait->taken_at = now;
+        copy_report(portrait, report);
+        copy_links(portrait, node, now);
     }
 }
 
 void portrait_free(Portrait *portrait)
 {
-    for (size_t i = 0; i < portrait->link_count; i++) {
-        buffer_free(&portrait->heartbeats[i]);
-    }
-    for (size_t i = 0; i < portrait->copy_count; i++) {
-        free(portrait->copies[i]);
-    }
-    free(portrait->links);
-    free(portrait->heartbeats);
-    free(portrait->copies);
+    free_links(portrait);
+    free(portrait->reason);
+    free(portrait->finding);
+    free(portrait->point);
+    free(portrait->multipliers);
     *portrait = (Portrait){0};
 }

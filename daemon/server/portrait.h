@@ -11,8 +11,13 @@ typedef struct {
     size_t link_count;
     LinkReport *links;
     Buffer *heartbeats; /* by link */
-    void **copies;      /* what the reports point to */
-    size_t copy_count;
+
+    /* What the reports point to. */
+    char *reason;
+    char *finding;
+    double *point;
+    double *multipliers;
+    char **problems; /* by link */
 } Portrait;
 
 /* Cheap enough for every step: it takes a new one only a few times a second, or when the old one

@@ -106,6 +106,7 @@ typedef struct {
     double violation;
     double disagreement;
     double stationarity;
+    uint64_t edition; /* how often it was overwritten */
 } Snapshot;
 
 typedef struct {

@@ -147,6 +147,7 @@ typedef struct {
     const Model *model;
     const double *point;       /* model->size elements */
     const double *multipliers; /* by row, in the user's units: f + sum of multiplier * row */
+    uint64_t edition;          /* of those two: it rises when they change, and is never 0 */
 } NodeReport;
 
 NodeReport node_report(const Node *node, double now);

@@ -40,6 +40,7 @@ NodeReport node_report(const Node *node, double now)
         .model = node->model,
         .point = node->latest.x,
         .multipliers = node->latest.multiplier,
+        .edition = node->latest.edition,
     };
 }
 

@@ -20,6 +20,7 @@ void snapshot_copy(Snapshot *to, const Snapshot *from, const Model *model)
     Snapshot copy = *from;
     copy.x = to->x;
     copy.multiplier = to->multiplier;
+    copy.edition = to->edition + 1;
     vector_copy(copy.x, from->x, model->size);
     vector_copy(copy.multiplier, from->multiplier, model->row_count);
     *to = copy;
@@ -27,7 +28,7 @@ void snapshot_copy(Snapshot *to, const Snapshot *from, const Model *model)
 
 void snapshot_take(Node *node, double objective, const Residuals *residuals, double gradient_unit)
 {
-    Snapshot now = {node->x, node->multiplier, false, objective, INFINITY, INFINITY, INFINITY};
+    Snapshot now = {node->x, node->multiplier, false, objective, INFINITY, INFINITY, INFINITY, 0};
     if (residuals != NULL) {
         now.is_measured = true;
         now.violation = residuals->violation;

@@ -40,22 +40,6 @@ void vector_add_scaled(double *y, double factor, const double *x, size_t size)
     }
 }
 
-double vector_dot(const double *x, const double *y, size_t size)
-{
-    /* Four sums, because the compiler may not reorder one. */
-    double sums[4] = {0};
-    size_t i = 0;
-    for (; i + 4 <= size; i += 4) {
-        for (size_t lane = 0; lane < 4; lane++) {
-            sums[lane] += x[i + lane] * y[i + lane];
-        }
-    }
-    for (; i < size; i++) {
-        sums[0] += x[i] * y[i];
-    }
-    return (sums[0] + sums[1]) + (sums[2] + sums[3]);
-}
-
 bool vector_is_finite(const double *x, size_t size)
 {
     for (size_t i = 0; i < size; i++) {

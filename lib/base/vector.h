@@ -19,7 +19,6 @@ void vector_fill(double *x, double value, size_t size);
 void vector_copy(double *to, const double *from, size_t size);
 /* y += factor * x */
 void vector_add_scaled(double *y, double factor, const double *x, size_t size);
-double vector_dot(const double *x, const double *y, size_t size);
 bool vector_is_finite(const double *x, size_t size);
 
 /* Unlike fmax and fmin these are inlined, and a NaN in `b` is returned, not hidden. */

@@ -1,6 +1,7 @@
 /* A projected L-BFGS iteration, for large slices. Neighbours' moves change only the linear part of
  * the local Lagrangian, so each block's pairs stay useful from one wake-up to the next. */
 #include "base/memory.h"
+#include "base/simd.h"
 #include "solve/descent.h"
 
 #include <stdlib.h>
@@ -82,8 +83,7 @@ static void choose_direction(const Lbfgs *lbfgs, Descent *descent)
     for (size_t age = 0; age < history->count; age++) {
         size_t pair = (history->newest + lbfgs->pairs - age) % lbfgs->pairs;
         size_t offset = pair_offset(lbfgs, descent, pair);
-        weights[age] =
-            vector_dot(&lbfgs->steps[offset], direction, size) / history->curvature[pair];
+        weights[age] = simd_dot(&lbfgs->steps[offset], direction, size) / history->curvature[pair];
         vector_add_scaled(direction, -weights[age], &lbfgs->changes[offset], size);
     }
     double inverse_scale =
@@ -94,8 +94,7 @@ static void choose_direction(const Lbfgs *lbfgs, Descent *descent)
     for (size_t age = history->count; age-- > 0;) {
         size_t pair = (history->newest + lbfgs->pairs - age) % lbfgs->pairs;
         size_t offset = pair_offset(lbfgs, descent, pair);
-        double back =
-            vector_dot(&lbfgs->changes[offset], direction, size) / history->curvature[pair];
+        double back = simd_dot(&lbfgs->changes[offset], direction, size) / history->curvature[pair];
         vector_add_scaled(direction, weights[age] - back, &lbfgs->steps[offset], size);
     }
     zero_held(descent);
@@ -115,7 +114,7 @@ static void remember(Lbfgs *lbfgs, const Descent *descent)
         change[i] = step[i] != 0 ? gradient[i] - descent->origin_gradient[i] : 0;
         change_size += change[i] * change[i] * squared_scale(descent, i);
     }
-    double curvature = vector_dot(step, change, descent->size);
+    double curvature = simd_dot(step, change, descent->size);
     double inverse_scale = curvature / change_size;
     if (curvature > 0 && isnormal(inverse_scale)) {
         history->curvature[pair] = curvature;
@@ -132,7 +131,7 @@ static void remember(Lbfgs *lbfgs, const Descent *descent)
 bool lbfgs_iterate(Lbfgs *lbfgs, Descent *descent)
 {
     choose_direction(lbfgs, descent);
-    if (vector_dot(descent->direction, descent->origin_gradient, descent->size) == 0) {
+    if (simd_dot(descent->direction, descent->origin_gradient, descent->size) == 0) {
         return false;
     }
     if (descent_search(descent) == 0) {

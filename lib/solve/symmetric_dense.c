@@ -1,4 +1,5 @@
 /* Cholesky through LAPACK, for matrices that are small or fill in. */
+#include "base/simd.h"
 #include "solve/symmetric_forms.h"
 
 #include "base/memory.h"
@@ -121,6 +122,6 @@ void dense_recover(const DenseMatrix *matrix, double *vector)
     size_t size = matrix->size;
     for (size_t j = matrix->pivots; j-- > 0;) {
         const double *column = &matrix->factor[j * size + j];
-        vector[j] = (vector[j] - vector_dot(&column[1], &vector[j + 1], size - j - 1)) / column[0];
+        vector[j] = (vector[j] - simd_dot(&column[1], &vector[j + 1], size - j - 1)) / column[0];
     }
 }

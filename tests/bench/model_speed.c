@@ -3,6 +3,7 @@
  * for one block.
  *
  *     make tests/bench/model_speed && tests/bench/model_speed CLUSTER.yaml [BLOCKS] */
+#include "base/simd.h"
 #include "common/program.h"
 #include "config/config.h"
 
@@ -79,7 +80,7 @@ static bool measure(Model *model, size_t blocks, Error *error)
         printf("{\"variables\": %zu, \"blocks\": %zu, \"seconds\": %.6g, \"value\": %.17g, "
                "\"gradient_norm\": %.17g}\n",
                model->size, blocks, seconds, work.value,
-               sqrt(vector_dot(work.gradient, work.gradient, model->size)));
+               sqrt(simd_dot(work.gradient, work.gradient, model->size)));
     } else {
         model->operations->explain(model, error);
     }

@@ -1,4 +1,5 @@
 /* Right answers and honest verdicts, under each method. */
+#include "base/simd.h"
 #include "simulation/network.h"
 
 #include <string.h>
@@ -48,7 +49,7 @@ START_TEST(multipliers_are_the_slopes_of_the_optimal_value)
     const double *x = network_report(network, 0).point;
     assert_near(x[0] * x[3] * (x[0] + x[1] + x[2]) + x[2], 17.0140173, 1e-6);
     assert_near(x[0] * x[1] * x[2] * x[3], 25, 1e-6);
-    assert_near(vector_dot(x, x, 4), 40, 1e-5);
+    assert_near(simd_dot(x, x, 4), 40, 1e-5);
     double h = 0.02;
     double by_product = (optimal_value(_i, 25 + h, 40) - optimal_value(_i, 25 - h, 40)) / (2 * h);
     double by_squares = (optimal_value(_i, 25, 40 + h) - optimal_value(_i, 25, 40 - h)) / (2 * h);
@@ -71,7 +72,7 @@ START_TEST(scaling_does_not_change_the_answer)
     const double *x = network_report(network, 1).point;
     assert_near(x[0], 0.6, 1e-5);
     assert_near(x[1], 0.8, 1e-5);
-    ck_assert(row * (vector_dot(x, x, 2) - 1) <= 1.001e-6);
+    ck_assert(row * (simd_dot(x, x, 2) - 1) <= 1.001e-6);
     assert_near(network_report(network, 1).multipliers[0] * row / objective, 4, 1e-3);
     network_free(network);
 }

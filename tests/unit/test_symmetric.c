@@ -1,5 +1,6 @@
 /* Partial factorizations, in both forms, checked by multiplying back. */
 #include "base/random.h"
+#include "base/simd.h"
 #include "base/vector.h"
 #include "solve/symmetric.h"
 #include "support/runner.h"
@@ -57,7 +58,7 @@ static void check_solution(Pair *pair, size_t pivots, const double *shift, Rando
     double *triangle = vector_new(triangle_size(size - pivots), 0);
     symmetric_complement(pair->matrix, triangle);
     for (size_t j = 0; j < size; j++) {
-        double residual = vector_dot(&pair->full[j * size], x, size) - right[j];
+        double residual = simd_dot(&pair->full[j * size], x, size) - right[j];
         if (j < pivots) {
             residual = isinf(shift[j]) ? x[j] : residual + shift[j] * x[j];
         } else {

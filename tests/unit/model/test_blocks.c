@@ -1,6 +1,7 @@
 /* A model that is told which block changed, or is wanted, must agree with one that is not. */
 #include "base/buffer.h"
 #include "base/random.h"
+#include "base/simd.h"
 #include "fixture.h"
 #include "model/reduction.h"
 
@@ -129,7 +130,7 @@ static void compare_gradients(Model *part, Model *whole, Random *random, Range w
     double *expected = vector_new(part->size, NAN);
     part->operations->gradient(part, 0.5, weights, wanted, found);
     whole->operations->gradient(whole, 0.5, weights, (Range){0, whole->size}, expected);
-    double scale = 1 + sqrt(vector_dot(expected, expected, whole->size));
+    double scale = 1 + sqrt(simd_dot(expected, expected, whole->size));
     size_t wrong = 0;
     for (size_t j = 0; j < part->size; j++) {
         bool is_right =

@@ -5,6 +5,7 @@
 #include "base/buffer.h"
 #include "base/memory.h"
 #include "base/random.h"
+#include "base/simd.h"
 #include "model/elementwise.h"
 
 #include <math.h>
@@ -40,7 +41,7 @@ static Evaluation evaluate_moved(Model *model, double *x, size_t j, double step,
     x[j] += step;
     Evaluation at = evaluate_at(model, x);
     x[j] = kept;
-    at.objective = OBJECTIVE_WEIGHT * at.objective + vector_dot(weights, at.rows, model->row_count);
+    at.objective = OBJECTIVE_WEIGHT * at.objective + simd_dot(weights, at.rows, model->row_count);
     at.gradient = vector_new(model->size, NAN);
     model->operations->gradient(model, OBJECTIVE_WEIGHT, weights, (Range){0, model->size},
                                 at.gradient);

@@ -2,6 +2,7 @@
 #include "fixture.h"
 
 #include "base/buffer.h"
+#include "base/simd.h"
 #include "model/parser.h"
 
 #include <stdio.h>
@@ -37,9 +38,9 @@ START_TEST(long_sum_of_many_names_has_all_derivatives)
 
     double *values = vector_new(NAMES, 0);
     model->operations->jacobian(model, values);
-    ck_assert_double_eq(vector_dot(values, model->start, NAMES), 2.0 * TERMS);
+    ck_assert_double_eq(simd_dot(values, model->start, NAMES), 2.0 * TERMS);
     model->operations->hessian(model, 1, (const double[]){3}, values);
-    ck_assert_double_eq(vector_dot(values, model->start, NAMES), 6.0 * TERMS);
+    ck_assert_double_eq(simd_dot(values, model->start, NAMES), 6.0 * TERMS);
     free(values);
     evaluation_free(&at);
     model_free(model);

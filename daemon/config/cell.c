@@ -56,16 +56,30 @@ static size_t group_mark_size(const char *text, char decimal)
     return 0;
 }
 
+/* Groups have one mark and three digits; in India, two in all but the last: 12,34,567. */
+static bool copy_groups(Scan *scan, char decimal)
+{
+    const char *mark = scan->in;
+    size_t size = group_mark_size(mark, decimal);
+    size_t digits = 3;
+    for (bool may_be_pair = *mark == ','; size > 0 && strncmp(scan->in, mark, size) == 0;) {
+        scan->in += size;
+        digits = copy_digits(scan);
+        may_be_pair = may_be_pair && digits == 2;
+        if (digits != 3 && !may_be_pair) {
+            return false;
+        }
+    }
+    return digits == 3;
+}
+
 static bool copy_mantissa(Scan *scan, char decimal)
 {
     bool starts_with_zero = *scan->in == '0';
     size_t digits = copy_digits(scan);
     bool may_group = digits >= 1 && digits <= 3 && !starts_with_zero;
-    while (may_group && group_mark_size(scan->in, decimal) > 0) {
-        scan->in += group_mark_size(scan->in, decimal);
-        if (copy_digits(scan) != 3) {
-            return false;
-        }
+    if (may_group && !copy_groups(scan, decimal)) {
+        return false;
     }
     if (*scan->in != decimal) {
         return digits > 0;
@@ -88,8 +102,10 @@ static bool normalize(const char *cell, char decimal, char plain[LONGEST_NUMBER 
     if (!copy_mantissa(&scan, decimal)) {
         return false;
     }
-    if (*scan.in == 'e' || *scan.in == 'E') {
-        *scan.out++ = *scan.in++;
+    bool is_fortran = *scan.in == 'D' && (scan.in[1] == '+' || scan.in[1] == '-');
+    if (*scan.in == 'e' || *scan.in == 'E' || is_fortran) {
+        *scan.out++ = 'e';
+        scan.in++;
         copy_sign(&scan);
         /* A number with an exponent has no thousands marks. */
         if (copy_digits(&scan) == 0 || strchr(cell, decimal == '.' ? ',' : '.') != NULL) {
@@ -133,4 +149,24 @@ bool cell_is_missing(const char *cell)
         }
     }
     return false;
+}
+
+bool cell_is_amount(const char *cell)
+{
+    static const char AMOUNT[] = "0123456789.,+-() %$\u20ac\u00a3\u00a5" NO_BREAK_SPACE;
+    return cell[strspn(cell, AMOUNT)] == '\0' && strpbrk(cell, "0123456789") != NULL &&
+           strchr(cell + 1, '-') == NULL && strpbrk(cell, "%$( \u20ac\u00a3\u00a5") != NULL;
+}
+
+bool cell_is_word(const char *cell)
+{
+    bool is_bound = (*cell == '<' || *cell == '>') && cell_is_number(cell + 1);
+    return !cell_is_missing(cell) && strspn(cell, "0123456789+-.$") == 0 && !is_bound &&
+           !cell_is_amount(cell) && strcasecmp(cell, "inf") != 0 && cell[strlen(cell) - 1] != '!';
+}
+
+bool cell_has_name(const char *cell, const char *name)
+{
+    return text_equal_ignoring_case(cell, name) ||
+           (*cell == '#' && text_equal_ignoring_case(cell + 1 + strspn(cell + 1, " "), name));
 }

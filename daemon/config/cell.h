@@ -17,6 +17,12 @@ CellKind cell_kind(const char *cell);
 bool cell_read(const char *cell, char decimal, double *number);
 /* Empty, or a usual word for a gap, such as NA. */
 bool cell_is_missing(const char *cell);
+/* Meant as a number, though it is not read as one: "$12", "5 %", "1 234". */
+bool cell_is_amount(const char *cell);
+/* Text that could be a heading: no gap, amount, "<0.1", "#DIV/0!" or damaged number. */
+bool cell_is_word(const char *cell);
+/* Whatever the case, and also after the "# " that NumPy puts before a header. */
+bool cell_has_name(const char *cell, const char *name);
 
 static inline bool cell_is_number(const char *cell)
 {

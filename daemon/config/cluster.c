@@ -100,6 +100,7 @@ static bool compile_problems(Cluster *cluster, Error *error)
         node->model = problem_section_compile(cluster->source->members[i].problem, &files, error);
         ok = node->model != NULL || blame(node->name, error);
     }
+    cluster->doubts = doubts_clone(&files.doubts);
     data_files_free(&files);
     return ok;
 }
@@ -128,8 +129,10 @@ void cluster_free(Cluster *cluster)
         free(cluster->source->members[i].neighbours);
     }
     free(cluster->nodes);
+    doubts_free(&cluster->doubts);
     free(cluster->source->members);
     names_free(&cluster->source->positions);
+    table_free(&cluster->source->edges);
     source_free(&cluster->source->file);
     free(cluster->source);
     free(cluster);

@@ -18,6 +18,7 @@ struct ClusterSource {
     Source file;
     Member *members; /* in the order of Cluster.nodes */
     Names positions;
+    Table edges; /* from a pair of positions to the edge's line */
 };
 
 /* Reads `edges` into each node's neighbours, and checks that the network is connected. */

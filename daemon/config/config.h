@@ -2,6 +2,7 @@
 #ifndef ASYMM_CONFIG_CONFIG_H
 #define ASYMM_CONFIG_CONFIG_H
 
+#include "config/doubts.h"
 #include "config/key.h"
 #include "model/model.h"
 #include "solve/settings.h"
@@ -33,6 +34,7 @@ typedef struct {
     bool is_insecure;
     Model *model;
     Settings settings;
+    Doubts doubts;      /* to be shown to the user; those of a cluster file are in Cluster */
     NodeSource *source; /* only from node_file_load_here */
 } NodeFile;
 
@@ -65,6 +67,7 @@ typedef struct {
     NodeFile *nodes; /* in the file's order */
     size_t node_count;
     size_t edge_count;
+    Doubts doubts; /* to be shown to the user */
     ClusterSource *source;
 } Cluster;
 

@@ -1,15 +1,12 @@
 #include "config/csv.h"
 
 #include "base/memory.h"
-#include "config/cell.h"
+#include "config/csv_separator.h"
 #include "config/text.h"
 
 #include <stdlib.h>
 #include <string.h>
 #include <strings.h>
-
-/* How much of the file the separator is guessed from. */
-enum { SAMPLE_LINES = 200, SAMPLE_SIZE = 4 * MEBIBYTE };
 
 /* Cuts csv->text into cells in place: a cell is never longer than its source. */
 typedef struct {
@@ -31,7 +28,7 @@ static bool ends_cell(const Csv *csv, char c)
     return c == '\0' || c == '\n' || is_separator(csv, c);
 }
 
-static size_t blank_size(const char *text)
+static inline size_t blank_size(const char *text)
 {
     if (*text == ' ' || *text == '\t') {
         return 1;
@@ -71,15 +68,43 @@ static char *closing_quote(char *opening)
     return quote;
 }
 
-/* Moves the text between the quotes to `opening`, and returns its end. */
-static char *unquote(Cutter *cutter, char *opening, const char *closing)
+/* Makes doubled quotes single, and returns the text's new end. */
+static char *unquote(Cutter *cutter, char *start, const char *closing)
 {
-    char *out = opening;
-    for (const char *in = opening + 1; in < closing; in += *in == '"' ? 2 : 1) {
+    char *out = start;
+    for (const char *in = start; in < closing; in += *in == '"' ? 2 : 1) {
         cutter->origin.line += *in == '\n';
         *out++ = *in;
     }
     return out;
+}
+
+static inline void store_cell(Cutter *cutter, const char *start, char *stop, char ending)
+{
+    Csv *csv = cutter->csv;
+    if (cutter->cell_count == cutter->cell_capacity) {
+        csv->cells = memory_grow(csv->cells, &cutter->cell_capacity, cutter->cell_count + 1,
+                                 sizeof(uint32_t));
+    }
+    csv->cells[cutter->cell_count++] = (uint32_t)(start - csv->text);
+    cutter->at = ending != '\0' ? stop + 1 : stop;
+}
+
+/* Most cells have no quotes and no padding. False if this one may have. */
+static bool cut_plain_cell(Cutter *cutter, char *ending)
+{
+    char separator = cutter->csv->separator;
+    char *stop = cutter->at;
+    while (*stop > '"' && *stop <= '~' && *stop != separator) {
+        stop++;
+    }
+    if (*stop != separator && *stop != '\n') {
+        return false;
+    }
+    *ending = *stop;
+    *stop = '\0';
+    store_cell(cutter, cutter->at, stop, *ending);
+    return true;
 }
 
 /* Stores the next cell, and gives the character that ended it. */
@@ -95,6 +120,7 @@ static bool cut_cell(Cutter *cutter, char *ending, Error *error)
     char *stop = closing != NULL ? skip_padding(csv, closing + 1) : start;
     char *end = NULL;
     if (closing != NULL && ends_cell(csv, *stop)) {
+        start++; /* the opening quote stays, for csv_starts_with_quote */
         end = unquote(cutter, start, closing);
     } else {
         for (stop = start; !ends_cell(csv, *stop);) {
@@ -103,11 +129,16 @@ static bool cut_cell(Cutter *cutter, char *ending, Error *error)
         end = stop;
     }
     *ending = *stop;
-    cutter->at = *stop != '\0' ? stop + 1 : stop;
-    csv->cells =
-        memory_grow(csv->cells, &cutter->cell_capacity, cutter->cell_count + 1, sizeof(uint32_t));
-    csv->cells[cutter->cell_count++] = (uint32_t)(trim(start, end) - csv->text);
+    store_cell(cutter, trim(start, end), stop, *ending);
     return true;
+}
+
+static bool too_wide(Origin origin, Error *error)
+{
+    return error_at(
+        error, origin,
+        "the row has more than the limit of %d cells; put each record on a line of its own",
+        CSV_COLUMN_LIMIT);
 }
 
 static bool cut_row(Cutter *cutter, Error *error)
@@ -115,16 +146,13 @@ static bool cut_row(Cutter *cutter, Error *error)
     Csv *csv = cutter->csv;
     CsvRow row = {.line = cutter->origin.line, .first_cell = (uint32_t)cutter->cell_count};
     /* This is how pandas writes a gap in a table of one column. */
-    bool is_gap = text_starts_with(cutter->at, "\"\"\n");
+    bool is_gap = *cutter->at == '"' && text_starts_with(cutter->at, "\"\"\n");
     for (char ending = csv->separator; is_separator(csv, ending); row.width++) {
         if (row.width == CSV_COLUMN_LIMIT) {
-            return error_at(
-                error, cutter->origin,
-                "the row has more than the limit of %d cells; put each record on a line of its own",
-                CSV_COLUMN_LIMIT);
+            return too_wide(cutter->origin, error);
         }
         cutter->at += csv->separator == ' ' ? strspn(cutter->at, " \t") : 0;
-        if (!cut_cell(cutter, &ending, error)) {
+        if (!cut_plain_cell(cutter, &ending) && !cut_cell(cutter, &ending, error)) {
             return false;
         }
     }
@@ -158,66 +186,21 @@ size_t csv_filled_width(const Csv *csv, const CsvRow *row)
     return width;
 }
 
-static size_t digits_in_numbers(const Csv *csv, const CsvRow *row)
+bool csv_starts_with_quote(const Csv *csv, const CsvRow *row)
 {
-    size_t digits = 0;
-    for (size_t column = 0; column < row->width; column++) {
-        const char *cell = csv_cell(csv, row, column);
-        for (cell = cell_is_number(cell) ? cell : ""; *cell != '\0'; cell++) {
-            digits += *cell >= '0' && *cell <= '9';
-        }
-    }
-    return digits;
+    uint32_t start = csv->cells[row->first_cell];
+    return start > 0 && csv->text[start - 1] == '"';
 }
 
-/* The right separator leaves the most digits in cells that are numbers. One that cuts the first
- * numbers apart, but not the header above them, comes after all that do not. */
-static size_t score_separator(const char *text, size_t size, char separator)
+Csv *csv_sample(const char *text, size_t size, char separator)
 {
-    Buffer sample = {0};
-    buffer_append(&sample, text, size);
-    Csv csv = {.separator = separator, .text = sample.data};
-    Error ignored; /* The sample may end within quotes, and the rows before them are enough. */
-    cut(&csv, &ignored);
-    size_t digits = 0;
-    bool fits_header = true;
-    for (size_t i = 0; i < csv.row_count; i++) {
-        if (digits == 0 && i > 0) {
-            fits_header = csv.rows[i - 1].width > 1 || csv.rows[i].width == 1;
-        }
-        digits += digits_in_numbers(&csv, &csv.rows[i]);
-    }
-    free(csv.cells);
-    free(csv.rows);
-    buffer_free(&sample);
-    return digits > 0 && fits_header ? digits + SAMPLE_SIZE : digits;
-}
-
-static char guess_separator(const char *text)
-{
-    static const char CANDIDATES[] = ",;\t|";
-    size_t size = 0;
-    for (size_t lines = 0; text[size] != '\0' && lines < SAMPLE_LINES && size < SAMPLE_SIZE;) {
-        lines += text[size++] == '\n';
-    }
-    const char *best = NULL;
-    size_t best_score = 0;
-    for (const char *candidate = CANDIDATES; *candidate != '\0'; candidate++) {
-        size_t score = score_separator(text, size, *candidate);
-        if (score > best_score) {
-            best = candidate;
-            best_score = score;
-        }
-    }
-    if (best != NULL) {
-        return *best;
-    }
-    /* Blanks come last, because text is full of them. */
-    if (score_separator(text, size, ' ') > 0) {
-        return ' ';
-    }
-    const char *first = strpbrk(text, CANDIDATES);
-    return *(first != NULL ? first : CANDIDATES);
+    Buffer copy = {0};
+    buffer_append(&copy, text, size);
+    Csv *csv = memory_new(1, sizeof *csv);
+    *csv = (Csv){.separator = separator, .text = copy.data};
+    Error ignored;
+    cut(csv, &ignored);
+    return csv;
 }
 
 /* Blanks out Excel's first line `sep=;`, and returns its separator, or 0. */
@@ -232,22 +215,48 @@ static char take_declared_separator(char *text)
     return separator;
 }
 
+static bool too_large(const Csv *csv, int limit, const char *things, Error *error)
+{
+    return error_at(error, (Origin){csv->file, 0},
+                    "the table has more than the limit of %d %s; divide it among more nodes", limit,
+                    things);
+}
+
+/* Moves past the line, and counts its cells as if it had no quotes. */
+static size_t pass_line(const Csv *csv, const char **text)
+{
+    const char *line = *text;
+    const char *end = strchrnul(line, '\n');
+    size_t cells = 1;
+    if (csv->separator == ' ') {
+        for (const char *at = line; at < end; at++) {
+            cells += is_separator(csv, at[0]) && !is_separator(csv, at[1]);
+        }
+    } else {
+        for (const char *at = line; at < end; at++) {
+            cells += *at == csv->separator;
+        }
+    }
+    *text = *end != '\0' ? end + 1 : end;
+    return cells;
+}
+
 static bool check_limits(const Csv *csv, Error *error)
 {
-    size_t lines = 0;
     size_t cells = 0;
-    bool after_blank = false;
-    for (const char *at = csv->text; *at != '\0'; at++) {
-        bool separates = is_separator(csv, *at);
-        lines += *at == '\n';
-        cells += *at == '\n' || (separates && !after_blank);
-        after_blank = separates && csv->separator == ' ';
-    }
-    if (lines > CSV_LINE_LIMIT || cells > CSV_CELL_LIMIT) {
-        return error_at(error, (Origin){csv->file, 0},
-                        "the table has more than the limit of %d %s; divide it among more nodes",
-                        lines > CSV_LINE_LIMIT ? CSV_LINE_LIMIT : CSV_CELL_LIMIT,
-                        lines > CSV_LINE_LIMIT ? "lines" : "cells");
+    const char *at = csv->text;
+    for (unsigned line = 1; *at != '\0'; line++) {
+        size_t width = pass_line(csv, &at);
+        cells += width;
+        if (width > CSV_COLUMN_LIMIT) {
+            return too_wide((Origin){csv->file, line}, error);
+        }
+        if (line > CSV_LINE_LIMIT) {
+            return too_large(csv, CSV_LINE_LIMIT, "lines", error);
+        }
+        if (cells > CSV_CELL_LIMIT) {
+            return too_large(csv, CSV_CELL_LIMIT, "cells", error);
+        }
     }
     return true;
 }
@@ -265,7 +274,7 @@ Csv *csv_parse(const char *bytes, size_t size, const char *file, char separator,
     if (separator != '\0') {
         csv->separator = separator;
     } else if (csv->separator == '\0') {
-        csv->separator = guess_separator(csv->text);
+        csv->separator = separator_guess(csv->text);
         csv->is_guessed = true;
     }
     if (!check_limits(csv, error) || !cut(csv, error)) {

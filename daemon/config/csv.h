@@ -32,6 +32,8 @@ typedef struct {
 /* A `separator` of 0 is found from the text. */
 Csv *csv_parse(const char *bytes, size_t size, const char *file, char separator, Error *error);
 Csv *csv_read(const char *path, char separator, Error *error);
+/* Cuts the start of a decoded text, as far as it can: it may end within quotes. */
+Csv *csv_sample(const char *text, size_t size, char separator);
 void csv_free(Csv *csv);
 
 /* "" past the end of the row. */
@@ -42,5 +44,6 @@ static inline const char *csv_cell(const Csv *csv, const CsvRow *row, size_t col
 
 /* The row's width without the empty cells at its end. */
 size_t csv_filled_width(const Csv *csv, const CsvRow *row);
+bool csv_starts_with_quote(const Csv *csv, const CsvRow *row);
 
 #endif

@@ -166,6 +166,11 @@ bool data_read(DataFiles *files, const Value *parameter, DataTable *table, Error
         ok = (csv != NULL && data_table_take(csv, &options, table, error)) ||
              error_wrap(error, "%s:%u", file->origin.file, file->origin.line);
     }
+    for (size_t i = 0; ok && i < table->doubts.count; i++) {
+        Error doubt = table->doubts.items[i];
+        error_wrap(&doubt, "%s:%u", file->origin.file, file->origin.line);
+        doubts_add(&files->doubts, &doubt);
+    }
     free(options.columns);
     free(options.ignored_lines);
     return ok;
@@ -179,5 +184,6 @@ void data_files_free(DataFiles *files)
     free(files->files);
     names_free(&files->index);
     pool_free(&files->keys);
+    doubts_free(&files->doubts);
     *files = (DataFiles){0};
 }

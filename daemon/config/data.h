@@ -14,6 +14,7 @@ typedef struct {
     size_t capacity;
     Names index;
     Pool keys;
+    Doubts doubts; /* of every table taken from them */
 } DataFiles;
 
 /* The table's names last as long as `files`. */

@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "base/suggest.h"
 #include "config/document_advice.h"
+#include "config/document_census.h"
 #include "config/names.h"
 #include "config/text.h"
 
@@ -46,7 +47,8 @@ typedef struct {
     Anchor *anchors;
     size_t anchor_count;
     size_t anchor_capacity;
-    Names anchor_names;
+    Names anchor_names; /* filled only when an alias needs it */
+    size_t named_anchors;
     size_t value_count;
     size_t size; /* in bytes, with aliases written out */
 } Builder;
@@ -65,12 +67,17 @@ static bool too_deep(const Builder *builder)
                     DOCUMENT_DEPTH_LIMIT);
 }
 
+static bool too_many_values(const Builder *builder)
+{
+    return error_at(builder->error, builder->origin,
+                    "the file has more than the limit of %d values; move data to a CSV file",
+                    DOCUMENT_VALUE_LIMIT);
+}
+
 static bool add(Builder *builder, Subtree subtree, const char *anchor)
 {
     if (++builder->value_count > DOCUMENT_VALUE_LIMIT) {
-        return error_at(builder->error, builder->origin,
-                        "the file has more than the limit of %d values; move data to a CSV file",
-                        DOCUMENT_VALUE_LIMIT);
+        return too_many_values(builder);
     }
     if (builder->size > DOCUMENT_SIZE_LIMIT) {
         return error_at(builder->error, builder->origin,
@@ -81,7 +88,6 @@ static bool add(Builder *builder, Subtree subtree, const char *anchor)
     if (anchor != NULL) {
         builder->anchors = memory_grow(builder->anchors, &builder->anchor_capacity,
                                        builder->anchor_count + 1, sizeof(Anchor));
-        names_put(&builder->anchor_names, anchor, builder->anchor_count);
         builder->anchors[builder->anchor_count++] = (Anchor){anchor, subtree, false};
     }
     Frame *parent = &builder->frames[builder->depth];
@@ -137,6 +143,10 @@ static bool refuse_alias(const Builder *builder, const char *name)
 
 static bool add_alias(Builder *builder, const char *name)
 {
+    for (; builder->named_anchors < builder->anchor_count; builder->named_anchors++) {
+        names_put(&builder->anchor_names, builder->anchors[builder->named_anchors].name,
+                  builder->named_anchors);
+    }
     size_t position = 0;
     if (builder->anchors == NULL || !names_find(&builder->anchor_names, name, &position)) {
         return refuse_alias(builder, name);
@@ -211,6 +221,11 @@ static const Value *resolve_merge(Builder *builder, const Value *map, const Valu
     }
     /* Merged entries take memory of their own, unlike those behind a plain alias. */
     builder->value_count += total;
+    if (builder->value_count > DOCUMENT_VALUE_LIMIT) {
+        builder->origin = map->origin;
+        too_many_values(builder);
+        return NULL;
+    }
     Value *inherited = value_new_collection(builder->pool, VALUE_MAP, total);
     Value *own = value_new_collection(builder->pool, VALUE_MAP, map->count);
     inherited->origin = own->origin = map->origin;
@@ -287,6 +302,25 @@ static bool handle(Builder *builder, const yaml_event_t *event)
     }
 }
 
+/* Refuses at once what libyaml would be slow to get through. */
+static bool check_effort(Builder *builder, const char *text)
+{
+    size_t directives = 0;
+    for (const char *at = strstr(text, "%TAG"); at != NULL; at = strstr(at + 1, "%TAG")) {
+        if (++directives > DOCUMENT_DIRECTIVE_LIMIT) {
+            return error_at(builder->error, (Origin){builder->origin.file, text_line_of(text, at)},
+                            "the file has more than the limit of %d %%TAG directives; remove them",
+                            DOCUMENT_DIRECTIVE_LIMIT);
+        }
+    }
+    Excess excess = census_find_excess(text, DOCUMENT_VALUE_LIMIT, DOCUMENT_DEPTH_LIMIT);
+    if (excess.place != NULL) {
+        builder->origin.line = text_line_of(text, excess.place);
+        return excess.is_too_deep ? too_deep(builder) : too_many_values(builder);
+    }
+    return true;
+}
+
 static bool build(Builder *builder, const Buffer *text)
 {
     yaml_parser_t parser;
@@ -323,7 +357,8 @@ const Value *document_parse(Pool *pool, const char *bytes, size_t size, const ch
     empty->origin = builder.origin;
     Buffer text = {0};
     const Value *root = NULL;
-    if (text_decode(bytes, size, file, &text, error) && build(&builder, &text)) {
+    if (text_decode(bytes, size, file, &text, error) && check_effort(&builder, text.data) &&
+        build(&builder, &text)) {
         root = builder.item_count > 0 ? builder.items[0] : empty;
     }
     buffer_free(&text);

@@ -8,7 +8,8 @@
 enum {
     DOCUMENT_SIZE_LIMIT = 32 * MEBIBYTE, /* of the file, and again with its aliases written out */
     DOCUMENT_VALUE_LIMIT = 1500 * 1000,
-    DOCUMENT_DEPTH_LIMIT = 24, /* libyaml spends time on each open bracket for each value */
+    DOCUMENT_DEPTH_LIMIT = 24,      /* libyaml spends time on each open bracket for each value */
+    DOCUMENT_DIRECTIVE_LIMIT = 100, /* it compares each %TAG with all before it */
 };
 
 /* Both return the root, which lives in the pool, or NULL. Aliases and `<<` are resolved, and every

@@ -121,20 +121,12 @@ static const char *remedy_for_problem(const yaml_parser_t *parser, const char *l
            "quote this expression";
 }
 
-static bool explain_character(const yaml_parser_t *parser, const char *text, Origin origin,
-                              Error *error)
-{
-    for (size_t i = 0; i < parser->problem_offset && text[i] != '\0'; i++) {
-        origin.line += text[i] == '\n';
-    }
-    return error_at(error, origin, "YAML does not allow the character U+%04X; remove it",
-                    (unsigned)parser->problem_value);
-}
-
 bool advice_explain(const yaml_parser_t *parser, const char *text, const char *file, Error *error)
 {
     if (parser->error == YAML_READER_ERROR) {
-        return explain_character(parser, text, (Origin){file, 1}, error);
+        Origin origin = {file, text_line_of(text, text + strnlen(text, parser->problem_offset))};
+        return error_at(error, origin, "YAML does not allow the character U+%04X; remove it",
+                        (unsigned)parser->problem_value);
     }
     /* What was left open is noticed lines later, and is best shown where it began. */
     bool left_open = mentions(parser->context, "quoted scalar") ||

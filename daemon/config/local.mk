@@ -10,6 +10,8 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/config/config.h \
 	daemon/config/csv.c \
 	daemon/config/csv.h \
+	daemon/config/csv_separator.c \
+	daemon/config/csv_separator.h \
 	daemon/config/data.c \
 	daemon/config/data.h \
 	daemon/config/declarations.c \
@@ -18,7 +20,11 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/config/document.h \
 	daemon/config/document_advice.c \
 	daemon/config/document_advice.h \
+	daemon/config/document_census.c \
+	daemon/config/document_census.h \
 	daemon/config/document_write.c \
+	daemon/config/doubts.c \
+	daemon/config/doubts.h \
 	daemon/config/endpoint.c \
 	daemon/config/endpoint.h \
 	daemon/config/environment.c \
@@ -52,6 +58,10 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/config/table_header.c \
 	daemon/config/table_layout.c \
 	daemon/config/table_layout.h \
+	daemon/config/table_review.c \
+	daemon/config/table_review.h \
+	daemon/config/table_series.c \
+	daemon/config/table_series.h \
 	daemon/config/text.c \
 	daemon/config/text.h \
 	daemon/config/value.c \

@@ -5,6 +5,7 @@
 #include "base/suggest.h"
 #include "config/model_file.h"
 #include "config/text.h"
+#include "model/shape.h"
 
 #include <stdlib.h>
 
@@ -31,9 +32,18 @@ static bool find_end(const Cluster *cluster, const Value *end, size_t *position,
                     excerpt(end->text).text);
 }
 
-/* `seen` has the line of each edge so far. */
-static bool read_edge(const Cluster *cluster, const Value *edge, Names *seen, size_t ends[2],
-                      Error *error)
+static uint64_t edge_key(size_t a, size_t b)
+{
+    return a < b ? (uint64_t)a << 32U | b : (uint64_t)b << 32U | a;
+}
+
+static bool find_edge(const Cluster *cluster, size_t a, size_t b, uint32_t *line)
+{
+    size_t probe = 0;
+    return table_next(&cluster->source->edges, edge_key(a, b), &probe, line);
+}
+
+static bool read_edge(const Cluster *cluster, const Value *edge, size_t ends[2], Error *error)
 {
     if (edge->kind != VALUE_LIST || edge->count != 2) {
         return error_at(error, edge->origin,
@@ -47,16 +57,14 @@ static bool read_edge(const Cluster *cluster, const Value *edge, Names *seen, si
         return error_at(error, edge->origin, "the edge joins `%s` to itself; remove it",
                         edge->items[0]->text);
     }
-    Error key;
-    error_set(&key, "%zu %zu", ends[ends[0] > ends[1]], ends[ends[0] < ends[1]]);
-    size_t line = 0;
-    if (names_find(seen, key.text, &line)) {
+    uint32_t line = 0;
+    if (find_edge(cluster, ends[0], ends[1], &line)) {
         return error_at(error, edge->origin,
-                        "the edge between `%s` and `%s` is repeated (first on line %zu); an edge "
+                        "the edge between `%s` and `%s` is repeated (first on line %u); an edge "
                         "works both ways, so remove one",
                         edge->items[0]->text, edge->items[1]->text, line);
     }
-    names_put(seen, pool_text(&cluster->source->file.pool, key.text), edge->origin.line);
+    table_insert(&cluster->source->edges, edge_key(ends[0], ends[1]), edge->origin.line);
     return true;
 }
 
@@ -101,16 +109,22 @@ static void search_free(Search *search)
 }
 
 /* Leaves the group of `first` in the queue, and returns its size. */
-static size_t gather_group(Search *search, size_t first)
+static size_t gather_group(Search *search, const size_t *set, size_t count, size_t first)
 {
     size_t size = 0;
     search->queue[size++] = first;
     search->is_waiting[first] = false;
     for (size_t next = 0; next < size; next++) {
         size_t node = search->queue[next];
-        for (size_t i = 0; i < search->cluster->nodes[node].neighbour_count; i++) {
-            size_t other = search->cluster->source->members[node].neighbours[i];
-            if (search->is_waiting[other]) {
+        /* A hub may share a variable with each neighbour, so go through the shorter list. */
+        size_t degree = search->cluster->nodes[node].neighbour_count;
+        bool is_hub = degree > count;
+        const size_t *others = is_hub ? set : search->cluster->source->members[node].neighbours;
+        for (size_t i = 0; i < (is_hub ? count : degree); i++) {
+            size_t other = others[i];
+            uint32_t line = 0;
+            if (search->is_waiting[other] &&
+                (!is_hub || find_edge(search->cluster, node, other, &line))) {
                 search->is_waiting[other] = false;
                 search->queue[size++] = other;
             }
@@ -142,7 +156,8 @@ static bool are_connected(Search *search, const size_t *nodes, size_t count, Buf
     }
     size_t group_count = 0;
     for (size_t i = 0; i < count; i++) {
-        size_t size = search->is_waiting[nodes[i]] ? gather_group(search, nodes[i]) : 0;
+        size_t size =
+            search->is_waiting[nodes[i]] ? gather_group(search, nodes, count, nodes[i]) : 0;
         if (size > 0 && size < count && ++group_count <= LISTED_GROUPS) {
             describe_group(search, size, groups);
             *outsider = group_count == 2 ? nodes[i] : *outsider;
@@ -181,15 +196,13 @@ bool network_read_edges(Cluster *cluster, Error *error)
     }
     cluster->edge_count = value_count(edges);
     size_t *ends = memory_new(2 * cluster->edge_count, sizeof *ends);
-    Names seen = {0};
     bool ok = true;
     for (size_t i = 0; ok && i < value_count(edges); i++) {
-        ok = read_edge(cluster, edges->items[i], &seen, &ends[2 * i], error);
+        ok = read_edge(cluster, edges->items[i], &ends[2 * i], error);
     }
     if (ok) {
         link_neighbours(cluster, ends);
     }
-    names_free(&seen);
     free(ends);
     return ok && check_connected(cluster, error);
 }
@@ -216,19 +229,6 @@ static Origin declaration_origin(const Cluster *cluster, size_t node, const char
     return (file != NULL ? file : map_find(map_get(problem, "variables"), name))->origin;
 }
 
-static Error describe_shape(Shape shape)
-{
-    Error words;
-    if (shape.rank == 0) {
-        error_set(&words, "is a scalar");
-    } else if (shape.rank == 1) {
-        error_set(&words, "has shape %zu", shape.rows);
-    } else {
-        error_set(&words, "has shape [%zu, %zu]", shape.rows, shape.columns);
-    }
-    return words;
-}
-
 static bool add_holder(const Cluster *cluster, Sharing *sharing, size_t node,
                        const Variable *variable, Error *error)
 {
@@ -245,15 +245,16 @@ static bool add_holder(const Cluster *cluster, Sharing *sharing, size_t node,
     holders->nodes[holders->count++] = node;
     Shape ours = variable->shape;
     Shape theirs = holders->variable->shape;
-    if (ours.rank == theirs.rank && ours.rows == theirs.rows && ours.columns == theirs.columns) {
+    if (shape_equal(ours, theirs)) {
         return true;
     }
-    return error_at(error, declaration_origin(cluster, node, variable->name),
-                    "variable `%s` %s in node `%s`, but %s in node `%s` (line %u); give them one "
-                    "shape, rename one, or make one `private: true`",
-                    variable->name, describe_shape(ours).text, cluster->nodes[node].name,
-                    describe_shape(theirs).text, cluster->nodes[holders->nodes[0]].name,
-                    declaration_origin(cluster, holders->nodes[0], variable->name).line);
+    return error_at(
+        error, declaration_origin(cluster, node, variable->name),
+        "variable `%s` is %s in node `%s`, but %s in node `%s` (line %u); give them one "
+        "shape, rename one, or make one `private: true`",
+        variable->name, shape_describe(ours).text, cluster->nodes[node].name,
+        shape_describe(theirs).text, cluster->nodes[holders->nodes[0]].name,
+        declaration_origin(cluster, holders->nodes[0], variable->name).line);
 }
 
 static bool check_holders(Search *search, const Holders *holders, Error *error)

@@ -156,6 +156,7 @@ static bool read_sections(NodeSource *kept, Overrides overrides, NodeFile *file,
     }
     kept->files = (DataFiles){.folder = source->folder};
     file->model = problem_section_compile(problem, &kept->files, error);
+    file->doubts = doubts_clone(&kept->files.doubts);
     return file->model != NULL;
 }
 
@@ -248,6 +249,7 @@ void node_file_clear(NodeFile *file)
     free(file->state);
     free(file->control_keys);
     model_free(file->model);
+    doubts_free(&file->doubts);
     drop_source(file);
     *file = (NodeFile){0};
 }

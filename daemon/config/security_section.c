@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "config/endpoint.h"
+#include "config/environment.h"
 #include "config/files.h"
 #include "config/text.h"
 
@@ -9,8 +10,8 @@
 
 bool security_read_own_key(const Source *source, KeyPair *keys, Error *error)
 {
-    const char *override = getenv(KEY_FILE_VARIABLE);
-    if (override != NULL && override[0] != '\0') {
+    const char *override = environment_text(KEY_FILE_VARIABLE);
+    if (override != NULL) {
         return key_pair_load(override, keys, error) || error_wrap(error, KEY_FILE_VARIABLE);
     }
     const Value *named = map_find(source->root, "key_file");

@@ -115,9 +115,10 @@ static const Value *add_parameter(Extracts *all, const Value *parameter, const D
         list_append(names, value_new_scalar(pool, VALUE_TEXT, add_column(pool, extract, table, i)));
     }
     bool is_vector = map_get(parameter, "column") != NULL;
-    Value *rewritten = value_new_collection(pool, VALUE_MAP, 2);
+    Value *rewritten = value_new_collection(pool, VALUE_MAP, 3);
     map_add(pool, rewritten, "csv", value_new_scalar(pool, VALUE_TEXT, extract->name));
     map_add(pool, rewritten, is_vector ? "column" : "columns", is_vector ? names->items[0] : names);
+    map_add(pool, rewritten, "decimal", value_new_scalar(pool, VALUE_TEXT, "point"));
     return rewritten;
 }
 

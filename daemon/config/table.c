@@ -3,7 +3,7 @@
 
 #include "base/memory.h"
 #include "config/cell.h"
-#include "config/table_layout.h"
+#include "config/table_review.h"
 #include "config/text.h"
 
 #include <stdlib.h>
@@ -16,6 +16,7 @@ enum { SURVEYED_CELLS = 10000 };
 typedef struct {
     size_t points;
     size_t commas;
+    size_t ambiguous;
     bool groups_thousands;
     bool has_small_whole; /* such as 950 */
     bool has_large_whole; /* such as 1250, which grouping would have marked */
@@ -24,6 +25,7 @@ typedef struct {
 typedef struct {
     char decimal; /* 0 if nothing shows it */
     bool groups_thousands;
+    bool is_doubtful; /* 1.234 is read as a decimal only because that is more common */
 } Style;
 
 static void observe(Evidence *evidence, const char *cell)
@@ -31,6 +33,7 @@ static void observe(Evidence *evidence, const char *cell)
     CellKind kind = cell_kind(cell);
     evidence->points += kind == CELL_POINT;
     evidence->commas += kind == CELL_COMMA;
+    evidence->ambiguous += kind == CELL_AMBIGUOUS;
     if (kind == CELL_POINT || kind == CELL_COMMA) {
         evidence->groups_thousands |= strchr(cell, kind == CELL_POINT ? ',' : '.') != NULL;
     } else if (kind == CELL_PLAIN) {
@@ -49,21 +52,57 @@ static Evidence survey_table(const Layout *layout)
     return evidence;
 }
 
-static Style find_style(const Layout *layout, const Evidence *own, const Evidence *table)
+/* For a column whose only marked numbers are like 1.234 or 1,234. */
+static Style infer_style(const Layout *layout, const Evidence *own, const Evidence *table)
 {
-    if (layout->options->decimal != '\0') {
-        return (Style){layout->options->decimal, true};
-    }
-    if (own->points + own->commas > 0) {
-        return (Style){own->points >= own->commas ? '.' : ',', own->groups_thousands};
-    }
     char separator = layout->csv->separator;
-    if (separator != ',' && table->commas > 0) {
-        return table->points == 0 ? (Style){',', table->groups_thousands} : (Style){0};
+    if (table->points > 0) {
+        return (Style){.decimal = table->commas > 0 && separator != ',' ? '\0' : '.'};
+    }
+    if (table->commas > 0) {
+        return (Style){.decimal = ',', .groups_thousands = table->groups_thousands};
+    }
+    if (own->has_large_whole) {
+        return (Style){.decimal = '.'};
     }
     /* Semicolons come from places that write 1.250 beside 950 for a number above a thousand. */
-    bool may_be_grouped = separator == ';' && own->has_small_whole && !own->has_large_whole;
-    return may_be_grouped && table->points == 0 ? (Style){0} : (Style){'.', false};
+    if (separator == ';' && own->has_small_whole) {
+        return (Style){0};
+    }
+    bool may_be_from_there = separator == ';' || separator == '\t' || layout->width == 1;
+    return (Style){.decimal = '.', .is_doubtful = may_be_from_there || own->has_small_whole};
+}
+
+static bool needs_survey(const Layout *layout, const Evidence *own)
+{
+    return layout->options->decimal == '\0' && own->points + own->commas == 0 && own->ambiguous > 0;
+}
+
+static Style find_style(const Layout *layout, const Evidence *own, const Evidence *table)
+{
+    if (needs_survey(layout, own)) {
+        return infer_style(layout, own, table);
+    }
+    if (layout->options->decimal != '\0') {
+        return (Style){.decimal = layout->options->decimal, .groups_thousands = true};
+    }
+    return (Style){.decimal = own->points >= own->commas ? '.' : ',',
+                   .groups_thousands = own->groups_thousands};
+}
+
+static void doubt_decimal(const Layout *layout, size_t column)
+{
+    size_t row = 0;
+    while (cell_kind(layout_cell(layout, row, column)) != CELL_AMBIGUOUS) {
+        row++;
+    }
+    Error doubt;
+    error_set(&doubt,
+              "`%s` is read with a decimal point, but the point may group thousands; add `decimal: "
+              "point` or `decimal: comma` beside `csv`",
+              layout_cell(layout, row, column));
+    layout_locate(layout, layout->rows[row], column, &doubt);
+    doubts_add(layout->doubts, &doubt);
 }
 
 static bool refuse_cell(const Layout *layout, size_t row, size_t column, Error *error)
@@ -94,9 +133,7 @@ static bool refuse_cell(const Layout *layout, size_t row, size_t column, Error *
                   "[%u]` beside `csv`",
                   shown.text, line);
     }
-    const char *name = layout_name(layout, column);
-    return error_wrap(error, "%s:%u: column %zu%s%s%s", layout->csv->file, line, column + 1,
-                      *name != '\0' ? " (`" : "", excerpt(name).text, *name != '\0' ? "`)" : "");
+    return layout_locate(layout, layout->rows[row], column, error);
 }
 
 static bool read_cell(const char *cell, Style style, const TableOptions *options, double *number)
@@ -122,10 +159,19 @@ static Style *find_styles(const Layout *layout)
             observe(&evidence[i], layout_cell(layout, row, layout->columns[i]));
         }
     }
-    Evidence table = survey_table(layout);
+    bool any_needs_survey = false;
+    for (size_t i = 0; i < layout->column_count; i++) {
+        any_needs_survey |= needs_survey(layout, &evidence[i]);
+    }
+    Evidence table = any_needs_survey ? survey_table(layout) : (Evidence){0};
     Style *styles = memory_new(layout->column_count, sizeof *styles);
+    bool has_doubted = false; /* one option settles all columns */
     for (size_t i = 0; i < layout->column_count; i++) {
         styles[i] = find_style(layout, &evidence[i], &table);
+        if (styles[i].is_doubtful && !has_doubted) {
+            doubt_decimal(layout, layout->columns[i]);
+            has_doubted = true;
+        }
     }
     free(evidence);
     return styles;
@@ -150,8 +196,8 @@ static bool read_cells(const Layout *layout, double *values, Error *error)
 bool data_table_take(const Csv *csv, const TableOptions *options, DataTable *table, Error *error)
 {
     *table = (DataTable){0};
-    Layout layout;
-    bool ok = layout_find(&layout, csv, options, error);
+    Layout layout = {.csv = csv, .options = options, .doubts = &table->doubts};
+    bool ok = layout_find(&layout, error);
     if (ok) {
         table->row_count = layout.row_count;
         table->column_count = layout.column_count;
@@ -161,6 +207,9 @@ bool data_table_take(const Csv *csv, const TableOptions *options, DataTable *tab
             table->names[i] = layout_name(&layout, layout.columns[i]);
         }
         ok = read_cells(&layout, table->values, error);
+    }
+    if (ok) {
+        table_review(&layout, table->values);
     }
     layout_free(&layout);
     if (!ok) {
@@ -173,5 +222,6 @@ void data_table_free(DataTable *table)
 {
     free(table->values);
     free(table->names);
+    doubts_free(&table->doubts);
     *table = (DataTable){0};
 }

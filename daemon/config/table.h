@@ -1,9 +1,10 @@
-/* Takes columns of numbers from a CSV file. Nothing is dropped or guessed without evidence: an
- * error names the line, the column and the option that settles it. */
+/* Takes columns of numbers from a CSV file. Nothing is dropped or guessed in silence: an error
+ * or a doubt names the place and the option that settles it. */
 #ifndef ASYMM_CONFIG_TABLE_H
 #define ASYMM_CONFIG_TABLE_H
 
 #include "config/csv.h"
+#include "config/doubts.h"
 
 typedef struct {
     const char *name;
@@ -30,6 +31,7 @@ typedef struct {
     size_t column_count;
     double *values;     /* row-major */
     const char **names; /* by column, from the Csv; "" where it has none */
+    Doubts doubts;
 } DataTable;
 
 bool data_table_take(const Csv *csv, const TableOptions *options, DataTable *table, Error *error);

@@ -3,7 +3,7 @@
 
 #include "base/memory.h"
 #include "config/cell.h"
-#include "config/text.h"
+#include "config/table_series.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -45,7 +45,7 @@ static size_t find_by_name(const Layout *layout, const char *name)
             break;
         }
         for (size_t i = 0; i < layout->rows[row]->width; i++) {
-            if (text_equal_ignoring_case(layout_cell(layout, row, i), name)) {
+            if (cell_has_name(layout_cell(layout, row, i), name)) {
                 header = row;
                 column = i;
                 break;
@@ -88,62 +88,96 @@ static size_t count_numbers(const Layout *layout, size_t row, Numeric numeric)
     return count;
 }
 
-/* A gap or a damaged number is not a word: a first row of them must not pass for a header. */
-static bool is_word(const char *cell)
-{
-    return !cell_is_missing(cell) && strspn(cell, "0123456789+-.$") == 0 &&
-           !text_equal_ignoring_case(cell, "inf") && cell[strlen(cell) - 1] != '!';
-}
-
 static bool is_heading(const Layout *layout, size_t row, Numeric numeric)
 {
     size_t width = layout->rows[row]->width;
-    bool has_word = width == 1 && is_word(layout_cell(layout, row, 0));
+    bool has_word = width == 1 && cell_is_word(layout_cell(layout, row, 0));
     for (size_t i = 0; i < numeric.count && numeric.columns[i] < width; i++) {
-        has_word = has_word || is_word(layout_cell(layout, row, numeric.columns[i]));
+        has_word = has_word || cell_is_word(layout_cell(layout, row, numeric.columns[i]));
     }
     return has_word && count_numbers(layout, row, numeric) == 0;
 }
 
-/* The last row of words before the first full row of numbers. */
-static size_t find_by_look(const Layout *layout)
+/* What the top of the table looks like. */
+typedef struct {
+    size_t words;   /* the last row of words before `numbers`, or NOWHERE */
+    size_t numbers; /* the first row that is mostly numbers */
+} Look;
+
+static Look find_look(const Layout *layout)
 {
     Numeric numeric = find_numeric(layout);
+    Look look = {NOWHERE, 0};
     if (numeric.count == 0) {
         /* With mostly gaps or text below, only the first row can be judged. */
-        free(numeric.columns);
-        return count_all_numbers(layout, 0) > 0 ? NOWHERE : 0;
+        look.words = count_all_numbers(layout, 0) > 0 ? NOWHERE : 0;
     }
-    size_t header = NOWHERE;
-    for (size_t row = 0; row < searched_rows(layout); row++) {
-        size_t numbers = count_numbers(layout, row, numeric);
-        if (2 * numbers > numeric.count) {
-            break;
-        }
-        header = is_heading(layout, row, numeric) ? row : header;
+    while (numeric.count > 0 && look.numbers + 1 < searched_rows(layout) &&
+           2 * count_numbers(layout, look.numbers, numeric) <= numeric.count) {
+        look.words = is_heading(layout, look.numbers, numeric) ? look.numbers : look.words;
+        look.numbers++;
     }
     free(numeric.columns);
-    return header;
+    return look;
 }
 
-/* Whether the first row reads 0, 1, 2, ... from column `first`: pandas' names for columns. */
-static bool counts_columns(const Layout *layout, size_t first)
+/* Whether the row of words names every column, so that it is no mere title. */
+static bool has_full_header(const Layout *layout, Look look)
 {
-    for (size_t column = first; column < layout->rows[0]->width; column++) {
-        const char *cell = layout_cell(layout, 0, column);
-        char *end = NULL;
-        if (strtoul(cell, &end, 10) != column - first || end == cell || *end != '\0') {
-            return false;
-        }
+    return look.words != NOWHERE && csv_filled_width(layout->csv, layout->rows[look.words]) >=
+                                        csv_filled_width(layout->csv, layout->rows[look.numbers]);
+}
+
+static void doubt_header(const Layout *layout, size_t row, bool is_taken)
+{
+    Error doubt;
+    error_at(&doubt, layout_origin(layout, layout->rows[row]),
+             "this row of numbers is read as %s; add `header: %u` beside `csv` if it names the "
+             "columns, or `header: false` if it is data",
+             is_taken ? "the header" : "data", layout->rows[row]->line);
+    doubts_add(layout->doubts, &doubt);
+}
+
+/* A name that is a number may also turn up among the data, and `0` may be meant as a position. */
+static bool confirm_numeric_name(const Layout *layout, const char *name, size_t row, Look look)
+{
+    if (row == look.words) {
+        return true;
     }
-    return layout->rows[0]->width > 1;
+    if (row > look.numbers) {
+        return false;
+    }
+    SeriesVerdict verdict = series_judge(layout, row);
+    bool is_zero = strcmp(name, "0") == 0;
+    bool is_weak = verdict == SERIES_DATA || (is_zero && verdict != SERIES_HEADER);
+    if (is_weak && (has_full_header(layout, look) || (is_zero && verdict == SERIES_DATA))) {
+        return false;
+    }
+    if (is_weak) {
+        doubt_header(layout, row, true);
+    }
+    return true;
 }
 
-static bool has_only_fractions(const Layout *layout, size_t row)
+/* A row of words or, where there is none but a title, one of numbers. */
+static bool find_by_look(const Layout *layout, Look look, size_t *header, Error *error)
 {
-    for (size_t column = 0; column < layout->rows[row]->width; column++) {
-        if (strpbrk(layout_cell(layout, row, column), ".,") == NULL) {
-            return false;
+    *header = look.words;
+    size_t first = look.words != NOWHERE ? look.words + 1 : 0;
+    for (size_t row = first; row <= look.numbers && !has_full_header(layout, look); row++) {
+        SeriesVerdict verdict = series_judge(layout, row);
+        if (verdict == SERIES_UNDECIDED) {
+            return error_at(error, layout_origin(layout, layout->rows[row]),
+                            "this row may be data or the names of the columns; add `header: false` "
+                            "or `header: %u` beside `csv`",
+                            layout->rows[row]->line);
+        }
+        if (verdict == SERIES_LIKELY_DATA || verdict == SERIES_LIKELY_HEADER) {
+            doubt_header(layout, row, verdict == SERIES_LIKELY_HEADER);
+        }
+        if (verdict != SERIES_DATA) {
+            *header = verdict == SERIES_LIKELY_DATA ? look.words : row;
+            break;
         }
     }
     return true;
@@ -179,28 +213,20 @@ static bool guess_header(const Layout *layout, size_t *header, Error *error)
 {
     const char *name = wanted_name(layout);
     *header = name != NULL ? find_by_name(layout, name) : NOWHERE;
-    size_t by_look = find_by_look(layout);
-    if (*header != NOWHERE) {
-        /* A name that is a number may also turn up among the data. */
-        bool is_data = cell_is_number(name) && *header > (by_look != NOWHERE ? by_look + 1 : 0);
-        *header = is_data ? by_look : *header;
+    if (*header != NOWHERE && !cell_is_number(name)) {
         return true;
     }
-    *header = layout_cell(layout, 0, 0)[0] == '\0' && counts_columns(layout, 1) ? 0 : by_look;
-    Origin origin = layout_origin(layout, layout->rows[0]);
-    if (*header == NOWHERE && counts_columns(layout, 0) && layout->row_count > 1 &&
-        has_only_fractions(layout, 1)) {
-        return error_at(error, origin,
-                        "this row may be data or the names of the columns; add `header: false` or "
-                        "`header: true` beside `csv`");
+    Look look = find_look(layout);
+    if (*header != NOWHERE && confirm_numeric_name(layout, name, *header, look)) {
+        return true;
     }
     if (name == NULL && layout->csv->is_guessed && layout->csv->separator != ',' &&
         layout->options->decimal == '\0' && is_one_column_with_commas(layout)) {
-        return error_at(error, origin,
+        return error_at(error, layout_origin(layout, layout->rows[0]),
                         "the commas below may separate columns or mark decimals; add `separator: "
                         "comma` or `decimal: comma` beside `csv`");
     }
-    return true;
+    return find_by_look(layout, look, header, error);
 }
 
 static bool check_titles(const Layout *layout, size_t header, Error *error)

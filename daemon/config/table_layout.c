@@ -84,7 +84,7 @@ static bool find_name(const Layout *layout, const Names *exact, const char *name
     }
     bool found = false;
     for (size_t i = 0; i < layout->width && !cell_is_number(name); i++) {
-        if (text_equal_ignoring_case(layout_name(layout, i), name)) {
+        if (cell_has_name(layout_name(layout, i), name)) {
             *column = found ? REPEATED : i;
             found = true;
         }
@@ -123,28 +123,38 @@ static bool find_chosen_columns(Layout *layout, Error *error)
     return ok;
 }
 
-/* "$12", "5 %" and "1 234" are meant as numbers, so their column must not be left out as text. */
-static bool is_amount(const char *cell)
+static void doubt_empty_column(const Layout *layout, size_t column)
 {
-    static const char AMOUNT[] = "0123456789.,+-() %$\u20ac\u00a3\u00a5" NO_BREAK_SPACE;
-    return cell[strspn(cell, AMOUNT)] == '\0' && strpbrk(cell, "0123456789") != NULL &&
-           strchr(cell + 1, '-') == NULL && strpbrk(cell, "%$( \u20ac\u00a3\u00a5") != NULL;
+    Error doubt;
+    error_set(&doubt, "the column is empty, and is left out; choose `columns`, or add `missing: "
+                      "NUMBER` beside `csv` to fill it");
+    layout_locate(layout, layout->header, column, &doubt);
+    doubts_add(layout->doubts, &doubt);
 }
 
+/* A column of amounts or of NA counts, so that it is refused and not left out in silence. */
 static bool is_data_column(const Layout *layout, size_t column)
 {
     const char *name = layout_name(layout, column);
-    bool is_index = column == 0 && layout->header != NULL && layout->width > 1 &&
-                    (name[0] == '\0' || strcmp(name, "Unnamed: 0") == 0);
+    if (column == 0 && layout->header != NULL && layout->width > 1 &&
+        (name[0] == '\0' || strcmp(name, "Unnamed: 0") == 0)) {
+        return false;
+    }
     bool has_text = false;
-    for (size_t row = 0; row < layout->row_count && !is_index; row++) {
+    bool is_empty = true;
+    for (size_t row = 0; row < layout->row_count; row++) {
         const char *cell = layout_cell(layout, row, column);
-        if (cell_is_number(cell) || is_amount(cell)) {
+        if (cell_is_number(cell) || cell_is_amount(cell)) {
             return true;
         }
         has_text = has_text || !cell_is_missing(cell);
+        is_empty = is_empty && cell[0] == '\0';
     }
-    return !is_index && !has_text && name[0] != '\0';
+    if (is_empty && name[0] != '\0' && !layout->options->fills_missing) {
+        doubt_empty_column(layout, column);
+        return false;
+    }
+    return !has_text && name[0] != '\0';
 }
 
 static bool find_all_columns(Layout *layout, Error *error)
@@ -169,9 +179,65 @@ static bool check_size(const Layout *layout, size_t columns, Error *error)
                     layout->row_count, columns, CSV_CELL_LIMIT);
 }
 
-bool layout_find(Layout *layout, const Csv *csv, const TableOptions *options, Error *error)
+static size_t widest_filled(const Layout *layout)
 {
-    *layout = (Layout){.csv = csv, .options = options};
+    size_t widest = 0;
+    for (size_t row = 0; row < layout->row_count; row++) {
+        size_t width = csv_filled_width(layout->csv, layout->rows[row]);
+        widest = width > widest ? width : widest;
+    }
+    return widest;
+}
+
+static bool chooses_by_name(const TableOptions *options)
+{
+    for (size_t i = 0; i < options->column_count; i++) {
+        if (options->columns[i].number == 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* R's write.table gives its column of row names no heading, and quotes both. */
+static bool has_row_names(const Layout *layout, size_t headings)
+{
+    const Csv *csv = layout->csv;
+    bool has = csv->separator != ',' && csv_starts_with_quote(csv, layout->header);
+    for (size_t row = 0; has && row < layout->row_count; row++) {
+        has = csv_starts_with_quote(csv, layout->rows[row]) &&
+              csv_filled_width(csv, layout->rows[row]) == headings + 1;
+    }
+    return has;
+}
+
+/* Puts each heading above its column, or drops a header that turns out to be a title. */
+static bool align_header(Layout *layout, Error *error)
+{
+    const CsvRow *header = layout->header;
+    const char *first = csv_cell(layout->csv, header, 0);
+    size_t headings = csv_filled_width(layout->csv, header);
+    size_t columns = layout->csv->separator == ' ' ? widest_filled(layout) : layout->rows[0]->width;
+    bool is_too_wide = layout->csv->separator == ' ' && headings > columns;
+    bool is_title = header->width < columns && (header->width == 1 || *first == '#');
+    if (is_too_wide && headings == columns + 1 && strcmp(first, "#") == 0) {
+        layout->first_heading = 1;
+    } else if (has_row_names(layout, headings)) {
+        layout->first_named = 1;
+    } else if (!chooses_by_name(layout->options)) {
+        bool is_stated = layout->options->header != HEADER_FOUND;
+        layout->header = is_too_wide || (is_title && !is_stated) ? NULL : header;
+    } else if (is_too_wide) {
+        return error_at(error, layout_origin(layout, header),
+                        "blanks cut this header into %zu names, but the rows have %zu cells; "
+                        "quote the names that have spaces, or choose columns by number",
+                        headings, columns);
+    }
+    return true;
+}
+
+bool layout_find(Layout *layout, Error *error)
+{
     collect_rows(layout);
     if (layout->row_count > 0 && !layout_find_header(layout, error)) {
         return false;
@@ -180,18 +246,23 @@ bool layout_find(Layout *layout, const Csv *csv, const TableOptions *options, Er
         return error_at(error, layout_origin(layout, layout->header),
                         "the file has no rows of data; export it again");
     }
-    /* One cell above a wider table is a title, unless a column is sought in it by name. */
-    bool by_name = options->column_count > 0 && options->columns[0].number == 0;
-    if (layout->header != NULL && layout->header->width == 1 && layout->rows[0]->width > 1 &&
-        options->header == HEADER_FOUND && !by_name) {
-        layout->header = NULL;
+    if (layout->header != NULL && !align_header(layout, error)) {
+        return false;
     }
+    const TableOptions *options = layout->options;
     const CsvRow *model = layout->header != NULL ? layout->header : layout->rows[0];
-    layout->width = model->width;
+    layout->width = model->width + layout->first_named - layout->first_heading;
     bool takes_all = options->column_count == 0;
     return check_size(layout, takes_all ? layout->width : options->column_count, error) &&
            (takes_all ? find_all_columns(layout, error) : find_chosen_columns(layout, error)) &&
            check_widths(layout, model, error);
+}
+
+bool layout_locate(const Layout *layout, const CsvRow *row, size_t column, Error *message)
+{
+    const char *name = layout_name(layout, column);
+    return error_wrap(message, "%s:%u: column %zu%s%s%s", layout->csv->file, row->line, column + 1,
+                      *name != '\0' ? " (`" : "", excerpt(name).text, *name != '\0' ? "`)" : "");
 }
 
 void layout_free(Layout *layout)

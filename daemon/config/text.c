@@ -6,6 +6,8 @@
 #include <string.h>
 
 enum {
+    BLOCK_SIZE = 8192,
+    LONGEST_CHARACTER = 4,
     DOS_END_MARK = 0x1a,
     BYTE_ORDER_MARK = 0xfeff,
     REPLACEMENT = 0xfffd,
@@ -17,6 +19,7 @@ typedef struct {
     const unsigned char *end;
     size_t unit; /* bytes in a code unit */
     bool big_endian;
+    bool is_after_return;
 } Decoder;
 
 /* Where Windows-1252 differs from Latin-1: 0x80 to 0x9f. */
@@ -56,15 +59,18 @@ static bool is_character(uint32_t code)
     return code <= LAST_CHARACTER && (code < 0xd800 || code > 0xdfff);
 }
 
-static uint32_t next_narrow(Decoder *decoder)
+static inline uint32_t next_narrow(Decoder *decoder)
 {
     static const uint32_t SMALLEST[] = {0, 0x80, 0x800, 0x10000};
     uint32_t lead = *decoder->at++;
     if (lead < 0x80) {
         return lead;
     }
-    size_t more = (size_t)(lead >= 0xc0) + (lead >= 0xe0) + (lead >= 0xf0);
-    bool valid = more > 0 && lead < 0xf8 && more <= (size_t)(decoder->end - decoder->at);
+    if (lead < 0xc0 || decoder->at == decoder->end || (*decoder->at & 0xc0) != 0x80) {
+        return lead < 0xa0 ? WINDOWS_1252[lead - 0x80] : lead;
+    }
+    size_t more = 1 + (size_t)(lead >= 0xe0) + (lead >= 0xf0);
+    bool valid = lead < 0xf8 && more <= (size_t)(decoder->end - decoder->at);
     uint32_t code = lead & (0x3fU >> more);
     for (size_t i = 0; valid && i < more; i++) {
         valid = (decoder->at[i] & 0xc0) == 0x80;
@@ -74,7 +80,7 @@ static uint32_t next_narrow(Decoder *decoder)
         decoder->at += more;
         return code;
     }
-    return lead < 0xa0 ? WINDOWS_1252[lead - 0x80] : lead;
+    return lead;
 }
 
 /* A unit that the file cuts short reads as 0, which is never text. */
@@ -106,7 +112,7 @@ static uint32_t next_wide(Decoder *decoder)
     return is_character(code) ? code : REPLACEMENT;
 }
 
-static size_t encode(uint32_t code, unsigned char *bytes)
+static inline size_t encode(uint32_t code, unsigned char *bytes)
 {
     static const uint32_t LEADS[] = {0, 0xc0, 0xe0, 0xf0};
     size_t more = (size_t)(code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
@@ -117,22 +123,28 @@ static size_t encode(uint32_t code, unsigned char *bytes)
     return more + 1;
 }
 
-/* Most of a file needs no decoding. Returns whether there was any such text to copy. */
-static bool copy_ascii(Decoder *decoder, Buffer *text, unsigned *line)
+/* Appends the next few thousand characters. False at a NUL. */
+static bool decode_block(Decoder *shared, Buffer *text)
 {
-    if (decoder->unit != 1) {
-        return false;
+    Decoder decoder = *shared; /* a copy, which stores to `block` cannot alias */
+    unsigned char block[BLOCK_SIZE + LONGEST_CHARACTER];
+    size_t size = 0;
+    uint32_t code = ' ';
+    while (code != 0 && size < BLOCK_SIZE && decoder.at < decoder.end) {
+        code = decoder.unit == 1 ? next_narrow(&decoder) : next_wide(&decoder);
+        if (code >= ' ' && code < 0x80) {
+            block[size++] = (unsigned char)code;
+        } else if (code == '\r' || (code == '\n' && !decoder.is_after_return)) {
+            block[size++] = '\n';
+        } else if (code != '\n' && code != 0 && code != BYTE_ORDER_MARK &&
+                   (code != DOS_END_MARK || decoder.at < decoder.end)) {
+            size += encode(code, block + size);
+        }
+        decoder.is_after_return = code == '\r';
     }
-    const unsigned char *at = decoder->at;
-    unsigned lines = 0;
-    for (; at < decoder->end && ((*at >= ' ' && *at < 0x80) || *at == '\n' || *at == '\t'); at++) {
-        lines += *at == '\n';
-    }
-    size_t size = (size_t)(at - decoder->at);
-    buffer_append(text, decoder->at, size);
-    decoder->at = at;
-    *line += lines;
-    return size > 0;
+    buffer_append(text, block, size);
+    *shared = decoder;
+    return code != 0;
 }
 
 static bool is_workbook(const char *bytes, size_t size)
@@ -148,11 +160,7 @@ static bool check_has_no_secret(const char *text, const char *file, Error *error
     if (secret == NULL) {
         return true;
     }
-    Origin origin = {file, 1};
-    for (const char *at = text; at < secret; at++) {
-        origin.line += *at == '\n';
-    }
-    return error_at(error, origin,
+    return error_at(error, (Origin){file, text_line_of(text, secret)},
                     "a secret key is written here, but belongs only in the file that `key_file` "
                     "names; `asymmctl pubkey` prints the key to give to others. If they have seen "
                     "this one, make a new one");
@@ -167,25 +175,23 @@ bool text_decode(const char *bytes, size_t size, const char *file, Buffer *text,
     }
     Decoder decoder = decoder_for(bytes, size);
     buffer_append(text, "", 0);
-    uint32_t previous = 0;
-    for (origin.line = 1; decoder.at < decoder.end;) {
-        if (previous != '\r' && copy_ascii(&decoder, text, &origin.line)) {
-            continue;
-        }
-        uint32_t code = decoder.unit == 1 ? next_narrow(&decoder) : next_wide(&decoder);
-        if (code == 0) {
+    while (decoder.at < decoder.end) {
+        if (!decode_block(&decoder, text)) {
+            origin.line = text_line_of(text->data, text->data + text->size);
             return error_at(error, origin,
                             "this is not text, or it is damaged; save the file again as UTF-8");
         }
-        bool is_dos_end_mark = code == DOS_END_MARK && decoder.at == decoder.end;
-        if (code != BYTE_ORDER_MARK && !is_dos_end_mark && (code != '\n' || previous != '\r')) {
-            unsigned char encoded[4];
-            origin.line += code == '\r' || code == '\n';
-            buffer_append(text, encoded, encode(code == '\r' ? '\n' : code, encoded));
-        }
-        previous = code;
     }
     return check_has_no_secret(text->data, file, error);
+}
+
+unsigned text_line_of(const char *text, const char *place)
+{
+    unsigned line = 1;
+    for (; text < place; text++) {
+        line += *text == '\n';
+    }
+    return line;
 }
 
 bool text_starts_with(const char *text, const char *prefix)
@@ -233,7 +239,8 @@ Excerpt excerpt(const char *text)
     Excerpt result = {{0}};
     Decoder decoder = decoder_for_utf8(text, strnlen(text, 2 * sizeof result.text));
     size_t used = 0;
-    while (decoder.at < decoder.end && used + 4 + sizeof "..." <= sizeof result.text) {
+    while (decoder.at < decoder.end &&
+           used + LONGEST_CHARACTER + sizeof "..." <= sizeof result.text) {
         uint32_t code = next_narrow(&decoder);
         used += encode(is_control(code) ? ' ' : code, (unsigned char *)result.text + used);
     }

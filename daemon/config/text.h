@@ -12,6 +12,8 @@
  * with a secret key in it is refused. */
 bool text_decode(const char *bytes, size_t size, const char *file, Buffer *text, Error *error);
 
+/* The line, from 1, of a place in the text. */
+unsigned text_line_of(const char *text, const char *place);
 bool text_starts_with(const char *text, const char *prefix);
 /* Whether valid UTF-8 has a control character. */
 bool text_has_control(const char *text);

@@ -44,6 +44,9 @@ static void check_table(const DataTable *table, const TableOptions *options, con
         require(table->names[i] != NULL && strlen(table->names[i]) < CSV_SIZE_LIMIT,
                 "every column has a name, if only an empty one");
     }
+    for (size_t i = 0; i < table->doubts.count; i++) {
+        require_reason(&table->doubts.items[i]);
+    }
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -21,11 +21,14 @@ static const char *const REFUSALS[][2] = {
      "  a: {problem: {variables: {x: {shape: 2}}}}\n"
      "  b: {problem: {variables: {x: {shape: [2, 1]}}}}\n"
      "edges: [[a, b]]",
-     "c.yaml:3: variable `x` has shape [2, 1] in node `b`, but has shape 2 in node `a` (line 2)"},
+     "c.yaml:3: variable `x` is a 2 by 1 matrix in node `b`...vector of 2 in node `a` (line 2)"},
     {"problem: {variables: {x: }}\n"
      "nodes: {a: , b: , c: {problem: {variables: {x: {private: true}}}}, d: }\n"
      "edges: [[a, b], [b, c], [c, d]]",
      "c.yaml:1: the nodes that hold variable `x`...{a, b}, {d}"},
+    {"nodes: {hub: &x {problem: {variables: {x: }}}, a: , b: , c: , d: , near: *x, far: *x}\n"
+     "edges: [[hub, a], [hub, b], [hub, c], [hub, d], [hub, near], [a, far]]",
+     "the nodes that hold variable `x`...{hub, near}, {far}"},
     {"problem: {minimize: r}\nnodes: {a: {problem: {parameters: {r: 1}}}, b: }\nedges: [[a, b]]",
      "c.yaml:1: ...(node `b`)"},
     {"nodes: {a: {address: 'h:70000'}}", "c.yaml:1: `address`: the port `70000`"},
@@ -179,6 +182,22 @@ START_TEST(split_files_hold_the_same_problem_wherever_they_move)
     cluster_free(cluster);
 }
 
+START_TEST(a_doubt_is_told_once_and_not_again_after_splitting)
+{
+    write_file("d.csv", "x\n1.234\n");
+    Cluster *cluster =
+        load("problem: {parameters: {p: {csv: d.csv}}}\nnodes: {a: , b: }\nedges: [[a, b]]",
+             (Overrides){0});
+    ck_assert_uint_eq(cluster->doubts.count, 1);
+    assert_message(&cluster->doubts.items[0], "c.yaml:1: ...d.csv:2: column 1");
+    Error error;
+    ck_assert(cluster_split(cluster, &(SplitOptions){.directory = "out", .base_port = 1}, &error));
+    cluster_free(cluster);
+    NodeFile *file = load_node("out", "a");
+    ck_assert_uint_eq(file->doubts.count, 0);
+    node_file_free(file);
+}
+
 START_TEST(split_honours_addresses)
 {
     static const char *const EXPECTED[][3] = {
@@ -265,6 +284,7 @@ void add_tests(TCase *tests)
                         sizeof REFUSALS / sizeof REFUSALS[0]);
     tcase_add_test(tests, many_groups_are_summarized);
     tcase_add_test(tests, split_files_hold_the_same_problem_wherever_they_move);
+    tcase_add_test(tests, a_doubt_is_told_once_and_not_again_after_splitting);
     tcase_add_test(tests, split_honours_addresses);
     tcase_add_test(tests, split_takes_given_endpoints);
     tcase_add_test(tests, split_replaces_only_its_own_files);

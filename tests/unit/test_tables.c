@@ -46,20 +46,30 @@ static const char *const FORMS[] = {
     " X ,\u00a0Y\u00a0\n1.5, -2\n1250.25, 4\n",
     "x,y,\n1.5,-2,\n1250.25,4,\n",
     "x,y\n1.5,-2,\n1250.25,4,\n",
+    "x;y\n1,5;-2\n1\u202f250,250;4\n",
+    "x;y\n1.500;-2\n1'250.250;4\n",
+    "x y\n1,5 -2\n1250,25 4\n",
+    "x y\n0.15D+01 -2\n0.125025D+04 4\n",
+    "# x y\n1.5e+00 -2.0e+00\n1.25025e+03 4.0e+00\n",
+    "# x,y\n1.5e+00,-2.0e+00\n1.25025e+03,4.0e+00\n",
+    "#x y\n1.5 -2\n1250.25 4\n",
+    "# Logged on May 3, 2024\n# x y\n1.5 -2\n1250.25 4\n",
+    "\"x\" \"y\"\n\"1\" 1.5 -2\n\"7\" 1250.25 4\n",
+    "\"x\"\t\"y\"\n\"a\"\t1.5\t-2\n\"b\"\t1250.25\t4\n",
+    "\"\";\"x\";\"y\"\n\"1\";1,5;-2\n\"2\";1250,25;4\n",
 };
 
+/* Read without a doubt. */
 static const Case VALUES[] = {
     {"x,y\n1,2\n3,4\n", "columns: [y, x, y]", "2 1 2; 4 3 4"},
     {"x,X\n1,2\n", "column: X", "2"},
     {"GR\xd6SSE \x80\n7\n", "column: gr\u00f6sse \u20ac", "7"},
     {"1,2,3\n4,5,6\n", "columns: [3, 1]", "3 1; 6 4"},
-    {"1,5\n2,7\n", "", "1 5; 2 7"},
     {"a,1,5\nb,2,7\n", "", "1 5; 2 7"},
     {"Title\n1,2,3\n4,5,6\n", "", "1 2 3; 4 5 6"},
     {"x,y\n1,2\n", "column: 2", "2"},
     {"2019,2020\n1,2\n", "column: 2020", "2"},
     {"site,2019,2020\na,1,2\n", "column: 2019", "1"},
-    {"2,1\n7,8\n", "column: '1'", "8"},
     {",0,1\n0,7,8\n1,9,10\n", "", "7 8; 9 10"},
     {"0,1\n0.5,1.5\n", "header: true", "0.5 1.5"},
     {"0,1\n0.5,1.5\n", "header: false", "0 1; 0.5 1.5"},
@@ -70,12 +80,56 @@ static const Case VALUES[] = {
     {"x;y\n1,234;2,5\n", XY, "1.234 2.5"},
     {"x;y\n1,234;2\n", "column: x, decimal: comma", "1.234"},
     {"x;y\n1,234;2\n", "column: x, decimal: point", "1234"},
-    {"x;y\n1.234;2\n3.456;4\n", XY, "1.234 2; 3.456 4"},
     {"x;y\n1.234;2\n1.000,5;4\n", "column: x", "1234; 1000.5"},
-    {"x,y\n1.234,\"2,5\"\n", "column: x", "1.234"},
     {"1\nNA\nNA\n", "missing: 0", "1; 0; 0"},
     {"x,y\nm,s\n1,2\nTotal,2\n", "column: y, ignore_lines: [4, 2]", "2"},
     {"x,y\n1,NA\n2,\n3\n4,5\n", "column: y, missing: -1", "-1; -1; -1; 5"},
+    {"x,y\n1,\n2,\n", "missing: 0", "1 0; 2 0"},
+    {"x,y\n1.234,5.678\n", XY, "1.234 5.678"},
+    {"x;y\n1.234;0.5\n", XY, "1.234 0.5"},
+    {"x\n1.234\n1250\n", "", "1.234; 1250"},
+    {"x,y\n\"1,234\",\"2,5\"\n", XY, "1.234 2.5"},
+    {"x,y\n\"12,34,567.5\",1\n", XY, "1234567.5 1"},
+    {"1,5\n2,7\n", "separator: comma", "1 5; 2 7"},
+    {"1,5\n2,7\n", "separator: semicolon, decimal: comma", "1.5; 2.7"},
+    {"0,1,label\n0.5,1.5,1\n", "", "0.5 1.5 1"},
+    {"id,2019,2020\n1,5,6\n2,7,8\n", "", "1 5 6; 2 7 8"},
+    {",2019,2020\na,5,6\n", "", "5 6"},
+    {"Source,Bank\nUpdated,May\nsite,2019,2020\na,5,6\nb,7,8\nc,9,1\n", "column: 2020", "6; 8; 1"},
+    {"2019,5.5\n2020,6\n", "", "2019 5.5; 2020 6"},
+    {"2019,2020\n2001,2005\n", "separator: comma", "2019 2020; 2001 2005"},
+    {"x,y,z\n0,1,2\n0.5,1.5,2.5\n", "", "0 1 2; 0.5 1.5 2.5"},
+    {"# x y z\n1 2 3\n", "column: y", "2"},
+    {"# written by the logger\n1 2\n3 4\n", "", "1 2; 3 4"},
+    {"# data\n1 2 3\n", "", "1 2 3"},
+    {"Time (s) Load (kg)\n1 2\n", "column: 2", "2"},
+    {"x\n1\n2\n3\n", "", "1; 2; 3"},
+};
+
+/* Read in the likelier way, with one doubt. */
+static const struct {
+    Case reading;
+    const char *doubt;
+} DOUBTS[] = {
+    {{"x;y\n1.234;2\n3.456;4\n", XY, "1.234 2; 3.456 4"},
+     "p.yaml:1: ...t.csv:2: column 1 (`x`): `1.234` is read with a decimal point...decimal: comma"},
+    {{"x\ty\n950\t1.125\n1.250\t2\n", XY, "950 1.125; 1.25 2"}, "t.csv:3: column 1...`1.250`"},
+    {{"x\n1.234\n", "", "1.234"}, "t.csv:2: ...decimal: comma"},
+    {{"x,y\n950,1\n1.250,2\n", XY, "950 1; 1.25 2"}, "t.csv:3: ...decimal: comma"},
+    {{"0,1,2\n0.5,1.5,7\n", "", "0.5 1.5 7"}, "t.csv:1: ...read as the header...`header: false`"},
+    {{"0,1,2\n1,0,1\n", "", "0 1 2; 1 0 1"}, "t.csv:1: ...read as data...`header: 1`"},
+    {{"0\n0.5\n", "", "0; 0.5"}, "t.csv:1: ...read as data"},
+    {{"0,1\n7,8\n", "column: 0", "7"}, "t.csv:1: ...read as the header"},
+    {{"2,1\n7,8\n", "column: '1'", "8"}, "t.csv:1: ...read as the header"},
+    {{"site,2019,2020\na,1,2\n", "", "1 2"}, "t.csv:1: ...read as the header"},
+    {{"Sales,,\n2000,2005,2010\n1,2,3\n", "", "1 2 3"}, "t.csv:2: ...the header...`header: 2`"},
+    {{"2000;2050\n1500;1700\n", "", "2000 2050; 1500 1700"}, "t.csv:1: ...read as data"},
+    {{"400;410;420\n0,5;0,6;0,7\n", "", "400 410 420; 0.5 0.6 0.7"}, "t.csv:1: ...read as data"},
+    {{"1,5\n2,7\n", "", "1 5; 2 7"}, "t.csv:1: the commas...`separator: comma`"},
+    {{"n,x\na,1\nTOTAL,1\n", "", "1; 1"}, "t.csv:3: ...a total...`ignore_lines: [3]`"},
+    {{"x\n1\n2\n4\n7\n", "", "1; 2; 4; 7"}, "t.csv:5: ...a total"},
+    {{"x,note\n1,\n2,\n", "", "1; 2"}, "t.csv:1: column 2 (`note`): the column is empty"},
+    {{"x y z\n1 2 3\n4 6\n", "column: y", "2; 6"}, "t.csv:3: the row is short"},
 };
 
 static const Case REFUSALS[] = {
@@ -87,7 +141,7 @@ static const Case REFUSALS[] = {
     {"NA,NA\n1,2\n3,4\n", "", "t.csv:1: column 1: the value is missing"},
     {"1..5\n1\n2\n", "", "t.csv:1: column 1: `1..5`"},
     {"x\n1\n\"\"\n2\n", "column: x", "t.csv:3: ...missing"},
-    {"x,y\n1,\n2,\n", "", "t.csv:2: column 2 (`y`): the value is missing"},
+    {"x,y\n1,NA\n2,\n", "", "t.csv:2: column 2 (`y`): the value is missing"},
     {"x,y\n1,inf\n", XY, "t.csv:2: column 2...`inf` is not a finite number"},
     {"x,y\n1,1e999\n", XY, "`1e999` is not a finite number"},
     {"x,y\n1,0x10\n", XY, "`0x10` is not"},
@@ -107,7 +161,13 @@ static const Case REFUSALS[] = {
     {"x;y\n1,5;1\n1.250;2\n", XY, "t.csv:3: ...`1.250`"},
     {"x;y\n1.5;1\n2.5;1\n3,5;2\n", XY, "t.csv:4: ...`3,5` is written with a decimal comma"},
     {"x\n1,5\n2,25\n", "", "t.csv:1: ...`separator: comma` or `decimal: comma`"},
-    {"0,1\n0.5,1.5\n", "", "t.csv:1: ...`header: false` or `header: true`"},
+    {"0,1\n0.5,1.5\n", "", "t.csv:1: ...`header: false` or `header: 1`"},
+    {"x,y\n1.234,\"2,5\"\n", "column: x", "t.csv:2: ...`1.234`...decimal: comma"},
+    {"x\n<0.1\n1\n2\n", "", "t.csv:2: column 1 (`x`): `<0.1`"},
+    {"x\n\u20ac5\n1\n2\n", "", "t.csv:2: column 1 (`x`)"},
+    {"run id x y\n1 2 3\n", "column: x", "t.csv:1: blanks cut this header into 4 names"},
+    {"5,0\n3,4\n", "column: 0", "choose a number from 1 to 2"},
+    {"x,y\n5,7\n3,4\n", "column: 5", "choose a number from 1 to 2"},
     {"label,y\n1,2\n", "column: lable",
      "t.csv:1: there is no column `lable`; did you mean `label`"},
     {"x,y\n1,2\n", "column: z", "the columns are `x`, `y`"},
@@ -134,7 +194,7 @@ static const Value *parse_parameter(Pool *pool, const char *options)
     return parameter;
 }
 
-/* Leaves the numbers, or the message, in `outcome`. */
+/* Leaves the numbers and after them each doubt, or else the message, in `outcome`. */
 static bool read_case(const char *csv, const char *options, Error *outcome)
 {
     write_file("t.csv", csv);
@@ -146,6 +206,9 @@ static bool read_case(const char *csv, const char *options, Error *outcome)
     for (size_t i = 0; i < table.row_count * table.column_count; i++) {
         const char *gap = i % table.column_count == 0 ? "; " : " ";
         buffer_format(&text, "%s%.15g", i > 0 ? gap : "", table.values[i]);
+    }
+    for (size_t i = 0; i < files.doubts.count; i++) {
+        buffer_format(&text, "\n%s", files.doubts.items[i].text);
     }
     if (ok) {
         error_set(outcome, "%s", text.data);
@@ -173,7 +236,31 @@ START_TEST(options_choose_the_numbers)
     ck_assert_str_eq(outcome.text, VALUES[_i].expected);
 }
 
-START_TEST(doubtful_tables_are_refused)
+START_TEST(guesses_are_told)
+{
+    Error outcome;
+    const Case *reading = &DOUBTS[_i].reading;
+    read_case(reading->csv, reading->options, &outcome);
+    assert_message(&outcome, DOUBTS[_i].doubt);
+    *strrchr(outcome.text, '\n') = '\0';
+    ck_assert_str_eq(outcome.text, reading->expected);
+}
+
+START_TEST(doubts_are_kept_once_and_within_a_limit)
+{
+    Doubts doubts = {0};
+    for (int i = 0; i < 4 * DOUBT_LIMIT; i++) {
+        Error doubt;
+        error_set(&doubt, "%d", i / 2);
+        doubts_add(&doubts, &doubt);
+    }
+    ck_assert_uint_eq(doubts.count, DOUBT_LIMIT + 1);
+    ck_assert_str_eq(doubts.items[1].text, "1");
+    assert_message(&doubts.items[DOUBT_LIMIT], "more warnings");
+    doubts_free(&doubts);
+}
+
+START_TEST(unclear_tables_are_refused)
 {
     Error outcome;
     bool ok = read_case(REFUSALS[_i].csv, REFUSALS[_i].options, &outcome);
@@ -273,7 +360,9 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, untidy_tables_give_the_clean_numbers, 0,
                         sizeof FORMS / sizeof(char *));
     tcase_add_loop_test(tests, options_choose_the_numbers, 0, sizeof VALUES / sizeof(Case));
-    tcase_add_loop_test(tests, doubtful_tables_are_refused, 0, sizeof REFUSALS / sizeof(Case));
+    tcase_add_loop_test(tests, guesses_are_told, 0, sizeof DOUBTS / sizeof DOUBTS[0]);
+    tcase_add_test(tests, doubts_are_kept_once_and_within_a_limit);
+    tcase_add_loop_test(tests, unclear_tables_are_refused, 0, sizeof REFUSALS / sizeof(Case));
     tcase_add_loop_test(tests, wide_encodings_are_read, 0, 6);
     tcase_add_test(tests, a_file_is_parsed_once);
     tcase_add_test(tests, too_many_lines_or_columns_are_refused);

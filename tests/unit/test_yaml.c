@@ -3,6 +3,7 @@
 
 #include "base/random.h"
 #include "config/document.h"
+#include "config/document_census.h"
 
 #include <string.h>
 
@@ -130,8 +131,44 @@ START_TEST(limits_are_enforced)
     for (int i = 0; i <= DOCUMENT_VALUE_LIMIT; i++) {
         buffer_append(&yaml, "- 1\n", 4);
     }
-    assert_refused(yaml.data, "limit of 1500000 values");
+    assert_refused(yaml.data, "f.yaml:1500001: ...limit of 1500000 values");
+
+    buffer_clear(&yaml);
+    buffer_format(&yaml, "- &a {");
+    for (int i = 0; i < 2000; i++) {
+        buffer_format(&yaml, "%d: 1, ", i);
+    }
+    buffer_format(&yaml, "}\n- <<: [");
+    for (int i = 0; i < 800; i++) {
+        buffer_format(&yaml, "*a, ");
+    }
+    buffer_format(&yaml, "]");
+    assert_refused(yaml.data, "f.yaml:2: ...limit of 1500000 values");
+
+    buffer_clear(&yaml);
+    for (int i = 0; i <= DOCUMENT_DIRECTIVE_LIMIT; i++) {
+        buffer_format(&yaml, "%%TAG !t%d! x\n", i);
+    }
+    assert_refused(yaml.data, "f.yaml:101: ...limit of 100 %TAG");
     buffer_free(&yaml);
+}
+
+START_TEST(the_census_counts_values_and_not_text)
+{
+    static const struct {
+        const char *yaml;
+        size_t count;
+    } CASES[] = {
+        {"---\na: [1, {b: 2}] # c, [d]\n", 6},
+        {"- f(a, [b]): it's\n  c: 'd'', [e'\n- \"\\\", [f\"\n", 5},
+        {"a: &b !!seq [c\n  d, *b]\n", 4},
+        {"a: |\n  [b, c]\n", 1},
+        {"a: 1\nb: c\n  [d, e]\n", 3},
+    };
+    for (size_t i = 0; i < sizeof CASES / sizeof CASES[0]; i++) {
+        ck_assert_ptr_null(census_find_excess(CASES[i].yaml, CASES[i].count, 2).place);
+        ck_assert_ptr_nonnull(census_find_excess(CASES[i].yaml, CASES[i].count - 1, 2).place);
+    }
 }
 
 static const Value *random_text(Pool *pool, Random *random)
@@ -177,5 +214,6 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, text_becomes_the_right_tree, 0, sizeof TREES / sizeof(Case));
     tcase_add_loop_test(tests, mistakes_get_a_line_and_a_remedy, 0, sizeof REFUSALS / sizeof(Case));
     tcase_add_test(tests, limits_are_enforced);
+    tcase_add_test(tests, the_census_counts_values_and_not_text);
     tcase_add_test(tests, any_text_survives_writing);
 }

@@ -13,16 +13,15 @@
 #include <unistd.h>
 
 /* After its heading, the record has a line "HASH NAME" for each file. */
-static const char RECORD_NAME[] = BUNDLE_RECORD;
 static const char RECORD_HEADING[] = "asymm split 1\n";
 
 enum { HASH_DIGITS = 16, READ_LIMIT = 2000 * MEBIBYTE };
 
-void bundle_add(Bundle *bundle, const char *name, Buffer content, unsigned mode)
+void bundle_add(Bundle *bundle, const char *name, Buffer content)
 {
     bundle->files =
         memory_grow(bundle->files, &bundle->capacity, bundle->count + 1, sizeof *bundle->files);
-    bundle->files[bundle->count++] = (BundleFile){text_clone(name), content, mode};
+    bundle->files[bundle->count++] = (BundleFile){text_clone(name), content};
 }
 
 static void append_entry(Buffer *record, const char *name, const Buffer *content)
@@ -39,7 +38,7 @@ static bool is_absent(const char *path)
 
 static bool read_record(const Bundle *bundle, Buffer *record, Error *error)
 {
-    char *path = path_join(bundle->folder, RECORD_NAME);
+    char *path = path_join(bundle->folder, BUNDLE_RECORD);
     bool ok = true;
     if (is_absent(path)) {
         buffer_format(record, "%s", RECORD_HEADING);
@@ -94,11 +93,10 @@ bool bundle_check(const Bundle *bundle, Error *error)
     return ok;
 }
 
-static bool write_file(const Bundle *bundle, const char *name, const Buffer *content, unsigned mode,
-                       Error *error)
+static bool write_file(const Bundle *bundle, const char *name, const Buffer *content, Error *error)
 {
     char *path = path_join(bundle->folder, name);
-    bool ok = file_replace(path, content, mode, error);
+    bool ok = file_replace(path, content, DEFFILEMODE, error);
     free(path);
     return ok;
 }
@@ -144,13 +142,13 @@ bool bundle_write(const Bundle *bundle, Error *error)
     Buffer both = {0};
     bool ok = folder_make(bundle->folder, error) && read_record(bundle, &both, error);
     buffer_format(&both, "%s", record.data + strlen(RECORD_HEADING));
-    ok = ok && write_file(bundle, RECORD_NAME, &both, DEFFILEMODE, error);
+    ok = ok && write_file(bundle, BUNDLE_RECORD, &both, error);
     for (size_t i = 0; ok && i < bundle->count; i++) {
         const BundleFile *file = &bundle->files[i];
-        ok = write_file(bundle, file->name, &file->content, file->mode, error);
+        ok = write_file(bundle, file->name, &file->content, error);
     }
     ok = ok && remove_stale(bundle, &both, error) &&
-         write_file(bundle, RECORD_NAME, &record, DEFFILEMODE, error);
+         write_file(bundle, BUNDLE_RECORD, &record, error);
     buffer_free(&both);
     buffer_free(&record);
     return ok;

@@ -18,7 +18,6 @@ typedef struct {
 typedef struct {
     char *name;
     Buffer content;
-    unsigned mode;
 } BundleFile;
 
 /* Start from `{.folder = ...}`; the bundle owns that string. */
@@ -30,7 +29,7 @@ typedef struct {
 } Bundle;
 
 /* Takes over `content`. */
-void bundle_add(Bundle *bundle, const char *name, Buffer content, unsigned mode);
+void bundle_add(Bundle *bundle, const char *name, Buffer content);
 /* Whether bundle_write would lose nothing. It changes nothing. */
 bool bundle_check(const Bundle *bundle, Error *error);
 /* Writes the files, and removes unchanged ones of an earlier bundle that this one lacks. */

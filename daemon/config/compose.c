@@ -102,9 +102,9 @@ Compose compose_plan(const Cluster *cluster)
     return compose;
 }
 
-static void add_scalar(Pool *pool, Value *map, const char *key, ValueKind kind, const char *text)
+static void switch_on(Pool *pool, Value *map, const char *key)
 {
-    map_add(pool, map, key, value_new_scalar(pool, kind, text));
+    map_add(pool, map, key, value_new_scalar(pool, VALUE_FLAG, "true"));
 }
 
 static void add_list_of_one(Pool *pool, Value *map, const char *key, const char *text)
@@ -118,9 +118,9 @@ static void add_list_of_one(Pool *pool, Value *map, const char *key, const char 
 static Value *describe_mount(Pool *pool, const char *type, const char *source, const char *target)
 {
     Value *mount = value_new_collection(pool, VALUE_MAP, MOUNT_KEYS);
-    add_scalar(pool, mount, "type", VALUE_TEXT, type);
-    add_scalar(pool, mount, "source", VALUE_TEXT, source);
-    add_scalar(pool, mount, "target", VALUE_TEXT, target);
+    map_add_text(pool, mount, "type", type);
+    map_add_text(pool, mount, "source", source);
+    map_add_text(pool, mount, "target", target);
     return mount;
 }
 
@@ -133,7 +133,7 @@ static const Value *describe_mounts(Pool *pool, const Service *service)
         buffer_append(&source, *at == '$' ? "$$" : at, *at == '$' ? 2 : 1);
     }
     Value *slice = describe_mount(pool, "bind", source.data, "/etc/asymm");
-    add_scalar(pool, slice, "read_only", VALUE_FLAG, "true");
+    switch_on(pool, slice, "read_only");
     buffer_free(&source);
     Value *mounts = value_new_collection(pool, VALUE_LIST, 2);
     list_append(mounts, slice);
@@ -144,11 +144,11 @@ static const Value *describe_mounts(Pool *pool, const Service *service)
 static const Value *describe_service(Pool *pool, const Service *service, const char *user)
 {
     Value *entry = value_new_collection(pool, VALUE_MAP, SERVICE_KEYS);
-    add_scalar(pool, entry, "image", VALUE_TEXT, "${ASYMM_IMAGE:-asymm}");
-    add_scalar(pool, entry, "user", VALUE_TEXT, user);
+    map_add_text(pool, entry, "image", "${ASYMM_IMAGE:-asymm}");
+    map_add_text(pool, entry, "user", user);
     map_add(pool, entry, "volumes", describe_mounts(pool, service));
-    add_scalar(pool, entry, "restart", VALUE_TEXT, "unless-stopped");
-    add_scalar(pool, entry, "read_only", VALUE_FLAG, "true");
+    map_add_text(pool, entry, "restart", "unless-stopped");
+    switch_on(pool, entry, "read_only");
     add_list_of_one(pool, entry, "cap_drop", "ALL");
     add_list_of_one(pool, entry, "security_opt", "no-new-privileges:true");
     return entry;
@@ -158,7 +158,7 @@ static const Value *describe_service(Pool *pool, const Service *service, const c
 static const Value *describe_networks(Pool *pool)
 {
     Value *network = value_new_collection(pool, VALUE_MAP, 1);
-    add_scalar(pool, network, "internal", VALUE_FLAG, "true");
+    switch_on(pool, network, "internal");
     Value *networks = value_new_collection(pool, VALUE_MAP, 1);
     map_add(pool, networks, "default", network);
     return networks;

@@ -27,15 +27,7 @@ static const Value *value_from(Pool *pool, const char *variable, Buffer *text)
 
 static void put(Source *source, const char *key, const Value *value)
 {
-    Value *root = value_new_collection(&source->pool, VALUE_MAP, source->root->count + 1);
-    root->origin = source->root->origin;
-    for (size_t i = 0; i < source->root->count; i++) {
-        if (strcmp(map_key(source->root, i)->text, key) != 0) {
-            map_append(root, map_key(source->root, i), map_value(source->root, i));
-        }
-    }
-    map_add(&source->pool, root, key, value);
-    source->root = root;
+    source->root = map_with(&source->pool, source->root, key, value);
 }
 
 const Value *environment_control(Pool *pool)

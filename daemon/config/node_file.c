@@ -1,3 +1,4 @@
+/* Reads a node file into a NodeFile. */
 #include "config/config.h"
 
 #include "base/memory.h"

@@ -20,15 +20,16 @@ static bool refuse_name(const Value *problem, const char *name, Error *error)
         suggestion_offer(&suggestion, map_key(parameters, i)->text);
         buffer_format(&names, "%s%s", i > 0 ? ", " : "", map_key(parameters, i)->text);
     }
-    error_set(error, "this node has no parameter `%s`; %s%s", excerpt(name).text,
-              names.size > 0 ? "its parameters are " : "it has none",
-              names.size > 0 ? names.data : "");
+    Error remedy;
     if (suggestion.best != NULL) {
-        error_set(error, "this node has no parameter `%s`; did you mean `%s`?", excerpt(name).text,
-                  suggestion.best);
+        error_set(&remedy, "did you mean `%s`?", suggestion.best);
+    } else if (names.size > 0) {
+        error_set(&remedy, "its parameters are %s", names.data);
+    } else {
+        error_set(&remedy, "it has none");
     }
     buffer_free(&names);
-    return false;
+    return error_set(error, "this node has no parameter `%s`; %s", excerpt(name).text, remedy.text);
 }
 
 static bool find_shape(NodeSource *kept, const Value *name, const Value *entry, Shape *shape,
@@ -67,10 +68,9 @@ Model *node_source_compile(NodeSource *kept, const Value *changes, Error *error)
         }
     }
     Pool pool = {0};
-    Value *overlay = value_new_collection(&pool, VALUE_MAP, 1);
-    map_add(&pool, overlay, "parameters",
-            map_merge(&pool, map_get(problem, "parameters"), changes));
-    Model *model = problem_section_compile(map_merge(&pool, problem, overlay), &kept->files, error);
+    const Value *parameters = map_merge(&pool, map_get(problem, "parameters"), changes);
+    problem = map_with(&pool, problem, "parameters", parameters);
+    Model *model = problem_section_compile(problem, &kept->files, error);
     pool_free(&pool);
     return model;
 }

@@ -4,7 +4,8 @@
 
 #include <string.h>
 
-static const Value *read_override(Pool *pool, const char *item, Error *error)
+/* The section with the item in it, or NULL. */
+static const Value *add_override(Pool *pool, const Value *section, const char *item, Error *error)
 {
     static const char PREFIX[] = "solver.";
     const char *equals = strchr(item, '=');
@@ -17,25 +18,22 @@ static const Value *read_override(Pool *pool, const char *item, Error *error)
     Buffer key = {0};
     buffer_append(&key, start, (size_t)(equals - start));
     Settings scratch = settings_default();
-    Value *entry = NULL;
-    if (settings_set(&scratch, key.data, text, error)) {
-        entry = value_new_collection(pool, VALUE_MAP, 1);
-        map_add(pool, entry, key.data, value_new_scalar(pool, value_kind_of(text), text));
-    }
+    const Value *value = value_new_scalar(pool, value_kind_of(text), text);
+    bool ok = settings_set(&scratch, key.data, text, error);
+    section = ok ? map_with(pool, section, key.data, value) : NULL;
     buffer_free(&key);
-    return entry;
+    return section;
 }
 
 const Value *solver_section_from_overrides(Pool *pool, Overrides overrides, Error *error)
 {
     const Value *section = value_new_collection(pool, VALUE_MAP, 0);
     for (size_t i = 0; i < overrides.count; i++) {
-        const Value *entry = read_override(pool, overrides.items[i], error);
-        if (entry == NULL) {
+        section = add_override(pool, section, overrides.items[i], error);
+        if (section == NULL) {
             error_wrap(error, "--set %s", excerpt(overrides.items[i]).text);
             return NULL;
         }
-        section = map_merge(pool, section, entry);
     }
     return section;
 }

@@ -1,3 +1,4 @@
+/* cluster_split: gives each node its endpoint and key, and writes its folder. */
 #include "config/cluster.h"
 
 #include "base/memory.h"
@@ -157,11 +158,6 @@ static bool write_key(const Splitter *splitter, size_t node, Error *error)
     return ok;
 }
 
-static void add_text(Pool *pool, Value *map, const char *key, const char *text)
-{
-    map_add(pool, map, key, value_new_scalar(pool, VALUE_TEXT, text));
-}
-
 static const Value *describe_neighbours(Splitter *splitter, size_t index)
 {
     const NodeFile *node = &splitter->cluster->nodes[index];
@@ -169,9 +165,9 @@ static const Value *describe_neighbours(Splitter *splitter, size_t index)
     Value *neighbours = value_new_collection(&splitter->pool, VALUE_MAP, node->neighbour_count);
     for (size_t i = 0; i < node->neighbour_count; i++) {
         Value *entry = value_new_collection(&splitter->pool, VALUE_MAP, NEIGHBOUR_KEYS);
-        add_text(&splitter->pool, entry, "endpoint", splitter->endpoints[positions[i]]);
+        map_add_text(&splitter->pool, entry, "endpoint", splitter->endpoints[positions[i]]);
         KeyText key = key_text(&splitter->keys[positions[i]].public_key, KEY_PUBLIC);
-        add_text(&splitter->pool, entry, "public_key", pool_text(&splitter->pool, key.text));
+        map_add_text(&splitter->pool, entry, "public_key", key.text);
         map_add(&splitter->pool, neighbours, node->neighbours[i].name, entry);
     }
     return neighbours;
@@ -186,12 +182,7 @@ static const Value *with_own_data(Splitter *splitter, const Value *problem, Bund
         return problem;
     }
     parameters = split_data(&splitter->pool, parameters, &splitter->files, bundle, error);
-    if (parameters == NULL) {
-        return NULL;
-    }
-    Value *replacement = value_new_collection(&splitter->pool, VALUE_MAP, 1);
-    map_add(&splitter->pool, replacement, "parameters", parameters);
-    return map_merge(&splitter->pool, problem, replacement);
+    return parameters != NULL ? map_with(&splitter->pool, problem, "parameters", parameters) : NULL;
 }
 
 /* Every path in the file is relative to it, so that its folder can move. */
@@ -205,11 +196,11 @@ static bool fill_bundle(Splitter *splitter, size_t index, Bundle *bundle, Error 
         return false;
     }
     Value *root = value_new_collection(pool, VALUE_MAP, NODE_FILE_KEYS);
-    add_text(pool, root, "node", member->name->text);
-    add_text(pool, root, "listen", splitter->listens[index]);
-    add_text(pool, root, "key_file", KEY_FILE);
+    map_add_text(pool, root, "node", member->name->text);
+    map_add_text(pool, root, "listen", splitter->listens[index]);
+    map_add_text(pool, root, "key_file", KEY_FILE);
     if (!splitter->options->without_state) {
-        add_text(pool, root, "state", "state");
+        map_add_text(pool, root, "state", "state");
     }
     map_add(pool, root, "neighbours", describe_neighbours(splitter, index));
     map_add(pool, root, "problem", problem);
@@ -219,7 +210,7 @@ static bool fill_bundle(Splitter *splitter, size_t index, Bundle *bundle, Error 
     Buffer text = {0};
     buffer_format(&text, "# Written by `asymmctl split`. Run it with `asymmd -c node.yaml`.\n");
     document_write(root, &text);
-    bundle_add(bundle, "node.yaml", text, DEFFILEMODE);
+    bundle_add(bundle, "node.yaml", text);
     return true;
 }
 
@@ -275,7 +266,7 @@ bool cluster_split_for_compose(const Cluster *cluster, const SplitOptions *optio
                                const Compose *compose, Error *error)
 {
     Bundle top = {.folder = text_clone(options->directory)};
-    bundle_add(&top, COMPOSE_FILE, compose_text(compose), DEFFILEMODE);
+    bundle_add(&top, COMPOSE_FILE, compose_text(compose));
     bool ok = bundle_check(&top, error) && split(cluster, options, compose, error) &&
               bundle_write(&top, error);
     bundle_free(&top);

@@ -10,7 +10,6 @@
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
-#include <sys/stat.h>
 #include <unistd.h>
 
 enum { LONGEST_NAME = 80 };
@@ -116,9 +115,9 @@ static const Value *add_parameter(Extracts *all, const Value *parameter, const D
     }
     bool is_vector = map_get(parameter, "column") != NULL;
     Value *rewritten = value_new_collection(pool, VALUE_MAP, 3);
-    map_add(pool, rewritten, "csv", value_new_scalar(pool, VALUE_TEXT, extract->name));
+    map_add_text(pool, rewritten, "csv", extract->name);
     map_add(pool, rewritten, is_vector ? "column" : "columns", is_vector ? names->items[0] : names);
-    map_add(pool, rewritten, "decimal", value_new_scalar(pool, VALUE_TEXT, "point"));
+    map_add_text(pool, rewritten, "decimal", "point");
     return rewritten;
 }
 
@@ -181,7 +180,7 @@ const Value *split_data(Pool *pool, const Value *parameters, DataFiles *files, B
         map_append(rewritten, map_key(parameters, i), parameter);
     }
     for (size_t i = 0; ok && i < all.count; i++) {
-        bundle_add(bundle, all.extracts[i].name, format_extract(&all.extracts[i]), DEFFILEMODE);
+        bundle_add(bundle, all.extracts[i].name, format_extract(&all.extracts[i]));
     }
     extracts_free(&all);
     return ok ? rewritten : NULL;
@@ -200,7 +199,7 @@ static const char *copy_file(Pool *pool, const char *path, const char *extension
     Buffer name = {0};
     buffer_format(&name, "%s%s", is_plain(stem) ? stem : "model", extension);
     const char *kept = pool_text(pool, name.data);
-    bundle_add(bundle, kept, content, DEFFILEMODE);
+    bundle_add(bundle, kept, content);
     buffer_free(&name);
     free(stem);
     return kept;
@@ -232,7 +231,6 @@ const Value *split_model_file(Pool *pool, const Value *problem, const char *fold
     if (!ok) {
         return NULL;
     }
-    Value *replacement = value_new_collection(pool, VALUE_MAP, 1);
-    map_add(pool, replacement, is_nl ? "nl" : "plugin", value_new_scalar(pool, VALUE_TEXT, name));
-    return map_merge(pool, problem, replacement);
+    return map_with(pool, problem, is_nl ? "nl" : "plugin",
+                    value_new_scalar(pool, VALUE_TEXT, name));
 }

@@ -11,7 +11,7 @@ typedef struct {
     size_t number; /* from 1, used if no column has the name; 0 if it is only a name */
 } ColumnChoice;
 
-typedef enum { HEADER_FOUND, HEADER_PRESENT, HEADER_ABSENT } HeaderChoice;
+typedef enum { HEADER_GUESSED, HEADER_PRESENT, HEADER_ABSENT } HeaderChoice;
 
 /* Zeroed, it takes every column of numbers and finds the rest from the file. */
 typedef struct {

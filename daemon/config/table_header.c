@@ -262,7 +262,7 @@ bool layout_find_header(Layout *layout, Error *error)
     if (choice == HEADER_PRESENT && !find_stated_header(layout, &header, error)) {
         return false;
     }
-    if (choice == HEADER_FOUND &&
+    if (choice == HEADER_GUESSED &&
         !(guess_header(layout, &header, error) && check_titles(layout, header, error))) {
         return false;
     }

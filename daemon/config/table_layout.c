@@ -225,7 +225,7 @@ static bool align_header(Layout *layout, Error *error)
     } else if (has_row_names(layout, headings)) {
         layout->first_named = 1;
     } else if (!chooses_by_name(layout->options)) {
-        bool is_stated = layout->options->header != HEADER_FOUND;
+        bool is_stated = layout->options->header != HEADER_GUESSED;
         layout->header = is_too_wide || (is_title && !is_stated) ? NULL : header;
     } else if (is_too_wide) {
         return error_at(error, layout_origin(layout, header),

@@ -119,6 +119,19 @@ void map_add(Pool *pool, Value *map, const char *key, const Value *value)
     map_append(map, value_new_scalar(pool, VALUE_TEXT, key), value);
 }
 
+void map_add_text(Pool *pool, Value *map, const char *key, const char *text)
+{
+    map_add(pool, map, key, value_new_scalar(pool, VALUE_TEXT, text));
+}
+
+const Value *map_with(Pool *pool, const Value *map, const char *key, const Value *value)
+{
+    Value *change = value_new_collection(pool, VALUE_MAP, 1);
+    change->origin = map != NULL ? map->origin : value->origin;
+    map_add(pool, change, key, value);
+    return map_merge(pool, map, change);
+}
+
 const Value *map_merge(Pool *pool, const Value *common, const Value *own)
 {
     if (value_count(common) == 0 || value_count(own) == 0) {

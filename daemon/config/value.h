@@ -39,6 +39,9 @@ Value *value_new_collection(Pool *pool, ValueKind kind, size_t capacity);
 void list_append(Value *list, const Value *item);
 void map_append(Value *map, const Value *key, const Value *value);
 void map_add(Pool *pool, Value *map, const char *key, const Value *value);
+void map_add_text(Pool *pool, Value *map, const char *key, const char *text);
+/* A copy of the map in which `key` has this value. */
+const Value *map_with(Pool *pool, const Value *map, const char *key, const Value *value);
 /* The entries of `own` replace those of `common` in place, or follow them. Either may be NULL. */
 const Value *map_merge(Pool *pool, const Value *common, const Value *own);
 

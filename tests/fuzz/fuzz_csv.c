@@ -21,7 +21,7 @@ static void choose_rows(TableOptions *options, Input *input)
 {
     static size_t ignored[] = {1, 2, 2, 4};
     size_t header = input_choice(input, 6);
-    options->header = header == 0 ? HEADER_FOUND : HEADER_PRESENT;
+    options->header = header == 0 ? HEADER_GUESSED : HEADER_PRESENT;
     if (header == 1) {
         options->header = HEADER_ABSENT;
     }

@@ -68,7 +68,9 @@ static bool is_marker(const Census *census)
 /* An anchor, an alias or a tag. */
 static void pass_label(Census *census)
 {
-    while (!is_blank(*census->at) && !is_punctuation(*census->at) && *census->at != ':') {
+    bool is_tag = *census->at == '!';
+    while (!is_blank(*census->at) && !is_punctuation(*census->at) &&
+           (is_tag || *census->at != ':')) {
         census->at++;
     }
 }

@@ -159,12 +159,34 @@ static bool confirm_numeric_name(const Layout *layout, const char *name, size_t 
     return true;
 }
 
+/* Below the true header, a record with a word in place of each number looks like one too. */
+static void doubt_second_header(const Layout *layout, size_t row)
+{
+    const CsvRow *above = layout->rows[row - 1];
+    const CsvRow *header = layout->rows[row];
+    if (above->line + 1 == header->line && layout_cell(layout, row - 1, 0)[0] != '#' &&
+        csv_filled_width(layout->csv, above) == csv_filled_width(layout->csv, header) &&
+        count_all_numbers(layout, row - 1) == 0) {
+        Error doubt;
+        error_at(&doubt, layout_origin(layout, header),
+                 "this row is read as the header; add `header: %u` beside `csv` if it is, or "
+                 "`header: %u` if it is a record",
+                 header->line, above->line);
+        doubts_add(layout->doubts, &doubt);
+    }
+}
+
 /* A row of words or, where there is none but a title, one of numbers. */
 static bool find_by_look(const Layout *layout, Look look, size_t *header, Error *error)
 {
     *header = look.words;
-    size_t first = look.words != NOWHERE ? look.words + 1 : 0;
-    for (size_t row = first; row <= look.numbers && !has_full_header(layout, look); row++) {
+    if (has_full_header(layout, look)) {
+        if (look.words > 0) {
+            doubt_second_header(layout, look.words);
+        }
+        return true;
+    }
+    for (size_t row = look.words != NOWHERE ? look.words + 1 : 0; row <= look.numbers; row++) {
         SeriesVerdict verdict = series_judge(layout, row);
         if (verdict == SERIES_UNDECIDED) {
             return error_at(error, layout_origin(layout, layout->rows[row]),

@@ -125,6 +125,7 @@ static const struct {
     {{"Sales,,\n2000,2005,2010\n1,2,3\n", "", "1 2 3"}, "t.csv:2: ...the header...`header: 2`"},
     {{"2000;2050\n1500;1700\n", "", "2000 2050; 1500 1700"}, "t.csv:1: ...read as data"},
     {{"400;410;420\n0,5;0,6;0,7\n", "", "400 410 420; 0.5 0.6 0.7"}, "t.csv:1: ...read as data"},
+    {{"n,x\na,lost\nb,1\nc,2\n", "", "1; 2"}, "t.csv:2: ...`header: 1` if it is a record"},
     {{"1,5\n2,7\n", "", "1 5; 2 7"}, "t.csv:1: the commas...`separator: comma`"},
     {{"n,x\na,1\nTOTAL,1\n", "", "1; 1"}, "t.csv:3: ...a total...`ignore_lines: [3]`"},
     {{"x\n1\n2\n4\n7\n", "", "1; 2; 4; 7"}, "t.csv:5: ...a total"},

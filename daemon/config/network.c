@@ -250,7 +250,7 @@ static bool add_holder(const Cluster *cluster, Sharing *sharing, size_t node,
     }
     return error_at(
         error, declaration_origin(cluster, node, variable->name),
-        "variable `%s` is %s in node `%s`, but %s in node `%s` (line %u); give them one "
+        "variable `%s` is %s in node `%s`, but is %s in node `%s` (line %u); give them one "
         "shape, rename one, or make one `private: true`",
         variable->name, shape_describe(ours).text, cluster->nodes[node].name,
         shape_describe(theirs).text, cluster->nodes[holders->nodes[0]].name,

@@ -112,15 +112,53 @@ static uint32_t next_wide(Decoder *decoder)
     return is_character(code) ? code : REPLACEMENT;
 }
 
+static inline unsigned char continuation(uint32_t bits)
+{
+    return (unsigned char)(0x80 | (bits & 0x3f));
+}
+
 static inline size_t encode(uint32_t code, unsigned char *bytes)
 {
-    static const uint32_t LEADS[] = {0, 0xc0, 0xe0, 0xf0};
-    size_t more = (size_t)(code >= 0x80) + (code >= 0x800) + (code >= 0x10000);
-    for (size_t i = more; i > 0; i--, code >>= 6) {
-        bytes[i] = (unsigned char)(0x80 | (code & 0x3f));
+    if (code < 0x80) {
+        bytes[0] = (unsigned char)code;
+        return 1;
     }
-    bytes[0] = (unsigned char)(LEADS[more] | code);
-    return more + 1;
+    if (code < 0x800) {
+        bytes[0] = (unsigned char)(0xc0 | code >> 6);
+        bytes[1] = continuation(code);
+        return 2;
+    }
+    if (code < 0x10000) {
+        bytes[0] = (unsigned char)(0xe0 | code >> 12);
+        bytes[1] = continuation(code >> 6);
+        bytes[2] = continuation(code);
+        return 3;
+    }
+    bytes[0] = (unsigned char)(0xf0 | code >> 18);
+    bytes[1] = continuation(code >> 12);
+    bytes[2] = continuation(code >> 6);
+    bytes[3] = continuation(code);
+    return 4;
+}
+
+/* Most blocks of most files need no decoding. Returns whether the next was one of them. */
+static bool copy_plain_block(Decoder *decoder, Buffer *text)
+{
+    if (decoder->unit != 1 || decoder->is_after_return ||
+        decoder->end - decoder->at <= BLOCK_SIZE) {
+        return false;
+    }
+    unsigned char special = 0;
+    for (size_t i = 0; i < BLOCK_SIZE; i++) {
+        unsigned char byte = decoder->at[i];
+        special |= (unsigned char)((byte >= 0x80) | (byte == '\r') | (byte == '\0'));
+    }
+    if (special != 0) {
+        return false;
+    }
+    buffer_append(text, decoder->at, BLOCK_SIZE);
+    decoder->at += BLOCK_SIZE;
+    return true;
 }
 
 /* Appends the next few thousand characters. False at a NUL. */
@@ -176,7 +214,7 @@ bool text_decode(const char *bytes, size_t size, const char *file, Buffer *text,
     Decoder decoder = decoder_for(bytes, size);
     buffer_append(text, "", 0);
     while (decoder.at < decoder.end) {
-        if (!decode_block(&decoder, text)) {
+        if (!copy_plain_block(&decoder, text) && !decode_block(&decoder, text)) {
             origin.line = text_line_of(text->data, text->data + text->size);
             return error_at(error, origin,
                             "this is not text, or it is damaged; save the file again as UTF-8");

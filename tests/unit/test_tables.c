@@ -4,6 +4,7 @@
 #include "base/random.h"
 #include "config/data.h"
 #include "config/document.h"
+#include "config/text.h"
 
 #include <math.h>
 #include <string.h>
@@ -293,6 +294,26 @@ START_TEST(wide_encodings_are_read)
     buffer_free(&bytes);
 }
 
+/* Long text is decoded in blocks, whose ends must not show. */
+START_TEST(line_ends_and_characters_survive_at_any_offset)
+{
+    Buffer bytes = {0};
+    Buffer expected = {0};
+    for (int padding = 8180; padding < 8200; padding++) {
+        buffer_clear(&bytes);
+        buffer_clear(&expected);
+        buffer_format(&bytes, "%*s\r\n%20000s\u20ac\xe9", padding, "", "");
+        buffer_format(&expected, "%*s\n%20000s\u20ac\u00e9", padding, "", "");
+        Buffer text = {0};
+        Error error;
+        ck_assert(text_decode(bytes.data, bytes.size, "t.csv", &text, &error));
+        ck_assert(strcmp(text.data, expected.data) == 0);
+        buffer_free(&text);
+    }
+    buffer_free(&bytes);
+    buffer_free(&expected);
+}
+
 START_TEST(a_file_is_parsed_once)
 {
     write_file("t.csv", "x,y\n1,2\n");
@@ -365,6 +386,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, doubts_are_kept_once_and_within_a_limit);
     tcase_add_loop_test(tests, unclear_tables_are_refused, 0, sizeof REFUSALS / sizeof(Case));
     tcase_add_loop_test(tests, wide_encodings_are_read, 0, 6);
+    tcase_add_test(tests, line_ends_and_characters_survive_at_any_offset);
     tcase_add_test(tests, a_file_is_parsed_once);
     tcase_add_test(tests, too_many_lines_or_columns_are_refused);
     tcase_add_test(tests, random_text_gives_finite_numbers_or_a_message);

@@ -154,6 +154,16 @@ ExitStatus program_fail(ExitStatus status, const Error *error, bool json)
     return status;
 }
 
+void program_warn(const Doubts *doubts)
+{
+    for (size_t i = 0; i < doubts->count; i++) {
+        Buffer line = {0};
+        escape_append(&line, doubts->items[i].text, strlen(doubts->items[i].text), ESCAPE_LINE);
+        fprintf(stderr, "%s: warning: %s\n", program_invocation_short_name, line.data);
+        buffer_free(&line);
+    }
+}
+
 int program_finish(ExitStatus status)
 {
     if (fflush(stdout) == 0 && !ferror(stdout)) {

@@ -3,6 +3,7 @@
 #define ASYMM_COMMON_PROGRAM_H
 
 #include "base/error.h"
+#include "config/doubts.h"
 
 #include <stddef.h>
 
@@ -33,6 +34,9 @@ ExitStatus program_print_version(const char *program, bool json);
 /* Tells the error on standard error and, if `json`, as the document on standard output. Returns
  * `status`. */
 ExitStatus program_fail(ExitStatus status, const Error *error, bool json);
+
+/* Tells the doubts on standard error, as warnings. */
+void program_warn(const Doubts *doubts);
 
 /* What main returns: `status`, unless standard output could not be written. */
 int program_finish(ExitStatus status);

@@ -16,6 +16,7 @@ typedef struct {
     const NodeFile *nodes;
     size_t node_count;
     size_t edge_count;
+    const Doubts *doubts;
 } Contents;
 
 /* The file may be sound and still ask for something that a node refuses. */
@@ -63,6 +64,9 @@ static Record describe(const Contents *contents, const Error *remarks)
     }
     writer_close(&writer);
     writer_open_list(&writer, "warnings");
+    for (size_t i = 0; i < contents->doubts->count; i++) {
+        writer_text(&writer, NULL, contents->doubts->items[i].text);
+    }
     for (size_t i = 0; i < contents->node_count; i++) {
         Error warning;
         if (has_undefined_start(&contents->nodes[i], &warning)) {
@@ -133,7 +137,8 @@ static bool check_cluster(const Options *options, Error *error)
     if (cluster == NULL) {
         return false;
     }
-    Contents contents = {"cluster", cluster->nodes, cluster->node_count, cluster->edge_count};
+    Contents contents = {"cluster", cluster->nodes, cluster->node_count, cluster->edge_count,
+                         &cluster->doubts};
     bool is_valid = check_contents(&contents, options, error);
     cluster_free(cluster);
     return is_valid;
@@ -145,7 +150,7 @@ static bool check_node(const Options *options, Error *error)
     if (file == NULL) {
         return false;
     }
-    Contents contents = {"node", file, 1, file->neighbour_count};
+    Contents contents = {"node", file, 1, file->neighbour_count, &file->doubts};
     bool is_valid = check_contents(&contents, options, error);
     node_file_free(file);
     return is_valid;

@@ -45,6 +45,9 @@ static Cluster *load(const Options *options, const Outputs *outputs, Error *erro
         cluster_free(cluster);
         return NULL;
     }
+    if (cluster != NULL) {
+        program_warn(&cluster->doubts);
+    }
     return cluster;
 }
 

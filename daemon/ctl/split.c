@@ -84,6 +84,7 @@ static ExitStatus run(const Options *options)
     if (cluster == NULL) {
         return program_fail(EXIT_BAD_INPUT, &error, options->json);
     }
+    program_warn(&cluster->doubts);
     Compose compose = options->compose ? compose_plan(cluster) : (Compose){0};
     ExitStatus status = write_folders(cluster, options, options->compose ? &compose : NULL);
     compose_free(&compose);

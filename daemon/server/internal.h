@@ -42,5 +42,6 @@ bool server_revise(Server *server, const Object *values, Revised *revised, Error
 
 /* Applies the file's `threads`. */
 void server_use_threads(const Server *server);
+void server_log_doubts(const Server *server);
 
 #endif

@@ -17,6 +17,15 @@ void server_use_threads(const Server *server)
     }
 }
 
+void server_log_doubts(const Server *server)
+{
+    const NodeFile *file = server->engine.file;
+    for (size_t i = 0; i < file->doubts.count; i++) {
+        log_line(&server->options.log, NOTICE_WARNING, file->name, "%s",
+                 file->doubts.items[i].text);
+    }
+}
+
 /* Reading data and compiling can take as long as a step, so the stand-in keeps watch. */
 static bool draft(Server *server, const Object *values, Revision *revision, Error *error)
 {
@@ -46,6 +55,7 @@ static void adopt(Server *server, Revision *revision)
         gate_allow(server->gate, server->engine.file);
         links_follow(server->links, server->engine.file);
         server_use_threads(server);
+        server_log_doubts(server);
     }
     links_send(server->links, server->engine.node, clock_now());
 }

@@ -32,6 +32,7 @@ static bool open_engine(Server *server, Error *error)
         return false;
     }
     server_use_threads(server);
+    server_log_doubts(server);
     if (engine->file->state == NULL) {
         return true;
     }

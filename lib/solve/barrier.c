@@ -140,6 +140,7 @@ bool barrier_work(Barrier *barrier, const Order *order, Tally *tally)
     case PASS_DIRECTION:
     case PASS_SHAKE:
         barrier_measure_direction(barrier, order, tally);
+        barrier_try(barrier, order, tally);
         break;
     case PASS_TRY:
         barrier_try(barrier, order, tally);

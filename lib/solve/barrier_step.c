@@ -5,7 +5,7 @@
 /* Among many inequalities, nearly every step would use up some slack many times over, and steps cut
  * to suit them all would crawl. So a slack can halve the step, but no more. One that asks for more
  * keeps a share of itself, and the line search sees the rest as violation. */
-static const double MOST_SLACK_BLOCK = 2;
+static const double MOST_SLACK_BLOCK = 1.97;
 static const double KEPT_SLACK_SHARE = 0.3;
 
 static double slack_after(const Barrier *barrier, const Direction *direction, size_t r,
@@ -172,6 +172,16 @@ Worth barrier_worth(const Barrier *barrier, const Direction *direction, double l
     return worth;
 }
 
+static bool is_within_bounds(const Model *model, const double *x)
+{
+    for (size_t j = 0; j < model->size; j++) {
+        if (x[j] < model->lower[j] || x[j] > model->upper[j]) {
+            return false;
+        }
+    }
+    return true;
+}
+
 void barrier_try(Barrier *barrier, const Order *order, Tally *tally)
 {
     const Front *front = barrier->front;
@@ -183,7 +193,11 @@ void barrier_try(Barrier *barrier, const Order *order, Tally *tally)
             barrier->trial_x[j] = front->x[p] + length * direction->x[p];
         }
         Worth worth = {.violation = UNDEFINED_VIOLATION};
-        if (barrier_evaluate_trial(barrier)) {
+        barrier->trial_is_evaluated = false;
+        /* Lengths that come with a direction were chosen before anyone knew of the bounds. */
+        bool is_allowed =
+            order->pass == PASS_TRY || is_within_bounds(barrier->model, barrier->trial_x);
+        if (is_allowed && barrier_evaluate_trial(barrier)) {
             Worth found = barrier_worth(barrier, direction, length, barrier->trial_objective,
                                         barrier->trial_rows);
             if (fabs(found.objective) + fabs(found.barrier) + found.violation <

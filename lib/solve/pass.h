@@ -8,7 +8,7 @@
 
 typedef enum {
     PASS_LINEARIZE, /* move, then eliminate; down: the point; up: Schur complement and 3 vectors */
-    PASS_DIRECTION, /* down: the Newton step; up: how far it may be followed */
+    PASS_DIRECTION, /* down: the Newton step; up: how far it may go, and as PASS_TRY */
     PASS_SHAKE,     /* as PASS_DIRECTION, with a random step of relative size `length` */
     PASS_TRY,       /* up: merit and violation at several step lengths */
     PASS_CORRECT,   /* up: one vector, for a second-order correction of the step last tried */

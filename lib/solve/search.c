@@ -159,7 +159,7 @@ static void read_point(Search *search, const Tally *tally)
         if (!is_nearly_feasible) {
             raise_barrier(search);
         }
-        order->pass = PASS_DIRECTION;
+        search_direct(search);
     }
 }
 
@@ -178,8 +178,8 @@ void search_advance(Search *search, const Tally *tally)
         line_read_trials(search, tally);
         break;
     case PASS_CORRECT:
-        search->order.pass = PASS_DIRECTION;
         search->order.is_corrected = true;
+        search_direct(search);
         break;
     default:
         break;

@@ -10,6 +10,8 @@ static const double LONGEST_STRIDE = 10;
 static const double TINY_STRIDE = 100 * DBL_EPSILON;
 
 static const double SHORTEST_LENGTH = 1e-12;
+/* A step that only slacks have cut is just above half; see barrier_step.c. */
+static const double NEARLY_HALF = 0.51;
 
 static void try_lengths(Search *search, double length, unsigned trials)
 {
@@ -32,38 +34,6 @@ static void give_up_line(Search *search)
         restoration_tighten(search);
     } else {
         restoration_begin(search);
-    }
-}
-
-void line_read_direction(Search *search, const Tally *tally)
-{
-    Order *order = &search->order;
-    double length = longest_length(search, tally->maxima.primal_block);
-    order->numbers.dual_length = longest_length(search, tally->maxima.dual_block);
-    if (order->is_corrected || search->is_shaking) {
-        try_lengths(search, length, search->is_shaking ? TRIAL_LIMIT : 1);
-        return;
-    }
-    /* In a flat valley the gradient is small long before the minimum; the step is not fooled. */
-    double allowed =
-        search->tolerance * residuals_objective_unit(&search->residuals, search->objective_scale);
-    bool is_damped = order->numbers.damping > 1e-10 * order->numbers.unit;
-    if (search->is_certified && !is_damped && fabs(tally->sums.slope) <= allowed) {
-        search_end_here(search, OUTCOME_CONVERGED);
-        return;
-    }
-    length = lesser(length, LONGEST_STRIDE / tally->maxima.stride);
-    search->slope = tally->sums.slope;
-    search->longest = length;
-    search->dual_longest = order->numbers.dual_length;
-    bool is_tiny = tally->maxima.stride < TINY_STRIDE;
-    search->tiny_steps = is_tiny ? search->tiny_steps + 1 : 0;
-    if (!is_tiny) {
-        try_lengths(search, length, 1);
-    } else if (search->is_restoring || search->tiny_steps > MOST_TINY_STEPS) {
-        give_up_line(search);
-    } else { /* too small to judge, but the multipliers still gain */
-        search_linearize(search, ENTRY_MOVE, length);
     }
 }
 
@@ -110,6 +80,51 @@ static void take_step(Search *search, double length)
         numbers->damping = 0;
     }
     search_linearize(search, search->is_restoring ? ENTRY_RESTORE : ENTRY_MOVE, length);
+}
+
+/* Takes the step without another pass, if it is among the two that search_direct had tried. */
+static void begin_line(Search *search, const Tally *tally)
+{
+    double length = search->longest;
+    bool was_tried = length == 1 || length == 0.5;
+    if (was_tried && accepts(search, tally->sums.worth[length == 1 ? 0 : 1], length)) {
+        take_step(search, length);
+    } else {
+        try_lengths(search, length, 1);
+    }
+}
+
+void line_read_direction(Search *search, const Tally *tally)
+{
+    Order *order = &search->order;
+    double length = longest_length(search, tally->maxima.primal_block);
+    order->numbers.dual_length = longest_length(search, tally->maxima.dual_block);
+    if (order->is_corrected || search->is_shaking) {
+        try_lengths(search, length, search->is_shaking ? TRIAL_LIMIT : 1);
+        return;
+    }
+    /* In a flat valley the gradient is small long before the minimum; the step is not fooled. */
+    double allowed =
+        search->tolerance * residuals_objective_unit(&search->residuals, search->objective_scale);
+    bool is_damped = order->numbers.damping > 1e-10 * order->numbers.unit;
+    if (search->is_certified && !is_damped && fabs(tally->sums.slope) <= allowed) {
+        search_end_here(search, OUTCOME_CONVERGED);
+        return;
+    }
+    length = lesser(length, LONGEST_STRIDE / tally->maxima.stride);
+    length = length > 0.5 && length < NEARLY_HALF ? 0.5 : length;
+    search->slope = tally->sums.slope;
+    search->longest = length;
+    search->dual_longest = order->numbers.dual_length;
+    bool is_tiny = tally->maxima.stride < TINY_STRIDE;
+    search->tiny_steps = is_tiny ? search->tiny_steps + 1 : 0;
+    if (!is_tiny) {
+        begin_line(search, tally);
+    } else if (search->is_restoring || search->tiny_steps > MOST_TINY_STEPS) {
+        give_up_line(search);
+    } else { /* too small to judge, but the multipliers still gain */
+        search_linearize(search, ENTRY_MOVE, length);
+    }
 }
 
 /* Curved rows spoil a good step; a correction for the curve may save it. */

@@ -20,8 +20,17 @@ static inline void search_end_here(Search *search, Outcome outcome)
     search_end(search, outcome);
 }
 
+/* Most steps are taken whole or halved, so trying those two at once often saves a pass. */
+static inline void search_direct(Search *search)
+{
+    search->order.pass = PASS_DIRECTION;
+    search->order.numbers.length = 1;
+    search->order.trials = search->order.is_corrected ? 0 : 2;
+}
+
 static inline void search_shake(Search *search, double size)
 {
+    search->order.trials = 0;
     search->is_shaking = true;
     search->order.pass = PASS_SHAKE;
     search->order.numbers.length = size;

@@ -67,6 +67,6 @@ void restoration_continue(Search *search)
     } else if (search->residuals.gradient <= larger(10 * barrier, 1e-7 * search->residuals.force)) {
         restoration_tighten(search);
     } else {
-        search->order.pass = PASS_DIRECTION;
+        search_direct(search);
     }
 }

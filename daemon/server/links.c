@@ -38,6 +38,7 @@ struct Links {
     Outlet *outlets;    /* by neighbour */
     Arrivals *arrivals; /* by neighbour */
     size_t count;
+    Buffer frame; /* the one being sent */
     uint64_t stray_count;
 };
 
@@ -180,6 +181,7 @@ void links_close(Links *links)
     listener_close(&links->inbox);
     free(links->outlets);
     free(links->arrivals);
+    buffer_free(&links->frame);
     free(links);
 }
 
@@ -290,9 +292,8 @@ void links_send_frame(Links *links, size_t link, const Buffer *frame)
 void links_send(Links *links, Node *node, double now)
 {
     size_t link = 0;
-    const Buffer *frame = NULL;
-    while ((frame = node_next_frame(node, &link, now)) != NULL) {
-        links_send_frame(links, link, frame);
+    while (node_next_frame(node, &links->frame, &link, now)) {
+        links_send_frame(links, link, &links->frame);
     }
 }
 

@@ -82,6 +82,7 @@ void asymm_node_free(asymm_node *node)
         return;
     }
     node_free(node->machine);
+    buffer_free(&node->frame);
     problem_free(node->problem);
     model_free(node->model);
     for (size_t i = 0; i < node->neighbour_count; i++) {

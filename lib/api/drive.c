@@ -28,9 +28,8 @@ static bool set_clock(asymm_node *node, double now)
 static void send_frames(asymm_node *node)
 {
     size_t link = 0;
-    for (const Buffer *frame = NULL;
-         (frame = node_next_frame(node->machine, &link, node->now)) != NULL;) {
-        node->send(node->send_data, link, frame->data, frame->size);
+    while (node_next_frame(node->machine, &node->frame, &link, node->now)) {
+        node->send(node->send_data, link, node->frame.data, node->frame.size);
     }
 }
 

@@ -29,6 +29,7 @@ struct asymm_node {
     double now;
     asymm_send send;
     void *send_data;
+    Buffer frame; /* the one being sent */
 
     NodeReport result; /* its pointers lead to the next three */
     char *reason;

@@ -43,7 +43,7 @@ static Slot *ring_push(Ring *ring)
 static void ring_pop(Ring *ring)
 {
     Buffer *bytes = &ring_at(ring, 0)->bytes;
-    buffer_clear(bytes);
+    bytes->size = 0; /* buffer_clear would fetch the bytes into the cache, to end a text */
     if (bytes->capacity > (ring->first < KEPT_SLOTS ? KEPT_SLOT_BYTES : SMALL_SLOT_BYTES)) {
         buffer_free(bytes);
     }

@@ -170,7 +170,6 @@ struct Node {
     double paused_seconds; /* since met_at */
     double reminded_at;
     Buffer message;
-    Buffer frame;
     Buffer *reason; /* behind a pointer, because node_report writes it for a const node */
 
     Error detail; /* this node's own account of a failure; never sent */

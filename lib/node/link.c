@@ -286,7 +286,7 @@ double link_deadline(const Link *link, double now)
                   channel_deadline(&link->channel, may_resend(link, now)));
 }
 
-static bool write_due_frame(Node *node, Link *link, double now)
+static bool write_due_frame(Node *node, Link *link, Buffer *frame, double now)
 {
     bool is_resend = false;
     Piece piece = channel_next_piece(&link->channel, may_resend(link, now), now, &is_resend);
@@ -294,7 +294,7 @@ static bool write_due_frame(Node *node, Link *link, double now)
         !channel_owes_report(&link->channel, now)) {
         return false;
     }
-    write_frame(node, link, piece, &node->frame);
+    write_frame(node, link, piece, frame);
     channel_reported(&link->channel);
     link->owes_frame = false;
     link->sent_at = now;
@@ -302,20 +302,20 @@ static bool write_due_frame(Node *node, Link *link, double now)
     link->resent += is_resend;
     if (node->phase != PHASE_DONE) {
         node->counters.messages++;
-        node->counters.bytes += node->frame.size;
+        node->counters.bytes += frame->size;
     }
     return true;
 }
 
-const Buffer *node_next_frame(Node *node, size_t *link, double now)
+bool node_next_frame(Node *node, Buffer *frame, size_t *link, double now)
 {
     node->now = now;
     for (; node->next_sender < node->link_count; node->next_sender++) {
-        if (write_due_frame(node, &node->links[node->next_sender], now)) {
+        if (write_due_frame(node, &node->links[node->next_sender], frame, now)) {
             *link = node->next_sender;
-            return &node->frame;
+            return true;
         }
     }
     node->next_sender = 0;
-    return NULL;
+    return false;
 }

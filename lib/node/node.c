@@ -122,7 +122,6 @@ void node_free(Node *node)
     snapshot_free(&node->best);
     logic_and_free(&node->all_stored);
     buffer_free(&node->message);
-    buffer_free(&node->frame);
     buffer_free(node->reason);
     free(node->reason);
     free(node);

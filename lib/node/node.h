@@ -84,8 +84,8 @@ void node_advance(Node *node, double now);
 /* When node_advance is next due: -INFINITY if there is work now, INFINITY if never. */
 double node_deadline(const Node *node);
 
-/* The next frame to send, valid until the next call on this node; NULL if there is none. */
-const Buffer *node_next_frame(Node *node, size_t *link, double now);
+/* Replaces `frame` by the next one to send. Returns false if there is none. */
+bool node_next_frame(Node *node, Buffer *frame, size_t *link, double now);
 
 /* A frame that says only "alive". It may be made early and sent many times, for example by another
  * thread while node_advance is busy. */

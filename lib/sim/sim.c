@@ -12,6 +12,7 @@ typedef struct {
     Node *node;
     size_t *neighbours; /* hosts, by link */
     double wake_at;     /* of the one wake-up on the agenda that counts */
+    double later_at;    /* of the one that it overtook, which then counts again */
     double busy_until;
     uint64_t wakeups;
     bool is_finished;
@@ -33,6 +34,7 @@ struct Sim {
     SimOptions options;
     Random random;
     Agenda agenda;
+    Buffer frame; /* the one being sent */
     double now;
     SimTap tap;
     void *tap_context;
@@ -54,6 +56,7 @@ static void schedule(Sim *sim, size_t index)
     Host *host = &sim->hosts[index];
     double due = larger(node_deadline(host->node), larger(sim->now, host->busy_until));
     if (due < host->wake_at) {
+        host->later_at = host->wake_at;
         host->wake_at = due;
         agenda_add(&sim->agenda, (Event){.time = due, .node = index});
     }
@@ -87,8 +90,10 @@ void sim_crash(Sim *sim, size_t index)
     Host *host = &sim->hosts[index];
     node_free(host->node);
     set_finished(sim, host, false);
-    *host =
-        (Host){.neighbours = host->neighbours, .wake_at = INFINITY, .is_cut_off = host->is_cut_off};
+    *host = (Host){.neighbours = host->neighbours,
+                   .wake_at = INFINITY,
+                   .later_at = INFINITY,
+                   .is_cut_off = host->is_cut_off};
 }
 
 bool sim_restart(Sim *sim, size_t index, const Buffer *state, RestoreMode mode, Error *error)
@@ -140,6 +145,7 @@ void sim_free(Sim *sim)
         free(sim->hosts[i].neighbours);
     }
     agenda_free(&sim->agenda);
+    buffer_free(&sim->frame);
     free(sim->hosts);
     free(sim->by_name);
     free(sim);
@@ -176,9 +182,8 @@ static void wake(Sim *sim, size_t index)
     }
     host->wakeups = node_wakeups(host->node);
     size_t link = 0;
-    for (const Buffer *frame = NULL;
-         (frame = node_next_frame(host->node, &link, sim->now)) != NULL;) {
-        transmit(sim, index, host->neighbours[link], frame);
+    while (node_next_frame(host->node, &sim->frame, &link, sim->now)) {
+        transmit(sim, index, host->neighbours[link], &sim->frame);
     }
 }
 
@@ -226,8 +231,11 @@ bool sim_step(Sim *sim)
         if (event.frame != NULL) {
             deliver(sim, &event);
         } else if (event.time == host->wake_at) {
-            host->wake_at = INFINITY;
-            wake(sim, event.node);
+            host->wake_at = host->later_at;
+            host->later_at = INFINITY;
+            if (host->busy_until <= sim->now) {
+                wake(sim, event.node);
+            }
         }
         settle(sim, event.node, wakeups);
     }

@@ -7,6 +7,7 @@ enum { MOST_CORRECTIONS = 2, MOST_TINY_STEPS = 5 };
 
 /* Relative to the variables' sizes. */
 static const double LONGEST_STRIDE = 10;
+static const double REGULARIZED_STRIDE = 1; /* the length of such a step says little */
 static const double TINY_STRIDE = 100 * DBL_EPSILON;
 
 static const double SHORTEST_LENGTH = 1e-12;
@@ -111,7 +112,8 @@ void line_read_direction(Search *search, const Tally *tally)
         search_end_here(search, OUTCOME_CONVERGED);
         return;
     }
-    length = lesser(length, LONGEST_STRIDE / tally->maxima.stride);
+    double stride = search->point.maxima.regularization > 0 ? REGULARIZED_STRIDE : LONGEST_STRIDE;
+    length = lesser(length, stride / tally->maxima.stride);
     length = length > 0.5 && length < NEARLY_HALF ? 0.5 : length;
     search->slope = tally->sums.slope;
     search->longest = length;

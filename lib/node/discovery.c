@@ -32,6 +32,7 @@ typedef struct {
 
 typedef struct {
     bool is_owed;     /* this node's route has changed since the neighbour was told */
+    bool is_due;      /* and that waits only for room in the channel */
     bool has_subtree; /* since its last route */
     uint64_t routes_sent;
     uint64_t routes_heard;
@@ -125,13 +126,36 @@ static void get_route(Node *node, size_t link, Reader *message)
     }
 }
 
-/* A neighbour that falls behind gets only the latest. */
-static void send_routes(Node *node)
+/* Whether the neighbour, as last heard, would take this node's route or might prefer it. */
+static bool may_gain(Node *node, const Peer *peer)
+{
+    const Route *own = &node->discovery->route;
+    return peer->routes_heard == 0 || compare_roots(node, &peer->route, own) != 0 ||
+           peer->route.distance > own->distance;
+}
+
+static bool has_common_root(Node *node)
+{
+    for (size_t link = 0; link < node->link_count; link++) {
+        const Peer *peer = &node->discovery->peers[link];
+        if (peer->routes_heard == 0 ||
+            compare_roots(node, &peer->route, &node->discovery->route) != 0) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* Most routes are soon replaced, so those who gain nothing hear only of one that all neighbours
+ * have come to. A node thus waits only for nodes that took the root after it did, never in a
+ * circle. A neighbour that falls behind gets only the latest route. */
+static void send_routes(Node *node, bool is_agreed)
 {
     const Route *own = &node->discovery->route;
     for (size_t link = 0; link < node->link_count; link++) {
         Peer *peer = &node->discovery->peers[link];
-        if (peer->is_owed && channel_has_room(&node->links[link].channel)) {
+        peer->is_due = peer->is_due || (peer->is_owed && (is_agreed || may_gain(node, peer)));
+        if (peer->is_due && channel_has_room(&node->links[link].channel)) {
             Buffer *out = message_begin(node, MESSAGE_ROUTE);
             wire_put_text(out, own->root);
             wire_put_uint(out, own->root_incarnation);
@@ -139,6 +163,7 @@ static void send_routes(Node *node)
             wire_put_flag(out, link == node->parent);
             link_send(node, link);
             peer->is_owed = false;
+            peer->is_due = false;
             peer->routes_sent++;
         }
     }
@@ -147,14 +172,12 @@ static void send_routes(Node *node)
 /* Reports */
 
 /* Whether a report could be the last. One that is not does no harm, but is wasted. */
-static bool is_settled(Node *node)
+static bool is_settled(const Node *node)
 {
     const Route *own = &node->discovery->route;
     for (size_t link = 0; link < node->link_count; link++) {
         const Peer *peer = &node->discovery->peers[link];
-        if (peer->is_owed || peer->routes_heard == 0 ||
-            compare_roots(node, &peer->route, own) != 0 ||
-            peer->route.distance > own->distance + 1 ||
+        if (peer->is_owed || peer->route.distance > own->distance + 1 ||
             (node->links[link].peer.is_child && !peer->has_subtree)) {
             return false;
         }
@@ -280,8 +303,9 @@ bool discovery_advance(Node *node)
         }
         has_all_plans = has_all_plans && node->links[link].peer.has_plan;
     }
-    send_routes(node);
-    if (node->discovery->has_news && is_settled(node)) {
+    bool is_agreed = has_common_root(node);
+    send_routes(node, is_agreed);
+    if (is_agreed && node->discovery->has_news && is_settled(node)) {
         report(node);
     }
     if (node->discovery->has_plan && has_all_plans) {

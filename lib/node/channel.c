@@ -15,55 +15,17 @@ enum {
     REPORT_AFTER = CHANNEL_WINDOW / 4,
     /* A slow neighbour must not get the same large pieces again and again. */
     RESEND_BYTES = 64 * 1024,
-    KEPT_SLOT_BYTES = 256 * 1024,
-    KEPT_SLOTS = 4,
-    SMALL_SLOT_BYTES = 4096,
     INBOX_MESSAGE_LIMIT = 8192,
 };
 
-static Slot *ring_at(const Ring *ring, size_t index)
-{
-    return &ring->slots[(ring->first + index) % ring->capacity];
-}
-
-static Slot *ring_push(Ring *ring)
-{
-    if (ring->count == ring->capacity) {
-        size_t capacity = ring->capacity > 0 ? 2 * ring->capacity : 2;
-        Slot *slots = memory_new(capacity, sizeof *slots);
-        for (size_t i = 0; i < ring->count; i++) {
-            slots[i] = *ring_at(ring, i);
-        }
-        free(ring->slots);
-        *ring = (Ring){slots, capacity, 0, ring->count};
-    }
-    return ring_at(ring, ring->count++);
-}
-
-static void ring_pop(Ring *ring)
-{
-    Buffer *bytes = &ring_at(ring, 0)->bytes;
-    bytes->size = 0; /* buffer_clear would fetch the bytes into the cache, to end a text */
-    if (bytes->capacity > (ring->first < KEPT_SLOTS ? KEPT_SLOT_BYTES : SMALL_SLOT_BYTES)) {
-        buffer_free(bytes);
-    }
-    ring->count--;
-    ring->first = ring->count > 0 ? (ring->first + 1) % ring->capacity : 0;
-}
-
-static void free_slots(Slot *slots, size_t count)
-{
-    for (size_t i = 0; slots != NULL && i < count; i++) {
-        buffer_free(&slots[i].bytes);
-    }
-    free(slots);
-}
-
 void channel_free(Channel *channel)
 {
-    free_slots(channel->outbox.slots, channel->outbox.capacity);
-    free_slots(channel->inbox.slots, channel->inbox.capacity);
-    free_slots(channel->early, CHANNEL_WINDOW);
+    queue_free(&channel->outbox);
+    queue_free(&channel->inbox);
+    for (size_t i = 0; channel->early != NULL && i < CHANNEL_WINDOW; i++) {
+        buffer_free(&channel->early[i].bytes);
+    }
+    free(channel->early);
     *channel = (Channel){0};
 }
 
@@ -71,13 +33,10 @@ void channel_free(Channel *channel)
 
 void channel_send(Channel *channel, const Buffer *message)
 {
-    for (size_t done = 0; done < message->size;) {
-        size_t left = message->size - done;
-        Slot *slot = ring_push(&channel->outbox);
-        slot->continues = left > PIECE_SIZE_LIMIT;
-        buffer_append(&slot->bytes, &message->data[done],
-                      slot->continues ? PIECE_SIZE_LIMIT : left);
-        done += slot->bytes.size;
+    for (size_t done = 0; done < message->size; done += PIECE_SIZE_LIMIT) {
+        bool continues = message->size - done > PIECE_SIZE_LIMIT;
+        size_t size = continues ? PIECE_SIZE_LIMIT : message->size - done;
+        queue_push(&channel->outbox, (QueueEntry){&message->data[done], size, continues});
     }
 }
 
@@ -88,8 +47,8 @@ bool channel_has_room(const Channel *channel)
 
 static Piece piece_at(const Channel *channel, uint64_t sequence)
 {
-    const Slot *slot = ring_at(&channel->outbox, (size_t)(sequence - channel->acknowledged - 1));
-    return (Piece){sequence, slot->continues, slot->bytes.data, slot->bytes.size};
+    QueueEntry entry = queue_at(&channel->outbox, (size_t)(sequence - channel->acknowledged - 1));
+    return (Piece){sequence, entry.continues, entry.bytes, entry.size};
 }
 
 static size_t in_flight(const Channel *channel)
@@ -149,7 +108,7 @@ bool channel_acknowledge(Channel *channel, uint64_t sequence, double now)
         return false;
     }
     for (; channel->acknowledged < sequence; channel->acknowledged++) {
-        ring_pop(&channel->outbox);
+        queue_pop(&channel->outbox);
         restart_timer(channel, now);
     }
     if (channel->resend_next < channel->acknowledged) {
@@ -160,23 +119,16 @@ bool channel_acknowledge(Channel *channel, uint64_t sequence, double now)
 
 /* Receiving */
 
-static Slot *open_message(const Channel *channel)
-{
-    const Ring *inbox = &channel->inbox;
-    Slot *last = inbox->count > 0 ? ring_at(inbox, inbox->count - 1) : NULL;
-    return last != NULL && last->continues ? last : NULL;
-}
-
 static bool deliver(Channel *channel, const void *bytes, size_t size, bool continues)
 {
-    Slot *message = open_message(channel);
-    if (message != NULL && message->bytes.size + size > MESSAGE_SIZE_LIMIT) {
+    Queue *inbox = &channel->inbox;
+    if (inbox->count == 0 || !queue_newest(inbox).continues) {
+        queue_push(inbox, (QueueEntry){bytes, size, continues});
+    } else if (queue_newest(inbox).size + size <= MESSAGE_SIZE_LIMIT) {
+        queue_extend(inbox, (QueueEntry){bytes, size, continues});
+    } else {
         return false;
     }
-    message = message != NULL ? message : ring_push(&channel->inbox);
-    buffer_append(&message->bytes, bytes, size);
-    message->continues = continues;
-    channel->inbox_bytes += size;
     channel->received++;
     return true;
 }
@@ -184,13 +136,12 @@ static bool deliver(Channel *channel, const void *bytes, size_t size, bool conti
 static bool deliver_early(Channel *channel)
 {
     while (channel->early != NULL) {
-        Slot *slot = &channel->early[(channel->received + 1) % CHANNEL_WINDOW];
-        if (!slot->is_filled) {
+        EarlyPiece *slot = &channel->early[(channel->received + 1) % CHANNEL_WINDOW];
+        if (slot->bytes.size == 0) {
             break;
         }
         bool fits = deliver(channel, slot->bytes.data, slot->bytes.size, slot->continues);
         buffer_free(&slot->bytes);
-        slot->is_filled = false;
         if (!fits) {
             return false;
         }
@@ -203,13 +154,12 @@ static Arrival keep_early(Channel *channel, Piece piece)
     if (channel->early == NULL) {
         channel->early = memory_new(CHANNEL_WINDOW, sizeof *channel->early);
     }
-    Slot *slot = &channel->early[piece.sequence % CHANNEL_WINDOW];
-    if (slot->is_filled) {
+    EarlyPiece *slot = &channel->early[piece.sequence % CHANNEL_WINDOW];
+    if (slot->bytes.size > 0) {
         return ARRIVAL_REPEAT;
     }
     buffer_append(&slot->bytes, piece.bytes, piece.size);
     slot->continues = piece.continues;
-    slot->is_filled = true;
     return ARRIVAL_NEW;
 }
 
@@ -226,7 +176,8 @@ Arrival channel_accept(Channel *channel, Piece piece, double now)
         return ARRIVAL_REPEAT;
     }
     /* Unacknowledged, it will come again once the node has read on. */
-    if (channel->inbox_bytes > MESSAGE_SIZE_LIMIT || channel->inbox.count >= INBOX_MESSAGE_LIMIT) {
+    if (channel->inbox.count >= INBOX_MESSAGE_LIMIT ||
+        (channel->inbox.count > 1 && queue_size(&channel->inbox) > MESSAGE_SIZE_LIMIT)) {
         return ARRIVAL_NO_ROOM;
     }
     if (piece.sequence > channel->received + 1) {
@@ -250,18 +201,17 @@ void channel_reported(Channel *channel)
 
 bool channel_peek(const Channel *channel, Reader *message)
 {
-    if (channel->inbox.count == 0 || ring_at(&channel->inbox, 0)->continues) {
+    if (channel->inbox.count == 0) {
         return false;
     }
-    const Buffer *bytes = &ring_at(&channel->inbox, 0)->bytes;
-    *message = wire_reader(bytes->data, bytes->size);
-    return true;
+    QueueEntry oldest = queue_at(&channel->inbox, 0);
+    *message = wire_reader(oldest.bytes, oldest.size);
+    return !oldest.continues;
 }
 
 void channel_pop(Channel *channel)
 {
-    channel->inbox_bytes -= ring_at(&channel->inbox, 0)->bytes.size;
-    ring_pop(&channel->inbox);
+    queue_pop(&channel->inbox);
 }
 
 double channel_deadline(const Channel *channel, bool may_resend)

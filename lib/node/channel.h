@@ -3,6 +3,7 @@
 #ifndef ASYMM_NODE_CHANNEL_H
 #define ASYMM_NODE_CHANNEL_H
 
+#include "node/queue.h"
 #include "node/wire.h"
 
 enum {
@@ -18,35 +19,26 @@ typedef struct {
     size_t size;
 } Piece;
 
+/* A piece that overtook another. */
 typedef struct {
-    Buffer bytes;
+    Buffer bytes; /* empty for none */
     bool continues;
-    bool is_filled;
-} Slot;
-
-/* A ring whose slots keep their memory, so that small messages cost no allocation. */
-typedef struct {
-    Slot *slots;
-    size_t capacity;
-    size_t first;
-    size_t count;
-} Ring;
+} EarlyPiece;
 
 typedef struct {
-    Ring outbox; /* pieces from acknowledged + 1 */
+    unsigned unreported; /* arrivals since the neighbour was last told `received` */
+    double report_at;
     uint64_t acknowledged;
     uint64_t transmitted;
     uint64_t resend_next; /* the pieces after this, up to resend_last, go again */
     uint64_t resend_last;
     double resend_at;
+    Queue outbox; /* pieces from acknowledged + 1 */
     double patience;
 
-    Slot *early; /* by sequence modulo the window: pieces that overtook */
-    Ring inbox;  /* messages; the last may be incomplete */
-    size_t inbox_bytes;
+    Queue inbox; /* messages; the last may be incomplete */
     uint64_t received;
-    unsigned unreported; /* arrivals since the neighbour was last told `received` */
-    double report_at;
+    EarlyPiece *early; /* by sequence modulo the window */
 } Channel;
 
 /* Also makes it ready for a new epoch. */

@@ -22,6 +22,8 @@ lib_libcore_la_SOURCES += \
 	lib/node/logic_and.h \
 	lib/node/node.c \
 	lib/node/node.h \
+	lib/node/queue.c \
+	lib/node/queue.h \
 	lib/node/reason.c \
 	lib/node/report.c \
 	lib/node/snapshot.c \

@@ -73,10 +73,18 @@ static void alter_message(Scene *scene, Input *input)
         channel = find_unread(scene, kind);
     }
     if (channel != NULL) {
-        Buffer *message = &channel->inbox.slots[channel->inbox.first].bytes;
-        channel->inbox_bytes -= message->size;
-        edit_values(message, input);
-        channel->inbox_bytes += message->size;
+        Buffer message = {0};
+        buffer_append(&message, queue_at(&channel->inbox, 0).bytes,
+                      queue_at(&channel->inbox, 0).size);
+        edit_values(&message, input);
+        Queue altered = {0};
+        queue_push(&altered, (QueueEntry){message.data, message.size, false});
+        for (queue_pop(&channel->inbox); channel->inbox.count > 0; queue_pop(&channel->inbox)) {
+            queue_push(&altered, queue_at(&channel->inbox, 0));
+        }
+        queue_free(&channel->inbox);
+        channel->inbox = altered;
+        buffer_free(&message);
     }
 }
 

@@ -63,9 +63,9 @@ START_TEST(a_channel_holds_no_more_than_its_limits)
     Piece piece = {CHANNEL_WINDOW + 1, true, memory_new(PIECE_SIZE_LIMIT, 1), PIECE_SIZE_LIMIT};
     ck_assert_int_eq(channel_accept(&receiver, piece, 0), ARRIVAL_INVALID);
     for (piece.sequence = 1; channel_accept(&receiver, piece, 0) == ARRIVAL_NEW; piece.sequence++) {
-        ck_assert_uint_le(receiver.inbox_bytes, MESSAGE_SIZE_LIMIT);
+        ck_assert_uint_le(queue_newest(&receiver.inbox).size, MESSAGE_SIZE_LIMIT);
     }
-    ck_assert_uint_eq(receiver.inbox_bytes, MESSAGE_SIZE_LIMIT);
+    ck_assert_uint_eq(queue_newest(&receiver.inbox).size, MESSAGE_SIZE_LIMIT);
     free((void *)piece.bytes); /* const only as a Piece */
     channel_free(&receiver);
 }

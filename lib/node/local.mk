@@ -22,6 +22,7 @@ lib_libcore_la_SOURCES += \
 	lib/node/logic_and.h \
 	lib/node/node.c \
 	lib/node/node.h \
+	lib/node/prefetch.c \
 	lib/node/queue.c \
 	lib/node/queue.h \
 	lib/node/reason.c \

@@ -97,6 +97,10 @@ void node_set_paused(Node *node, bool paused, double now);
 /* Ends the solve now as `limit`, without waiting for any neighbour, and tells those that listen. */
 void node_abort(Node *node, const char *reason, double now);
 
+/* Only a hint, for a driver of many nodes: fetches the node into the processor's cache or, if that
+ * was asked a moment ago, what it points to. */
+void node_prefetch(const Node *node, bool was_asked);
+
 /* Checkpoints */
 
 /* Appends the point, the multipliers, the epoch and, once there is one, the final result. */

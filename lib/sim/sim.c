@@ -15,6 +15,7 @@ typedef struct {
     double later_at;    /* of the one that it overtook, which then counts again */
     double busy_until;
     uint64_t wakeups;
+    bool needs_ending; /* only a node that leaves or stores needs what follows the verdict */
     bool is_finished;
     bool is_cut_off;
     bool has_left;
@@ -105,6 +106,7 @@ bool sim_restart(Sim *sim, size_t index, const Buffer *state, RestoreMode mode, 
     if (!find_neighbours(sim, index, error)) {
         return false;
     }
+    host->needs_ending = config.leaves_when_done || config.stores_result;
     host->node = node_new(&config, sim->now, error);
     if (host->node == NULL) {
         return false;
@@ -196,6 +198,7 @@ static void deliver(Sim *sim, const Event *event)
     for (size_t link = 0; link < node_link_count(host->node); link++) {
         if (host->neighbours[link] == event->sender) {
             node_receive(host->node, link, event->frame, event->size, sim->now);
+            return;
         }
     }
 }
@@ -205,17 +208,30 @@ static void deliver(Sim *sim, const Event *event)
 static void settle(Sim *sim, size_t index, uint64_t wakeups)
 {
     Host *host = &sim->hosts[index];
-    const NodeConfig *config = &sim->configs[index];
     while (host->wakeups == wakeups && host->busy_until <= sim->now &&
            node_deadline(host->node) == -INFINITY) {
         wake(sim, index);
     }
-    /* Only a node that leaves or stores has any need of the exchange that follows the verdict. */
-    bool needs_ending = config->leaves_when_done || config->stores_result;
     set_finished(sim, host,
-                 needs_ending ? node_may_leave(host->node, sim->now) : node_is_done(host->node));
-    host->has_left = host->is_finished && config->leaves_when_done;
+                 host->needs_ending ? node_may_leave(host->node, sim->now)
+                                    : node_is_done(host->node));
+    host->has_left = host->is_finished && sim->configs[index].leaves_when_done;
     schedule(sim, index);
+}
+
+/* In a large network each event is for a node that has left the cache, and would mostly wait for
+ * memory. So the next nodes are fetched while this one works. */
+static void look_ahead(const Sim *sim)
+{
+    const Event *next = NULL;
+    for (size_t rank = 0; (next = agenda_peek(&sim->agenda, rank)) != NULL; rank++) {
+        const Host *host = &sim->hosts[next->node];
+        __builtin_prefetch(next->frame);
+        __builtin_prefetch(host->neighbours);
+        if (host->node != NULL) {
+            node_prefetch(host->node, rank == 0);
+        }
+    }
 }
 
 bool sim_step(Sim *sim)
@@ -225,6 +241,7 @@ bool sim_step(Sim *sim)
         return false;
     }
     sim->now = event.time;
+    look_ahead(sim);
     Host *host = &sim->hosts[event.node];
     if (host->node != NULL && !host->has_left) {
         uint64_t wakeups = host->wakeups;

@@ -13,11 +13,12 @@ import problems
 from grids import Grid
 from matplotlib.figure import Figure
 from sklearn.datasets import load_digits
-from tools import ASYMMCTL, ASYMMD, ROOT, measure, save, solve, verdict
+from tools import ASYMMCTL, ASYMMD, ROOT, Run, measure, save, solve, verdict
 
 Rows = list[list[str]]
 HEADER = ["what", "measured", "target", ""]
 IDLE_SECONDS = 10
+GROWTH_REPEATS = 3
 
 
 def cpu_seconds(pid: int) -> float:
@@ -69,8 +70,18 @@ def many_nodes(folder: Path) -> Rows:
     return rows
 
 
+def run_in_turns(sizes: list[list[Path]]) -> list[list[Run]]:
+    """Goes round the sizes, so that a slow minute of the machine hits them all."""
+    rounds = [
+        [solve("sim", file) for file in draw]
+        for _ in range(GROWTH_REPEATS)
+        for draw in zip(*sizes, strict=True)
+    ]
+    return [list(runs) for runs in zip(*rounds, strict=True)]
+
+
 def growth(folder: Path) -> Rows:
-    """Also draws growth.svg. Each point of the first curve is the median of five draws."""
+    """Also draws growth.svg. Each point is a median, in the first curve also over five draws."""
     curves = {
         "nodes": {
             count: [
@@ -88,7 +99,7 @@ def growth(folder: Path) -> Rows:
     figure = Figure(figsize=(9, 2.8), layout="constrained")
     rows = []
     for axes, (name, points) in zip(figure.subplots(1, 3), curves.items(), strict=True):
-        runs = [[solve("sim", file) for file in files] for files in points.values()]
+        runs = run_in_turns(list(points.values()))
         cpu = [median(run.cpu for run in draws) for draws in runs]
         memory = [median(run.peak_bytes for run in draws) / 1e6 for draws in runs]
         axes.loglog(list(points), cpu, "o-", label="CPU, s")

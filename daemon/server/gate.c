@@ -87,14 +87,17 @@ bool gate_admits(Gate *gate, Door door, const Key *key)
     return is_allowed;
 }
 
+const char *gate_sender_text(const zmq_msg_t *message)
+{
+    const char *user = zmq_msg_gets(message, "User-Id");
+    return user != NULL ? user : "";
+}
+
 Key gate_sender(const zmq_msg_t *message)
 {
     Key key = {0};
     Error unused;
-    const char *user = zmq_msg_gets(message, "User-Id");
-    if (user != NULL) {
-        key_parse(user, KEY_PUBLIC, &key, &unused);
-    }
+    key_parse(gate_sender_text(message), KEY_PUBLIC, &key, &unused);
     return key;
 }
 

@@ -29,6 +29,8 @@ bool gate_guard(Gate *gate, Door door, void *socket, const Key *secret_key, Erro
 
 /* The key that the message's sender proved to hold; absent on a socket without keys. */
 Key gate_sender(const zmq_msg_t *message);
+/* The same as key_text writes it, or empty. It costs no parsing. */
+const char *gate_sender_text(const zmq_msg_t *message);
 bool gate_admits(Gate *gate, Door door, const Key *key);
 
 /* Logs the message, within a rate limit, and keeps it a while for `status`. */

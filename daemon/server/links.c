@@ -18,9 +18,10 @@ enum {
     TWIN_PAUSE_SECONDS = 3,
 };
 
-/* Which connection a neighbour's frames come by. One daemon changes it rarely; two take turns. */
+/* How a neighbour's frames come. */
 typedef struct {
-    int connection;
+    KeyText key;
+    int connection; /* one daemon changes it rarely; two take turns */
     size_t changes; /* each soon after the last */
     double changed_at;
 } Arrivals;
@@ -93,6 +94,15 @@ static bool open_outlet(Links *links, size_t link, Error *error)
     return outlet_dial(outlet, clock_now(), error);
 }
 
+static Arrivals *arrivals_new(const NodeFile *file)
+{
+    Arrivals *arrivals = memory_new(file->neighbour_count, sizeof *arrivals);
+    for (size_t i = 0; i < file->neighbour_count; i++) {
+        arrivals[i].key = key_text(&file->neighbours[i].key, KEY_PUBLIC);
+    }
+    return arrivals;
+}
+
 static void warn_if_insecure(const Links *links)
 {
     const NodeFile *file = links->file;
@@ -114,7 +124,7 @@ Links *links_open(void *context, const NodeFile *file, Gate *gate, const Log *lo
         .count = file->neighbour_count,
     };
     links->outlets = memory_new(links->count, sizeof *links->outlets);
-    links->arrivals = memory_new(links->count, sizeof *links->arrivals);
+    links->arrivals = arrivals_new(file);
     bool is_open = open_inbox(links, context, error);
     for (size_t i = 0; is_open && i < links->count; i++) {
         is_open = open_outlet(links, i, error);
@@ -160,7 +170,7 @@ void links_follow(Links *links, const NodeFile *file)
     links->file = file;
     links->count = count;
     links->outlets = outlets;
-    links->arrivals = memory_new(count, sizeof *links->arrivals);
+    links->arrivals = arrivals_new(file);
     for (size_t link = 0; link < count; link++) {
         Error error;
         if (outlets[link].neighbour == NULL && !open_outlet(links, link, &error)) {
@@ -204,11 +214,11 @@ static bool find_sender(const Links *links, zmq_msg_t *message, size_t *link, Er
         return error_set(mistake, "ignoring messages on `listen` that are not asymm's frames");
     }
     bool has_keys = links->file->keys.secret_key.is_set;
-    Key key = gate_sender(message);
+    const char *key = gate_sender_text(message);
     for (*link = 0; *link < links->count; ++*link) {
         const Neighbour *neighbour = &links->file->neighbours[*link];
         bool has_name = strcmp(neighbour->name, claimed) == 0;
-        if (has_keys ? key_equal(&neighbour->key, &key) : has_name) {
+        if (has_keys ? strcmp(links->arrivals[*link].key.text, key) == 0 : has_name) {
             return has_name ||
                    error_set(mistake,
                              "ignoring `%s`, which has the key of `%s`; correct its `node`, or the "
@@ -230,7 +240,7 @@ static void watch_for_twin(Links *links, size_t link, const zmq_msg_t *message, 
         return;
     }
     bool is_soon = now < arrivals->changed_at + TWIN_PAUSE_SECONDS;
-    *arrivals = (Arrivals){connection, is_soon ? arrivals->changes + 1 : 0, now};
+    *arrivals = (Arrivals){arrivals->key, connection, is_soon ? arrivals->changes + 1 : 0, now};
     if (arrivals->changes >= TWIN_CHANGES) {
         Error warning;
         error_set(&warning,

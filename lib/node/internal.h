@@ -71,8 +71,7 @@ typedef struct {
     uint32_t *their_order; /* the edge position of each element in the neighbour's messages */
 
     double warned_at;
-    double rival_since; /* when frames of another process with this name began; NaN if none */
-    double rival_at;
+    double stranger_at; /* when another process with this name last sent a stale frame */
     char problem[PROBLEM_CAPACITY]; /* a mistake in the two node files; empty if none */
 } Link;
 
@@ -215,6 +214,7 @@ bool link_consume(Node *node, size_t link, Reader *message);
 void link_set_problem(Node *node, size_t link, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
 bool link_is_silent(const Link *link, double now);
+LinkState link_state(const Node *node, const Link *link, double now);
 double link_deadline(const Link *link, double now);
 void link_watch(Node *node, size_t link);
 

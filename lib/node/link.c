@@ -7,27 +7,34 @@
 #include <string.h>
 
 static const double WARNING_SECONDS = 30;
-/* Frames of a neighbour's past life do not keep coming for this long. */
-static const double RIVAL_SECONDS = 4;
 
 bool link_is_silent(const Link *link, double now)
 {
     return now - link->heard_at > SILENCE_SECONDS;
 }
 
-static void warn(Node *node, Link *link, const char *what)
+LinkState link_state(const Node *node, const Link *link, double now)
 {
-    if (node->now >= link->warned_at + WARNING_SECONDS) {
-        link->warned_at = node->now;
-        node_notice(node, NOTICE_WARNING, "%s %s (%" PRIu64 " dropped so far)", link->name, what,
-                    link->dropped);
+    if (link->problem[0] != '\0') {
+        return LINK_MISMATCH;
     }
+    if (!link->was_heard) {
+        return LINK_UNSEEN;
+    }
+    if (link_is_silent(link, now)) {
+        return LINK_SILENT;
+    }
+    return link->peer.has_ended && node->phase == PHASE_DONE ? LINK_DONE : LINK_UP;
 }
 
 static void drop(Node *node, Link *link, const char *what)
 {
     link->dropped++;
-    warn(node, link, what);
+    if (node->now >= link->warned_at + WARNING_SECONDS) {
+        link->warned_at = node->now;
+        node_notice(node, NOTICE_WARNING, "%s %s (%" PRIu64 " dropped so far)", link->name, what,
+                    link->dropped);
+    }
 }
 
 void link_set_problem(Node *node, size_t link, const char *format, ...)
@@ -136,14 +143,9 @@ static void note_stale_frame(Node *node, Link *link, const Frame *frame)
     if (link->peer.incarnation == 0 || frame->sender_incarnation == link->peer.incarnation) {
         return;
     }
-    if (isnan(link->rival_since) || node->now - link->rival_at > SILENCE_SECONDS) {
-        link->rival_since = node->now;
-        link->owes_frame = true; /* a restarted neighbour learns the epoch without delay */
-    }
-    link->rival_at = node->now;
-    if (node->now - link->rival_since > RIVAL_SECONDS && !link_is_silent(link, node->now)) {
-        warn(node, link, "is the name of two running daemons; give each node a name of its own");
-    }
+    /* A restarted neighbour learns the epoch without delay; one that cannot hear gets no flood. */
+    link->owes_frame = link->owes_frame || node->now - link->stranger_at > SILENCE_SECONDS;
+    link->stranger_at = node->now;
 }
 
 static void accept_piece(Node *node, Link *link, const Frame *frame)

@@ -82,7 +82,8 @@ Node *node_new(const NodeConfig *config, double now, Error *error)
     }
     for (size_t i = 0; i < node->link_count; i++) {
         Link *link = &node->links[i];
-        *link = (Link){.heard_at = now, .sent_at = now, .warned_at = -INFINITY, .rival_since = NAN};
+        *link = (Link){
+            .heard_at = now, .sent_at = now, .warned_at = -INFINITY, .stranger_at = -INFINITY};
         snprintf(link->name, sizeof link->name, "%s", config->neighbours[i]);
     }
     start_survey(node);

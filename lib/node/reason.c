@@ -146,11 +146,11 @@ static size_t list_absent(const Node *node, LinkState state, const char *how, do
 {
     size_t count = 0;
     for (size_t i = 0; i < node->link_count; i++) {
-        LinkReport link = node_link_report(node, i, now);
-        if (link.state == state) {
+        const Link *link = &node->links[i];
+        if (link_state(node, link, now) == state) {
             const char *lead = out->size > 0 ? "; waiting for " : "waiting for ";
-            buffer_format(out, "%s%s (%s %.0f s)", count++ > 0 ? ", " : lead, link.name, how,
-                          link.silent_seconds);
+            buffer_format(out, "%s%s (%s %.0f s)", count++ > 0 ? ", " : lead, link->name, how,
+                          now - link->heard_at);
         }
     }
     return count;

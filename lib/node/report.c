@@ -64,20 +64,6 @@ const char *link_state_name(LinkState state)
     return NAMES[state];
 }
 
-static LinkState link_state(const Node *node, const Link *link, double now)
-{
-    if (link->problem[0] != '\0') {
-        return LINK_MISMATCH;
-    }
-    if (!link->was_heard) {
-        return LINK_UNSEEN;
-    }
-    if (link_is_silent(link, now)) {
-        return LINK_SILENT;
-    }
-    return link->peer.has_ended && node->phase == PHASE_DONE ? LINK_DONE : LINK_UP;
-}
-
 LinkReport node_link_report(const Node *node, size_t link, double now)
 {
     const Link *self = &node->links[link];

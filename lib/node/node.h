@@ -97,9 +97,11 @@ void node_set_paused(Node *node, bool paused, double now);
 /* Ends the solve now as `limit`, without waiting for any neighbour, and tells those that listen. */
 void node_abort(Node *node, const char *reason, double now);
 
-/* Only a hint, for a driver of many nodes: fetches the node into the processor's cache or, if that
- * was asked a moment ago, what it points to. */
-void node_prefetch(const Node *node, bool was_asked);
+/* Each depth follows the pointers of the one before, so ask for them in turn, a moment apart. */
+typedef enum { PREFETCH_NODE, PREFETCH_PARTS, PREFETCH_CONTENTS } PrefetchDepth;
+
+/* Only a hint, for a driver of many nodes: fetches some of the node into the processor's cache. */
+void node_prefetch(const Node *node, PrefetchDepth depth);
 
 /* Checkpoints */
 

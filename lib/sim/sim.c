@@ -229,7 +229,7 @@ static void look_ahead(const Sim *sim)
         __builtin_prefetch(next->frame);
         __builtin_prefetch(host->neighbours);
         if (host->node != NULL) {
-            node_prefetch(host->node, rank == 0);
+            node_prefetch(host->node, rank == 0 ? PREFETCH_PARTS : PREFETCH_NODE);
         }
     }
 }
@@ -244,6 +244,7 @@ bool sim_step(Sim *sim)
     look_ahead(sim);
     Host *host = &sim->hosts[event.node];
     if (host->node != NULL && !host->has_left) {
+        node_prefetch(host->node, PREFETCH_CONTENTS);
         uint64_t wakeups = host->wakeups;
         if (event.frame != NULL) {
             deliver(sim, &event);

@@ -1,4 +1,4 @@
-/* Private to barrier*.c.
+/* Private to barrier*.c, but for its size.
  *
  * With slacks s and multipliers y, rows are c(x) = 0 or c(x) + s = 0 with s y = mu. Each is
  * softened by sigma, the inverse of its penalty, so that its multiplier's step can be eliminated on

@@ -82,16 +82,23 @@ static Identity identify(const Term *term)
     return identity;
 }
 
+static bool is_twin(const Graph *graph, const Term *term, TermId id)
+{
+    Identity identity = identify(term);
+    Identity other = identify(&graph->terms[id]);
+    size_t list_bytes = term->list_size * sizeof *term->list;
+    return memcmp(&identity, &other, sizeof identity) == 0 &&
+           (list_bytes == 0 || memcmp(term->list, graph->terms[id].list, list_bytes) == 0);
+}
+
 static TermId find_twin(const Graph *graph, const Term *term, uint64_t *hash)
 {
     Identity identity = identify(term);
-    size_t list_bytes = term->list_size * sizeof *term->list;
-    *hash = hash_bytes(hash_bytes(0, &identity, sizeof identity), term->list, list_bytes);
+    *hash = hash_bytes(hash_bytes(0, &identity, sizeof identity), term->list,
+                       term->list_size * sizeof *term->list);
     TermId id = NO_TERM;
     for (size_t probe = 0; table_next(&graph->known, *hash, &probe, &id);) {
-        Identity other = identify(&graph->terms[id]);
-        if (memcmp(&identity, &other, sizeof identity) == 0 &&
-            (list_bytes == 0 || memcmp(term->list, graph->terms[id].list, list_bytes) == 0)) {
+        if (is_twin(graph, term, id)) {
             return id;
         }
     }
@@ -107,6 +114,7 @@ static TermId append(Graph *graph, Term term, Error *error)
         return NO_TERM;
     }
     term.place = graph->place;
+    term.first_user = NO_TERM;
     term.varies = term.kind == TERM_VARIABLE;
     for (size_t k = 0; k < term_operand_count(&term); k++) {
         term.varies = term.varies || graph->terms[term_operand(&term, k)].varies;
@@ -117,18 +125,34 @@ static TermId append(Graph *graph, Term term, Error *error)
     return (TermId)graph->term_count++;
 }
 
+/* Most terms have one user. That is noted beside them, which keeps it out of the hash table. */
+static TermId find_or_append(Graph *graph, const Term *term, Error *error)
+{
+    TermId youngest = term->a > term->b ? term->a : term->b;
+    TermId id = graph->terms[youngest].first_user;
+    if (youngest != NO_TERM && id == NO_TERM) {
+        id = append(graph, *term, error);
+        graph->terms[youngest].first_user = id;
+        return id;
+    }
+    if (id != NO_TERM && is_twin(graph, term, id)) {
+        return id;
+    }
+    uint64_t hash = 0;
+    id = find_twin(graph, term, &hash);
+    if (id == NO_TERM && (id = append(graph, *term, error)) != NO_TERM) {
+        table_insert(&graph->known, hash, id);
+    }
+    return id;
+}
+
 TermId graph_add(Graph *graph, Term term, Error *error)
 {
-    uint64_t hash = 0;
-    TermId id = NO_TERM;
-    if (shape_check_size(term.shape, error)) {
-        id = find_twin(graph, &term, &hash);
-        if (id == NO_TERM && (id = append(graph, term, error)) != NO_TERM) {
-            table_insert(&graph->known, hash, id);
-            return id;
-        }
+    size_t count = graph->term_count;
+    TermId id = shape_check_size(term.shape, error) ? find_or_append(graph, &term, error) : NO_TERM;
+    if (graph->term_count == count) {
+        free(term.list);
     }
-    free(term.list);
     return id;
 }
 

@@ -52,6 +52,7 @@ typedef struct {
     uint32_t list_size;
     uint32_t *list;
 
+    TermId first_user; /* of those whose youngest operand it is */
     Place place;
     bool varies;         /* with x */
     bool is_nonnegative; /* by its form, as a weighted sum of squares is */
@@ -70,7 +71,7 @@ typedef struct {
     Term *terms;
     size_t term_count;
     size_t term_capacity;
-    Table known; /* terms by their hash */
+    Table known; /* terms by their hash, unless they are a `first_user` */
     Source *sources;
     size_t source_count;
     size_t source_capacity;

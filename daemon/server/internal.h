@@ -1,4 +1,4 @@
-/* What the event loop in server.c shares with revise.c. */
+/* What server.c, loop.c and revise.c share. */
 #ifndef ASYMM_SERVER_INTERNAL_H
 #define ASYMM_SERVER_INTERNAL_H
 
@@ -36,6 +36,16 @@ struct Server {
     bool is_revising;      /* the stand-in must then leave the control socket alone */
     double next_heartbeat; /* from the stand-in */
 };
+
+static inline size_t server_descriptor_count(const Server *server)
+{
+    return POLL_LINKS + server->engine.file->neighbour_count + 1;
+}
+
+void server_close_sockets(Server *server);
+
+/* The stand-in's Duty: all that must go on during a long step. */
+double server_keep_alive(void *context, double since, struct pollfd *descriptors);
 
 /* Sets the values or, if they are NULL, reloads the file. On failure the old problem goes on. */
 bool server_revise(Server *server, const Object *values, Revised *revised, Error *error);

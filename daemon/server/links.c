@@ -307,16 +307,14 @@ void links_send(Links *links, Node *node, double now)
     }
 }
 
-void links_write_warnings(const Links *links, Writer *reply, double now)
+void links_write_warnings(const Links *links, Writer *list, double now)
 {
-    writer_open_list(reply, "warnings");
     for (size_t i = 0; i < links->count; i++) {
         if (links->outlets[i].problem != NULL) {
-            writer_text(reply, NULL, links->outlets[i].problem);
+            writer_text(list, NULL, links->outlets[i].problem);
         }
     }
-    gate_write_warnings(links->gate, reply, now);
-    writer_close(reply);
+    gate_write_warnings(links->gate, list, now);
 }
 
 uint64_t links_stray_count(const Links *links)

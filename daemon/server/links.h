@@ -35,9 +35,9 @@ void links_send(Links *links, Node *node, double now);
 /* Sends one frame, or drops it if the neighbour is not connected. */
 void links_send_frame(Links *links, size_t link, const Buffer *frame);
 
-/* Adds the field `warnings` to the reply to `status`: a list of sentences on what only the
- * transport can see, such as a wrong key or a one-sided neighbour list. */
-void links_write_warnings(const Links *links, Writer *reply, double now);
+/* Adds sentences to the open list, on what only the transport can see, such as a wrong key or a
+ * one-sided neighbour list. */
+void links_write_warnings(const Links *links, Writer *list, double now);
 
 /* How many messages came that were not a neighbour's frame, plus the refused handshakes. */
 uint64_t links_stray_count(const Links *links);

@@ -16,6 +16,7 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/server/links.h \
 	daemon/server/listener.c \
 	daemon/server/listener.h \
+	daemon/server/loop.c \
 	daemon/server/notifier.c \
 	daemon/server/notifier.h \
 	daemon/server/outlet.c \

@@ -16,27 +16,17 @@ typedef struct {
     bool needs_node; /* it cannot be done during a long step */
 } Request;
 
-/* The links write a whole list, so theirs is copied into one that has room for the disk's. */
 static void write_warnings(const RequestContext *context, Writer *reply)
 {
-    Writer draft = {0};
-    writer_open_map(&draft, NULL);
-    if (context->links != NULL) {
-        links_write_warnings(context->links, &draft, context->now);
-    }
-    writer_close(&draft);
-    Record of_links = record_from(&draft);
-    const Object *warnings = object_field(record_root(&of_links), "warnings");
     writer_open_list(reply, "warnings");
-    for (size_t i = 0; i < object_size(warnings); i++) {
-        writer_object(reply, NULL, object_item(warnings, i));
+    if (context->links != NULL) {
+        links_write_warnings(context->links, reply, context->now);
     }
     const char *problem = checkpoints_problem(context->checkpoints);
     if (problem != NULL) {
         writer_text(reply, NULL, problem);
     }
     writer_close(reply);
-    record_free(&of_links);
 }
 
 static void write_set_names(const Object *values, Writer *reply)

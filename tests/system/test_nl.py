@@ -1,8 +1,11 @@
 """Models in .nl files."""
 
 import math
+import os
 import random
 import shutil
+import subprocess
+import sys
 
 import pytest
 from harness import finish
@@ -227,3 +230,31 @@ def test_survives_changed_bytes(lab):
         write(lab.folder, bytes(data))
         code, result = lab.ctl("check", lab.write(network({"nl": "model.nl"})))
         assert code in (0, 2), (seed, attempt, result)
+
+
+CASADI_MODELS = """
+import casadi
+from casadi_nl import write_nl
+
+x = casadi.SX.sym("x", 4)
+ends = x[0] * x[3]
+first = {"x": x, "f": ends * casadi.sum1(x[:3]) + x[2], "g": ends * x[1] * x[2]}
+write_nl("first", first, x0=[1, 5, 5, 1], lbx=1, ubx=5, lbg=25)
+write_nl("second", {"x": x[::-1], "g": casadi.sumsqr(x)}, x0=[1, 5, 5, 1], lbg=40, ubg=40)
+"""
+
+
+def test_models_from_casadi(lab):
+    python = os.environ.get("CASADI_PYTHON")
+    if python is None:
+        pytest.importorskip("casadi")
+    subprocess.run(
+        [python or sys.executable, "-B", "-c", CASADI_MODELS],
+        cwd=lab.folder,
+        env={**os.environ, "PYTHONPATH": str(CONF)},
+        check=True,
+    )
+    result = solve(lab, {"nl": "first.nl"}, {"nl": "second.nl"})
+    assert result["objective"] == approx(17.0140173, abs=1e-6)
+    for node in result["nodes"].values():
+        assert [node["variables"][f"x_{i}"] for i in range(4)] == approx(HS71, abs=1e-5)

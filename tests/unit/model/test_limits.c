@@ -3,6 +3,7 @@
 
 #include "base/buffer.h"
 #include "base/simd.h"
+#include "model/algebra.h"
 #include "model/parser.h"
 
 #include <stdio.h>
@@ -153,8 +154,25 @@ START_TEST(model_too_large_to_prepare_keeps_its_gradient)
 }
 END_TEST
 
+/* The first user of a term is found in one way, and later ones in another. */
+START_TEST(equal_terms_are_stored_once)
+{
+    Graph graph;
+    Error error;
+    graph_init(&graph);
+    TermId x = graph_add(&graph, (Term){.kind = TERM_VARIABLE, .shape = shape_scalar()}, &error);
+    TermId sine = algebra_unary(&graph, FUNCTION_SIN, x, &error);
+    TermId cosine = algebra_unary(&graph, FUNCTION_COS, x, &error);
+    ck_assert_uint_ne(sine, cosine);
+    ck_assert_uint_eq(algebra_unary(&graph, FUNCTION_SIN, x, &error), sine);
+    ck_assert_uint_eq(algebra_unary(&graph, FUNCTION_COS, x, &error), cosine);
+    graph_free(&graph);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+    tcase_add_test(tests, equal_terms_are_stored_once);
     tcase_add_test(tests, long_sum_of_many_names_has_all_derivatives);
     tcase_add_test(tests, long_constant_chain_serves_as_an_index);
     tcase_add_loop_test(tests, nesting_is_capped, 0, COUNT(brackets));

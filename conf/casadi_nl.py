@@ -13,7 +13,7 @@ from math import inf
 from pathlib import Path
 from typing import Any, NamedTuple
 
-import casadi  # type: ignore[import-not-found]  # only this script needs it
+import casadi
 
 # The smooth operations, in the prefix notation of a .nl file. A number stands for an operand.
 FORMS: dict[str, list[str | int]] = {
@@ -98,7 +98,7 @@ def spell(graph: Graph, shared: dict[int, int], items: list[Item]) -> Iterator[s
             pending += graph.operations[item][::-1]
 
 
-def spread(values: object, size: int) -> list[float]:
+def spread(values: Any, size: int) -> list[float]:
     return list((casadi.vec(casadi.DM(values)) * casadi.DM.ones(size)).elements()) if size else []
 
 

@@ -6,7 +6,6 @@ cd "$(dirname "${BASH_SOURCE[0]}")/../.."
 # shellcheck source=run
 source ./run
 
-FUZZ_PACKAGES=(clang libclang-rt-dev llvm)
 WORK=.ci/work/fuzz
 SANITIZE='-fsanitize=fuzzer-no-link,address,undefined -fno-sanitize-recover=all'
 COUNT_LINES='-fprofile-instr-generate -fcoverage-mapping'

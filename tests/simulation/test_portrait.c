@@ -2,8 +2,6 @@
 #include "server/portrait.h"
 #include "simulation/network.h"
 
-#include <string.h>
-
 START_TEST(a_fresh_portrait_has_the_present_point)
 {
     Random random = {test_seed()};
@@ -20,7 +18,7 @@ START_TEST(a_fresh_portrait_has_the_present_point)
         ck_assert_mem_eq(portrait.report.point, report.point, report.model->size * sizeof(double));
         ck_assert(portrait.report.multipliers[0] == report.multipliers[0]);
     }
-    ck_assert(portrait.report.multipliers[0] > 0);
+    ck_assert(network_report(network, 0).multipliers[0] > 0);
     portrait_free(&portrait);
     network_free(network);
 }

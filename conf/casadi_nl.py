@@ -50,6 +50,8 @@ FORMS: dict[str, list[str | int]] = {
 
 # A line of the file, or the number of an operation.
 Item = str | int
+# One number for all, or one for each.
+Numbers = float | Sequence[float] | casadi.DM
 
 
 class Graph(NamedTuple):
@@ -98,11 +100,11 @@ def spell(graph: Graph, shared: dict[int, int], items: list[Item]) -> Iterator[s
             pending += graph.operations[item][::-1]
 
 
-def spread(values: Any, size: int) -> list[float]:
+def spread(values: Numbers, size: int) -> list[float]:
     return list((casadi.vec(casadi.DM(values)) * casadi.DM.ones(size)).elements()) if size else []
 
 
-def spell_ranges(lowers: object, uppers: object, size: int) -> Iterator[str]:
+def spell_ranges(lowers: Numbers, uppers: Numbers, size: int) -> Iterator[str]:
     for lower, upper in zip(spread(lowers, size), spread(uppers, size), strict=True):
         if lower == -inf:
             yield "3" if upper == inf else f"1 {upper!r}"
@@ -124,11 +126,11 @@ def write_nl(
     problem: dict[str, Any],
     *,
     names: Sequence[str] | None = None,
-    x0: object = 0,
-    lbx: object = -inf,
-    ubx: object = inf,
-    lbg: object = -inf,
-    ubg: object = inf,
+    x0: Numbers = 0,
+    lbx: Numbers = -inf,
+    ubx: Numbers = inf,
+    lbg: Numbers = -inf,
+    ubg: Numbers = inf,
 ) -> None:
     if unknown := problem.keys() - {"x", "f", "g"}:
         raise ValueError(f"a problem has only x, f and g, not {', '.join(sorted(unknown))}")

@@ -313,7 +313,7 @@ static bool check_effort(Builder *builder, const char *text)
                             DOCUMENT_DIRECTIVE_LIMIT);
         }
     }
-    Excess excess = census_find_excess(text, DOCUMENT_VALUE_LIMIT, DOCUMENT_DEPTH_LIMIT);
+    Excess excess = document_find_excess(text, DOCUMENT_VALUE_LIMIT, DOCUMENT_DEPTH_LIMIT);
     if (excess.place != NULL) {
         builder->origin.line = text_line_of(text, excess.place);
         return excess.is_too_deep ? too_deep(builder) : too_many_values(builder);

@@ -65,14 +65,14 @@ static bool is_marker(const Census *census)
            is_blank(census->at[3]);
 }
 
-/* An anchor, an alias or a tag. */
-static void pass_label(Census *census)
+/* An anchor, an alias or a tag. False if libyaml might end it elsewhere. */
+static bool pass_label(Census *census)
 {
+    static const char NAME[] = "0123456789abcdefghijklmnopqrstuvwxyzABCDEFGHIJKLMNOPQRSTUVWXYZ_-";
     bool is_tag = *census->at == '!';
-    while (!is_blank(*census->at) && !is_punctuation(*census->at) &&
-           (is_tag || *census->at != ':')) {
-        census->at++;
-    }
+    census->at += is_tag ? 2 : 1;
+    census->at += strspn(census->at, NAME);
+    return is_blank(*census->at) || (!is_tag && strchr(",]}:", *census->at) != NULL);
 }
 
 /* False at the end of the text, and at a form that is not followed here. */
@@ -105,7 +105,7 @@ static bool pass_token(Census *census)
         return pass_quoted(census);
     } else if (c == '*' || c == '&' || (c == '!' && census->at[1] == '!')) {
         census->count += c == '*';
-        pass_label(census);
+        return pass_label(census);
     } else if (is_marker(census) && c == '-') {
         census->at += strlen("---");
         census->entry = NULL;
@@ -118,7 +118,7 @@ static bool pass_token(Census *census)
     return true;
 }
 
-Excess census_find_excess(const char *text, size_t value_limit, size_t depth_limit)
+Excess document_find_excess(const char *text, size_t value_limit, size_t depth_limit)
 {
     /* libyaml takes these for line ends too. */
     if (strstr(text, "\xc2\x85") != NULL || strstr(text, "\u2028") != NULL ||

@@ -12,6 +12,6 @@ typedef struct {
 
 /* Counts scalars, aliases and brackets. In valid YAML it never counts too many: it gives up at a
  * form that it cannot follow, such as a block scalar. */
-Excess census_find_excess(const char *text, size_t value_limit, size_t depth_limit);
+Excess document_find_excess(const char *text, size_t value_limit, size_t depth_limit);
 
 #endif

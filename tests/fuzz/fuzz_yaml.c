@@ -93,7 +93,7 @@ static void check_census(const uint8_t *data, size_t size)
         deepest = depth > deepest ? depth : deepest;
         yaml_event_delete(&event);
     }
-    require(census_find_excess(text.data, values, deepest).place == NULL,
+    require(document_find_excess(text.data, values, deepest).place == NULL,
             "the census counts no more than libyaml");
     yaml_parser_delete(&parser);
     buffer_free(&text);

@@ -166,8 +166,8 @@ START_TEST(the_census_counts_values_and_not_text)
         {"a: 1\nb: c\n  [d, e]\n", 3},
     };
     for (size_t i = 0; i < sizeof CASES / sizeof CASES[0]; i++) {
-        ck_assert_ptr_null(census_find_excess(CASES[i].yaml, CASES[i].count, 2).place);
-        ck_assert_ptr_nonnull(census_find_excess(CASES[i].yaml, CASES[i].count - 1, 2).place);
+        ck_assert_ptr_null(document_find_excess(CASES[i].yaml, CASES[i].count, 2).place);
+        ck_assert_ptr_nonnull(document_find_excess(CASES[i].yaml, CASES[i].count - 1, 2).place);
     }
 }
 

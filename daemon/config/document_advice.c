@@ -46,6 +46,9 @@ bool advice_check_entry(const Value *map, size_t index, Error *error)
                         "YAML reads a list or map as a key here; use a name, or quote this "
                         "expression");
     }
+    if (key->kind == VALUE_NULL && key->text[0] == '\0') {
+        return error_at(error, key->origin, "a key is empty; write a name before the colon");
+    }
     if (is_lone_key(map, index) && strchr(key->text, ':') != NULL) {
         return error_at(error, key->origin,
                         "YAML reads `%s` as one key; put a space after the colon",

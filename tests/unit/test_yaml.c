@@ -28,6 +28,7 @@ static const Case TREES[] = {
 
 static const Case REFUSALS[] = {
     {"a: 1\nb: 2\na: 3", "f.yaml:3: the key `a` is repeated (first on line 1)"},
+    {"a: 1\n&b : 2", "f.yaml:2: a key is empty"},
     {"a: 1\n---\nb: 2", "f.yaml:3: a second YAML document"},
     {"a:\n\tb: 1", "f.yaml:2: ...indented with a tab"},
     {"a:\n  b: 1\n\tc: 1", "f.yaml:3: ...indented with a tab"},

@@ -215,9 +215,9 @@ static char take_declared_separator(char *text)
     return separator;
 }
 
-static bool too_large(const Csv *csv, int limit, const char *things, Error *error)
+static bool too_large(const char *file, int limit, const char *things, Error *error)
 {
-    return error_at(error, (Origin){csv->file, 0},
+    return error_at(error, (Origin){file, 0},
                     "the table has more than the limit of %d %s; divide it among more nodes", limit,
                     things);
 }
@@ -252,10 +252,10 @@ static bool check_limits(const Csv *csv, Error *error)
             return too_wide((Origin){csv->file, line}, error);
         }
         if (line > CSV_LINE_LIMIT) {
-            return too_large(csv, CSV_LINE_LIMIT, "lines", error);
+            return too_large(csv->file, CSV_LINE_LIMIT, "lines", error);
         }
         if (cells > CSV_CELL_LIMIT) {
-            return too_large(csv, CSV_CELL_LIMIT, "cells", error);
+            return too_large(csv->file, CSV_CELL_LIMIT, "cells", error);
         }
     }
     return true;
@@ -263,6 +263,10 @@ static bool check_limits(const Csv *csv, Error *error)
 
 Csv *csv_parse(const char *bytes, size_t size, const char *file, char separator, Error *error)
 {
+    if (size > CSV_LINE_LIMIT && text_least_lines(bytes, size) > CSV_LINE_LIMIT) {
+        too_large(file, CSV_LINE_LIMIT, "lines", error);
+        return NULL;
+    }
     Buffer text = {0};
     if (!text_decode(bytes, size, file, &text, error)) {
         buffer_free(&text);

@@ -223,6 +223,18 @@ bool text_decode(const char *bytes, size_t size, const char *file, Buffer *text,
     return check_has_no_secret(text->data, file, error);
 }
 
+size_t text_least_lines(const char *bytes, size_t size)
+{
+    size_t feeds = 0;
+    size_t returns = 0;
+    size_t counted = decoder_for(bytes, size).unit == 1 ? size : 0;
+    for (size_t i = 0; i < counted; i++) {
+        feeds += bytes[i] == '\n';
+        returns += bytes[i] == '\r';
+    }
+    return feeds > returns ? feeds : returns;
+}
+
 unsigned text_line_of(const char *text, const char *place)
 {
     unsigned line = 1;

@@ -12,6 +12,9 @@
  * with a secret key in it is refused. */
 bool text_decode(const char *bytes, size_t size, const char *file, Buffer *text, Error *error);
 
+/* A bound on the lines that decoding would give, found in a fraction of its time. */
+size_t text_least_lines(const char *bytes, size_t size);
+
 /* The line, from 1, of a place in the text. */
 unsigned text_line_of(const char *text, const char *place);
 bool text_starts_with(const char *text, const char *prefix);

@@ -340,6 +340,8 @@ START_TEST(too_many_lines_or_columns_are_refused)
     Error error;
     ck_assert_ptr_null(csv_parse(bytes.data, bytes.size, "t.csv", 0, &error));
     assert_message(&error, "t.csv: ...limit of 10000000 lines");
+    ck_assert_uint_eq(text_least_lines("a\r\nb\r\n", 6), 2);
+    ck_assert_uint_eq(text_least_lines("\xff\xfe\n\n", 4), 0); /* one character of UTF-16 */
     memset(bytes.data, ',', CSV_COLUMN_LIMIT);
     ck_assert_ptr_null(csv_parse(bytes.data, CSV_COLUMN_LIMIT, "t.csv", ',', &error));
     assert_message(&error, "t.csv:1: ...limit of 1000000 cells");

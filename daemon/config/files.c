@@ -56,7 +56,8 @@ bool file_read(const char *path, size_t limit, Buffer *bytes, Error *error)
     return ok;
 }
 
-bool descriptor_write(int descriptor, const Buffer *bytes)
+/* Sets errno on failure. */
+static bool descriptor_write(int descriptor, const Buffer *bytes)
 {
     for (size_t done = 0; done < bytes->size;) {
         ssize_t size = write(descriptor, bytes->data + done, bytes->size - done);

@@ -79,8 +79,8 @@ static void append_figures(Buffer *out, const Object *status)
     } else {
         buffer_format(out, " %13s", "-");
     }
-    for (size_t r = 0; r < RESIDUAL_COUNT; r++) {
-        overview_append_measure(out, field_number(status, RESIDUALS[r]), 12);
+    for (size_t r = 0; r < MEASURE_COUNT; r++) {
+        overview_append_measure(out, field_number(status, MEASURES[r]), 12);
     }
     buffer_format(out, "%s\n", field_flag(status, "paused") ? "  paused" : "");
 }
@@ -121,8 +121,8 @@ void overview_append(Buffer *out, const Round *statuses)
     }
     buffer_format(out, "\n\n%-*s  %-10s %5s %6s %13s", (int)name_width, "node", "status", "epoch",
                   "cycles", "objective");
-    for (size_t r = 0; r < RESIDUAL_COUNT; r++) {
-        buffer_format(out, " %12s", RESIDUALS[r]);
+    for (size_t r = 0; r < MEASURE_COUNT; r++) {
+        buffer_format(out, " %12s", MEASURES[r]);
     }
     buffer_format(out, "\n");
     for (size_t i = 0; i < statuses->count; i++) {

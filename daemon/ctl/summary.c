@@ -64,8 +64,8 @@ void summary_append_head(Buffer *out, const Object *report)
     } else {
         buffer_format(out, "\n  %-13s %.8g\n", "objective", objective);
     }
-    for (size_t r = 0; r < RESIDUAL_COUNT; r++) {
-        append_residual(out, report, RESIDUALS[r]);
+    for (size_t r = 0; r < MEASURE_COUNT; r++) {
+        append_residual(out, report, MEASURES[r]);
     }
     append_work(out, report);
 }

@@ -6,9 +6,9 @@
 
 #include <math.h>
 
-enum { RESIDUAL_COUNT = 3 };
+enum { MEASURE_COUNT = 3 };
 
-static const char *const RESIDUALS[RESIDUAL_COUNT] = {"violation", "disagreement", "stationarity"};
+static const char *const MEASURES[MEASURE_COUNT] = {"violation", "disagreement", "stationarity"};
 
 /* The larger, or a NaN from either side, so that an undefined value is never hidden. */
 static inline double worse(double a, double b)

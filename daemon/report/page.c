@@ -30,8 +30,8 @@ static void append_figures(Buffer *out, const Account *account)
     const Object *result = account->result;
     buffer_format(out, "<dl>");
     append_figure(out, "objective", label_number(field_number(result, "objective"), 8));
-    for (size_t r = 0; r < RESIDUAL_COUNT; r++) {
-        append_figure(out, RESIDUALS[r], label_residual(field_number(result, RESIDUALS[r])));
+    for (size_t r = 0; r < MEASURE_COUNT; r++) {
+        append_figure(out, MEASURES[r], label_residual(field_number(result, MEASURES[r])));
     }
     buffer_format(out, "<div><dt>method</dt><dd>");
     html_value(out, object_field(result, "method"));

@@ -118,9 +118,9 @@ static void append_caption(Buffer *out, const Story *story, const Curve *curves)
 static void append_legend(Buffer *out, const Curve *curves)
 {
     buffer_format(out, "<p class='legend'>");
-    for (size_t r = 0; r < RESIDUAL_COUNT; r++) {
-        buffer_format(out, "<span><i style='background:var(--%s)'></i>%s%s</span>", RESIDUALS[r],
-                      RESIDUALS[r], curves[r].is_always_zero ? " (always 0)" : "");
+    for (size_t r = 0; r < MEASURE_COUNT; r++) {
+        buffer_format(out, "<span><i style='background:var(--%s)'></i>%s%s</span>", MEASURES[r],
+                      MEASURES[r], curves[r].is_always_zero ? " (always 0)" : "");
     }
     buffer_format(out, "</p>");
 }
@@ -132,7 +132,7 @@ static void append_chart(Buffer *out, const Story *story, const Curve *curves)
                    .last_cycle = story->last_cycle,
                    .is_logarithmic = true,
                    .has_captions = true};
-    for (size_t r = 0; r < RESIDUAL_COUNT; r++) {
+    for (size_t r = 0; r < MEASURE_COUNT; r++) {
         for (size_t i = 0; !curves[r].is_always_zero && i < curves[r].count; i++) {
             chart_include(&chart, curves[r].points[i].value);
         }
@@ -142,11 +142,11 @@ static void append_chart(Buffer *out, const Story *story, const Curve *curves)
         return;
     }
     chart_open(out, &chart, "Residuals by cycle, on a logarithmic scale");
-    for (size_t r = 0; r < RESIDUAL_COUNT; r++) {
+    for (size_t r = 0; r < MEASURE_COUNT; r++) {
         Label colour;
-        snprintf(colour.text, sizeof colour.text, "var(--%s)", RESIDUALS[r]);
+        snprintf(colour.text, sizeof colour.text, "var(--%s)", MEASURES[r]);
         if (!curves[r].is_always_zero) {
-            chart_line(out, &chart, curves[r].points, curves[r].count, colour.text, RESIDUALS[r]);
+            chart_line(out, &chart, curves[r].points, curves[r].count, colour.text, MEASURES[r]);
         }
     }
     mark_methods(out, &chart, story);
@@ -163,15 +163,15 @@ void section_residuals(Buffer *out, const Story *story)
                       "<h2>Residuals</h2><p class='empty'>No cycle has ended.</p></section>\n");
         return;
     }
-    Curve curves[RESIDUAL_COUNT];
-    for (size_t r = 0; r < RESIDUAL_COUNT; r++) {
-        curves[r] = trace_curve(story, narrator, RESIDUALS[r]);
+    Curve curves[MEASURE_COUNT];
+    for (size_t r = 0; r < MEASURE_COUNT; r++) {
+        curves[r] = trace_curve(story, narrator, MEASURES[r]);
     }
     append_legend(out, curves);
     buffer_format(out, "<h2>Residuals</h2>");
     append_chart(out, story, curves);
     buffer_format(out, "</section>\n");
-    for (size_t r = 0; r < RESIDUAL_COUNT; r++) {
+    for (size_t r = 0; r < MEASURE_COUNT; r++) {
         free(curves[r].points);
     }
 }

@@ -6,7 +6,6 @@
 
 #include <errno.h>
 #include <malloc.h>
-#include <sched.h>
 #include <signal.h>
 #include <stdint.h>
 #include <stdio.h>
@@ -18,31 +17,7 @@
 #include <syslog.h>
 #include <unistd.h>
 
-/* Weak, since another BLAS may stand in for OpenBLAS. */
-void openblas_set_num_threads(int count) __attribute__((weak));
-int openblas_get_num_threads(void) __attribute__((weak));
-
-static cpu_set_t allowed_processors;
-static bool is_confined;
 static bool has_journal;
-
-/* A threaded OpenBLAS starts a spinning thread for each processor that it sees while it is loaded.
- * That is before main, and the environment cannot be changed so early. So show it just one. */
-static void confine_to_one_processor(void)
-{
-    int current = sched_getcpu();
-    if (current < 0 || sched_getaffinity(0, sizeof allowed_processors, &allowed_processors) != 0) {
-        return;
-    }
-    cpu_set_t one;
-    CPU_ZERO(&one);
-    CPU_SET((size_t)current, &one);
-    is_confined = sched_setaffinity(0, sizeof one, &one) == 0;
-}
-
-/* The loader calls this section's functions before the constructor of any library. */
-static void (*const BEFORE_LIBRARIES)(void)
-    __attribute__((section(".preinit_array"), used)) = confine_to_one_processor;
 
 /* The variable is inherited, so it counts only if standard error is still the stream it names. */
 static bool finds_journal(void)
@@ -62,15 +37,6 @@ bool program_has_journal(void)
     return has_journal;
 }
 
-size_t program_use_threads(size_t count)
-{
-    if (openblas_set_num_threads == NULL || openblas_get_num_threads == NULL) {
-        return 1;
-    }
-    openblas_set_num_threads((int)count);
-    return (size_t)openblas_get_num_threads();
-}
-
 /* Once a large block is freed, glibc takes the next ones from its heap, and keeps their memory. */
 static void return_large_blocks(void)
 {
@@ -84,10 +50,8 @@ void program_start(void)
 {
     return_large_blocks();
     has_journal = finds_journal();
-    if (is_confined) {
-        sched_setaffinity(0, sizeof allowed_processors, &allowed_processors);
-    }
-    program_use_threads(1);
+    /* Or a threaded OpenBLAS starts a spinning thread for each processor as it is loaded. */
+    setenv("OPENBLAS_NUM_THREADS", "1", 1);
     struct rlimit limit;
     if (getrlimit(RLIMIT_NOFILE, &limit) == 0) {
         limit.rlim_cur = limit.rlim_max;

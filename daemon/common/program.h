@@ -21,9 +21,6 @@ void program_start(void);
 /* Whether standard error goes to systemd's journal. */
 bool program_has_journal(void);
 
-/* Lets BLAS use so many threads. Returns how many it will, which may be fewer. */
-size_t program_use_threads(size_t count);
-
 /* Refuses a secret key. Call it before any error can quote an argument. */
 bool program_check_arguments(int count, char **arguments, Error *error);
 

@@ -1,14 +1,20 @@
 /* `reload` and `set`: puts a new engine in the running server. */
 #include "server/internal.h"
 
+#include "common/blas_loader.h"
 #include "common/clock.h"
+#include "solve/symmetric.h"
 
 #include <inttypes.h>
 
-void server_use_threads(const Server *server)
+void server_prepare_blas(const Server *server)
 {
     const NodeFile *file = server->engine.file;
-    size_t granted = program_use_threads(file->settings.threads);
+    /* It will probably be needed, and a fault is better found now than in the middle of a solve. */
+    if (file->model->size >= SMALLEST_FOR_LAPACK) {
+        blas_load();
+    }
+    size_t granted = blas_use_threads(file->settings.threads);
     if (granted < file->settings.threads) {
         log_line(&server->options.log, NOTICE_WARNING, file->name,
                  "`threads` is %zu, but the BLAS in use allows %zu; for more, install an OpenBLAS "
@@ -54,7 +60,7 @@ static void adopt(Server *server, Revision *revision)
     if (has_new_file) {
         gate_allow(server->gate, server->engine.file);
         links_follow(server->links, server->engine.file);
-        server_use_threads(server);
+        server_prepare_blas(server);
         server_log_doubts(server);
     }
     links_send(server->links, server->engine.node, clock_now());

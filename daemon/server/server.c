@@ -19,7 +19,7 @@ static bool open_engine(Server *server, Error *error)
     if (!engine_open(engine, path, error)) {
         return false;
     }
-    server_use_threads(server);
+    server_prepare_blas(server);
     server_log_doubts(server);
     if (engine->file->state == NULL) {
         return true;

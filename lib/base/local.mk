@@ -1,4 +1,5 @@
 lib_libcore_la_SOURCES += \
+	lib/base/blas.h \
 	lib/base/buffer.c \
 	lib/base/buffer.h \
 	lib/base/error.c \

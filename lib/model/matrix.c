@@ -1,8 +1,7 @@
 #include "model/matrix.h"
 
+#include "base/blas.h"
 #include "model/elementwise.h"
-
-#include <cblas.h>
 
 enum { SMALLEST_FOR_BLAS = 64 }; /* multiplications */
 
@@ -49,13 +48,13 @@ void matrix_add_chained(Extents extents, Factor a, Factor b, double *out)
 static void add_matrix_vector(int rows, int inner, Factor a, Factor x, double *out)
 {
     if (rows == 1) {
-        *out += cblas_ddot(inner, a.values, (int)column_step(a), x.values, (int)row_step(x));
+        *out += blas()->ddot(inner, a.values, (int)column_step(a), x.values, (int)row_step(x));
     } else if (inner == 1 && *x.values != 0) { /* daxpy would hide 0 * NaN */
-        cblas_daxpy(rows, *x.values, a.values, (int)row_step(a), out, 1);
+        blas()->daxpy(rows, *x.values, a.values, (int)row_step(a), out, 1);
     } else {
-        cblas_dgemv(CblasRowMajor, a.is_transposed ? CblasTrans : CblasNoTrans,
-                    a.is_transposed ? inner : rows, a.is_transposed ? rows : inner, 1, a.values,
-                    (int)a.stride, x.values, (int)row_step(x), 1, out, 1);
+        blas()->dgemv(CblasRowMajor, a.is_transposed ? CblasTrans : CblasNoTrans,
+                      a.is_transposed ? inner : rows, a.is_transposed ? rows : inner, 1, a.values,
+                      (int)a.stride, x.values, (int)row_step(x), 1, out, 1);
     }
 }
 
@@ -74,8 +73,8 @@ void matrix_add_product(Extents extents, Factor a, Factor b, double *out)
     } else if (rows == 1) {
         add_matrix_vector(columns, inner, transpose(b), transpose(a), out);
     } else {
-        cblas_dgemm(CblasRowMajor, a.is_transposed ? CblasTrans : CblasNoTrans,
-                    b.is_transposed ? CblasTrans : CblasNoTrans, rows, columns, inner, 1, a.values,
-                    (int)a.stride, b.values, (int)b.stride, 1, out, columns);
+        blas()->dgemm(CblasRowMajor, a.is_transposed ? CblasTrans : CblasNoTrans,
+                      b.is_transposed ? CblasTrans : CblasNoTrans, rows, columns, inner, 1,
+                      a.values, (int)a.stride, b.values, (int)b.stride, 1, out, columns);
     }
 }

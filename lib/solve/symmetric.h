@@ -10,6 +10,9 @@
 /* Past the first limit a matrix must be sparse. The Schur complement is always dense. */
 enum { DENSE_SIZE_LIMIT = 3000, SYMMETRIC_SIZE_LIMIT = 50000, KEPT_SIZE_LIMIT = 2000 };
 
+/* Plain loops factor a smaller one, so that a small node needs no LAPACK. */
+enum { SMALLEST_FOR_LAPACK = 16 };
+
 typedef struct Symmetric Symmetric;
 
 Symmetric *symmetric_new(size_t size, size_t pivots);

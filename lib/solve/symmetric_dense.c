@@ -1,17 +1,13 @@
-/* Cholesky through LAPACK, for matrices that are small or fill in. */
-#include "base/simd.h"
+/* Cholesky for matrices that are small or fill in. */
 #include "solve/symmetric_forms.h"
 
+#include "base/blas.h"
 #include "base/memory.h"
+#include "base/simd.h"
 #include "base/vector.h"
 
-#include <cblas.h>
 #include <math.h>
 #include <stdlib.h>
-
-/* LAPACK has no header that every system ships. The last argument is Fortran's string length. */
-void dpotrf_(const char *triangle, const int *size, double *matrix, const int *stride, int *info,
-             size_t triangle_length);
 
 /* Column-major, lower triangles only. Sizes are int because BLAS wants them so. */
 struct DenseMatrix {
@@ -64,6 +60,42 @@ static void pin(DenseMatrix *matrix, size_t index)
     matrix->factor[index * size + index] = 1;
 }
 
+static bool factor_by_loops(DenseMatrix *matrix)
+{
+    size_t size = matrix->size;
+    for (size_t j = 0; j < matrix->pivots; j++) {
+        double *column = &matrix->factor[j * size];
+        if (!(column[j] > 0)) {
+            return false;
+        }
+        column[j] = sqrt(column[j]);
+        for (size_t row = j + 1; row < size; row++) {
+            column[row] /= column[j];
+        }
+        for (size_t k = j + 1; k < size; k++) {
+            vector_add_scaled(&matrix->factor[k * size + k], -column[k], &column[k], size - k);
+        }
+    }
+    return true;
+}
+
+static bool factor_by_lapack(DenseMatrix *matrix)
+{
+    int pivots = (int)matrix->pivots;
+    int stride = (int)matrix->size;
+    int info = 0;
+    blas()->dpotrf("L", &pivots, matrix->factor, &stride, &info, 1);
+    if (info == 0 && stride > pivots) {
+        double *coupling = &matrix->factor[pivots];
+        blas()->dtrsm(CblasColMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit,
+                      stride - pivots, pivots, 1, matrix->factor, stride, coupling, stride);
+        blas()->dsyrk(CblasColMajor, CblasLower, CblasNoTrans, stride - pivots, pivots, -1,
+                      coupling, stride, 1, &matrix->factor[matrix->pivots * (matrix->size + 1)],
+                      stride);
+    }
+    return info == 0;
+}
+
 bool dense_factor(DenseMatrix *matrix, const double *shift)
 {
     size_t size = matrix->size;
@@ -81,21 +113,9 @@ bool dense_factor(DenseMatrix *matrix, const double *shift)
     if (matrix->pivots == 0) {
         return true;
     }
-    int pivots = (int)matrix->pivots;
-    int stride = (int)size;
-    int info = 0;
-    dpotrf_("L", &pivots, matrix->factor, &stride, &info, 1);
-    if (info != 0 || !isfinite(matrix->factor[(matrix->pivots - 1) * (size + 1)])) {
-        return false;
-    }
-    if (stride > pivots) {
-        double *coupling = &matrix->factor[pivots];
-        cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit,
-                    stride - pivots, pivots, 1, matrix->factor, stride, coupling, stride);
-        cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, stride - pivots, pivots, -1, coupling,
-                    stride, 1, &matrix->factor[matrix->pivots * (size + 1)], stride);
-    }
-    return true;
+    bool is_factored =
+        size < SMALLEST_FOR_LAPACK ? factor_by_loops(matrix) : factor_by_lapack(matrix);
+    return is_factored && isfinite(matrix->factor[(matrix->pivots - 1) * (size + 1)]);
 }
 
 void dense_complement(const DenseMatrix *matrix, double *triangle)

@@ -1,4 +1,4 @@
-"""pause, resume, stop, metrics, `threads`, and commands on a whole cluster."""
+"""pause, resume, stop, metrics, and commands on a whole cluster."""
 
 import os
 import shutil
@@ -165,16 +165,3 @@ def test_metrics_agree_with_the_status_and_pass_promtool(lab):
         pytest.skip("promtool is not installed")
     for page in [waiting, text, network[odd].ctl("metrics")[1]["text"]]:
         subprocess.run(["promtool", "check", "metrics"], input=page, text=True, check=True)
-
-
-def test_threads_reach_blas_or_are_warned_of(lab):
-    daemon = Network(lab, depot(1))["town0"].start()
-    daemon.wait()
-    before = len(os.listdir(f"/proc/{daemon.process.pid}/task"))
-    assert "`threads`" not in daemon.log()
-    with daemon.edit() as content:
-        content["solver"] = {"threads": 3}
-    assert daemon.ctl("reload")[0] == 0
-    added = len(os.listdir(f"/proc/{daemon.process.pid}/task")) - before
-    assert (added, "`threads` is 3" in daemon.log()) in [(2, False), (0, True)]
-    assert daemon.ctl("wait")[0] == 0

@@ -79,7 +79,7 @@ static void check_solution(Pair *pair, size_t pivots, const double *shift, Rando
 START_TEST(elimination_solves_the_system)
 {
     Random random = {test_seed() * 100 + (uint64_t)_i};
-    size_t size = 1 + random_below(&random, _i % 4 == 0 ? 30 : 300);
+    size_t size = 1 + random_below(&random, _i % 4 == 0 ? 2 * SMALLEST_FOR_LAPACK : 300);
     size_t pivots = _i % 3 == 0 ? size : size - random_below(&random, size / 4 + 2);
     Pair pair = {size, symmetric_new(size, pivots), vector_new(size * size, 0)};
     double *shift = vector_new(size, 0.5);
@@ -102,7 +102,25 @@ START_TEST(elimination_solves_the_system)
 }
 END_TEST
 
+/* On both sides of the size at which LAPACK takes over. */
+START_TEST(a_nan_in_any_row_fails_the_factorization)
+{
+    size_t size = SMALLEST_FOR_LAPACK - 1 + (size_t)_i;
+    Symmetric *matrix = symmetric_new(size, size);
+    double *shift = vector_new(size, 1);
+    for (size_t row = 0; row < size; row++) {
+        symmetric_clear(matrix);
+        ck_assert(symmetric_factor(matrix, shift));
+        symmetric_add(matrix, row, row / 2, NAN);
+        ck_assert_msg(!symmetric_factor(matrix, shift), "row %zu", row);
+    }
+    symmetric_free(matrix);
+    free(shift);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+    tcase_add_loop_test(tests, a_nan_in_any_row_fails_the_factorization, 0, 2);
     tcase_add_loop_test(tests, elimination_solves_the_system, 0, 36);
 }

@@ -154,6 +154,17 @@ bool bundle_write(const Bundle *bundle, Error *error)
     return ok;
 }
 
+bool bundle_write_once(const Bundle *bundle, Error *error)
+{
+    bool ok = folder_make(bundle->folder, error);
+    for (size_t i = 0; ok && i < bundle->count; i++) {
+        char *path = path_join(bundle->folder, bundle->files[i].name);
+        ok = file_create(path, &bundle->files[i].content, DEFFILEMODE, error);
+        free(path);
+    }
+    return ok;
+}
+
 static bool hand_over(const Bundle *bundle, const char *name, Owner owner, Error *error)
 {
     char *path = path_join(bundle->folder, name);

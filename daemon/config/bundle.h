@@ -34,6 +34,8 @@ void bundle_add(Bundle *bundle, const char *name, Buffer content);
 bool bundle_check(const Bundle *bundle, Error *error);
 /* Writes the files, and removes unchanged ones of an earlier bundle that this one lacks. */
 bool bundle_write(const Bundle *bundle, Error *error);
+/* Quicker, for a folder that is new and will not be split into again: it keeps no record. */
+bool bundle_write_once(const Bundle *bundle, Error *error);
 /* Gives the written folder, its files and the file `extra` in it to another user. */
 bool bundle_hand_over(const Bundle *bundle, const char *extra, Owner owner, Error *error);
 void bundle_free(Bundle *bundle);

@@ -79,7 +79,8 @@ typedef struct {
     unsigned base_port;
     /* If not NULL: each node's endpoint, in place of its `address` and the ports from base_port. */
     const char *const *endpoints;
-    bool without_state;
+    /* For one run, in a new and private `directory`: no state, and no record for a later split. */
+    bool is_temporary;
 } SplitOptions;
 
 /* Writes DIRECTORY/NAME/node.yaml for each node, with that node's data and key alone beside it. A

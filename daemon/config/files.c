@@ -69,17 +69,36 @@ static bool descriptor_write(int descriptor, const Buffer *bytes)
     return true;
 }
 
+/* Sets errno on failure. */
+static bool create(const char *path, const Buffer *bytes, unsigned mode)
+{
+    int descriptor = open(path, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
+    if (descriptor < 0) {
+        return false;
+    }
+    bool ok = descriptor_write(descriptor, bytes);
+    ok = close(descriptor) == 0 && ok;
+    if (!ok) {
+        int failure = errno;
+        unlink(path);
+        errno = failure;
+    }
+    return ok;
+}
+
+bool file_create(const char *path, const Buffer *bytes, unsigned mode, Error *error)
+{
+    return create(path, bytes, mode) || cannot("write the file", path, error);
+}
+
 bool file_replace(const char *path, const Buffer *bytes, unsigned mode, Error *error)
 {
     Buffer draft = {0};
     buffer_format(&draft, "%s.%d.tmp", path, getpid());
-    int descriptor = open(draft.data, O_WRONLY | O_CREAT | O_EXCL | O_CLOEXEC, mode);
-    bool ok = descriptor >= 0 && descriptor_write(descriptor, bytes);
-    ok = descriptor >= 0 && close(descriptor) == 0 && ok && rename(draft.data, path) == 0;
-    if (!ok) {
-        cannot("write the file", path, error);
-    }
-    if (!ok && descriptor >= 0) {
+    bool is_drafted = create(draft.data, bytes, mode);
+    bool ok =
+        (is_drafted && rename(draft.data, path) == 0) || cannot("write the file", path, error);
+    if (is_drafted && !ok) {
         unlink(draft.data);
     }
     buffer_free(&draft);

@@ -9,6 +9,8 @@ enum { MEBIBYTE = 1024 * 1024 };
 
 /* Appends the file's bytes, unless it has more than `limit`. */
 bool file_read(const char *path, size_t limit, Buffer *bytes, Error *error);
+/* Fails if the file exists, and leaves none if it cannot be written whole. */
+bool file_create(const char *path, const Buffer *bytes, unsigned mode, Error *error);
 /* Replaces the file in one step, so that no reader sees half of it. */
 bool file_replace(const char *path, const Buffer *bytes, unsigned mode, Error *error);
 /* Makes the folder and those above it, where they are missing. */

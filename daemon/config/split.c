@@ -199,7 +199,7 @@ static bool fill_bundle(Splitter *splitter, size_t index, Bundle *bundle, Error 
     map_add_text(pool, root, "node", member->name->text);
     map_add_text(pool, root, "listen", splitter->listens[index]);
     map_add_text(pool, root, "key_file", KEY_FILE);
-    if (!splitter->options->without_state) {
+    if (!splitter->options->is_temporary) {
         map_add_text(pool, root, "state", "state");
     }
     map_add(pool, root, "neighbours", describe_neighbours(splitter, index));
@@ -217,7 +217,9 @@ static bool fill_bundle(Splitter *splitter, size_t index, Bundle *bundle, Error 
 static bool write_node(const Splitter *splitter, size_t node, const Bundle *bundle, Error *error)
 {
     const Compose *compose = splitter->compose;
-    return bundle_write(bundle, error) && write_key(splitter, node, error) &&
+    bool is_written = splitter->options->is_temporary ? bundle_write_once(bundle, error)
+                                                      : bundle_write(bundle, error);
+    return is_written && write_key(splitter, node, error) &&
            (compose == NULL || compose->user.user == geteuid() ||
             bundle_hand_over(bundle, KEY_FILE, compose->user, error));
 }

@@ -62,7 +62,7 @@ static bool write_files(Workspace *workspace, const Cluster *cluster, Error *err
     SplitOptions options = {
         .directory = workspace->directory,
         .endpoints = (const char *const *)workspace->endpoints, /* C cannot add the inner const */
-        .without_state = true,
+        .is_temporary = true,
     };
     bool is_written = cluster_split(cluster, &options, error);
     for (size_t i = 0; is_written && i < workspace->count; i++) {

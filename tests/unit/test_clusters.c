@@ -236,13 +236,14 @@ START_TEST(split_takes_given_endpoints)
 {
     Cluster *cluster = load("nodes: {a: {address: h}, b: }\nedges: [[a, b]]", (Overrides){0});
     const char *const endpoints[] = {"ipc:///run/a", "ipc:///run/b"};
-    SplitOptions options = {.directory = "out", .endpoints = endpoints, .without_state = true};
+    SplitOptions options = {.directory = "out", .endpoints = endpoints, .is_temporary = true};
     Error error;
     ck_assert_msg(cluster_split(cluster, &options, &error), "%s", error.text);
     NodeFile *file = load_node("out", "a");
     ck_assert_str_eq(file->listen, endpoints[0]);
     ck_assert_str_eq(file->neighbours[0].endpoint, endpoints[1]);
     ck_assert_ptr_null(file->state);
+    ck_assert_int_ne(access("out/a/.asymm-split", F_OK), 0);
     node_file_free(file);
     cluster_free(cluster);
 }

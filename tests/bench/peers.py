@@ -127,13 +127,17 @@ def network_row(folder: Path, widths: list[int], rows: int, most: float) -> list
         for name, values in (("z", z), ("y", y))
     }
     cluster = problems.path_of([data], {"variables": variables, "minimize": f"sumsq({output} - y)"})
-    ours = measure(HERE / "model_speed", save(folder / "network.yaml", cluster)).output
+    path = save(folder / "network.yaml", cluster)
     value, gradients = numpy_value_and_gradient(layers, z, y)
     norm = np.sqrt(sum(np.vdot(part, part) for part in gradients))
-    assert np.allclose([ours["value"], ours["gradient_norm"]], [value, norm], rtol=1e-9)
-    theirs = best_seconds(lambda: numpy_value_and_gradient(layers, z, y))
-    work = f"value and gradient, {ours['variables']:,} weights, {rows:,} rows"
-    return row(work, ours["seconds"], "NumPy", theirs, most)
+    ours, theirs = [], []
+    for _ in range(REPEATS):  # in turns, as the machine's speed drifts
+        found = measure(HERE / "model_speed", path).output
+        assert np.allclose([found["value"], found["gradient_norm"]], [value, norm], rtol=1e-9)
+        ours.append(found["seconds"])
+        theirs.append(best_seconds(lambda: numpy_value_and_gradient(layers, z, y)))
+    work = f"value and gradient, {found['variables']:,} weights, {rows:,} rows"
+    return row(work, median(ours), "NumPy", median(theirs), most)
 
 
 def derivatives(folder: Path) -> Rows:

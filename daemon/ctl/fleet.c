@@ -24,6 +24,7 @@ typedef struct {
     char program[PATH_MAX];
     unsigned verbosity;
     int done_descriptor;
+    char done_text[16];
     pid_t parent;
 } Launch;
 
@@ -72,6 +73,7 @@ static void forget_own_service(void)
     }
 }
 
+/* Until the exec it borrows the memory of the parent, which waits and has no other thread. */
 static _Noreturn void become_daemon(const Launch *launch, const char *node_file, const char *log)
 {
     if (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0 || getppid() != launch->parent) {
@@ -81,18 +83,28 @@ static _Noreturn void become_daemon(const Launch *launch, const char *node_file,
     sigset_t none;
     sigemptyset(&none);
     sigprocmask(SIG_SETMASK, &none, NULL);
-    forget_own_service();
-    char done[16];
-    snprintf(done, sizeof done, "%d", launch->done_descriptor);
     if ((launch->verbosity > 0 || redirect(STDERR_FILENO, log, O_WRONLY | O_CREAT)) &&
         redirect(STDIN_FILENO, "/dev/null", O_RDONLY) &&
         redirect(STDOUT_FILENO, "/dev/null", O_WRONLY) &&
         fcntl(launch->done_descriptor, F_SETFD, 0) == 0) {
-        execl(launch->program, "asymmd", "-c", node_file, "--done-fd", done,
+        execl(launch->program, "asymmd", "-c", node_file, "--done-fd", launch->done_text,
               launch->verbosity > 1 ? "--verbose" : NULL, NULL);
     }
     perror(launch->program);
     _exit(EXIT_NOT_STARTED);
+}
+
+/* fork would copy the page tables of the whole cluster for each daemon, and posix_spawn cannot tie
+ * a child's life to its parent's. */
+static pid_t spawn(const Launch *launch, const char *node_file, const char *log)
+{
+    /* NOLINTBEGIN(clang-analyzer-security.insecureAPI.vfork,clang-analyzer-unix.Vfork) */
+    pid_t process = vfork();
+    if (process == 0) {
+        become_daemon(launch, node_file, log);
+    }
+    /* NOLINTEND(clang-analyzer-security.insecureAPI.vfork,clang-analyzer-unix.Vfork) */
+    return process;
 }
 
 static bool launch_all(Fleet *fleet, const Workspace *workspace, Launch *launch, Error *error)
@@ -103,12 +115,10 @@ static bool launch_all(Fleet *fleet, const Workspace *workspace, Launch *launch,
     }
     fleet->all_done = ends[0];
     launch->done_descriptor = ends[1];
+    snprintf(launch->done_text, sizeof launch->done_text, "%d", ends[1]);
     bool is_started = true;
     for (size_t i = 0; is_started && i < fleet->count; i++) {
-        pid_t process = fork();
-        if (process == 0) {
-            become_daemon(launch, workspace->node_files[i], workspace->log_files[i]);
-        }
+        pid_t process = spawn(launch, workspace->node_files[i], workspace->log_files[i]);
         is_started = process > 0 || error_set(error, "cannot start a daemon: %s", strerror(errno));
         fleet->processes[i] = is_started ? process : 0;
     }
@@ -124,6 +134,7 @@ bool fleet_start(Fleet *fleet, const Workspace *workspace, unsigned verbosity, E
         .all_done = -1,
     };
     signal(SIGCHLD, SIG_DFL); /* if it was inherited as ignored, no exit could be seen */
+    forget_own_service();
     Launch launch = {.verbosity = verbosity, .parent = getpid()};
     return find_program(launch.program, error) && launch_all(fleet, workspace, &launch, error);
 }

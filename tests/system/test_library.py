@@ -151,6 +151,22 @@ def test_a_running_daemon_keeps_its_plugin_when_the_file_is_overwritten(lab, ins
     assert "has changed since" in lab.ctl("reload", "-c", file)[1]["error"]
 
 
+def test_run_lets_each_daemon_release_its_plugin(lab, installed):
+    (lab.folder / "mark.c").write_text(r"""
+        #include <errno.h>
+        #include <stdio.h>
+        #include <stdlib.h>
+        void mark(void *data)
+        {
+            fprintf(stderr, "released by %s\n", program_invocation_short_name);
+            free(data);
+        }""")
+    new = ".release = ({ void mark(void *); mark; })"
+    installed.build_plugin(lab.folder, ".release = free", new, ["-D_GNU_SOURCE", "mark.c"])
+    code, _, err = lab.text("asymmctl", "run", lab.write(RINGS), "-v")
+    assert (code, len(re.findall("released by .*asymmd", err))) == (0, len(RINGS["nodes"]))
+
+
 def test_a_plugin_finds_a_library_beside_it(lab, installed):
     (lab.folder / "two.c").write_text("double two(void) { return 2; }")
     output("cc", "-shared", "-fPIC", "-o", "libtwo.so", "two.c", cwd=lab.folder)

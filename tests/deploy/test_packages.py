@@ -7,6 +7,8 @@ from tools import BUILD_PATIENCE, ROOT, docker, run
 
 OPTIMUM = 23.528824  # of conf/localization.yaml
 SOLVE = "asymmctl run {}/share/doc/asymm/conf/localization.yaml --json"
+# Large enough that asymmd loads BLAS.
+BOWL = "nodes: {bowl: {problem: {variables: {x: {shape: 40}}, minimize: sumsq(x - 3)}}}"
 
 PROGRAM = """#include <asymm.h>
 #include <stdio.h>
@@ -32,6 +34,12 @@ def test_the_package_alone_solves_an_example(image):
     )
     assert result["status"] == "converged"
     assert result["objective"] == pytest.approx(OPTIMUM, rel=1e-5)
+
+
+def test_the_package_brings_blas(image):
+    solve = f"echo '{BOWL}' >/tmp/bowl.yaml; asymmctl run /tmp/bowl.yaml --json"
+    result = json.loads(docker("run", "--rm", "--network=none", image, "sh", "-c", solve))
+    assert result["nodes"]["bowl"]["variables"]["x"] == pytest.approx([3] * 40, abs=1e-4)
 
 
 def test_a_program_builds_against_the_library_packages(builder, fleet):

@@ -2,6 +2,7 @@ import re
 
 import plants
 import pytest
+from test_packages import BOWL
 from tools import ROOT, docker, shell_blocks, until
 
 UNITS = " ".join(f"asymmd@{name}" for name in plants.NAMES)
@@ -102,11 +103,16 @@ def test_the_plain_service(host):
     until(lambda: show(host, "asymmd", "ActiveState") == "inactive")
 
 
-def test_nl_models_load_in_the_sandbox(host):
+def test_nl_models_and_blas_load_in_the_sandbox(host):
     host.sh("""asymmctl split /usr/share/doc/asymm/conf/hs71.yaml --out /etc/asymm
         systemctl start asymmd@north asymmd@south""")
     results = [ask(host, "wait --timeout 200", name) for name in ("north", "south")]
     assert sum(result["objective"] for result in results) == pytest.approx(17.0140173, rel=1e-5)
+
+    host.sh(f"""cd; echo '{BOWL}' >bowl.yaml
+        asymmctl split bowl.yaml --out /etc/asymm --base-port 7500; systemctl start asymmd@bowl""")
+    assert ask(host, "wait", "bowl")["variables"]["x"] == pytest.approx([3] * 40, abs=1e-4)
+    host.sh(f"grep -q blas /proc/{show(host, 'asymmd@bowl', 'MainPID')}/maps")
 
 
 def test_the_walk_through_works_as_typed(fleet, host_image, packages):

@@ -1,5 +1,6 @@
 /* asymmd: reads its options and runs one node. */
 #include "common/program.h"
+#include "server/pid_cache.h"
 #include "server/server.h"
 
 #include <fcntl.h>
@@ -138,5 +139,6 @@ static ExitStatus run(int count, char **arguments)
 int main(int count, char **arguments)
 {
     program_start();
+    pid_cache_start();
     return program_finish(run(count, arguments));
 }

@@ -1,8 +1,9 @@
 /* Finds a spanning tree, and a plan that all nodes share.
  *
  * Each node takes the first name that it has heard of for the root, and the nearest neighbour,
- * first by name, for its parent. It tells its neighbours of every change. Once nobody has anything
- * left to tell, the tree depends on names alone.
+ * first by name, for its parent. It tells its neighbours of every change, unless one of their
+ * names comes before that root's. Once nobody has anything left to tell, the tree depends on names
+ * alone.
  *
  * To find that moment, a node that agrees with its neighbours reports to its parent, with a
  * balance: over its subtree's links, a hash of how many routes were sent, less the same of how many
@@ -42,8 +43,9 @@ typedef struct {
 
 struct Discovery {
     Route route;
-    Peer *peers;   /* by link */
-    bool has_news; /* since the last report */
+    const char *first_name; /* of this node and its neighbours; no later one can be the root */
+    Peer *peers;            /* by link */
+    bool has_news;          /* since the last report */
     bool has_plan;
     bool has_warned;
 };
@@ -61,6 +63,12 @@ void discovery_begin(Node *node)
     discovery->peers = memory_new(node->link_count, sizeof(Peer));
     memcpy(discovery->route.root, node->name, sizeof node->name);
     discovery->route.root_incarnation = node->incarnation;
+    discovery->first_name = node->name;
+    for (size_t link = 0; link < node->link_count; link++) {
+        if (strcmp(node->links[link].name, discovery->first_name) < 0) {
+            discovery->first_name = node->links[link].name;
+        }
+    }
     discovery->has_news = true;
     node->discovery = discovery;
     node->phase = PHASE_DISCOVERY;
@@ -152,6 +160,9 @@ static bool has_common_root(Node *node)
 static void send_routes(Node *node, bool is_agreed)
 {
     const Route *own = &node->discovery->route;
+    if (strcmp(own->root, node->discovery->first_name) > 0) {
+        return;
+    }
     for (size_t link = 0; link < node->link_count; link++) {
         Peer *peer = &node->discovery->peers[link];
         peer->is_due = peer->is_due || (peer->is_owed && (is_agreed || may_gain(node, peer)));

@@ -217,6 +217,36 @@ START_TEST(the_tree_does_not_depend_on_timing)
 }
 END_TEST
 
+static void check_route(void *context, size_t from, size_t to, const Buffer *bytes)
+{
+    Frame frame;
+    ck_assert(frame_get(bytes->data, bytes->size, &frame));
+    Reader message = wire_reader(frame.piece.bytes, frame.piece.size);
+    if (frame.piece.size > 0 && wire_get_uint(&message, MESSAGE_KINDS) == MESSAGE_ROUTE) {
+        char root[NODE_NAME_LIMIT + 1];
+        wire_get_text(&message, root, sizeof root);
+        ck_assert_msg(strcmp(root, "n0") == 0, "n%zu offers n%zu the root %s", from, to, root);
+        ++*(size_t *)context;
+    }
+}
+
+/* On a path in the order of names, each node but the first has a neighbour that beats it. */
+START_TEST(no_route_is_sent_for_a_root_that_cannot_win)
+{
+    Network *network = network_new(MOST_NODES, PATH, NULL);
+    for (size_t i = 0; i < MOST_NODES; i++) {
+        network_define(network, i, "min 1");
+    }
+    SimOptions options = sim_default_options();
+    network_start(network, &options);
+    size_t routes = 0;
+    sim_set_tap(network->sim, check_route, &routes);
+    ck_assert_int_eq(network_finish(network), STATUS_CONVERGED);
+    ck_assert_uint_eq(routes, 2 * (size_t)(MOST_NODES - 1));
+    network_free(network);
+}
+END_TEST
+
 START_TEST(on_the_timer_a_slow_node_does_not_hold_up_its_neighbours)
 {
     Random random = {test_seed()};
@@ -241,5 +271,6 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, with_turns_the_seed_does_not_matter, 0, 36);
     tcase_add_loop_test(tests, discovery_counts_the_nodes_and_bounds_the_diameter, 0, 40);
     tcase_add_loop_test(tests, the_tree_does_not_depend_on_timing, 0, BATCHES);
+    tcase_add_test(tests, no_route_is_sent_for_a_root_that_cannot_win);
     tcase_add_test(tests, on_the_timer_a_slow_node_does_not_hold_up_its_neighbours);
 }

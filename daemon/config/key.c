@@ -13,7 +13,7 @@
 #include <unistd.h>
 #include <zmq.h>
 
-enum { KEY_DIGITS = 2 * KEY_SIZE, TELLING_DIGITS = 16, Z85_SIZE = 41, KEY_FILE_LIMIT = 512 };
+enum { KEY_DIGITS = 2 * KEY_SIZE, TELLING_DIGITS = 16, Z85_SIZE = 41 };
 
 static const char *const PREFIXES[] = {
     [KEY_PUBLIC] = "asymm-public-", [KEY_SECRET] = "asymm-secret-"};

@@ -10,6 +10,7 @@
 #include <stdint.h>
 
 enum { KEY_SIZE = 32, KEY_TEXT_SIZE = sizeof "asymm-public-" + 2 * (size_t)KEY_SIZE };
+enum { KEY_FILE_LIMIT = 512 }; /* bytes that are read of one */
 
 typedef enum { KEY_PUBLIC, KEY_SECRET } KeyKind;
 

@@ -11,13 +11,35 @@
 #include <stdlib.h>
 
 /* `name` is a path as the cluster file has it, or NULL. */
-static bool spare_named(const Outputs *outputs, const Cluster *cluster, const Value *name,
-                        Error *error)
+static bool spare_file(const Outputs *outputs, const Cluster *cluster, const char *name,
+                       Error *error)
 {
-    char *path = name != NULL ? path_join(cluster->source->file.folder, name->text) : NULL;
-    bool ok = path == NULL || outputs_spare(outputs, path, error);
+    char *path = path_join(cluster->source->file.folder, name);
+    bool ok = outputs_spare(outputs, path, error);
     free(path);
     return ok;
+}
+
+static bool spare_companion(const Outputs *outputs, const Cluster *cluster, const char *nl,
+                            const char *extension, Error *error)
+{
+    char *name = model_file_companion(nl, extension);
+    bool ok = spare_file(outputs, cluster, name, error);
+    free(name);
+    return ok;
+}
+
+static bool spare_model(const Outputs *outputs, const Cluster *cluster, const Value *problem,
+                        Error *error)
+{
+    const Value *model = model_file_named(problem);
+    if (model == NULL) {
+        return true;
+    }
+    return spare_file(outputs, cluster, model->text, error) &&
+           (map_get(problem, "nl") == NULL ||
+            (spare_companion(outputs, cluster, model->text, ".col", error) &&
+             spare_companion(outputs, cluster, model->text, ".row", error)));
 }
 
 static bool spare_data(const Outputs *outputs, const Cluster *cluster, Error *error)
@@ -26,9 +48,10 @@ static bool spare_data(const Outputs *outputs, const Cluster *cluster, Error *er
     for (size_t i = 0; ok && i < cluster->node_count; i++) {
         const Value *problem = cluster->source->members[i].problem;
         const Value *parameters = map_get(problem, "parameters");
-        ok = spare_named(outputs, cluster, model_file_named(problem), error);
+        ok = spare_model(outputs, cluster, problem, error);
         for (size_t k = 0; ok && k < value_count(parameters); k++) {
-            ok = spare_named(outputs, cluster, map_get(map_value(parameters, k), "csv"), error);
+            const Value *table = map_get(map_value(parameters, k), "csv");
+            ok = table == NULL || spare_file(outputs, cluster, table->text, error);
         }
     }
     return ok;

@@ -1,6 +1,7 @@
 #include "report/outputs.h"
 
 #include "config/files.h"
+#include "config/key.h"
 #include "report/page.h"
 #include "report/trace.h"
 
@@ -30,6 +31,16 @@ static bool find_new_target(const char *path, Target *target, Error *error)
     return target->path != NULL;
 }
 
+static bool holds_secret_key(const char *path)
+{
+    Buffer text = {0};
+    Error unused;
+    bool holds = file_read(path, KEY_FILE_LIMIT, &text, &unused) && text.size > 0 &&
+                 key_find_secret(text.data) != NULL;
+    buffer_free(&text);
+    return holds;
+}
+
 /* Renaming over a device or a pipe would destroy it, so only plain files are replaced. */
 static bool find_target(const char *path, Target *target, Error *error)
 {
@@ -39,6 +50,9 @@ static bool find_target(const char *path, Target *target, Error *error)
     }
     if (stat(path, &status) != 0 || !S_ISREG(status.st_mode)) {
         return error_set(error, "%s: this is not a plain file; name one, new or old", path);
+    }
+    if (holds_secret_key(path)) {
+        return error_set(error, "%s: this file holds a secret key; name another", path);
     }
     if (access(path, W_OK) == 0) {
         *target = (Target){realpath(path, NULL), status.st_mode & 0777};

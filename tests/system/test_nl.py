@@ -258,3 +258,15 @@ def test_models_from_casadi(lab):
     assert result["objective"] == approx(17.0140173, abs=1e-6)
     for node in result["nodes"].values():
         assert [node["variables"][f"x_{i}"] for i in range(4)] == approx(HS71, abs=1e-5)
+
+
+@pytest.mark.parametrize("extension", ["nl", "col", "row"])
+def test_no_output_replaces_a_file_of_the_model(lab, extension):
+    shutil.copytree(CONF / "hs71", lab.folder / "hs71")
+    cluster = shutil.copy(CONF / "hs71.yaml", lab.folder)
+    victim = lab.folder / f"hs71/south.{extension}"
+    victim.chmod(0o644)
+    before = victim.read_text()
+    code, refusal = lab.ctl("sim", cluster, "--trace", victim)
+    assert (code, victim.read_text()) == (2, before)
+    assert "is the input file" in refusal["error"]

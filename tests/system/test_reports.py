@@ -223,6 +223,15 @@ def test_no_input_is_replaced(lab, command, place, victim):
     assert "is the input file" in refusal["error"]
 
 
+@pytest.mark.parametrize(("command", "place"), [("sim", "cluster.yaml"), ("report", "net")])
+def test_no_key_is_replaced(lab, command, place):
+    key = lab.split(depot(2))["town1"].with_name("node.key")
+    before = key.read_text()
+    code, refusal = lab.ctl(command, place, "--report", key)
+    assert (code, key.read_text()) == (2, before)
+    assert "holds a secret key" in refusal["error"]
+
+
 def test_a_file_is_replaced_whole_and_a_link_to_it_is_kept(lab):
     old = lab.folder / "old.html"
     old.write_text("old")

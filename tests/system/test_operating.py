@@ -1,6 +1,5 @@
 """pause, resume, stop, metrics, and commands on a whole cluster."""
 
-import os
 import shutil
 import signal
 import subprocess

@@ -1,3 +1,6 @@
+# First, since they take longest and mostly wait, so that the others run beside them.
+include tests/system/local.mk
+
 if HAVE_CHECK
 check_LTLIBRARIES = tests/libsupport.la
 tests_libsupport_la_SOURCES = tests/support/runner.c tests/support/runner.h
@@ -13,8 +16,6 @@ include tests/unit/server.mk
 include tests/unit/report.mk
 include tests/unit/library.mk
 endif
-
-include tests/system/local.mk
 
 EXTRA_PROGRAMS += tests/bench/model_speed tests/bench/ping_pong
 tests_bench_ping_pong_LDADD = $(ZMQ_LIBS)

@@ -10,7 +10,7 @@
 
 #include <stdlib.h>
 
-/* `name` is a path as the cluster file has it, or NULL. */
+/* `name` is a path as the cluster file has it. */
 static bool spare_file(const Outputs *outputs, const Cluster *cluster, const char *name,
                        Error *error)
 {

@@ -57,11 +57,12 @@ typedef struct {
     bool varies;         /* with x */
     bool is_nonnegative; /* by its form, as a weighted sum of squares is */
     bool owns_values;
-    bool is_live;        /* the objective or a constraint uses it */
-    bool is_tiled;       /* `values` and `adjoints` hold one tile at a time */
-    bool is_overwritten; /* its one user writes its adjoints, which so need no clearing */
-    uint32_t slot;       /* of its first element in the tape's memory */
-    double *values;      /* NULL until they are needed */
+    bool is_live;         /* the objective or a constraint uses it */
+    bool is_tiled;        /* `values` and `adjoints` hold one tile at a time */
+    bool is_overwritten;  /* its one user writes its adjoints, which so need no clearing */
+    bool shares_adjoints; /* and does so in place, over its own */
+    uint32_t slot;        /* of its first element in the tape's memory */
+    double *values;       /* NULL until they are needed */
     double *adjoints;
     Range reach;          /* the elements that depend on the tape's block */
     Reduction *reduction; /* NULL unless it is a long one */

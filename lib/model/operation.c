@@ -77,15 +77,18 @@ SIMD_KERNEL static void add_chained_multiple(double *restrict sums, double a, co
     }
 }
 
-SIMD_KERNEL static void chain_in_place(double *restrict slopes, const double *own, size_t size)
+SIMD_KERNEL static void chain_in_place(double *restrict a, const double *b, size_t size)
 {
     for (size_t i = 0; i < size; i++) {
-        slopes[i] = chain_without_branch(own[i], slopes[i]);
+        a[i] = chain_without_branch(a[i], b[i]);
     }
 }
 
 static void pass_on(const Term *operand, View view, Range range, const double *shares)
 {
+    if (operand->shares_adjoints) {
+        return; /* `shares` are its adjoints */
+    }
     if (operand->is_overwritten) {
         vector_copy(term_adjoints_from(operand, range.begin), shares, range_size(range));
     } else if (view_is_contiguous(view)) {
@@ -109,21 +112,27 @@ static void reverse_chunk(const Term *terms, const Term *term, Partial partial, 
         return;
     }
     double scratch[TILE];
-    double *shares = operand->is_overwritten ? term_adjoints_from(operand, range.begin) : scratch;
+    bool is_direct = operand->is_overwritten && !operand->shares_adjoints;
+    double *shares = is_direct ? term_adjoints_from(operand, range.begin) : scratch;
     Chunk chunk;
     load_chunk(terms, term, range, &chunk);
     function_partials(term->function, partial, &chunk.arguments, shares);
+    if (operand->shares_adjoints) {
+        chain_in_place(term_adjoints_from(operand, range.begin), shares, range_size(range));
+        return;
+    }
     chain_in_place(shares, own, range_size(range));
-    if (!operand->is_overwritten) {
+    if (!is_direct) {
         pass_on(operand, view, range, shares);
     }
 }
 
 static void function_reverse(const Term *terms, const Term *term, Range range)
 {
+    bool is_a_last = terms[term->a].shares_adjoints; /* it spoils the term's own */
     for (size_t begin = range.begin; begin < range.end; begin += TILE) {
-        reverse_chunk(terms, term, BY_A, next_chunk(begin, range.end));
-        reverse_chunk(terms, term, BY_B, next_chunk(begin, range.end));
+        reverse_chunk(terms, term, is_a_last ? BY_B : BY_A, next_chunk(begin, range.end));
+        reverse_chunk(terms, term, is_a_last ? BY_A : BY_B, next_chunk(begin, range.end));
     }
 }
 

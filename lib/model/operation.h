@@ -10,8 +10,8 @@
 void operation_forward(const Term *terms, const Term *term, Range range);
 
 /* Adds the share of the term's elements `range` to the adjoints in its operands' reaches, or writes
- * it where they are overwritten, and may spoil those outside. Matrix products take zero times
- * infinity as zero only if `is_careful`, which is slow. */
+ * it where they are overwritten, and may spoil those outside, and its own if they are shared.
+ * Matrix products take zero times infinity as zero only if `is_careful`, which is slow. */
 void operation_reverse(const Term *terms, const Term *term, Range range, bool is_careful);
 
 /* The same two for a reduction, over the elements `inputs` of its operands. */

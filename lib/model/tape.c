@@ -48,6 +48,7 @@ static void bind(const Tape *tape, Term *term)
 {
     term->values = term->is_live ? tape->memory + term->slot : NULL;
     term->adjoints = term->is_live && term->varies ? term->values + tape->varying : NULL;
+    term->shares_adjoints = false;
 }
 
 /* Moves the known values into the tape's memory, and computes the other constants, once. */
@@ -157,6 +158,24 @@ static void mark_overwritten(Tape *tape)
     free(uses);
 }
 
+/* Lets a chain of functions run backwards in place, since a pass over one more long array mostly
+ * waits for memory. */
+static void share_adjoints(Tape *tape)
+{
+    Term *terms = tape->graph.terms;
+    for (size_t id = tape->graph.term_count; id-- > 1;) {
+        const Term *user = &terms[id];
+        if (!term_is_step(user) || user->kind != TERM_FUNCTION || user->is_tiled) {
+            continue;
+        }
+        Term *operand = &terms[terms[user->a].is_overwritten ? user->a : user->b];
+        if (operand->is_overwritten) {
+            operand->shares_adjoints = true;
+            operand->adjoints = user->adjoints;
+        }
+    }
+}
+
 bool tape_build(Tape *tape, Error *error)
 {
     table_free(&tape->graph.known);
@@ -174,6 +193,7 @@ bool tape_build(Tape *tape, Error *error)
     fold_constants(tape);
     attach_reductions(tape);
     mark_overwritten(tape);
+    share_adjoints(tape);
     tape->steps = memory_new(tape->graph.term_count, sizeof *tape->steps);
     list_steps(tape, (Range){0, tape->size});
     locate(tape, &tape->objective);

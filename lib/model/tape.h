@@ -6,7 +6,8 @@
  *     the numbers of Fixed, then values that do not vary
  *     whatever tape_extend adds
  *
- * The slots of a tiled term are never touched, and so cost nothing, until tape_store_all. */
+ * The slots of a tiled term, and those of adjoints that are shared, are never touched, and so cost
+ * nothing, until tape_store_all. */
 #ifndef ASYMM_MODEL_TAPE_H
 #define ASYMM_MODEL_TAPE_H
 

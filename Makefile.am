@@ -22,6 +22,7 @@ daemon_libdaemon_la_LIBADD = lib/libcore.la $(ZMQ_LIBS) $(YAML_LIBS)
 
 include lib/base/local.mk
 include lib/model/local.mk
+include lib/linalg/local.mk
 include lib/solve/local.mk
 include lib/node/local.mk
 include lib/sim/local.mk

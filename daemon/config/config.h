@@ -5,7 +5,7 @@
 #include "config/doubts.h"
 #include "config/key.h"
 #include "model/model.h"
-#include "solve/settings.h"
+#include "node/settings.h"
 
 /* In the environment, these win over a node file's `key_file`, `state` and `control`. */
 #define KEY_FILE_VARIABLE "ASYMM_KEY_FILE"

@@ -3,7 +3,7 @@
 
 #include "common/blas_loader.h"
 #include "common/clock.h"
-#include "solve/symmetric.h"
+#include "linalg/symmetric.h"
 
 #include <inttypes.h>
 

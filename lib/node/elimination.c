@@ -1,7 +1,7 @@
 #include "node/elimination.h"
 
 #include "base/memory.h"
-#include "solve/symmetric.h"
+#include "linalg/symmetric.h"
 
 #include <float.h>
 #include <stdlib.h>

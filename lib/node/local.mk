@@ -27,6 +27,8 @@ lib_libcore_la_SOURCES += \
 	lib/node/queue.h \
 	lib/node/reason.c \
 	lib/node/report.c \
+	lib/node/settings.c \
+	lib/node/settings.h \
 	lib/node/snapshot.c \
 	lib/node/start.c \
 	lib/node/state.c \

@@ -13,7 +13,7 @@
 
 #include "base/buffer.h"
 #include "model/model.h"
-#include "solve/settings.h"
+#include "node/settings.h"
 
 enum {
     NODE_NAME_LIMIT = 64,       /* bytes */

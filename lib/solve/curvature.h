@@ -2,8 +2,8 @@
 #ifndef ASYMM_SOLVE_CURVATURE_H
 #define ASYMM_SOLVE_CURVATURE_H
 
+#include "linalg/symmetric.h"
 #include "model/model.h"
-#include "solve/symmetric.h"
 
 /* In a `position` array: this element of x is not in the matrix. */
 static const uint32_t NO_POSITION = UINT32_MAX;

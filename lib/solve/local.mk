@@ -26,17 +26,10 @@ lib_libcore_la_SOURCES += \
 	lib/solve/search_line.c \
 	lib/solve/search_moves.h \
 	lib/solve/search_restoration.c \
-	lib/solve/settings.c \
-	lib/solve/settings.h \
 	lib/solve/step.c \
 	lib/solve/step.h \
 	lib/solve/step_gradient.c \
 	lib/solve/step_lbfgs.c \
 	lib/solve/step_newton.c \
 	lib/solve/strategy.c \
-	lib/solve/strategy.h \
-	lib/solve/symmetric.c \
-	lib/solve/symmetric.h \
-	lib/solve/symmetric_dense.c \
-	lib/solve/symmetric_forms.h \
-	lib/solve/symmetric_sparse.c
+	lib/solve/strategy.h

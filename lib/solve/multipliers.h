@@ -2,8 +2,8 @@
 #ifndef ASYMM_SOLVE_MULTIPLIERS_H
 #define ASYMM_SOLVE_MULTIPLIERS_H
 
+#include "node/settings.h"
 #include "solve/lagrangian.h"
-#include "solve/settings.h"
 
 typedef struct {
     Settings settings;

@@ -2,8 +2,8 @@
 #ifndef ASYMM_SOLVE_STEP_H
 #define ASYMM_SOLVE_STEP_H
 
+#include "node/settings.h"
 #include "solve/lagrangian.h"
-#include "solve/settings.h"
 
 typedef struct Stepper Stepper;
 

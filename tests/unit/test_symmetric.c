@@ -2,7 +2,7 @@
 #include "base/random.h"
 #include "base/simd.h"
 #include "base/vector.h"
-#include "solve/symmetric.h"
+#include "linalg/symmetric.h"
 #include "support/runner.h"
 
 #include <math.h>

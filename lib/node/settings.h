@@ -1,6 +1,6 @@
 /* The `solver` section. One table drives defaults, parsing, checks and help. */
-#ifndef ASYMM_SOLVE_SETTINGS_H
-#define ASYMM_SOLVE_SETTINGS_H
+#ifndef ASYMM_NODE_SETTINGS_H
+#define ASYMM_NODE_SETTINGS_H
 
 #include "base/error.h"
 

@@ -1,4 +1,4 @@
-#include "solve/settings.h"
+#include "node/settings.h"
 
 #include "base/buffer.h"
 #include "base/suggest.h"

@@ -1,5 +1,5 @@
 /* Cholesky for matrices that are small or fill in. */
-#include "solve/symmetric_forms.h"
+#include "linalg/symmetric_forms.h"
 
 #include "base/blas.h"
 #include "base/memory.h"

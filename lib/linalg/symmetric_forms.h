@@ -1,9 +1,9 @@
 /* The two forms of a Symmetric, private to symmetric*.c. Their functions do what those of
  * symmetric.h do. */
-#ifndef ASYMM_SOLVE_SYMMETRIC_FORMS_H
-#define ASYMM_SOLVE_SYMMETRIC_FORMS_H
+#ifndef ASYMM_LINALG_SYMMETRIC_FORMS_H
+#define ASYMM_LINALG_SYMMETRIC_FORMS_H
 
-#include "solve/symmetric.h"
+#include "linalg/symmetric.h"
 
 typedef struct DenseMatrix DenseMatrix;
 

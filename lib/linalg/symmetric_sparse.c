@@ -2,7 +2,7 @@
  * Indices are int because its functions want them so. */
 #include "base/memory.h"
 #include "base/vector.h"
-#include "solve/symmetric_forms.h"
+#include "linalg/symmetric_forms.h"
 
 #include <math.h>
 #include <stdlib.h>

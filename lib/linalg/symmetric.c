@@ -2,7 +2,7 @@
  * stays sparse or becomes dense for good, whichever factors faster. */
 #include "base/memory.h"
 #include "base/table.h"
-#include "solve/symmetric_forms.h"
+#include "linalg/symmetric_forms.h"
 
 #include <stdlib.h>
 

@@ -1,7 +1,7 @@
 /* A symmetric matrix whose first `pivots` unknowns are eliminated by Cholesky's method. The rest
  * are kept: their Schur complement is for someone else to solve. */
-#ifndef ASYMM_SOLVE_SYMMETRIC_H
-#define ASYMM_SOLVE_SYMMETRIC_H
+#ifndef ASYMM_LINALG_SYMMETRIC_H
+#define ASYMM_LINALG_SYMMETRIC_H
 
 #include <stdbool.h>
 #include <stddef.h>

@@ -27,9 +27,14 @@ include lib/solve/local.mk
 include lib/node/local.mk
 include lib/sim/local.mk
 include lib/api/local.mk
-include daemon/external/local.mk
-include daemon/config/local.mk
 include daemon/common/local.mk
+include daemon/load/yaml/local.mk
+include daemon/load/csv/local.mk
+include daemon/load/plugin/local.mk
+include daemon/load/nl/local.mk
+include daemon/load/problem/local.mk
+include daemon/load/local.mk
+include daemon/split/local.mk
 include daemon/report/local.mk
 include daemon/server/local.mk
 include daemon/ctl/local.mk

@@ -5,12 +5,18 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/common/clock.h \
 	daemon/common/escape.c \
 	daemon/common/escape.h \
+	daemon/common/files.c \
+	daemon/common/files.h \
 	daemon/common/json.c \
 	daemon/common/json.h \
+	daemon/common/key.c \
+	daemon/common/key.h \
 	daemon/common/log.c \
 	daemon/common/log.h \
 	daemon/common/metrics.c \
 	daemon/common/metrics.h \
+	daemon/common/names.c \
+	daemon/common/names.h \
 	daemon/common/program.c \
 	daemon/common/program.h \
 	daemon/common/protocol.h \
@@ -18,9 +24,13 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/common/record.h \
 	daemon/common/report.c \
 	daemon/common/report.h \
-	daemon/common/setup.c \
-	daemon/common/setup.h \
 	daemon/common/socket.c \
 	daemon/common/socket.h \
+	daemon/common/text.c \
+	daemon/common/text.h \
+	daemon/common/trial.c \
+	daemon/common/trial.h \
+	daemon/common/warning_list.c \
+	daemon/common/warning_list.h \
 	daemon/common/writer.c \
 	daemon/common/writer.h

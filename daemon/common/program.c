@@ -2,7 +2,7 @@
 
 #include "common/escape.h"
 #include "common/json.h"
-#include "config/key.h"
+#include "common/key.h"
 
 #include <errno.h>
 #include <malloc.h>
@@ -118,11 +118,11 @@ ExitStatus program_fail(ExitStatus status, const Error *error, bool json)
     return status;
 }
 
-void program_warn(const Doubts *doubts)
+void program_warn(const WarningList *warnings)
 {
-    for (size_t i = 0; i < doubts->count; i++) {
+    for (size_t i = 0; i < warnings->count; i++) {
         Buffer line = {0};
-        escape_append(&line, doubts->items[i].text, strlen(doubts->items[i].text), ESCAPE_LINE);
+        escape_append(&line, warnings->items[i].text, strlen(warnings->items[i].text), ESCAPE_LINE);
         fprintf(stderr, "%s: warning: %s\n", program_invocation_short_name, line.data);
         buffer_free(&line);
     }

@@ -3,7 +3,7 @@
 #define ASYMM_COMMON_PROGRAM_H
 
 #include "base/error.h"
-#include "config/doubts.h"
+#include "common/warning_list.h"
 
 #include <stddef.h>
 
@@ -32,8 +32,8 @@ ExitStatus program_print_version(const char *program, bool json);
  * `status`. */
 ExitStatus program_fail(ExitStatus status, const Error *error, bool json);
 
-/* Tells the doubts on standard error, as warnings. */
-void program_warn(const Doubts *doubts);
+/* Prints the warnings on standard error. */
+void program_warn(const WarningList *warnings);
 
 /* What main returns: `status`, unless standard output could not be written. */
 int program_finish(ExitStatus status);

@@ -2,7 +2,7 @@
 #ifndef ASYMM_COMMON_SOCKET_H
 #define ASYMM_COMMON_SOCKET_H
 
-#include "config/key.h"
+#include "common/key.h"
 
 #include <stddef.h>
 #include <zmq.h>

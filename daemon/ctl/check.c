@@ -2,10 +2,10 @@
 #include "base/memory.h"
 #include "common/escape.h"
 #include "common/json.h"
-#include "common/setup.h"
 #include "ctl/command.h"
 #include "ctl/summary.h"
-#include "external/derivatives.h"
+#include "load/plugin/derivatives.h"
+#include "load/setup.h"
 
 #include <stdio.h>
 #include <stdlib.h>
@@ -16,7 +16,7 @@ typedef struct {
     const NodeFile *nodes;
     size_t node_count;
     size_t edge_count;
-    const Doubts *doubts;
+    const WarningList *warnings;
 } Contents;
 
 /* The file may be sound and still ask for something that a node refuses. */
@@ -64,8 +64,8 @@ static Record describe(const Contents *contents, const Error *remarks)
     }
     writer_close(&writer);
     writer_open_list(&writer, "warnings");
-    for (size_t i = 0; i < contents->doubts->count; i++) {
-        writer_text(&writer, NULL, contents->doubts->items[i].text);
+    for (size_t i = 0; i < contents->warnings->count; i++) {
+        writer_text(&writer, NULL, contents->warnings->items[i].text);
     }
     for (size_t i = 0; i < contents->node_count; i++) {
         Error warning;
@@ -138,7 +138,7 @@ static bool check_cluster(const Options *options, Error *error)
         return false;
     }
     Contents contents = {"cluster", cluster->nodes, cluster->node_count, cluster->edge_count,
-                         &cluster->doubts};
+                         &cluster->warnings};
     bool is_valid = check_contents(&contents, options, error);
     cluster_free(cluster);
     return is_valid;
@@ -150,7 +150,7 @@ static bool check_node(const Options *options, Error *error)
     if (file == NULL) {
         return false;
     }
-    Contents contents = {"node", file, 1, file->neighbour_count, &file->doubts};
+    Contents contents = {"node", file, 1, file->neighbour_count, &file->warnings};
     bool is_valid = check_contents(&contents, options, error);
     node_file_free(file);
     return is_valid;

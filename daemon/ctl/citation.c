@@ -1,7 +1,7 @@
 #include "ctl/citation.h"
 
-#include "config/cluster.h"
-#include "config/document.h"
+#include "load/cluster.h"
+#include "load/yaml/document.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -3,7 +3,7 @@
 #define ASYMM_CTL_CITATION_H
 
 #include "common/record.h"
-#include "config/config.h"
+#include "load/config.h"
 
 /* Where a node's result cites an expression by its line in `node_file`, makes it cite the line of
  * the cluster file instead. `node_file` must still exist. */

@@ -3,8 +3,8 @@
 #ifndef ASYMM_CTL_CLIENT_H
 #define ASYMM_CTL_CLIENT_H
 
+#include "common/key.h"
 #include "common/record.h"
-#include "config/key.h"
 
 typedef struct Client Client;
 

@@ -1,7 +1,7 @@
 #include "ctl/folders.h"
 
 #include "base/memory.h"
-#include "config/text.h"
+#include "common/text.h"
 
 #include <dirent.h>
 #include <errno.h>

@@ -2,10 +2,10 @@
 
 #include "base/memory.h"
 #include "common/clock.h"
-#include "config/cluster.h"
-#include "config/files.h"
-#include "config/model_file.h"
+#include "common/files.h"
 #include "ctl/summary.h"
+#include "load/cluster.h"
+#include "load/problem/model_file.h"
 #include "report/outputs.h"
 
 #include <stdlib.h>
@@ -69,7 +69,7 @@ static Cluster *load(const Options *options, const Outputs *outputs, Error *erro
         return NULL;
     }
     if (cluster != NULL) {
-        program_warn(&cluster->doubts);
+        program_warn(&cluster->warnings);
     }
     return cluster;
 }

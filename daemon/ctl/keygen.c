@@ -1,5 +1,6 @@
 /* asymmctl keygen */
 #include "ctl/command.h"
+#include "load/key_file.h"
 
 #include <stdio.h>
 #include <sys/stat.h>

@@ -2,7 +2,7 @@
 
 #include "base/memory.h"
 #include "base/suggest.h"
-#include "config/endpoint.h"
+#include "load/endpoint.h"
 
 #include <ctype.h>
 #include <errno.h>

@@ -2,7 +2,7 @@
 #ifndef ASYMM_CTL_OPTIONS_H
 #define ASYMM_CTL_OPTIONS_H
 
-#include "config/config.h"
+#include "load/config.h"
 #include "sim/sim.h"
 
 #include <math.h>

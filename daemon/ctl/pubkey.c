@@ -1,5 +1,6 @@
 /* asymmctl pubkey */
 #include "ctl/command.h"
+#include "load/key_file.h"
 
 #include <unistd.h>
 

@@ -1,15 +1,15 @@
 /* asymmctl run */
 #include "common/clock.h"
 #include "common/escape.h"
-#include "common/setup.h"
-#include "config/cluster.h"
-#include "config/model_file.h"
 #include "ctl/citation.h"
 #include "ctl/client.h"
 #include "ctl/command.h"
 #include "ctl/fleet.h"
 #include "ctl/job.h"
 #include "ctl/progress.h"
+#include "load/cluster.h"
+#include "load/problem/model_file.h"
+#include "load/setup.h"
 
 #include <signal.h>
 #include <stdio.h>

@@ -1,6 +1,6 @@
 #include "ctl/services.h"
 
-#include "config/environment.h"
+#include "load/environment.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -1,10 +1,10 @@
 /* asymmctl set */
 #include "common/protocol.h"
-#include "config/document.h"
-#include "config/text.h"
+#include "common/text.h"
 #include "ctl/command.h"
 #include "ctl/folders.h"
 #include "ctl/order.h"
+#include "load/yaml/document.h"
 
 #include <string.h>
 

@@ -2,10 +2,10 @@
 #include "base/memory.h"
 #include "common/clock.h"
 #include "common/log.h"
-#include "common/setup.h"
 #include "ctl/command.h"
 #include "ctl/job.h"
 #include "ctl/progress.h"
+#include "load/setup.h"
 #include "report/history.h"
 
 #include <inttypes.h>

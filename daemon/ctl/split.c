@@ -1,10 +1,11 @@
 /* asymmctl split */
+#include "split/split.h"
 #include "common/escape.h"
 #include "common/json.h"
-#include "config/compose.h"
 #include "ctl/command.h"
 #include "ctl/folders.h"
 #include "ctl/summary.h"
+#include "split/compose.h"
 
 #include <stdio.h>
 #include <string.h>
@@ -84,7 +85,7 @@ static ExitStatus run(const Options *options)
     if (cluster == NULL) {
         return program_fail(EXIT_BAD_INPUT, &error, options->json);
     }
-    program_warn(&cluster->doubts);
+    program_warn(&cluster->warnings);
     Compose compose = options->compose ? compose_plan(cluster) : (Compose){0};
     ExitStatus status = write_folders(cluster, options, options->compose ? &compose : NULL);
     compose_free(&compose);

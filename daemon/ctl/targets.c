@@ -1,10 +1,11 @@
 #include "ctl/targets.h"
 
 #include "base/memory.h"
-#include "config/endpoint.h"
-#include "config/environment.h"
-#include "config/files.h"
+#include "common/files.h"
 #include "ctl/services.h"
+#include "load/endpoint.h"
+#include "load/environment.h"
+#include "load/key_file.h"
 
 #include <stdlib.h>
 #include <unistd.h>

@@ -3,6 +3,7 @@
 #include "base/buffer.h"
 #include "base/memory.h"
 #include "ctl/folders.h"
+#include "split/split.h"
 
 #include <errno.h>
 #include <ftw.h>

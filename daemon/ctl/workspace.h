@@ -2,7 +2,7 @@
 #ifndef ASYMM_CTL_WORKSPACE_H
 #define ASYMM_CTL_WORKSPACE_H
 
-#include "config/config.h"
+#include "load/config.h"
 
 /* A zeroed Workspace is empty. The arrays go by node. */
 typedef struct {

@@ -1,7 +1,7 @@
 #include "report/outputs.h"
 
-#include "config/files.h"
-#include "config/key.h"
+#include "common/files.h"
+#include "load/key_file.h"
 #include "report/page.h"
 #include "report/trace.h"
 

@@ -1,7 +1,7 @@
 #include "report/story.h"
 
 #include "base/memory.h"
-#include "config/names.h"
+#include "common/names.h"
 #include "report/measures.h"
 
 #include <math.h>

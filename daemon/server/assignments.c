@@ -1,7 +1,7 @@
 #include "server/assignments.h"
 
-#include "config/key.h"
-#include "config/node_source.h"
+#include "common/key.h"
+#include "load/node_source.h"
 
 #include <math.h>
 #include <stdio.h>

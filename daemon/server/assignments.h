@@ -4,7 +4,7 @@
 #define ASYMM_SERVER_ASSIGNMENTS_H
 
 #include "common/record.h"
-#include "config/config.h"
+#include "load/config.h"
 
 /* Checks the outline of anybody's object. The functions below rely on that. */
 bool assignments_check(const Object *values, Error *error);

@@ -1,7 +1,7 @@
 #include "server/engine.h"
 
 #include "common/clock.h"
-#include "common/setup.h"
+#include "load/setup.h"
 #include "server/assignments.h"
 #include "server/checkpoint_format.h"
 

@@ -4,7 +4,7 @@
 #define ASYMM_SERVER_ENGINE_H
 
 #include "common/record.h"
-#include "config/config.h"
+#include "load/config.h"
 #include "node/node.h"
 
 typedef struct {

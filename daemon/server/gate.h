@@ -6,7 +6,7 @@
 
 #include "common/log.h"
 #include "common/writer.h"
-#include "config/config.h"
+#include "load/config.h"
 
 #include <zmq.h>
 

@@ -2,8 +2,8 @@
 
 #include "base/memory.h"
 #include "common/clock.h"
-#include "config/endpoint.h"
-#include "config/text.h"
+#include "common/text.h"
+#include "load/endpoint.h"
 #include "server/listener.h"
 #include "server/outlet.h"
 

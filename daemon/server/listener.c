@@ -1,7 +1,7 @@
 #include "server/listener.h"
 
 #include "base/memory.h"
-#include "config/text.h"
+#include "common/text.h"
 
 #include <errno.h>
 #include <stdlib.h>

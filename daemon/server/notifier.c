@@ -2,7 +2,7 @@
 
 #include "common/clock.h"
 #include "common/escape.h"
-#include "config/environment.h"
+#include "load/environment.h"
 
 #include <errno.h>
 #include <inttypes.h>

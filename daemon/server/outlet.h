@@ -5,7 +5,7 @@
 
 #include "common/log.h"
 #include "common/socket.h"
-#include "config/config.h"
+#include "load/config.h"
 
 /* Set the first five fields, zero the rest, and call outlet_dial. */
 typedef struct {

@@ -26,9 +26,9 @@ void server_prepare_blas(const Server *server)
 void server_log_doubts(const Server *server)
 {
     const NodeFile *file = server->engine.file;
-    for (size_t i = 0; i < file->doubts.count; i++) {
+    for (size_t i = 0; i < file->warnings.count; i++) {
         log_line(&server->options.log, NOTICE_WARNING, file->name, "%s",
-                 file->doubts.items[i].text);
+                 file->warnings.items[i].text);
     }
 }
 

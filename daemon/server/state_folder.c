@@ -1,8 +1,8 @@
 #include "server/state_folder.h"
 
 #include "base/memory.h"
+#include "common/files.h"
 #include "common/json.h"
-#include "config/files.h"
 
 #include <errno.h>
 #include <fcntl.h>

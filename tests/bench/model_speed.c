@@ -5,7 +5,7 @@
  *     make tests/bench/model_speed && tests/bench/model_speed CLUSTER.yaml [BLOCKS] */
 #include "base/simd.h"
 #include "common/program.h"
-#include "config/config.h"
+#include "load/config.h"
 
 #include <math.h>
 #include <stdio.h>

@@ -11,9 +11,9 @@ CFLAGS := -std=c11 -ffp-contract=off -O1 -gline-tables-only -fno-omit-frame-poin
 LDLIBS := $(shell pkg-config --libs $(PACKAGES)) -lcamd -lldl -lm
 
 # As with `configure --without-ampl`.
-AMPL_SOURCES := $(addprefix daemon/external/, ampl%.c nl.c nl_layout.c)
+AMPL_SOURCES := $(addprefix daemon/load/nl/, ampl%.c nl.c nl_layout.c)
 SOURCES := $(filter-out %/main.c %/blas_loader.c daemon/ctl/% $(AMPL_SOURCES), \
-	$(wildcard lib/*/*.c daemon/*/*.c tests/fuzz/support/*.c))
+	$(wildcard lib/*/*.c daemon/*/*.c daemon/*/*/*.c tests/fuzz/support/*.c))
 
 # Tracing comparisons would take almost half of a node's time, and edits and dictionaries already
 # supply the values that lib/ compares with.

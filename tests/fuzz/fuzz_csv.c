@@ -1,8 +1,8 @@
 /* The CSV reader. The input is the file, then four bytes of options: "0000" gives the defaults. */
 #include "base/memory.h"
 #include "base/vector.h"
-#include "config/table.h"
 #include "fuzz/support/fuzz.h"
+#include "load/csv/table.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -44,8 +44,8 @@ static void check_table(const DataTable *table, const TableOptions *options, con
         require(table->names[i] != NULL && strlen(table->names[i]) < CSV_SIZE_LIMIT,
                 "every column has a name, if only an empty one");
     }
-    for (size_t i = 0; i < table->doubts.count; i++) {
-        require_reason(&table->doubts.items[i]);
+    for (size_t i = 0; i < table->warnings.count; i++) {
+        require_reason(&table->warnings.items[i]);
     }
 }
 

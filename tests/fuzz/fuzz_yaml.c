@@ -1,11 +1,12 @@
 /* The YAML reader, through to a loaded problem. The input is a node file or a cluster file. */
-#include "config/config.h"
-#include "config/document.h"
-#include "config/document_census.h"
-#include "config/model_file.h"
-#include "config/text.h"
+#include "common/text.h"
 #include "fuzz/support/exercise.h"
 #include "fuzz/support/fuzz.h"
+#include "load/config.h"
+#include "load/key_file.h"
+#include "load/problem/model_file.h"
+#include "load/yaml/document.h"
+#include "load/yaml/document_census.h"
 #include "model/problem.h"
 
 #include <stdlib.h>

@@ -16,7 +16,7 @@ EXTRA_DIST += \
 	tests/system/test_control.py \
 	tests/system/test_crashes.py \
 	tests/system/test_daemons.py \
-	tests/system/test_doubts.py \
+	tests/system/test_data_warnings.py \
 	tests/system/test_draw.py \
 	tests/system/test_keys.py \
 	tests/system/test_library.py \

@@ -1,7 +1,7 @@
 #include "unit/config_support.h"
 
 #include "base/memory.h"
-#include "config/files.h"
+#include "common/files.h"
 
 #include <ftw.h>
 #include <stdio.h>

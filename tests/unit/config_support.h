@@ -2,7 +2,7 @@
 #ifndef ASYMM_TESTS_CONFIG_SUPPORT_H
 #define ASYMM_TESTS_CONFIG_SUPPORT_H
 
-#include "config/config.h"
+#include "load/config.h"
 #include "support/runner.h"
 
 /* Runs each test of the case in a new, empty working directory. */

@@ -2,6 +2,7 @@
 #include "unit/config_support.h"
 
 #include "base/buffer.h"
+#include "split/split.h"
 
 #include <stdio.h>
 #include <unistd.h>
@@ -182,19 +183,19 @@ START_TEST(split_files_hold_the_same_problem_wherever_they_move)
     cluster_free(cluster);
 }
 
-START_TEST(a_doubt_is_told_once_and_not_again_after_splitting)
+START_TEST(a_warning_is_told_once_and_not_again_after_splitting)
 {
     write_file("d.csv", "x\n1.234\n");
     Cluster *cluster =
         load("problem: {parameters: {p: {csv: d.csv}}}\nnodes: {a: , b: }\nedges: [[a, b]]",
              (Overrides){0});
-    ck_assert_uint_eq(cluster->doubts.count, 1);
-    assert_message(&cluster->doubts.items[0], "c.yaml:1: ...d.csv:2: column 1");
+    ck_assert_uint_eq(cluster->warnings.count, 1);
+    assert_message(&cluster->warnings.items[0], "c.yaml:1: ...d.csv:2: column 1");
     Error error;
     ck_assert(cluster_split(cluster, &(SplitOptions){.directory = "out", .base_port = 1}, &error));
     cluster_free(cluster);
     NodeFile *file = load_node("out", "a");
-    ck_assert_uint_eq(file->doubts.count, 0);
+    ck_assert_uint_eq(file->warnings.count, 0);
     node_file_free(file);
 }
 
@@ -285,7 +286,7 @@ void add_tests(TCase *tests)
                         sizeof REFUSALS / sizeof REFUSALS[0]);
     tcase_add_test(tests, many_groups_are_summarized);
     tcase_add_test(tests, split_files_hold_the_same_problem_wherever_they_move);
-    tcase_add_test(tests, a_doubt_is_told_once_and_not_again_after_splitting);
+    tcase_add_test(tests, a_warning_is_told_once_and_not_again_after_splitting);
     tcase_add_test(tests, split_honours_addresses);
     tcase_add_test(tests, split_takes_given_endpoints);
     tcase_add_test(tests, split_replaces_only_its_own_files);

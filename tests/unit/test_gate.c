@@ -1,4 +1,5 @@
 #include "common/socket.h"
+#include "load/key_file.h"
 #include "server/gate.h"
 #include "server/warnings.h"
 #include "support/runner.h"

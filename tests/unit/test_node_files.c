@@ -2,7 +2,7 @@
 #include "unit/config_support.h"
 
 #include "base/buffer.h"
-#include "config/document.h"
+#include "load/yaml/document.h"
 
 #include <math.h>
 #include <stdlib.h>
@@ -143,12 +143,12 @@ START_TEST(the_problem_section_is_read)
     node_file_free(file);
 }
 
-START_TEST(doubts_about_data_reach_the_caller)
+START_TEST(warnings_about_data_reach_the_caller)
 {
     write_file("d.csv", "2019,2020\n1,2\n");
     NodeFile *file = load("n.yaml", HEAD "problem: {parameters: {p: {csv: d.csv}}}");
-    ck_assert_uint_eq(file->doubts.count, 1);
-    assert_message(&file->doubts.items[0], "n.yaml:3: ...d.csv:1: ...read as the header");
+    ck_assert_uint_eq(file->warnings.count, 1);
+    assert_message(&file->warnings.items[0], "n.yaml:3: ...d.csv:1: ...read as the header");
     node_file_free(file);
 }
 
@@ -223,7 +223,7 @@ void add_tests(TCase *tests)
     use_scratch_folder(tests);
     tcase_add_test(tests, endpoints_and_paths_are_made_usable);
     tcase_add_test(tests, the_problem_section_is_read);
-    tcase_add_test(tests, doubts_about_data_reach_the_caller);
+    tcase_add_test(tests, warnings_about_data_reach_the_caller);
     tcase_add_test(tests, overrides_win_over_the_file);
     tcase_add_test(tests, control_is_found_without_the_data);
     tcase_add_test(tests, a_deep_folder_gets_a_short_control_socket);

@@ -2,9 +2,9 @@
 #include "unit/config_support.h"
 
 #include "base/random.h"
-#include "config/data.h"
-#include "config/document.h"
-#include "config/text.h"
+#include "common/text.h"
+#include "load/problem/data.h"
+#include "load/yaml/document.h"
 
 #include <math.h>
 #include <string.h>
@@ -60,7 +60,7 @@ static const char *const FORMS[] = {
     "\"\";\"x\";\"y\"\n\"1\";1,5;-2\n\"2\";1250,25;4\n",
 };
 
-/* Read without a doubt. */
+/* Read without a warning. */
 static const Case VALUES[] = {
     {"x,y\n1,2\n3,4\n", "columns: [y, x, y]", "2 1 2; 4 3 4"},
     {"x,X\n1,2\n", "column: X", "2"},
@@ -107,11 +107,11 @@ static const Case VALUES[] = {
     {"x\n1\n2\n3\n", "", "1; 2; 3"},
 };
 
-/* Read in the likelier way, with one doubt. */
+/* Read in the likelier way, with one warning. */
 static const struct {
     Case reading;
-    const char *doubt;
-} DOUBTS[] = {
+    const char *warning;
+} WARNED[] = {
     {{"x;y\n1.234;2\n3.456;4\n", XY, "1.234 2; 3.456 4"},
      "p.yaml:1: ...t.csv:2: column 1 (`x`): `1.234` is read with a decimal point...decimal: comma"},
     {{"x\ty\n950\t1.125\n1.250\t2\n", XY, "950 1.125; 1.25 2"}, "t.csv:3: column 1...`1.250`"},
@@ -196,7 +196,7 @@ static const Value *parse_parameter(Pool *pool, const char *options)
     return parameter;
 }
 
-/* Leaves the numbers and after them each doubt, or else the message, in `outcome`. */
+/* Leaves the numbers and after them each warning, or else the message, in `outcome`. */
 static bool read_case(const char *csv, const char *options, Error *outcome)
 {
     write_file("t.csv", csv);
@@ -209,8 +209,8 @@ static bool read_case(const char *csv, const char *options, Error *outcome)
         const char *gap = i % table.column_count == 0 ? "; " : " ";
         buffer_format(&text, "%s%.15g", i > 0 ? gap : "", table.values[i]);
     }
-    for (size_t i = 0; i < files.doubts.count; i++) {
-        buffer_format(&text, "\n%s", files.doubts.items[i].text);
+    for (size_t i = 0; i < files.warnings.count; i++) {
+        buffer_format(&text, "\n%s", files.warnings.items[i].text);
     }
     if (ok) {
         error_set(outcome, "%s", text.data);
@@ -241,25 +241,25 @@ START_TEST(options_choose_the_numbers)
 START_TEST(guesses_are_told)
 {
     Error outcome;
-    const Case *reading = &DOUBTS[_i].reading;
+    const Case *reading = &WARNED[_i].reading;
     read_case(reading->csv, reading->options, &outcome);
-    assert_message(&outcome, DOUBTS[_i].doubt);
+    assert_message(&outcome, WARNED[_i].warning);
     *strrchr(outcome.text, '\n') = '\0';
     ck_assert_str_eq(outcome.text, reading->expected);
 }
 
-START_TEST(doubts_are_kept_once_and_within_a_limit)
+START_TEST(warnings_are_kept_once_and_within_a_limit)
 {
-    Doubts doubts = {0};
-    for (int i = 0; i < 4 * DOUBT_LIMIT; i++) {
-        Error doubt;
-        error_set(&doubt, "%d", i / 2);
-        doubts_add(&doubts, &doubt);
+    WarningList warnings = {0};
+    for (int i = 0; i < 4 * WARNING_LIST_LIMIT; i++) {
+        Error warning;
+        error_set(&warning, "%d", i / 2);
+        warning_list_add(&warnings, &warning);
     }
-    ck_assert_uint_eq(doubts.count, DOUBT_LIMIT + 1);
-    ck_assert_str_eq(doubts.items[1].text, "1");
-    assert_message(&doubts.items[DOUBT_LIMIT], "more warnings");
-    doubts_free(&doubts);
+    ck_assert_uint_eq(warnings.count, WARNING_LIST_LIMIT + 1);
+    ck_assert_str_eq(warnings.items[1].text, "1");
+    assert_message(&warnings.items[WARNING_LIST_LIMIT], "more warnings");
+    warning_list_free(&warnings);
 }
 
 START_TEST(unclear_tables_are_refused)
@@ -384,8 +384,8 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, untidy_tables_give_the_clean_numbers, 0,
                         sizeof FORMS / sizeof(char *));
     tcase_add_loop_test(tests, options_choose_the_numbers, 0, sizeof VALUES / sizeof(Case));
-    tcase_add_loop_test(tests, guesses_are_told, 0, sizeof DOUBTS / sizeof DOUBTS[0]);
-    tcase_add_test(tests, doubts_are_kept_once_and_within_a_limit);
+    tcase_add_loop_test(tests, guesses_are_told, 0, sizeof WARNED / sizeof WARNED[0]);
+    tcase_add_test(tests, warnings_are_kept_once_and_within_a_limit);
     tcase_add_loop_test(tests, unclear_tables_are_refused, 0, sizeof REFUSALS / sizeof(Case));
     tcase_add_loop_test(tests, wide_encodings_are_read, 0, 6);
     tcase_add_test(tests, line_ends_and_characters_survive_at_any_offset);

@@ -2,8 +2,8 @@
 #include "unit/config_support.h"
 
 #include "base/random.h"
-#include "config/document.h"
-#include "config/document_census.h"
+#include "load/yaml/document.h"
+#include "load/yaml/document_census.h"
 
 #include <string.h>
 

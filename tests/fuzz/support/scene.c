@@ -1,7 +1,7 @@
 #include "fuzz/support/scene.h"
 
 #include "common/report.h"
-#include "common/setup.h"
+#include "load/setup.h"
 
 #include <string.h>
 

@@ -1,7 +1,0 @@
-/* Finds what separates the cells of a table that does not say so. */
-#ifndef ASYMM_CONFIG_CSV_SEPARATOR_H
-#define ASYMM_CONFIG_CSV_SEPARATOR_H
-
-char separator_guess(const char *text);
-
-#endif

@@ -1,0 +1,139 @@
+#include "load/cluster.h"
+
+#include "base/memory.h"
+#include "common/text.h"
+#include "load/problem/problem_section.h"
+#include "load/solver_section.h"
+
+#include <stdlib.h>
+
+static bool read_address(const Value *value, Address *address, Error *error)
+{
+    Error cause;
+    if (value != NULL && !value_is_scalar(value)) {
+        return value_refuse(value, "`address`", "HOST or HOST:PORT, in quotes if it is IPv6",
+                            error);
+    }
+    if (value == NULL) {
+        return address_parse("localhost", address, error);
+    }
+    if (!address_parse(value->text, address, &cause)) {
+        return error_at(error, value->origin, "`address`: %s", cause.text);
+    }
+    return address->kind != HOST_ANY ||
+           value_refuse(value, "`address`", "the name or address by which others reach the host",
+                        error);
+}
+
+/* `node->settings` starts as the common ones. */
+static bool read_member(Source *file, const Value *entry, const Value *overridden, Member *member,
+                        NodeFile *node, Error *error)
+{
+    static const char *const KEYS[] = {"problem", "solver", "address", NULL};
+    Error what;
+    error_set(&what, "node `%s`", excerpt(member->name->text).text);
+    const Value *problem = map_get(entry, "problem");
+    const Value *solver = map_get(entry, "solver");
+    if (!node_name_check(member->name, error) || !value_check_map(entry, what.text, KEYS, error) ||
+        !read_address(map_get(entry, "address"), &member->address, error) ||
+        !problem_section_check(problem, error) ||
+        !solver_section_apply(solver, &node->settings, error) ||
+        !solver_section_apply(overridden, &node->settings, error)) {
+        return false;
+    }
+    Pool *pool = &file->pool;
+    member->problem = problem_section_merge(pool, map_get(file->root, "problem"), problem);
+    member->solver =
+        map_merge(pool, map_merge(pool, map_get(file->root, "solver"), solver), overridden);
+    return true;
+}
+
+static bool read_members(Cluster *cluster, Overrides overrides, Error *error)
+{
+    ClusterSource *source = cluster->source;
+    const Value *root = source->file.root;
+    const Value *nodes = map_get(root, "nodes");
+    if (nodes != NULL && nodes->kind != VALUE_MAP) {
+        return value_refuse(nodes, "`nodes`", "a map such as {north: {}, east: {}}", error);
+    }
+    if (value_count(nodes) == 0) {
+        return error_at(error, (nodes != NULL ? nodes : root)->origin,
+                        "the file has no node; add `nodes: {NAME: {}}` for a cluster file, or "
+                        "`node: NAME` for a node file");
+    }
+    Settings common = settings_default();
+    const Value *overridden = solver_section_from_overrides(&source->file.pool, overrides, error);
+    bool ok = overridden != NULL && solver_section_apply(map_get(root, "solver"), &common, error) &&
+              problem_section_check(map_get(root, "problem"), error);
+    cluster->node_count = nodes->count;
+    cluster->nodes = memory_new(nodes->count, sizeof *cluster->nodes);
+    source->members = memory_new(nodes->count, sizeof *source->members);
+    for (size_t i = 0; ok && i < nodes->count; i++) {
+        const Value *name = map_key(nodes, i);
+        source->members[i].name = name;
+        names_put(&source->positions, name->text, i);
+        cluster->nodes[i] = (NodeFile){.name = text_clone(name->text), .settings = common};
+        ok = read_member(&source->file, map_value(nodes, i), overridden, &source->members[i],
+                         &cluster->nodes[i], error);
+    }
+    return ok;
+}
+
+/* An error in the common problem may show with one node's parameters only, so name the node. */
+static bool blame(const char *node, Error *error)
+{
+    Error cause = *error;
+    int first_line = 0;
+    while (cause.text[first_line] != '\0' && cause.text[first_line] != '\n') {
+        first_line++;
+    }
+    return error_set(error, "%.*s (node `%s`)%s", first_line, cause.text, node,
+                     cause.text + first_line);
+}
+
+static bool compile_problems(Cluster *cluster, Error *error)
+{
+    DataFiles files = {.folder = cluster->source->file.folder};
+    bool ok = true;
+    for (size_t i = 0; ok && i < cluster->node_count; i++) {
+        NodeFile *node = &cluster->nodes[i];
+        node->model = problem_section_compile(cluster->source->members[i].problem, &files, error);
+        ok = node->model != NULL || blame(node->name, error);
+    }
+    cluster->warnings = warning_list_clone(&files.warnings);
+    data_files_free(&files);
+    return ok;
+}
+
+Cluster *cluster_load(const char *path, Overrides overrides, Error *error)
+{
+    Cluster *cluster = memory_new(1, sizeof *cluster);
+    cluster->source = memory_new(1, sizeof *cluster->source);
+    if (source_read(&cluster->source->file, path, SOURCE_CLUSTER, error) &&
+        read_members(cluster, overrides, error) && network_read_edges(cluster, error) &&
+        compile_problems(cluster, error) && network_check_sharing(cluster, error) &&
+        network_check_arrays(cluster, error)) {
+        return cluster;
+    }
+    cluster_free(cluster);
+    return NULL;
+}
+
+void cluster_free(Cluster *cluster)
+{
+    if (cluster == NULL) {
+        return;
+    }
+    for (size_t i = 0; i < cluster->node_count; i++) {
+        node_file_clear(&cluster->nodes[i]);
+        free(cluster->source->members[i].neighbours);
+    }
+    free(cluster->nodes);
+    warning_list_free(&cluster->warnings);
+    free(cluster->source->members);
+    names_free(&cluster->source->positions);
+    table_free(&cluster->source->edges);
+    source_free(&cluster->source->file);
+    free(cluster->source);
+    free(cluster);
+}

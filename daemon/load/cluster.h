@@ -1,0 +1,31 @@
+/* What a Cluster keeps of its file, for checking the network and for splitting. */
+#ifndef ASYMM_LOAD_CLUSTER_H
+#define ASYMM_LOAD_CLUSTER_H
+
+#include "common/names.h"
+#include "load/endpoint.h"
+#include "load/source.h"
+
+typedef struct {
+    const Value *name;
+    const Value *problem; /* merged with the common one */
+    const Value *solver;  /* merged too, with the overrides; may be NULL */
+    Address address;
+    size_t *neighbours; /* positions in the cluster, in the order of NodeFile.neighbours */
+} Member;
+
+struct ClusterSource {
+    Source file;
+    Member *members; /* in the order of Cluster.nodes */
+    Names positions;
+    Table edges; /* from a pair of positions to the edge's line */
+};
+
+/* Reads `edges` into each node's neighbours, and checks that the network is connected. */
+bool network_read_edges(Cluster *cluster, Error *error);
+/* Checks that the holders of each shared variable agree on its shape and are connected. */
+bool network_check_sharing(const Cluster *cluster, Error *error);
+/* Refuses scalars x[...] of a .nl file beside a neighbour's array x, which they would not share. */
+bool network_check_arrays(const Cluster *cluster, Error *error);
+
+#endif

@@ -1,0 +1,49 @@
+/* A CSV file cut into rows of trimmed cells. Rows with nothing in them are left out. */
+#ifndef ASYMM_LOAD_CSV_CSV_H
+#define ASYMM_LOAD_CSV_CSV_H
+
+#include "common/files.h"
+
+#include <stdint.h>
+
+enum {
+    CSV_SIZE_LIMIT = 128 * MEBIBYTE,
+    CSV_LINE_LIMIT = 10 * 1000 * 1000,
+    CSV_COLUMN_LIMIT = 1000 * 1000,
+    CSV_CELL_LIMIT = 50 * 1000 * 1000,
+};
+
+typedef struct {
+    uint32_t line;
+    uint32_t first_cell;
+    uint32_t width;
+} CsvRow;
+
+typedef struct {
+    char *file;
+    char separator;  /* ' ' stands for any run of blanks */
+    bool is_guessed; /* neither the caller nor the file named the separator */
+    char *text;
+    uint32_t *cells; /* offsets in `text` */
+    CsvRow *rows;
+    size_t row_count;
+} Csv;
+
+/* A `separator` of 0 is found from the text. */
+Csv *csv_parse(const char *bytes, size_t size, const char *file, char separator, Error *error);
+Csv *csv_read(const char *path, char separator, Error *error);
+/* Cuts the start of a decoded text, as far as it can: it may end within quotes. */
+Csv *csv_sample(const char *text, size_t size, char separator);
+void csv_free(Csv *csv);
+
+/* "" past the end of the row. */
+static inline const char *csv_cell(const Csv *csv, const CsvRow *row, size_t column)
+{
+    return column < row->width ? csv->text + csv->cells[row->first_cell + column] : "";
+}
+
+/* The row's width without the empty cells at its end. */
+size_t csv_filled_width(const Csv *csv, const CsvRow *row);
+bool csv_starts_with_quote(const Csv *csv, const CsvRow *row);
+
+#endif

@@ -1,0 +1,165 @@
+#include "load/problem/declarations.h"
+
+#include "base/memory.h"
+#include "common/text.h"
+
+#include <errno.h>
+#include <stdlib.h>
+#include <string.h>
+
+static bool find_array_shape(const Value *value, const char *what, Shape *shape, Error *error)
+{
+    *shape = (Shape){0, 1, 1};
+    if (value->kind != VALUE_LIST) {
+        return true;
+    }
+    *shape = (Shape){1, value->count, 1};
+    if (value->count == 0 || value->items[0]->kind != VALUE_LIST) {
+        return true;
+    }
+    *shape = (Shape){2, value->count, value->items[0]->count};
+    for (size_t i = 1; i < value->count; i++) {
+        const Value *row = value->items[i];
+        if (row->kind != VALUE_LIST || row->count != shape->columns) {
+            return error_at(error, row->origin,
+                            "row %zu of %s is not a list of %zu like the first; give every row the "
+                            "same length",
+                            i + 1, what, shape->columns);
+        }
+    }
+    return true;
+}
+
+/* The array points to *storage, which the caller releases even after a failure. */
+static bool read_array(const Value *value, const char *what, Array *array, double **storage,
+                       Error *error)
+{
+    if (value == NULL) {
+        return true;
+    }
+    if (!find_array_shape(value, what, &array->shape, error)) {
+        return false;
+    }
+    Shape shape = array->shape;
+    array->values = *storage = memory_new(shape_size(shape), sizeof(double));
+    Error element;
+    error_set(&element, "%s%s", shape.rank > 0 ? "each element of " : "", what);
+    for (size_t i = 0; i < shape_size(shape); i++) {
+        const Value *row = shape.rank > 0 ? value->items[i / shape.columns] : value;
+        const Value *item = shape.rank > 1 ? row->items[i % shape.columns] : row;
+        if (!value_number(item, element.text, &(*storage)[i], error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool read_shape(const Value *value, Shape *shape, Error *error)
+{
+    *shape = (Shape){0, 1, 1};
+    if (value == NULL) {
+        return true;
+    }
+    bool is_list = value->kind == VALUE_LIST;
+    if (value->count > 2 || (!is_list && value_kind_of(value->text) != VALUE_NUMBER)) {
+        return value_refuse(value, "`shape`", "a length or [rows, columns]", error);
+    }
+    shape->rank = is_list ? (unsigned)value->count : 1;
+    for (size_t i = 0; i < shape->rank; i++) {
+        if (!value_whole(is_list ? value->items[i] : value, "`shape`", 1, TENSOR_SIZE_LIMIT,
+                         i == 0 ? &shape->rows : &shape->columns, error)) {
+            return false;
+        }
+    }
+    return true;
+}
+
+static bool read_seed(const Value *value, uint64_t *seed, Error *error)
+{
+    if (value == NULL) {
+        return true;
+    }
+    char *end = NULL;
+    errno = 0;
+    *seed = strtoull(value->text, &end, 10);
+    return (errno == 0 && end != value->text && *end == '\0' && value->text[0] != '-') ||
+           value_refuse(value, "`seed`", "a whole number from 0 to 2^64 - 1", error);
+}
+
+static bool read_uniform(const Value *start, VariableDeclaration *variable, Error *error)
+{
+    static const char *const KEYS[] = {"uniform", "seed", NULL};
+    if (!value_check_map(start, "`start`", KEYS, error)) {
+        return false;
+    }
+    const Value *range = map_get(start, "uniform");
+    if (range == NULL || range->kind != VALUE_LIST || range->count != 2) {
+        return error_at(error, start->origin,
+                        "write a random start as {uniform: [low, high], seed: 1}");
+    }
+    variable->start_is_uniform = true;
+    return value_number(range->items[0], "`uniform`", &variable->uniform_low, error) &&
+           value_number(range->items[1], "`uniform`", &variable->uniform_high, error) &&
+           read_seed(map_get(start, "seed"), &variable->uniform_seed, error);
+}
+
+bool declare_variable(Problem *problem, const Value *name, const Value *entry, Error *error)
+{
+    static const char *const KEYS[] = {"shape", "start", "lower", "upper", "private", NULL};
+    Error what;
+    error_set(&what, "variable `%s`", excerpt(name->text).text);
+    if (entry->kind != VALUE_MAP && entry->kind != VALUE_NULL) {
+        return value_refuse(entry, what.text, "a map such as {shape: 2, start: 0}", error);
+    }
+    VariableDeclaration variable = {.name = name->text};
+    const Value *start = map_get(entry, "start");
+    const Value *privacy = map_find(entry, "private");
+    double *storage[3] = {NULL};
+    bool ok = value_check_map(entry, what.text, KEYS, error) &&
+              read_shape(map_get(entry, "shape"), &variable.shape, error) &&
+              (start != NULL && start->kind == VALUE_MAP
+                   ? read_uniform(start, &variable, error)
+                   : read_array(start, "`start`", &variable.start, &storage[0], error)) &&
+              read_array(map_get(entry, "lower"), "`lower`", &variable.lower, &storage[1], error) &&
+              read_array(map_get(entry, "upper"), "`upper`", &variable.upper, &storage[2], error) &&
+              (privacy == NULL || value_flag(privacy, "`private`", &variable.is_private, error)) &&
+              problem_add_variable(problem, &variable, name->origin, error);
+    for (size_t i = 0; i < sizeof storage / sizeof storage[0]; i++) {
+        free(storage[i]);
+    }
+    return ok;
+}
+
+bool read_parameter(const Value *name, const Value *entry, DataFiles *files, Shape *shape,
+                    double **values, Error *error)
+{
+    if (entry->kind != VALUE_MAP) {
+        Error what;
+        error_set(&what, "parameter `%s`", excerpt(name->text).text);
+        Array array = {0};
+        bool ok = read_array(entry, what.text, &array, values, error);
+        *shape = array.shape;
+        return ok;
+    }
+    DataTable table;
+    if (!data_read(files, entry, &table, error)) {
+        return false;
+    }
+    *shape = (Shape){map_get(entry, "column") != NULL ? 1 : 2, table.row_count, table.column_count};
+    *values = table.values;
+    table.values = NULL;
+    data_table_free(&table);
+    return true;
+}
+
+bool declare_parameter(Problem *problem, const Value *name, const Value *entry, DataFiles *files,
+                       Error *error)
+{
+    Shape shape;
+    double *values = NULL;
+    bool ok =
+        read_parameter(name, entry, files, &shape, &values, error) &&
+        problem_add_parameter(problem, name->text, (Array){shape, values}, name->origin, error);
+    free(values);
+    return ok;
+}

@@ -1,0 +1,16 @@
+/* Reads one entry of `variables` or `parameters` into a Problem. */
+#ifndef ASYMM_LOAD_PROBLEM_DECLARATIONS_H
+#define ASYMM_LOAD_PROBLEM_DECLARATIONS_H
+
+#include "load/problem/data.h"
+#include "model/problem.h"
+
+bool declare_variable(Problem *problem, const Value *name, const Value *entry, Error *error);
+bool declare_parameter(Problem *problem, const Value *name, const Value *entry, DataFiles *files,
+                       Error *error);
+
+/* Reads a parameter's numbers alone. Release *values with free(), also after a failure. */
+bool read_parameter(const Value *name, const Value *entry, DataFiles *files, Shape *shape,
+                    double **values, Error *error);
+
+#endif

@@ -22,6 +22,8 @@ RUN apt-get update && apt-get install -y --no-install-recommends \
     rm -rf /tmp/asymm_*.deb /var/lib/apt/lists/* && \
     install -d -m 1777 /var/lib/asymm
 ENV ASYMM_STATE=/var/lib/asymm ASYMM_CONTROL=ipc:///var/lib/asymm/control.sock
+# Spares each program a second start; see Threads in docs/operating.md.
+ENV OPENBLAS_NUM_THREADS=1
 USER 65532:65532
 # Healthy means that the daemon answers. One that waits for a neighbour is healthy.
 HEALTHCHECK --interval=10s --timeout=10s --start-period=1m \

@@ -16,7 +16,7 @@ EXTRA_DIST =
 
 noinst_LTLIBRARIES = lib/libcore.la daemon/libdaemon.la
 lib_libcore_la_SOURCES =
-lib_libcore_la_LIBADD = $(MSGPACK_LIBS)
+lib_libcore_la_LIBADD = $(MSGPACK_LIBS) $(BLAS_LIBS)
 daemon_libdaemon_la_SOURCES =
 daemon_libdaemon_la_LIBADD = lib/libcore.la $(ZMQ_LIBS) $(YAML_LIBS)
 

@@ -27,17 +27,6 @@ PKG_CHECK_MODULES([YAML], [yaml-0.1])
 dnl The name changed in msgpack-c 6.0.
 PKG_CHECK_MODULES([MSGPACK], [msgpack-c], [], [PKG_CHECK_MODULES([MSGPACK], [msgpack])])
 PKG_CHECK_MODULES([BLAS], [openblas], [], [PKG_CHECK_MODULES([BLAS], [blas lapack])])
-dnl The programs load these on demand, by the names that the linker would have recorded.
-AC_CACHE_CHECK([for the shared libraries of BLAS and LAPACK], [asymm_cv_blas_libraries], [
-    saved_LIBS=$LIBS LIBS="$BLAS_LIBS $LIBS" asymm_cv_blas_libraries=
-    AC_LINK_IFELSE([AC_LANG_PROGRAM([[char cblas_dgemm(void), dpotrf_(void);]],
-        [[return cblas_dgemm() + dpotrf_();]])],
-        [asymm_cv_blas_libraries=`$OBJDUMP -p conftest$EXEEXT |
-            sed -nE 's/^ *NEEDED +(.*(blas|blis|lapack|mkl).*)/"\1",/p' | tr -d '\n'`])
-    LIBS=$saved_LIBS])
-AS_IF([test -z "$asymm_cv_blas_libraries"],
-    [AC_MSG_ERROR([BLAS and LAPACK are needed as shared libraries; set BLAS_LIBS])])
-AC_DEFINE_UNQUOTED([BLAS_LIBRARIES], [$asymm_cv_blas_libraries], [Their names, as C strings.])
 dnl SuiteSparse has had pkg-config files only since version 7.
 AC_CHECK_HEADERS([suitesparse/camd.h suitesparse/ldl.h], [], [AC_MSG_ERROR([SuiteSparse is needed])])
 AC_SEARCH_LIBS([camd_order], [camd], [], [AC_MSG_ERROR([SuiteSparse's CAMD is needed])])

@@ -1,6 +1,6 @@
 daemon_libdaemon_la_SOURCES += \
-	daemon/common/blas_loader.c \
-	daemon/common/blas_loader.h \
+	daemon/common/blas_threads.c \
+	daemon/common/blas_threads.h \
 	daemon/common/clock.c \
 	daemon/common/clock.h \
 	daemon/common/escape.c \

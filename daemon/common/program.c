@@ -1,5 +1,6 @@
 #include "common/program.h"
 
+#include "common/blas_threads.h"
 #include "common/escape.h"
 #include "common/json.h"
 #include "common/key.h"
@@ -46,12 +47,11 @@ static void return_large_blocks(void)
 #endif
 }
 
-void program_start(void)
+void program_start(char **arguments)
 {
+    blas_start_with_one_thread(arguments);
     return_large_blocks();
     has_journal = finds_journal();
-    /* Or a threaded OpenBLAS starts a spinning thread for each processor as it is loaded. */
-    setenv("OPENBLAS_NUM_THREADS", "1", 1);
     struct rlimit limit;
     if (getrlimit(RLIMIT_NOFILE, &limit) == 0) {
         limit.rlim_cur = limit.rlim_max;

@@ -14,9 +14,9 @@ typedef enum {
     EXIT_NO_ANSWER = 3,
 } ExitStatus;
 
-/* Call first in main. Keeps BLAS to one thread, and raises the descriptor limit as far as allowed.
- */
-void program_start(void);
+/* Call first in main, with its arguments. Keeps BLAS to one thread, and raises the descriptor limit
+ * as far as allowed. */
+void program_start(char **arguments);
 
 /* Whether standard error goes to systemd's journal. */
 bool program_has_journal(void);

@@ -73,7 +73,7 @@ static void forget_own_service(void)
     }
 }
 
-/* Until the exec it borrows the memory of the parent, which waits and has no other thread. */
+/* Runs after a fork, since posix_spawn cannot tie a child's life to its parent's. */
 static _Noreturn void become_daemon(const Launch *launch, const char *node_file, const char *log)
 {
     if (prctl(PR_SET_PDEATHSIG, SIGKILL) != 0 || getppid() != launch->parent) {
@@ -94,19 +94,6 @@ static _Noreturn void become_daemon(const Launch *launch, const char *node_file,
     _exit(EXIT_NOT_STARTED);
 }
 
-/* fork would copy the page tables of the whole cluster for each daemon, and posix_spawn cannot tie
- * a child's life to its parent's. */
-static pid_t spawn(const Launch *launch, const char *node_file, const char *log)
-{
-    /* NOLINTBEGIN(clang-analyzer-security.insecureAPI.vfork,clang-analyzer-unix.Vfork) */
-    pid_t process = vfork();
-    if (process == 0) {
-        become_daemon(launch, node_file, log);
-    }
-    /* NOLINTEND(clang-analyzer-security.insecureAPI.vfork,clang-analyzer-unix.Vfork) */
-    return process;
-}
-
 static bool launch_all(Fleet *fleet, const Workspace *workspace, Launch *launch, Error *error)
 {
     int ends[2];
@@ -118,7 +105,10 @@ static bool launch_all(Fleet *fleet, const Workspace *workspace, Launch *launch,
     snprintf(launch->done_text, sizeof launch->done_text, "%d", ends[1]);
     bool is_started = true;
     for (size_t i = 0; is_started && i < fleet->count; i++) {
-        pid_t process = spawn(launch, workspace->node_files[i], workspace->log_files[i]);
+        pid_t process = fork();
+        if (process == 0) {
+            become_daemon(launch, workspace->node_files[i], workspace->log_files[i]);
+        }
         is_started = process > 0 || error_set(error, "cannot start a daemon: %s", strerror(errno));
         fleet->processes[i] = is_started ? process : 0;
     }

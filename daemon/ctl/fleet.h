@@ -19,7 +19,7 @@ bool fleet_start(Fleet *fleet, const Workspace *workspace, unsigned verbosity, E
 /* Finds a daemon that has ended, and says how. Returns false if there is none. */
 bool fleet_reap(Fleet *fleet, size_t *daemon, Error *how);
 
-/* Ends one daemon without asking. */
+/* For a daemon that does not answer, and so would not heed SIGTERM. */
 void fleet_kill(const Fleet *fleet, size_t daemon);
 
 /* Ends all daemons and waits for them. `signals` is a signalfd that has SIGCHLD. */

@@ -151,6 +151,6 @@ static ExitStatus dispatch(int count, char **arguments)
 
 int main(int count, char **arguments)
 {
-    program_start();
+    program_start(arguments);
     return program_finish(dispatch(count - 1, arguments + 1));
 }

@@ -8,7 +8,6 @@
 #include "ctl/job.h"
 #include "ctl/progress.h"
 #include "load/cluster.h"
-#include "load/problem/model_file.h"
 #include "load/setup.h"
 
 #include <signal.h>
@@ -21,12 +20,6 @@ static const double PATIENCE_SECONDS = 30;
 static const double SHORT_PATIENCE_SECONDS = 1;
 /* While waiting for a reply, signals are looked at so often. */
 static const double GLANCE_SECONDS = 0.05;
-
-#ifdef __SANITIZE_ADDRESS__
-static const bool EXIT_CHECKS_LEAKS = true;
-#else
-static const bool EXIT_CHECKS_LEAKS = false;
-#endif
 
 typedef struct {
     Job *job;
@@ -199,18 +192,6 @@ static void collect_histories(Run *run)
     }
 }
 
-/* Daemons that have given their results have nothing to save, and the kernel closes their sockets
- * sooner than they would. But a model from a file is owed its `release`. */
-static void dismiss_daemons(const Run *run)
-{
-    const Member *members = run->job->cluster->source->members;
-    for (size_t i = 0; !EXIT_CHECKS_LEAKS && i < run->fleet.count; i++) {
-        if (model_file_named(members[i].problem) == NULL) {
-            fleet_kill(&run->fleet, i);
-        }
-    }
-}
-
 static bool solve_in_workspace(Run *run, Error *error)
 {
     if (fleet_start(&run->fleet, &run->workspace, run->job->options->verbosity, error)) {
@@ -223,7 +204,6 @@ static bool solve_in_workspace(Run *run, Error *error)
         if (run->job->wants_histories) {
             collect_histories(run);
         }
-        dismiss_daemons(run);
         client_close(run->client);
     }
     fleet_stop(&run->fleet, run->signals);

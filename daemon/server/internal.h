@@ -50,7 +50,7 @@ double server_keep_alive(void *context, double since, struct pollfd *descriptors
 /* Sets the values or, if they are NULL, reloads the file. On failure the old problem goes on. */
 bool server_revise(Server *server, const Object *values, Revised *revised, Error *error);
 
-/* Applies the file's `threads`, and loads BLAS unless the node is small. */
+/* Applies the file's `threads`. */
 void server_prepare_blas(const Server *server);
 void server_log_doubts(const Server *server);
 

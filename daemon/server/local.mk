@@ -40,5 +40,5 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/server/worker.h
 
 bin_PROGRAMS += daemon/asymmd
-daemon_asymmd_SOURCES = daemon/server/main.c daemon/server/pid_cache.c daemon/server/pid_cache.h
+daemon_asymmd_SOURCES = daemon/server/main.c
 daemon_asymmd_LDADD = daemon/libdaemon.la

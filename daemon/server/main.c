@@ -1,6 +1,5 @@
 /* asymmd: reads its options and runs one node. */
 #include "common/program.h"
-#include "server/pid_cache.h"
 #include "server/server.h"
 
 #include <fcntl.h>
@@ -138,7 +137,6 @@ static ExitStatus run(int count, char **arguments)
 
 int main(int count, char **arguments)
 {
-    program_start();
-    pid_cache_start();
+    program_start(arguments);
     return program_finish(run(count, arguments));
 }

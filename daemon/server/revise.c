@@ -1,19 +1,14 @@
 /* `reload` and `set`: puts a new engine in the running server. */
 #include "server/internal.h"
 
-#include "common/blas_loader.h"
+#include "common/blas_threads.h"
 #include "common/clock.h"
-#include "linalg/symmetric.h"
 
 #include <inttypes.h>
 
 void server_prepare_blas(const Server *server)
 {
     const NodeFile *file = server->engine.file;
-    /* It will probably be needed, and a fault is better found now than in the middle of a solve. */
-    if (file->model->size >= SMALLEST_FOR_LAPACK) {
-        blas_load();
-    }
     size_t granted = blas_use_threads(file->settings.threads);
     if (granted < file->settings.threads) {
         log_line(&server->options.log, NOTICE_WARNING, file->name,

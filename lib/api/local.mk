@@ -12,13 +12,12 @@ lib_libcore_la_SOURCES += \
 include_HEADERS = lib/asymm.h
 lib_LTLIBRARIES = lib/libasymm.la
 lib_libasymm_la_SOURCES = \
-	lib/api/blas_linked.c \
 	lib/api/describe.c \
 	lib/api/drive.c \
 	lib/api/handle.h \
 	lib/api/results.c \
 	lib/api/solve.c
-lib_libasymm_la_LIBADD = lib/libcore.la $(BLAS_LIBS)
+lib_libasymm_la_LIBADD = lib/libcore.la
 lib_libasymm_la_LDFLAGS = -version-info 0:0:0 -no-undefined \
 	-Wl,--version-script=$(srcdir)/lib/api/libasymm.map
 EXTRA_lib_libasymm_la_DEPENDENCIES = lib/api/libasymm.map

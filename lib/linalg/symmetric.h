@@ -10,7 +10,7 @@
 /* Past the first limit a matrix must be sparse. The Schur complement is always dense. */
 enum { DENSE_SIZE_LIMIT = 3000, SYMMETRIC_SIZE_LIMIT = 50000, KEPT_SIZE_LIMIT = 2000 };
 
-/* Plain loops factor a smaller one, so that a small node needs no LAPACK. */
+/* Plain loops factor a smaller one, where the set-up of LAPACK would dominate. */
 enum { SMALLEST_FOR_LAPACK = 16 };
 
 typedef struct Symmetric Symmetric;

@@ -84,14 +84,13 @@ static bool factor_by_lapack(DenseMatrix *matrix)
     int pivots = (int)matrix->pivots;
     int stride = (int)matrix->size;
     int info = 0;
-    blas()->dpotrf("L", &pivots, matrix->factor, &stride, &info, 1);
+    dpotrf_("L", &pivots, matrix->factor, &stride, &info, 1);
     if (info == 0 && stride > pivots) {
         double *coupling = &matrix->factor[pivots];
-        blas()->dtrsm(CblasColMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit,
-                      stride - pivots, pivots, 1, matrix->factor, stride, coupling, stride);
-        blas()->dsyrk(CblasColMajor, CblasLower, CblasNoTrans, stride - pivots, pivots, -1,
-                      coupling, stride, 1, &matrix->factor[matrix->pivots * (matrix->size + 1)],
-                      stride);
+        cblas_dtrsm(CblasColMajor, CblasRight, CblasLower, CblasTrans, CblasNonUnit,
+                    stride - pivots, pivots, 1, matrix->factor, stride, coupling, stride);
+        cblas_dsyrk(CblasColMajor, CblasLower, CblasNoTrans, stride - pivots, pivots, -1, coupling,
+                    stride, 1, &matrix->factor[matrix->pivots * (matrix->size + 1)], stride);
     }
     return info == 0;
 }

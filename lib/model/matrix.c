@@ -48,13 +48,13 @@ void matrix_add_chained(Extents extents, Factor a, Factor b, double *out)
 static void add_matrix_vector(int rows, int inner, Factor a, Factor x, double *out)
 {
     if (rows == 1) {
-        *out += blas()->ddot(inner, a.values, (int)column_step(a), x.values, (int)row_step(x));
+        *out += cblas_ddot(inner, a.values, (int)column_step(a), x.values, (int)row_step(x));
     } else if (inner == 1 && *x.values != 0) { /* daxpy would hide 0 * NaN */
-        blas()->daxpy(rows, *x.values, a.values, (int)row_step(a), out, 1);
+        cblas_daxpy(rows, *x.values, a.values, (int)row_step(a), out, 1);
     } else {
-        blas()->dgemv(CblasRowMajor, a.is_transposed ? CblasTrans : CblasNoTrans,
-                      a.is_transposed ? inner : rows, a.is_transposed ? rows : inner, 1, a.values,
-                      (int)a.stride, x.values, (int)row_step(x), 1, out, 1);
+        cblas_dgemv(CblasRowMajor, a.is_transposed ? CblasTrans : CblasNoTrans,
+                    a.is_transposed ? inner : rows, a.is_transposed ? rows : inner, 1, a.values,
+                    (int)a.stride, x.values, (int)row_step(x), 1, out, 1);
     }
 }
 
@@ -73,8 +73,8 @@ void matrix_add_product(Extents extents, Factor a, Factor b, double *out)
     } else if (rows == 1) {
         add_matrix_vector(columns, inner, transpose(b), transpose(a), out);
     } else {
-        blas()->dgemm(CblasRowMajor, a.is_transposed ? CblasTrans : CblasNoTrans,
-                      b.is_transposed ? CblasTrans : CblasNoTrans, rows, columns, inner, 1,
-                      a.values, (int)a.stride, b.values, (int)b.stride, 1, out, columns);
+        cblas_dgemm(CblasRowMajor, a.is_transposed ? CblasTrans : CblasNoTrans,
+                    b.is_transposed ? CblasTrans : CblasNoTrans, rows, columns, inner, 1, a.values,
+                    (int)a.stride, b.values, (int)b.stride, 1, out, columns);
     }
 }

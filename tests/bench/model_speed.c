@@ -98,7 +98,7 @@ int main(int argc, char **argv)
         fputs("usage: model_speed CLUSTER.yaml [BLOCKS]\n", stderr);
         return EXIT_FAILURE;
     }
-    program_start(); /* one BLAS thread */
+    program_start(argv); /* one BLAS thread */
     Error error;
     Cluster *cluster = cluster_load(argv[1], (Overrides){0}, &error);
     bool is_measured = cluster != NULL && measure(cluster->nodes[0].model, (size_t)blocks, &error);

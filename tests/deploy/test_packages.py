@@ -7,7 +7,7 @@ from tools import BUILD_PATIENCE, ROOT, docker, run
 
 OPTIMUM = 23.528824  # of conf/localization.yaml
 SOLVE = "asymmctl run {}/share/doc/asymm/conf/localization.yaml --json"
-# Large enough that asymmd loads BLAS.
+# Large enough that asymmd calls BLAS.
 BOWL = "nodes: {bowl: {problem: {variables: {x: {shape: 40}}, minimize: sumsq(x - 3)}}}"
 
 PROGRAM = """#include <asymm.h>

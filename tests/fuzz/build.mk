@@ -12,7 +12,7 @@ LDLIBS := $(shell pkg-config --libs $(PACKAGES)) -lcamd -lldl -lm
 
 # As with `configure --without-ampl`.
 AMPL_SOURCES := $(addprefix daemon/load/nl/, ampl%.c nl.c nl_layout.c)
-SOURCES := $(filter-out %/main.c %/blas_loader.c daemon/ctl/% $(AMPL_SOURCES), \
+SOURCES := $(filter-out %/main.c daemon/ctl/% $(AMPL_SOURCES), \
 	$(wildcard lib/*/*.c daemon/*/*.c daemon/*/*/*.c tests/fuzz/support/*.c))
 
 # Tracing comparisons would take almost half of a node's time, and edits and dictionaries already

@@ -1,5 +1,7 @@
 #include "support/runner.h"
 
+#include "common/blas_threads.h"
+
 #include <inttypes.h>
 #include <stdio.h>
 #include <stdlib.h>
@@ -14,6 +16,7 @@ uint64_t test_seed(void)
 
 int main(int argc, char **argv)
 {
+    blas_start_with_one_thread(argv);
     printf("ASYMM_TEST_SEED=%" PRIu64 "\n", test_seed());
     fflush(stdout);
     TCase *tests = tcase_create("tests");

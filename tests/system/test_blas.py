@@ -1,4 +1,4 @@
-"""When the programs load BLAS, and how many threads they let it use."""
+"""How many threads the programs let BLAS use."""
 
 import os
 import re
@@ -24,14 +24,19 @@ def count_threads(daemon):
     return len(os.listdir(f"/proc/{daemon.process.pid}/task"))
 
 
-@pytest.mark.parametrize("method", ["asymm", "joint"])
-def test_small_nodes_solve_without_blas(lab, method):
-    network = Network(lab, depot(3, method=method)).start()
-    network.assert_solved()
-    assert not any(map(has_blas, network.values()))
+def test_blas_starts_no_thread_whatever_the_environment_says(lab):
+    daemon = Network(lab, bowl(40))["bowl"]
+    counts = []
+    for threads in "1", "4":
+        daemon.env = {"OPENBLAS_NUM_THREADS": threads}
+        daemon.start().wait()
+        counts.append(count_threads(daemon))
+        daemon.process.terminate()
+        assert daemon.process.wait(PATIENCE) == 0
+    assert counts[0] == counts[1]
 
 
-def test_a_node_that_grows_loads_blas_and_no_thread_of_it(lab):
+def test_a_node_that_grows_starts_no_thread_of_blas(lab):
     daemon = Network(lab, bowl(2))["bowl"].start()
     daemon.wait()
     before = count_threads(daemon)
@@ -41,16 +46,6 @@ def test_a_node_that_grows_loads_blas_and_no_thread_of_it(lab):
     assert daemon.ctl("wait")[0] == 0
     assert daemon.ask("result")["variables"]["x"] == pytest.approx([1] * 40, abs=1e-5)
     assert (has_blas(daemon), count_threads(daemon)) == (True, before)
-
-
-def test_a_broken_blas_is_told_at_the_start(lab):
-    for name in ["libopenblas.so.0", "libblas.so.3", "liblapack.so.3"]:
-        (lab.folder / name).write_text("")
-    daemon = Network(lab, bowl(40))["bowl"]
-    daemon.env = {"LD_LIBRARY_PATH": str(lab.folder)}
-    assert daemon.start().process.wait(PATIENCE) == 2
-    assert re.search(r"cannot load BLAS and LAPACK: .*/lib.*; install lib", daemon.log())
-    assert "listens on" not in daemon.log()
 
 
 def test_threads_reach_blas_or_are_warned_of(lab):

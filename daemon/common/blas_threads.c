@@ -1,0 +1,38 @@
+#include "common/blas_threads.h"
+
+#include <stdbool.h>
+#include <stdlib.h>
+#include <string.h>
+#include <sys/auxv.h>
+#include <unistd.h>
+
+/* Weak, since the system may choose the BLAS behind libblas.so only when the program starts. */
+__attribute__((weak)) void openblas_set_num_threads(int count);
+__attribute__((weak)) int openblas_get_num_threads(void);
+
+static const char THREADS_VARIABLE[] = "OPENBLAS_NUM_THREADS";
+
+/* A threaded OpenBLAS starts a thread for each processor before main, unless the environment
+ * forbids it, and has no call to end them. They spin for about 100 ms, and would take the signals
+ * that are meant for a signalfd. Children inherit the variable, and so start only once. */
+void blas_start_with_one_thread(char **arguments)
+{
+    const char *given = getenv(THREADS_VARIABLE);
+    bool was_set = given != NULL && strcmp(given, "1") == 0;
+    if (!was_set && setenv(THREADS_VARIABLE, "1", 1) == 0 && openblas_get_num_threads != NULL &&
+        openblas_get_num_threads() > 1) {
+        /* Not /proc/self/exe, which would rename the process. */
+        execv((const char *)getauxval(AT_EXECFN),
+              arguments); /* NOLINT(performance-no-int-to-ptr) */
+    }
+    blas_use_threads(1);
+}
+
+size_t blas_use_threads(size_t count)
+{
+    if (openblas_set_num_threads == NULL || openblas_get_num_threads == NULL) {
+        return 1;
+    }
+    openblas_set_num_threads((int)count);
+    return (size_t)openblas_get_num_threads();
+}

@@ -7,7 +7,9 @@
 
 #include <stdlib.h>
 
-enum { LONGEST_PAUSE_MS = 100 };
+enum {
+    RECONNECT_LIMIT_MS = 100
+}; /* a daemon that is just starting is found without a visible wait */
 
 struct Client {
     void *context;
@@ -34,7 +36,7 @@ static bool connect_to(Client *client, size_t daemon, const ClientKeys *keys, Er
             return false;
         }
     }
-    return socket_connect(socket, client->endpoints[daemon], LONGEST_PAUSE_MS, error);
+    return socket_connect(socket, client->endpoints[daemon], RECONNECT_LIMIT_MS, error);
 }
 
 Client *client_open(char *const *endpoints, size_t count, const ClientKeys *keys, Error *error)

@@ -18,7 +18,7 @@
 enum { EXIT_NOT_STARTED = 127 };
 
 /* How long to wait for the next daemon to exit, before the rest are killed. */
-static const double STOP_PATIENCE_SECONDS = 5;
+static const double STOP_TIMEOUT_SECONDS = 5;
 
 typedef struct {
     char program[PATH_MAX];
@@ -179,14 +179,14 @@ void fleet_kill(const Fleet *fleet, size_t daemon)
 void fleet_stop(Fleet *fleet, int signals)
 {
     size_t running = signal_all(fleet, SIGTERM);
-    double deadline = clock_now() + STOP_PATIENCE_SECONDS;
+    double deadline = clock_now() + STOP_TIMEOUT_SECONDS;
     struct pollfd descriptor = {.fd = signals, .events = POLLIN};
     while (running > 0 && clock_now() < deadline) {
         size_t daemon = 0;
         Error how;
         if (fleet_reap(fleet, &daemon, &how)) {
             running--;
-            deadline = clock_now() + STOP_PATIENCE_SECONDS;
+            deadline = clock_now() + STOP_TIMEOUT_SECONDS;
         } else if (clock_poll(&descriptor, 1, deadline) > 0) {
             program_next_signal(signals);
         }

@@ -1,4 +1,6 @@
 daemon_libdaemon_la_SOURCES += \
+	daemon/ctl/change.c \
+	daemon/ctl/change.h \
 	daemon/ctl/check.c \
 	daemon/ctl/citation.c \
 	daemon/ctl/citation.h \
@@ -17,8 +19,6 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/ctl/metrics.c \
 	daemon/ctl/options.c \
 	daemon/ctl/options.h \
-	daemon/ctl/order.c \
-	daemon/ctl/order.h \
 	daemon/ctl/overview.c \
 	daemon/ctl/overview.h \
 	daemon/ctl/progress.c \

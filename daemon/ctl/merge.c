@@ -5,7 +5,7 @@
 #include <math.h>
 #include <string.h>
 
-enum { SHOWN_FINDINGS = 4 };
+enum { SHOWN_FINDINGS = 4 }; /* keeps the reason to a few lines */
 
 static uint64_t most(uint64_t a, uint64_t b)
 {

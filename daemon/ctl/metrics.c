@@ -18,7 +18,7 @@ static void print_metrics(const Round *statuses, bool json)
  * is down is a thing to be measured, and no failure. */
 static ExitStatus show_metrics(Query *query)
 {
-    Round round = round_ask(query, "status", query_patience(query->options));
+    Round round = round_ask(query, "status", query_timeout(query->options));
     ExitStatus status = EXIT_DONE;
     if (query->targets.is_cluster || round_is_whole(&round)) {
         print_metrics(&round, query->options->json);

@@ -80,14 +80,14 @@ static void append_figures(Buffer *out, const Object *status)
         buffer_format(out, " %13s", "-");
     }
     for (size_t r = 0; r < MEASURE_COUNT; r++) {
-        overview_append_measure(out, field_number(status, MEASURES[r]), 12);
+        overview_append_measure(out, field_number(status, MEASURES[r]), MEASURE_WIDTH);
     }
     buffer_format(out, "%s\n", field_flag(status, "paused") ? "  paused" : "");
 }
 
 static void append_row(Buffer *out, const Object *status, size_t name_width)
 {
-    overview_append_cell(out, object_field(status, "node"), name_width + 2);
+    overview_append_cell(out, object_field(status, "node"), name_width + COLUMN_GAP);
     if (object_field(status, "error") != NULL) {
         summary_append_text(out, object_field(status, "error"));
         buffer_format(out, "\n");

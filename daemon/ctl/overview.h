@@ -4,6 +4,8 @@
 
 #include "ctl/round.h"
 
+enum { COLUMN_GAP = 2, MEASURE_WIDTH = sizeof "disagreement" - 1 };
+
 /* Adds `status`, `epoch` and `nodes` to the open map. */
 void overview_write(Writer *writer, const Round *statuses);
 

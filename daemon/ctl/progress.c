@@ -10,6 +10,8 @@
 #include <sys/ioctl.h>
 #include <unistd.h>
 
+enum { USUAL_COLUMNS = 80 };
+
 /* Asking costs every node some time, so a large network is asked less often. */
 static const double SHORTEST_INTERVAL = 0.15;
 static const double INTERVAL_PER_NODE = 0.005;
@@ -33,7 +35,8 @@ Progress progress_start(const Options *options, size_t node_count)
 static int usable_columns(void)
 {
     struct winsize size;
-    return ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0 ? size.ws_col - 1 : 79;
+    bool is_known = ioctl(STDERR_FILENO, TIOCGWINSZ, &size) == 0 && size.ws_col > 0;
+    return (is_known ? size.ws_col : USUAL_COLUMNS) - 1;
 }
 
 void progress_update(Progress *progress, const Totals *totals)

@@ -1,6 +1,7 @@
 #include "ctl/query.h"
 
-static const double USUAL_PATIENCE_SECONDS = 2;
+/* A daemon answers within half a second even in a long step. */
+static const double DEFAULT_TIMEOUT_SECONDS = 2;
 
 ExitStatus query_run_at(const char *place, const Options *options, QueryBody one, QueryBody many)
 {
@@ -21,7 +22,7 @@ ExitStatus query_run_at(const char *place, const Options *options, QueryBody one
     return status;
 }
 
-double query_patience(const Options *options)
+double query_timeout(const Options *options)
 {
-    return options_timeout_or(options, USUAL_PATIENCE_SECONDS);
+    return options_timeout_or(options, DEFAULT_TIMEOUT_SECONDS);
 }

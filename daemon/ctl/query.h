@@ -24,6 +24,6 @@ typedef ExitStatus (*QueryBody)(Query *query);
 ExitStatus query_run_at(const char *place, const Options *options, QueryBody one, QueryBody many);
 
 /* How long a node gets for a quick answer: --timeout, or else a few seconds. */
-double query_patience(const Options *options);
+double query_timeout(const Options *options);
 
 #endif

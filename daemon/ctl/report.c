@@ -16,7 +16,7 @@ typedef struct {
     size_t count;
     size_t answer_count;
     uint64_t epoch; /* the latest */
-    Record *stand_ins;
+    Record *placeholders;
     const Object **histories; /* NULL where there is none of that epoch */
     const Object **statuses;
 } Survey;
@@ -27,7 +27,7 @@ static Outputs outputs_of(const Options *options)
 }
 
 /* A status that is not final, so that no verdict is claimed for a node without a history. */
-static Record stand_in(const Object *reply, bool has_answered)
+static Record placeholder(const Object *reply, bool has_answered)
 {
     char name[NODE_NAME_LIMIT + 1];
     Error reason = {"it is still in an earlier epoch"};
@@ -51,7 +51,7 @@ static Survey survey_of(const Round *round)
     Survey survey = {
         .count = round->count,
         .epoch = round_epoch(round),
-        .stand_ins = memory_new(round->count, sizeof(Record)),
+        .placeholders = memory_new(round->count, sizeof(Record)),
         .histories = memory_new(round->count, sizeof(const Object *)),
         .statuses = memory_new(round->count, sizeof(const Object *)),
     };
@@ -61,8 +61,8 @@ static Survey survey_of(const Round *round)
         if (has_answered && field_count(round->data[i], "epoch") == survey.epoch) {
             survey.statuses[i] = survey.histories[i] = round->data[i];
         } else {
-            survey.stand_ins[i] = stand_in(round->data[i], has_answered);
-            survey.statuses[i] = record_root(&survey.stand_ins[i]);
+            survey.placeholders[i] = placeholder(round->data[i], has_answered);
+            survey.statuses[i] = record_root(&survey.placeholders[i]);
         }
     }
     return survey;
@@ -71,9 +71,9 @@ static Survey survey_of(const Round *round)
 static void survey_free(Survey *survey)
 {
     for (size_t i = 0; i < survey->count; i++) {
-        record_free(&survey->stand_ins[i]);
+        record_free(&survey->placeholders[i]);
     }
-    free(survey->stand_ins);
+    free(survey->placeholders);
     free(survey->histories);
     free(survey->statuses);
 }
@@ -152,7 +152,7 @@ static ExitStatus report_on(Query *query)
     if (!spare_node_files(query)) {
         return program_fail(EXIT_BAD_INPUT, &query->error, query->options->json);
     }
-    Round round = round_ask(query, "history", query_patience(query->options));
+    Round round = round_ask(query, "history", query_timeout(query->options));
     Survey survey = survey_of(&round);
     ExitStatus status =
         survey.answer_count > 0 ? write_survey(&survey, query) : round_fail(&round, query);

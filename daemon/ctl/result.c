@@ -5,7 +5,7 @@
 /* Asks for the status first, so that a node that is not there is found out quickly. */
 static ExitStatus show_result(Query *query)
 {
-    Round round = round_ask(query, "status", query_patience(query->options));
+    Round round = round_ask(query, "status", query_timeout(query->options));
     round_fetch_results(&round, query);
     ExitStatus status = round_print_results(&round, query);
     round_free(&round);

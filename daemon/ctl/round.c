@@ -11,7 +11,7 @@
 /* Well within the gap that a daemon leaves after a long step. */
 static const double RETRY_SECONDS = 0.05;
 /* A result may hold millions of numbers. */
-static const double RESULT_PATIENCE_SECONDS = 10;
+static const double RESULT_TIMEOUT_SECONDS = 10;
 
 static Record describe_failure(const Query *query, size_t node, Answer answer)
 {
@@ -55,18 +55,18 @@ static bool ask_those(Round *round, Query *query, Answer last, const char *reque
 }
 
 void round_follow_up(Round *round, Query *query, const char *request, const Object *fields,
-                     double patience)
+                     double timeout)
 {
-    double deadline = clock_now() + patience;
+    double deadline = clock_now() + timeout;
     bool is_any_busy = ask_those(round, query, ANSWER_GIVEN, request, fields, deadline);
     while (is_any_busy && clock_now() + RETRY_SECONDS < deadline) {
         clock_poll(NULL, 0, clock_now() + RETRY_SECONDS);
         /* The last try gets its reply too, or nobody would know whether it took effect. */
-        is_any_busy = ask_those(round, query, ANSWER_BUSY, request, fields, clock_now() + patience);
+        is_any_busy = ask_those(round, query, ANSWER_BUSY, request, fields, clock_now() + timeout);
     }
 }
 
-Round round_ask(Query *query, const char *request, double patience)
+Round round_ask(Query *query, const char *request, double timeout)
 {
     size_t count = query->targets.count;
     Round round = {
@@ -75,7 +75,7 @@ Round round_ask(Query *query, const char *request, double patience)
         .records = memory_new(count, sizeof(Record)),
         .data = memory_new(count, sizeof(const Object *)),
     };
-    round_follow_up(&round, query, request, NULL, patience);
+    round_follow_up(&round, query, request, NULL, timeout);
     return round;
 }
 
@@ -162,7 +162,7 @@ ExitStatus round_fail(const Round *round, Query *query)
 
 void round_fetch_results(Round *round, Query *query)
 {
-    round_follow_up(round, query, "result", NULL, RESULT_PATIENCE_SECONDS);
+    round_follow_up(round, query, "result", NULL, RESULT_TIMEOUT_SECONDS);
 }
 
 ExitStatus round_print_results(const Round *round, Query *query)

@@ -12,11 +12,11 @@ typedef struct {
     const Object **data; /* for a node that failed: its `node`, `answered` and `error` */
 } Round;
 
-Round round_ask(Query *query, const char *request, double patience);
+Round round_ask(Query *query, const char *request, double timeout);
 /* Asks those that have answered so far, and puts their replies in place of the last. A node that
  * is busy is asked again. `fields` may be NULL. */
 void round_follow_up(Round *round, Query *query, const char *request, const Object *fields,
-                     double patience);
+                     double timeout);
 void round_free(Round *round);
 
 bool round_is_whole(const Round *round);

@@ -13,13 +13,13 @@
 #include <signal.h>
 #include <stdio.h>
 
-enum { LOG_TAIL_BYTES = 4096 };
+enum { LOG_TAIL_BYTES = 4096 }; /* about a screen */
 
 /* How long to wait for the next reply: when all is well, and when the solve was cut short. */
-static const double PATIENCE_SECONDS = 30;
-static const double SHORT_PATIENCE_SECONDS = 1;
+static const double REPLY_TIMEOUT_SECONDS = 30;
+static const double ABORT_TIMEOUT_SECONDS = 1;
 /* While waiting for a reply, signals are looked at so often. */
-static const double GLANCE_SECONDS = 0.05;
+static const double SIGNAL_CHECK_SECONDS = 0.05;
 
 typedef struct {
     Job *job;
@@ -120,11 +120,13 @@ static void supervise(Run *run)
 static bool await_reply(Run *run, size_t daemon, double last_answer, Record *reply)
 {
     for (;;) {
-        double patience = run->job->end.was_cut_short ? SHORT_PATIENCE_SECONDS : PATIENCE_SECONDS;
-        double deadline = run->fleet.processes[daemon] != 0 ? last_answer + patience : 0;
+        double timeout =
+            run->job->end.was_cut_short ? ABORT_TIMEOUT_SECONDS : REPLY_TIMEOUT_SECONDS;
+        double deadline = run->fleet.processes[daemon] != 0 ? last_answer + timeout : 0;
         Error error;
-        Answer answer = client_receive(
-            run->client, daemon, lesser(deadline, clock_now() + GLANCE_SECONDS), reply, &error);
+        Answer answer =
+            client_receive(run->client, daemon,
+                           lesser(deadline, clock_now() + SIGNAL_CHECK_SECONDS), reply, &error);
         if (answer != ANSWER_NONE || clock_now() >= deadline) {
             return answer == ANSWER_GIVEN;
         }
@@ -136,7 +138,7 @@ static bool await_reply(Run *run, size_t daemon, double last_answer, Record *rep
 }
 
 /* A result in place of the one that a daemon did not give: its node as it started. */
-static Record stand_in(const NodeFile *file)
+static Record placeholder(const NodeFile *file)
 {
     Error error;
     Writer writer = {0};
@@ -174,7 +176,7 @@ static void collect_results(Run *run)
         } else {
             fail_for(run, i, "did not answer");
             fleet_kill(&run->fleet, i);
-            job->results[i] = stand_in(&job->cluster->nodes[i]);
+            job->results[i] = placeholder(&job->cluster->nodes[i]);
         }
     }
 }

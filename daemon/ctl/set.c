@@ -1,9 +1,9 @@
 /* asymmctl set */
 #include "common/protocol.h"
 #include "common/text.h"
+#include "ctl/change.h"
 #include "ctl/command.h"
 #include "ctl/folders.h"
-#include "ctl/order.h"
 #include "load/yaml/document.h"
 
 #include <string.h>
@@ -82,21 +82,22 @@ static bool write_fields(Writer *writer, const Options *options, Error *error)
                                    "CSV file, and reload"));
 }
 
-static ExitStatus order_set(Query *query)
+static ExitStatus request_set(Query *query)
 {
     Writer writer = {0};
     bool is_valid = write_fields(&writer, query->options, &query->error);
     Record fields = record_from(&writer);
     ExitStatus status =
-        is_valid ? order_give(query, &(Order){"set", record_root(&fields), "set", SEQUEL_SPREAD})
-                 : program_fail(EXIT_BAD_INPUT, &query->error, query->options->json);
+        is_valid
+            ? change_request(query, &(Change){"set", record_root(&fields), "set", AWAIT_SPREAD})
+            : program_fail(EXIT_BAD_INPUT, &query->error, query->options->json);
     record_free(&fields);
     return status;
 }
 
 static ExitStatus run(const Options *options)
 {
-    return query_run_at(find_place(options), options, order_set, NULL);
+    return query_run_at(find_place(options), options, request_set, NULL);
 }
 
 const Command COMMAND_SET = {

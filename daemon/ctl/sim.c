@@ -14,7 +14,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-static const double SLOWDOWN = 10;
+static const double SLOWDOWN = 10; /* of the node that --slow names */
 
 /* A flag, where `run` has a signalfd: reading that would cost more than an event does. */
 static volatile sig_atomic_t was_interrupted;

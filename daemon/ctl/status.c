@@ -11,7 +11,9 @@
 #include <stdio.h>
 #include <unistd.h>
 
-static const double WATCH_SECONDS = 1;
+static const double WATCH_SECONDS = 1; /* slow enough to read */
+
+enum { STATE_WIDTH = sizeof "mismatch" - 1, PENALTY_WIDTH = 8 };
 static const char CLEAR_SCREEN[] = "\033[H\033[J";
 
 static const char *const COUNTERS[] = {"shared", "sent", "received", "resent", "dropped", NULL};
@@ -32,12 +34,12 @@ static void append_network(Buffer *out, const Object *status)
 static void append_row(Buffer *out, const msgpack_object_kv *neighbour, size_t name_width)
 {
     const Object *link = &neighbour->val;
-    overview_append_cell(out, &neighbour->key, name_width + 2);
-    overview_append_cell(out, object_field(link, "state"), 8);
+    overview_append_cell(out, &neighbour->key, name_width + COLUMN_GAP);
+    overview_append_cell(out, object_field(link, "state"), STATE_WIDTH);
     buffer_format(out, " %6.1f s", field_number(link, "silent_seconds"));
-    overview_append_measure(out, field_number(link, "disagreement"), 12);
+    overview_append_measure(out, field_number(link, "disagreement"), MEASURE_WIDTH);
     double penalty = field_number(link, "penalty");
-    overview_append_measure(out, penalty > 0 ? penalty : NAN, 8);
+    overview_append_measure(out, penalty > 0 ? penalty : NAN, PENALTY_WIDTH);
     for (const char *const *counter = COUNTERS; *counter != NULL; counter++) {
         buffer_format(out, " %8" PRIu64, field_count(link, *counter));
     }
@@ -131,7 +133,7 @@ static void print_json(const Round *round, const Query *query)
 
 static ExitStatus show_status(Query *query)
 {
-    Round round = round_ask(query, "status", query_patience(query->options));
+    Round round = round_ask(query, "status", query_timeout(query->options));
     ExitStatus status = round_outcome(&round, query);
     if (status != EXIT_DONE && !query->targets.is_cluster) {
         round_fail(&round, query);
@@ -156,7 +158,7 @@ static ExitStatus watch_status(Query *query)
     double next = 0;
     do {
         next = clock_now() + WATCH_SECONDS;
-        Round round = round_ask(query, "status", query_patience(query->options));
+        Round round = round_ask(query, "status", query_timeout(query->options));
         fputs(is_terminal ? CLEAR_SCREEN : "", stdout);
         print_text(&round, query);
         fputs(is_terminal ? "" : "\n", stdout);

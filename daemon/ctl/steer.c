@@ -1,15 +1,15 @@
 /* asymmctl reload, pause, resume and stop */
+#include "ctl/change.h"
 #include "ctl/command.h"
-#include "ctl/order.h"
 
-static ExitStatus order_reload(Query *query)
+static ExitStatus request_reload(Query *query)
 {
-    return order_give(query, &(Order){"reload", NULL, "reloaded", SEQUEL_SPREAD});
+    return change_request(query, &(Change){"reload", NULL, "reloaded", AWAIT_SPREAD});
 }
 
 static ExitStatus run_reload(const Options *options)
 {
-    return query_run_at(options->operand, options, order_reload, order_reload);
+    return query_run_at(options->operand, options, request_reload, request_reload);
 }
 
 const Command COMMAND_RELOAD = {
@@ -24,14 +24,14 @@ const Command COMMAND_RELOAD = {
     .run = run_reload,
 };
 
-static ExitStatus order_pause(Query *query)
+static ExitStatus request_pause(Query *query)
 {
-    return order_give(query, &(Order){"pause", NULL, "paused", SEQUEL_NONE});
+    return change_request(query, &(Change){"pause", NULL, "paused", AWAIT_REPLY});
 }
 
 static ExitStatus run_pause(const Options *options)
 {
-    return query_run_at(options->operand, options, order_pause, order_pause);
+    return query_run_at(options->operand, options, request_pause, request_pause);
 }
 
 const Command COMMAND_PAUSE = {
@@ -45,14 +45,14 @@ const Command COMMAND_PAUSE = {
     .run = run_pause,
 };
 
-static ExitStatus order_resume(Query *query)
+static ExitStatus request_resume(Query *query)
 {
-    return order_give(query, &(Order){"resume", NULL, "resumed", SEQUEL_NONE});
+    return change_request(query, &(Change){"resume", NULL, "resumed", AWAIT_REPLY});
 }
 
 static ExitStatus run_resume(const Options *options)
 {
-    return query_run_at(options->operand, options, order_resume, order_resume);
+    return query_run_at(options->operand, options, request_resume, request_resume);
 }
 
 const Command COMMAND_RESUME = {
@@ -64,14 +64,14 @@ const Command COMMAND_RESUME = {
     .run = run_resume,
 };
 
-static ExitStatus order_stop(Query *query)
+static ExitStatus request_stop(Query *query)
 {
-    return order_give(query, &(Order){"stop", NULL, "stopped", SEQUEL_EXIT});
+    return change_request(query, &(Change){"stop", NULL, "stopped", AWAIT_EXIT});
 }
 
 static ExitStatus run_stop(const Options *options)
 {
-    return query_run_at(options->operand, options, order_stop, order_stop);
+    return query_run_at(options->operand, options, request_stop, request_stop);
 }
 
 const Command COMMAND_STOP = {

@@ -9,6 +9,7 @@
 #include <math.h>
 #include <stdio.h>
 
+/* The summary should fit a screen; --json has all. */
 enum { SHOWN_ELEMENTS = 6, SHOWN_ROWS = 2, SHOWN_VARIABLES = 16 };
 
 void summary_append_text(Buffer *out, const Object *text)

@@ -14,7 +14,7 @@
 #include <sys/socket.h>
 #include <unistd.h>
 
-enum { OPEN_FOLDER_LIMIT = 8 };
+enum { OPEN_FOLDER_LIMIT = 8 }; /* descriptors for nftw; more than the workspace is deep */
 
 static char *make_directory(Error *error)
 {

@@ -3,21 +3,26 @@
 #include "base/memory.h"
 #include "common/clock.h"
 #include "common/report.h"
-#include "server/scribe.h"
+#include "server/checkpoint_writer.h"
 
 #include <inttypes.h>
 #include <math.h>
 #include <stdlib.h>
 
+/* A crash loses at most this much of a small solve, and the disk sees few syncs. */
 static const double SHORTEST_INTERVAL_SECONDS = 2;
 /* A large state or a slow disk lengthens the interval, to keep within these two. */
 static const double BYTES_PER_SECOND = 1e6;
 static const double SHARE_OF_TIME = 0.05;
+/* One write that hung must not put off the next for hours. */
 static const double LONGEST_INTERVAL_SECONDS = 600;
 /* A write that takes longer counts as failed, until it ends. */
 static const double STUCK_SECONDS = 30;
+/* Within the 10 s that `docker stop` and `asymmctl stop` allow. */
 static const double CLOSING_SECONDS = 5;
+/* No heartbeat leaves during a flush, so it ends before neighbours take the node for silent. */
 static const double FLUSH_SECONDS = 2;
+/* A full disk fails every write, and should not fill the log too. */
 static const double WARNING_SECONDS = 60;
 
 /* Tells one state of a node from another, without looking at its numbers. */
@@ -26,14 +31,14 @@ typedef struct {
     Status status; /* STATUS_RUNNING for any that is not final */
     double finished_at;
     uint64_t progress;
-} Mark;
+} StateVersion;
 
 struct Checkpoints {
     const Engine *engine;
     const Log *log;
-    Scribe *scribe;
-    Mark saved;    /* what the scribe was last given */
-    Mark released; /* the last result that the node was told is stored */
+    CheckpointWriter *writer;
+    StateVersion saved;    /* what the writer was last given */
+    StateVersion released; /* the last result that the node was told is stored */
     size_t saved_size;
     double saved_at;
     bool is_writing;
@@ -48,11 +53,11 @@ struct Checkpoints {
     double warned_at;
 };
 
-static Mark mark_of(const Node *node, double now)
+static StateVersion version_of(const Node *node, double now)
 {
     NodeReport report = node_report(node, now);
     bool is_final = status_is_final(report.status);
-    return (Mark){
+    return (StateVersion){
         .epoch = report.epoch,
         .status = is_final ? report.status : STATUS_RUNNING,
         .finished_at = is_final ? report.finished_at : 0,
@@ -61,7 +66,7 @@ static Mark mark_of(const Node *node, double now)
 }
 
 /* Within one epoch, an abort elsewhere can still replace a result. */
-static bool is_same_stage(Mark a, Mark b)
+static bool is_same_stage(StateVersion a, StateVersion b)
 {
     return a.epoch == b.epoch && a.status == b.status && a.finished_at == b.finished_at;
 }
@@ -93,15 +98,15 @@ Checkpoints *checkpoints_open(Engine *engine, const Log *log, Error *error)
         return NULL;
     }
     recover(folder, engine, log);
-    Scribe *scribe = scribe_new(folder, error);
-    if (scribe == NULL) {
+    CheckpointWriter *writer = checkpoint_writer_new(folder, error);
+    if (writer == NULL) {
         return NULL;
     }
     Checkpoints *checkpoints = memory_new(1, sizeof *checkpoints);
     *checkpoints = (Checkpoints){
         .engine = engine,
         .log = log,
-        .scribe = scribe,
+        .writer = writer,
         .is_behind = true,
         .good_at = NAN,
         .warned_at = -INFINITY,
@@ -109,7 +114,7 @@ Checkpoints *checkpoints_open(Engine *engine, const Log *log, Error *error)
     return checkpoints;
 }
 
-static void save(Checkpoints *self, Mark mark, double now)
+static void save(Checkpoints *self, StateVersion version, double now)
 {
     const Node *node = self->engine->node;
     const Buffer *values = &self->engine->assigned.bytes;
@@ -119,14 +124,15 @@ static void save(Checkpoints *self, Mark mark, double now)
     }
     Buffer state = {0};
     node_save(node, &state);
-    self->saved = mark;
+    self->saved = version;
     self->saved_size = state.size;
     self->saved_at = now;
     self->is_writing = true;
     self->stuck_at = now + STUCK_SECONDS;
     self->is_behind = false;
-    scribe_begin(self->scribe, state, assigned,
-                 status_is_final(mark.status) ? report_result(node, now) : (Record){0});
+    checkpoint_writer_begin(self->writer, state, assigned,
+                            status_is_final(version.status) ? report_result(node, now)
+                                                            : (Record){0});
 }
 
 static void note_failure(Checkpoints *self, const Error *error, double now)
@@ -154,24 +160,24 @@ static void note_success(Checkpoints *self)
 
 static void collect(Checkpoints *self, double now)
 {
-    Receipt receipt = scribe_collect(self->scribe);
+    WriteOutcome outcome = checkpoint_writer_collect(self->writer);
     double interval =
-        larger((double)self->saved_size / BYTES_PER_SECOND, receipt.seconds / SHARE_OF_TIME);
+        larger((double)self->saved_size / BYTES_PER_SECOND, outcome.seconds / SHARE_OF_TIME);
     self->due_at =
         self->saved_at + clamp(interval, SHORTEST_INTERVAL_SECONDS, LONGEST_INTERVAL_SECONDS);
     self->is_writing = false;
-    if (receipt.is_written) {
+    if (outcome.is_written) {
         note_success(self);
     } else {
         self->is_behind = true;
-        note_failure(self, &receipt.error, now);
+        note_failure(self, &outcome.error, now);
     }
 }
 
 /* Returns false if the write has not ended by the deadline. */
 static bool await_write(Checkpoints *self, double deadline)
 {
-    struct pollfd descriptor = {.fd = scribe_descriptor(self->scribe), .events = POLLIN};
+    struct pollfd descriptor = {.fd = checkpoint_writer_descriptor(self->writer), .events = POLLIN};
     if (self->is_writing && clock_poll(&descriptor, 1, deadline) > 0) {
         collect(self, clock_now());
     }
@@ -195,25 +201,25 @@ double checkpoints_prepare(const Checkpoints *checkpoints, struct pollfd *descri
     if (!checkpoints->is_writing) {
         return checkpoints->is_behind ? checkpoints->due_at : INFINITY;
     }
-    descriptor->fd = scribe_descriptor(checkpoints->scribe);
+    descriptor->fd = checkpoint_writer_descriptor(checkpoints->writer);
     return checkpoints->stuck_at;
 }
 
 /* Lets the network end once the result is on disk, or cannot be put there. */
-static void release_result(Checkpoints *self, Node *node, Mark mark)
+static void release_result(Checkpoints *self, Node *node, StateVersion version)
 {
     bool has_tried =
-        self->is_writing ? self->stuck_at == INFINITY : is_same_stage(mark, self->saved);
-    if (has_tried && status_is_final(mark.status) && !is_same_stage(mark, self->released)) {
-        self->released = mark;
-        node_result_stored(node, mark.epoch);
+        self->is_writing ? self->stuck_at == INFINITY : is_same_stage(version, self->saved);
+    if (has_tried && status_is_final(version.status) && !is_same_stage(version, self->released)) {
+        self->released = version;
+        node_result_stored(node, version.epoch);
     }
 }
 
-static bool has_news(const Checkpoints *self, Mark mark)
+static bool has_news(const Checkpoints *self, StateVersion version)
 {
-    return self->is_behind || !is_same_stage(mark, self->saved) ||
-           mark.progress != self->saved.progress;
+    return self->is_behind || !is_same_stage(version, self->saved) ||
+           version.progress != self->saved.progress;
 }
 
 void checkpoints_tend(Checkpoints *checkpoints, const struct pollfd *descriptor, double now)
@@ -228,12 +234,12 @@ void checkpoints_tend(Checkpoints *checkpoints, const struct pollfd *descriptor,
         note_stuck(self, now);
     }
     Node *node = self->engine->node;
-    Mark mark = mark_of(node, now);
-    release_result(self, node, mark);
-    self->is_behind = has_news(self, mark);
-    bool is_due = now >= self->due_at || !is_same_stage(mark, self->saved);
+    StateVersion version = version_of(node, now);
+    release_result(self, node, version);
+    self->is_behind = has_news(self, version);
+    bool is_due = now >= self->due_at || !is_same_stage(version, self->saved);
     if (!self->is_writing && self->is_behind && is_due) {
-        save(self, mark, now);
+        save(self, version, now);
     }
 }
 
@@ -241,9 +247,9 @@ static void save_news(Checkpoints *self, double deadline)
 {
     if (await_write(self, deadline)) {
         double now = clock_now();
-        Mark mark = mark_of(self->engine->node, now);
-        if (has_news(self, mark)) {
-            save(self, mark, now);
+        StateVersion version = version_of(self->engine->node, now);
+        if (has_news(self, version)) {
+            save(self, version, now);
         }
     }
 }
@@ -256,7 +262,7 @@ bool checkpoints_flush(Checkpoints *checkpoints)
     double deadline = clock_now() + FLUSH_SECONDS;
     save_news(checkpoints, deadline);
     return await_write(checkpoints, deadline) &&
-           !has_news(checkpoints, mark_of(checkpoints->engine->node, clock_now()));
+           !has_news(checkpoints, version_of(checkpoints->engine->node, clock_now()));
 }
 
 void checkpoints_close(Checkpoints *checkpoints, bool saves)
@@ -269,8 +275,8 @@ void checkpoints_close(Checkpoints *checkpoints, bool saves)
         save_news(checkpoints, deadline);
     }
     if (await_write(checkpoints, deadline)) {
-        scribe_free(checkpoints->scribe);
-    } else { /* the scribe uses nothing of ours, and ends with the process */
+        checkpoint_writer_free(checkpoints->writer);
+    } else { /* the writer uses nothing of ours, and ends with the process */
         log_line(checkpoints->log, NOTICE_WARNING, checkpoints->engine->file->name,
                  "stopping without a last checkpoint: the disk under %s does not answer",
                  checkpoints->engine->file->state);

@@ -11,7 +11,7 @@ enum {
     LINGER_MS = 200,        /* for the reply to a request that ends the daemon */
 };
 
-bool control_open(Control *control, void *context, const NodeFile *file, Gate *gate, Error *error)
+bool control_open(Control *control, void *context, const NodeFile *file, Auth *auth, Error *error)
 {
     const char *endpoint = file->control;
     void *socket = socket_new(context, ZMQ_REP, endpoint, error);
@@ -20,7 +20,7 @@ bool control_open(Control *control, void *context, const NodeFile *file, Gate *g
     }
     *control = (Control){
         .listener = {.socket = socket},
-        .gate = gate,
+        .auth = auth,
         .descriptor = socket_descriptor(socket),
         .has_backlog = true,
     };
@@ -28,7 +28,7 @@ bool control_open(Control *control, void *context, const NodeFile *file, Gate *g
     socket_set(socket, ZMQ_RCVHWM, QUEUE_LIMIT);
     socket_set(socket, ZMQ_LINGER, LINGER_MS);
     Key secret_key = file->control_key_count > 0 ? file->keys.secret_key : (Key){0};
-    if (!gate_guard(gate, DOOR_CONTROL, socket, &secret_key, error)) {
+    if (!auth_guard(auth, DOMAIN_CONTROL, socket, &secret_key, error)) {
         return false;
     }
     mode_t mask = umask(S_IXUSR | S_IRWXG | S_IRWXO); /* an ipc socket is for its owner alone */
@@ -57,8 +57,8 @@ static bool serve_one(const Control *control, RequestContext *context)
     size_t frames = socket_receive(socket, &request);
     if (frames > 0) {
         Writer reply = {0};
-        Key client = gate_sender(&request);
-        if (!gate_admits(control->gate, DOOR_CONTROL, &client)) {
+        Key client = auth_sender(&request);
+        if (!auth_admits(control->auth, DOMAIN_CONTROL, &client)) {
             request_refuse_malformed("this client's key is not under `control_keys`", &reply);
         } else if (frames == 1) {
             request_answer(context, zmq_msg_data(&request), zmq_msg_size(&request), &reply);

@@ -2,7 +2,7 @@
 #ifndef ASYMM_SERVER_CONTROL_H
 #define ASYMM_SERVER_CONTROL_H
 
-#include "server/gate.h"
+#include "server/auth.h"
 #include "server/listener.h"
 #include "server/requests.h"
 
@@ -11,13 +11,13 @@
 /* A zeroed Control is closed. */
 typedef struct {
     Listener listener;
-    Gate *gate;
+    Auth *auth;
     int descriptor;
     bool has_backlog;
 } Control;
 
 /* Close it also after a failure. */
-bool control_open(Control *control, void *context, const NodeFile *file, Gate *gate, Error *error);
+bool control_open(Control *control, void *context, const NodeFile *file, Auth *auth, Error *error);
 void control_close(Control *control);
 
 /* Fills the descriptor. Returns when control_serve is due even if it does not become ready. */

@@ -3,9 +3,9 @@
 #define ASYMM_SERVER_INTERNAL_H
 
 #include "server/control.h"
+#include "server/keepalive.h"
 #include "server/notifier.h"
 #include "server/server.h"
-#include "server/stand_in.h"
 
 /* The order of the polled descriptors. The links' come last. */
 enum { POLL_SIGNALS, POLL_CONTROL, POLL_CHECKPOINTS, POLL_LINKS };
@@ -21,7 +21,7 @@ struct Server {
     int signals;
     Notifier notifier;
     void *context;
-    Gate *gate;
+    Auth *auth;
     Control control;
     Links *links;
     size_t neighbour_limit;
@@ -31,10 +31,10 @@ struct Server {
     bool was_paused;            /* as the log last told */
     bool must_stop;
     bool must_reload;
-    StandIn *stand_in;
+    Keepalive *keepalive;
     BusyNode busy;
-    bool is_revising;      /* the stand-in must then leave the control socket alone */
-    double next_heartbeat; /* from the stand-in */
+    bool is_revising;      /* the keepalive thread must then leave the control socket alone */
+    double next_heartbeat; /* from the keepalive thread */
 };
 
 static inline size_t server_descriptor_count(const Server *server)
@@ -44,7 +44,7 @@ static inline size_t server_descriptor_count(const Server *server)
 
 void server_close_sockets(Server *server);
 
-/* The stand-in's Duty: all that must go on during a long step. */
+/* The keepalive thread's KeepaliveTask: all that must go on during a long step. */
 double server_keep_alive(void *context, double since, struct pollfd *descriptors);
 
 /* Sets the values or, if they are NULL, reloads the file. On failure the old problem goes on. */

@@ -5,15 +5,17 @@
 #include "common/text.h"
 #include "load/endpoint.h"
 #include "server/listener.h"
-#include "server/outlet.h"
+#include "server/publisher.h"
 
 #include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
 enum {
-    FRAMES_PER_PASS = 256, /* so that a flood cannot starve the solve or the control socket */
-    RESOLVER_THREAD_LIMIT = 16,
+    FRAMES_PER_PASS = 256,      /* so that a flood cannot starve the solve or the control socket */
+    RESOLVER_THREAD_LIMIT = 16, /* a slow lookup blocks its thread; past this, names share them */
+    /* A reconnection changes a neighbour's connection once. Two daemons of one name change it at
+     * almost every heartbeat: so many times in a row, each within the pause of the last. */
     TWIN_CHANGES = 8,
     TWIN_PAUSE_SECONDS = 3,
 };
@@ -32,12 +34,12 @@ struct Links {
     const Log *log;
     size_t resolver_count; /* of the threads for names */
     size_t named_count;    /* links that were given one, ever */
-    Gate *gate;
+    Auth *auth;
     Listener inbox;
     int inbox_descriptor;
     bool has_backlog;
-    Outlet *outlets;    /* by neighbour */
-    Arrivals *arrivals; /* by neighbour */
+    Publisher *publishers; /* by neighbour */
+    Arrivals *arrivals;    /* by neighbour */
     size_t count;
     Buffer frame; /* the one being sent */
     uint64_t stray_count;
@@ -76,22 +78,22 @@ static bool open_inbox(Links *links, void *context, Error *error)
     links->has_backlog = true;
     socket_limit_frames(socket, FRAME_SIZE_LIMIT);
     zmq_setsockopt(socket, ZMQ_SUBSCRIBE, "", 0);
-    return gate_guard(links->gate, DOOR_LISTEN, socket, &file->keys.secret_key, error) &&
+    return auth_guard(links->auth, DOMAIN_LISTEN, socket, &file->keys.secret_key, error) &&
            listener_bind(&links->inbox, file->listen, error);
 }
 
-static bool open_outlet(Links *links, size_t link, Error *error)
+static bool open_publisher(Links *links, size_t link, Error *error)
 {
-    Outlet *outlet = &links->outlets[link];
-    *outlet = (Outlet){.context = links->context,
-                       .file = links->file,
-                       .neighbour = &links->file->neighbours[link],
-                       .log = links->log,
-                       .threads = 1};
-    if (needs_resolver(outlet->neighbour->endpoint)) {
-        outlet->threads <<= 1 + links->named_count++ % links->resolver_count;
+    Publisher *publisher = &links->publishers[link];
+    *publisher = (Publisher){.context = links->context,
+                             .file = links->file,
+                             .neighbour = &links->file->neighbours[link],
+                             .log = links->log,
+                             .threads = 1};
+    if (needs_resolver(publisher->neighbour->endpoint)) {
+        publisher->threads <<= 1 + links->named_count++ % links->resolver_count;
     }
-    return outlet_dial(outlet, clock_now(), error);
+    return publisher_dial(publisher, clock_now(), error);
 }
 
 static Arrivals *arrivals_new(const NodeFile *file)
@@ -112,7 +114,7 @@ static void warn_if_insecure(const Links *links)
     }
 }
 
-Links *links_open(void *context, const NodeFile *file, Gate *gate, const Log *log, Error *error)
+Links *links_open(void *context, const NodeFile *file, Auth *auth, const Log *log, Error *error)
 {
     Links *links = memory_new(1, sizeof *links);
     *links = (Links){
@@ -120,14 +122,14 @@ Links *links_open(void *context, const NodeFile *file, Gate *gate, const Log *lo
         .file = file,
         .log = log,
         .resolver_count = links_thread_count(file) - 1,
-        .gate = gate,
+        .auth = auth,
         .count = file->neighbour_count,
     };
-    links->outlets = memory_new(links->count, sizeof *links->outlets);
+    links->publishers = memory_new(links->count, sizeof *links->publishers);
     links->arrivals = arrivals_new(file);
     bool is_open = open_inbox(links, context, error);
     for (size_t i = 0; is_open && i < links->count; i++) {
-        is_open = open_outlet(links, i, error);
+        is_open = open_publisher(links, i, error);
     }
     if (!is_open) {
         links_close(links);
@@ -154,27 +156,27 @@ static size_t find_link(const NodeFile *file, const Neighbour *wanted)
 void links_follow(Links *links, const NodeFile *file)
 {
     size_t count = file->neighbour_count;
-    Outlet *outlets = memory_new(count, sizeof *outlets);
+    Publisher *publishers = memory_new(count, sizeof *publishers);
     for (size_t i = 0; i < links->count; i++) {
-        size_t link = find_link(file, links->outlets[i].neighbour);
+        size_t link = find_link(file, links->publishers[i].neighbour);
         if (link < count) {
-            outlets[link] = links->outlets[i];
-            outlets[link].file = file;
-            outlets[link].neighbour = &file->neighbours[link];
+            publishers[link] = links->publishers[i];
+            publishers[link].file = file;
+            publishers[link].neighbour = &file->neighbours[link];
         } else {
-            outlet_close(&links->outlets[i]);
+            publisher_close(&links->publishers[i]);
         }
     }
-    free(links->outlets);
+    free(links->publishers);
     free(links->arrivals);
     links->file = file;
     links->count = count;
-    links->outlets = outlets;
+    links->publishers = publishers;
     links->arrivals = arrivals_new(file);
     for (size_t link = 0; link < count; link++) {
         Error error;
-        if (outlets[link].neighbour == NULL && !open_outlet(links, link, &error)) {
-            gate_warn(links->gate, &error); /* it is dialled again in a while */
+        if (publishers[link].neighbour == NULL && !open_publisher(links, link, &error)) {
+            auth_warn(links->auth, &error); /* it is dialled again in a while */
         }
     }
     warn_if_insecure(links);
@@ -186,10 +188,10 @@ void links_close(Links *links)
         return;
     }
     for (size_t i = 0; i < links->count; i++) {
-        outlet_close(&links->outlets[i]);
+        publisher_close(&links->publishers[i]);
     }
     listener_close(&links->inbox);
-    free(links->outlets);
+    free(links->publishers);
     free(links->arrivals);
     buffer_free(&links->frame);
     free(links);
@@ -199,8 +201,8 @@ double links_prepare(const Links *links, struct pollfd *descriptors)
 {
     double due = links->has_backlog ? -INFINITY : INFINITY;
     for (size_t i = 0; i < links->count; i++) {
-        descriptors[i] = (struct pollfd){.fd = links->outlets[i].descriptor, .events = POLLIN};
-        due = lesser(due, outlet_deadline(&links->outlets[i]));
+        descriptors[i] = (struct pollfd){.fd = links->publishers[i].descriptor, .events = POLLIN};
+        due = lesser(due, publisher_deadline(&links->publishers[i]));
     }
     descriptors[links->count] = (struct pollfd){.fd = links->inbox_descriptor, .events = POLLIN};
     return due;
@@ -214,7 +216,7 @@ static bool find_sender(const Links *links, zmq_msg_t *message, size_t *link, Er
         return error_set(mistake, "ignoring messages on `listen` that are not asymm's frames");
     }
     bool has_keys = links->file->keys.secret_key.is_set;
-    const char *key = gate_sender_text(message);
+    const char *key = auth_sender_text(message);
     for (*link = 0; *link < links->count; ++*link) {
         const Neighbour *neighbour = &links->file->neighbours[*link];
         bool has_name = strcmp(neighbour->name, claimed) == 0;
@@ -247,7 +249,7 @@ static void watch_for_twin(Links *links, size_t link, const zmq_msg_t *message, 
                   "frames of `%s` come by several connections; if two running daemons have that "
                   "name, stop one",
                   links->file->neighbours[link].name);
-        gate_warn(links->gate, &warning);
+        auth_warn(links->auth, &warning);
     }
 }
 
@@ -259,12 +261,12 @@ static void deliver(Links *links, zmq_msg_t *message, size_t parts, Node *node, 
         error_set(&mistake, "ignoring messages on `listen` that have several parts");
     } else if (find_sender(links, message, &link, &mistake)) {
         watch_for_twin(links, link, message, now);
-        outlet_note_heard(&links->outlets[link], now);
+        publisher_note_heard(&links->publishers[link], now);
         node_receive(node, link, zmq_msg_data(message), zmq_msg_size(message), now);
         return;
     }
     links->stray_count++;
-    gate_warn(links->gate, &mistake);
+    auth_warn(links->auth, &mistake);
 }
 
 static void read_inbox(Links *links, Node *node, double now)
@@ -288,7 +290,7 @@ void links_receive(Links *links, const struct pollfd *descriptors, Node *node, d
         read_inbox(links, node, now);
     }
     for (size_t i = 0; i < links->count; i++) {
-        if (outlet_serve(&links->outlets[i], descriptors[i].revents != 0, now)) {
+        if (publisher_serve(&links->publishers[i], descriptors[i].revents != 0, now)) {
             node_link_connected(node, i, now);
         }
     }
@@ -296,7 +298,7 @@ void links_receive(Links *links, const struct pollfd *descriptors, Node *node, d
 
 void links_send_frame(Links *links, size_t link, const Buffer *frame)
 {
-    outlet_send(&links->outlets[link], frame);
+    publisher_send(&links->publishers[link], frame);
 }
 
 void links_send(Links *links, Node *node, double now)
@@ -310,14 +312,14 @@ void links_send(Links *links, Node *node, double now)
 void links_write_warnings(const Links *links, Writer *list, double now)
 {
     for (size_t i = 0; i < links->count; i++) {
-        if (links->outlets[i].problem != NULL) {
-            writer_text(list, NULL, links->outlets[i].problem);
+        if (links->publishers[i].problem != NULL) {
+            writer_text(list, NULL, links->publishers[i].problem);
         }
     }
-    gate_write_warnings(links->gate, list, now);
+    auth_write_warnings(links->auth, list, now);
 }
 
 uint64_t links_stray_count(const Links *links)
 {
-    return links->stray_count + gate_refusal_count(links->gate);
+    return links->stray_count + auth_refusal_count(links->auth);
 }

@@ -4,7 +4,7 @@
 #define ASYMM_SERVER_LINKS_H
 
 #include "common/writer.h"
-#include "server/gate.h"
+#include "server/auth.h"
 
 #include <poll.h>
 
@@ -13,8 +13,8 @@ typedef struct Links Links;
 /* How many I/O threads the ZeroMQ context should have for this file's links. */
 size_t links_thread_count(const NodeFile *file);
 
-/* The file, the gate and the log must outlive the links. */
-Links *links_open(void *context, const NodeFile *file, Gate *gate, const Log *log, Error *error);
+/* The file, `auth` and the log must outlive the links. */
+Links *links_open(void *context, const NodeFile *file, Auth *auth, const Log *log, Error *error);
 /* Frames that were sent still get a moment to leave. NULL is allowed. */
 void links_close(Links *links);
 

@@ -1,17 +1,21 @@
 daemon_libdaemon_la_SOURCES += \
 	daemon/server/assignments.c \
 	daemon/server/assignments.h \
+	daemon/server/auth.c \
+	daemon/server/auth.h \
 	daemon/server/checkpoint_format.c \
 	daemon/server/checkpoint_format.h \
+	daemon/server/checkpoint_writer.c \
+	daemon/server/checkpoint_writer.h \
 	daemon/server/checkpoints.c \
 	daemon/server/checkpoints.h \
 	daemon/server/control.c \
 	daemon/server/control.h \
 	daemon/server/engine.c \
 	daemon/server/engine.h \
-	daemon/server/gate.c \
-	daemon/server/gate.h \
 	daemon/server/internal.h \
+	daemon/server/keepalive.c \
+	daemon/server/keepalive.h \
 	daemon/server/links.c \
 	daemon/server/links.h \
 	daemon/server/listener.c \
@@ -19,21 +23,17 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/server/loop.c \
 	daemon/server/notifier.c \
 	daemon/server/notifier.h \
-	daemon/server/outlet.c \
-	daemon/server/outlet.h \
-	daemon/server/portrait.c \
-	daemon/server/portrait.h \
+	daemon/server/publisher.c \
+	daemon/server/publisher.h \
 	daemon/server/requests.c \
 	daemon/server/requests.h \
 	daemon/server/revise.c \
-	daemon/server/scribe.c \
-	daemon/server/scribe.h \
 	daemon/server/server.c \
 	daemon/server/server.h \
-	daemon/server/stand_in.c \
-	daemon/server/stand_in.h \
 	daemon/server/state_folder.c \
 	daemon/server/state_folder.h \
+	daemon/server/status_snapshot.c \
+	daemon/server/status_snapshot.h \
 	daemon/server/warnings.c \
 	daemon/server/warnings.h \
 	daemon/server/worker.c \

@@ -1,4 +1,4 @@
-/* The event loop, and what the stand-in does of it during a long step. */
+/* The event loop, and what the keepalive thread does of it during a long step. */
 #include "server/internal.h"
 
 #include "common/clock.h"
@@ -9,7 +9,7 @@
 #include <signal.h>
 #include <unistd.h>
 
-static const double STAND_IN_HEARTBEAT_SECONDS = 0.5;
+static const double KEEPALIVE_HEARTBEAT_SECONDS = 0.5;
 /* Heartbeats wake the loop every second, so after a longer gap the loop was held up. */
 static const double GAP_SECONDS = 1.5;
 /* ZeroMQ's threads may have been held up too, and get this long to fetch what came meanwhile. */
@@ -89,7 +89,7 @@ static ExitStatus sign_off(const Server *server, const NodeReport *report)
 /* The step cannot be interrupted, so nothing that it uses is freed, and no exit handler runs. */
 static void exit_during_step(Server *server)
 {
-    int status = program_finish(sign_off(server, &server->busy.portrait.report));
+    int status = program_finish(sign_off(server, &server->busy.snapshot.report));
     checkpoints_close(server->checkpoints, false);
     server_close_sockets(server);
     _exit(status);
@@ -100,14 +100,14 @@ double server_keep_alive(void *context, double since, struct pollfd *descriptors
     Server *server = context;
     take_signals(server);
     double now = clock_now();
-    const Portrait *portrait = &server->busy.portrait;
+    const StatusSnapshot *snapshot = &server->busy.snapshot;
     if (now >= server->next_heartbeat) {
-        server->next_heartbeat = now + STAND_IN_HEARTBEAT_SECONDS;
-        for (size_t i = 0; i < portrait->link_count; i++) {
-            links_send_frame(server->links, i, &portrait->heartbeats[i]);
+        server->next_heartbeat = now + KEEPALIVE_HEARTBEAT_SECONDS;
+        for (size_t i = 0; i < snapshot->link_count; i++) {
+            links_send_frame(server->links, i, &snapshot->heartbeats[i]);
         }
     }
-    notifier_tend(&server->notifier, &portrait->report, now);
+    notifier_tend(&server->notifier, &snapshot->report, now);
     server->busy.since = since;
     descriptors[POLL_SIGNALS] = (struct pollfd){.fd = server->signals, .events = POLLIN};
     double due = INFINITY;
@@ -166,7 +166,7 @@ static double read_links(Server *server)
     return now;
 }
 
-/* Does what clients asked of the stand-in. */
+/* Does what clients asked of the keepalive thread. */
 static void carry_out_orders(Server *server, double now)
 {
     BusyNode *busy = &server->busy;
@@ -175,7 +175,7 @@ static void carry_out_orders(Server *server, double now)
         busy->abort_reason[0] = '\0';
     }
     if (busy->has_pause_order) {
-        node_set_paused(server->engine.node, busy->portrait.report.paused, now);
+        node_set_paused(server->engine.node, busy->snapshot.report.paused, now);
         busy->has_pause_order = false;
     }
 }
@@ -184,10 +184,10 @@ static void carry_out_orders(Server *server, double now)
 static double take_step(Server *server, double now)
 {
     BusyNode *busy = &server->busy;
-    portrait_refresh(&busy->portrait, server->engine.node, now);
-    stand_in_begin_step(server->stand_in, !status_is_final(busy->portrait.report.status), now);
+    status_snapshot_refresh(&busy->snapshot, server->engine.node, now);
+    keepalive_begin_step(server->keepalive, !status_is_final(busy->snapshot.report.status), now);
     node_advance(server->engine.node, now);
-    stand_in_end_step(server->stand_in);
+    keepalive_end_step(server->keepalive);
     now = clock_now();
     bool is_wanted = now < busy->wanted_at + TURN_SECONDS;
     if (now > server->read_at + GAP_SECONDS) {

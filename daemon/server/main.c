@@ -10,6 +10,8 @@
 #include <stdlib.h>
 #include <unistd.h>
 
+enum { DECIMAL = 10 };
+
 static const char HELP[] =
     "Usage: asymmd -c NODE.yaml [OPTION]...\n"
     "Run one node of an asymm network in the foreground, with its log on standard error.\n"
@@ -49,7 +51,7 @@ typedef struct {
 static bool parse_descriptor(const char *text, int *descriptor, Error *error)
 {
     char *end = NULL;
-    long number = strtol(text, &end, 10);
+    long number = strtol(text, &end, DECIMAL);
     if (*end != '\0' || number <= STDERR_FILENO || number > INT_MAX ||
         fcntl((int)number, F_SETFD, FD_CLOEXEC) != 0) {
         return error_set(error, "--done-fd cannot be \"%.40s\"; use an open descriptor above 2",

@@ -16,9 +16,12 @@
 enum { REASON_LIMIT = 300 }; /* bytes; escaped, they still fit systemd's datagram of 4096 */
 
 static const double MICROSECONDS = 1e6;
+/* sd_watchdog_enabled(3) asks for two; the third allows for one that is late. */
 static const double FEEDS_PER_TIMEOUT = 3;
+/* Of the status line, which people read. */
 static const double REFRESH_SECONDS = 1;
-static const struct timeval SENDING_PATIENCE = {.tv_sec = 1};
+/* A service manager that does not read must not hold up the node. */
+static const struct timeval SEND_TIMEOUT = {.tv_sec = 1};
 
 static void find_watchdog(Notifier *notifier)
 {
@@ -55,8 +58,7 @@ bool notifier_open(Notifier *notifier, Error *error)
     if (notifier->socket < 0) {
         return error_set(error, "cannot make a socket for NOTIFY_SOCKET: %s", strerror(errno));
     }
-    setsockopt(notifier->socket, SOL_SOCKET, SO_SNDTIMEO, &SENDING_PATIENCE,
-               sizeof SENDING_PATIENCE);
+    setsockopt(notifier->socket, SOL_SOCKET, SO_SNDTIMEO, &SEND_TIMEOUT, sizeof SEND_TIMEOUT);
     find_watchdog(notifier);
     return true;
 }

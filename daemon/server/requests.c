@@ -42,8 +42,8 @@ static void write_status(const RequestContext *context, Writer *reply)
 {
     const BusyNode *busy = context->busy;
     if (busy != NULL) {
-        const Portrait *portrait = &busy->portrait;
-        report_write_status_of(reply, &portrait->report, portrait->links, portrait->link_count);
+        const StatusSnapshot *snapshot = &busy->snapshot;
+        report_write_status_of(reply, &snapshot->report, snapshot->links, snapshot->link_count);
         writer_number(reply, "step_seconds", context->now - busy->since);
     } else {
         report_write_status(reply, context->node, context->now);
@@ -58,7 +58,7 @@ static void write_status(const RequestContext *context, Writer *reply)
 static void write_result(const RequestContext *context, Writer *reply)
 {
     if (context->busy != NULL) {
-        report_write_result_of(reply, &context->busy->portrait.report);
+        report_write_result_of(reply, &context->busy->snapshot.report);
     } else {
         report_write_result(reply, context->node, context->now);
     }
@@ -68,11 +68,11 @@ static void write_result(const RequestContext *context, Writer *reply)
 static void write_aborted(const RequestContext *context, Writer *reply)
 {
     const BusyNode *busy = context->busy;
-    if (busy == NULL || status_is_final(busy->portrait.report.status)) {
+    if (busy == NULL || status_is_final(busy->snapshot.report.status)) {
         write_result(context, reply);
         return;
     }
-    NodeReport report = busy->portrait.report;
+    NodeReport report = busy->snapshot.report;
     report.status = STATUS_LIMIT;
     report.reason = busy->abort_reason;
     report_write_result_of(reply, &report);
@@ -99,7 +99,7 @@ static bool abort_solve(RequestContext *context, const Object *request, Error *e
 static bool set_paused(RequestContext *context, bool paused)
 {
     if (context->busy != NULL) {
-        context->busy->portrait.report.paused = paused;
+        context->busy->snapshot.report.paused = paused;
         context->busy->has_pause_order = true;
     } else {
         node_set_paused(context->node, paused, context->now);
@@ -172,7 +172,7 @@ static void write_history(const RequestContext *context, Writer *reply)
 {
     write_status(context, reply);
     if (context->history != NULL) {
-        NodeReport report = context->busy != NULL ? context->busy->portrait.report
+        NodeReport report = context->busy != NULL ? context->busy->snapshot.report
                                                   : node_report(context->node, context->now);
         history_write(context->history, reply, &report);
     }

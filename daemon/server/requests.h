@@ -6,16 +6,16 @@
 #include "report/history.h"
 #include "server/checkpoints.h"
 #include "server/links.h"
-#include "server/portrait.h"
+#include "server/status_snapshot.h"
 
 enum { ABORT_REASON_CAPACITY = 256 };
 
 /* What requests have in place of a node that is busy with a step. */
 typedef struct {
-    Portrait portrait; /* from before the step */
+    StatusSnapshot snapshot; /* from before the step */
     double since;
     char abort_reason[ABORT_REASON_CAPACITY]; /* not empty: abort the node after the step */
-    bool has_pause_order; /* after the step, pause or resume it as the portrait says */
+    bool has_pause_order; /* after the step, pause or resume it as the snapshot says */
     double wanted_at;     /* when a client was last told to try again after the step */
 } BusyNode;
 

@@ -27,17 +27,17 @@ void server_log_doubts(const Server *server)
     }
 }
 
-/* Reading data and compiling can take as long as a step, so the stand-in keeps watch. */
+/* Reading data and compiling can take as long as a step, so the keepalive thread keeps watch. */
 static bool draft(Server *server, const Object *values, Revision *revision, Error *error)
 {
     const Engine *engine = &server->engine;
     double now = clock_now();
-    portrait_refresh(&server->busy.portrait, engine->node, now);
+    status_snapshot_refresh(&server->busy.snapshot, engine->node, now);
     server->is_revising = true;
-    stand_in_begin_step(server->stand_in, true, now);
+    keepalive_begin_step(server->keepalive, true, now);
     bool ok = values != NULL ? engine_draft_set(engine, values, revision, error)
                              : engine_draft_reload(engine, server->options.path, revision, error);
-    stand_in_end_step(server->stand_in);
+    keepalive_end_step(server->keepalive);
     server->is_revising = false;
     if (ok && revision->file != NULL && revision->file->neighbour_count > server->neighbour_limit) {
         return error_set(error,
@@ -50,10 +50,10 @@ static bool draft(Server *server, const Object *values, Revision *revision, Erro
 static void adopt(Server *server, Revision *revision)
 {
     bool has_new_file = revision->file != NULL;
-    portrait_free(&server->busy.portrait);
+    status_snapshot_free(&server->busy.snapshot);
     engine_commit(&server->engine, revision);
     if (has_new_file) {
-        gate_allow(server->gate, server->engine.file);
+        auth_allow(server->auth, server->engine.file);
         links_follow(server->links, server->engine.file);
         server_prepare_blas(server);
         server_log_doubts(server);

@@ -36,15 +36,15 @@ static bool open_sockets(Server *server, Error *error)
     server->descriptors = memory_new(capacity, sizeof *server->descriptors);
     server->context = socket_context_new(capacity, links_thread_count(file), error);
     if (server->context != NULL) {
-        server->gate = gate_open(server->context, file, &server->options.log, error);
+        server->auth = auth_open(server->context, file, &server->options.log, error);
     }
-    if (server->gate == NULL) {
+    if (server->auth == NULL) {
         return false;
     }
-    if (!control_open(&server->control, server->context, file, server->gate, error)) {
+    if (!control_open(&server->control, server->context, file, server->auth, error)) {
         return error_wrap(error, "%s: `control`", server->options.path);
     }
-    server->links = links_open(server->context, file, server->gate, &server->options.log, error);
+    server->links = links_open(server->context, file, server->auth, &server->options.log, error);
     return server->links != NULL || error_wrap(error, "%s", server->options.path);
 }
 
@@ -52,7 +52,7 @@ void server_close_sockets(Server *server)
 {
     links_close(server->links);
     control_close(&server->control);
-    gate_close(server->gate);
+    auth_close(server->auth);
     socket_context_free(server->context);
 }
 
@@ -63,9 +63,9 @@ Server *server_open(const ServerOptions *options, Error *error)
     server->signals = program_catch_signals((const int[]){SIGTERM, SIGINT, SIGHUP, 0}, error);
     if (notifier_open(&server->notifier, error) && server->signals >= 0 &&
         open_engine(server, error) && open_sockets(server, error)) {
-        server->stand_in = stand_in_new(server_keep_alive, server, error);
+        server->keepalive = keepalive_new(server_keep_alive, server, error);
     }
-    if (server->stand_in == NULL) {
+    if (server->keepalive == NULL) {
         server_close(server);
         return NULL;
     }
@@ -79,12 +79,12 @@ Server *server_open(const ServerOptions *options, Error *error)
 
 void server_close(Server *server)
 {
-    bool has_run = server->stand_in != NULL;
-    stand_in_free(server->stand_in);
+    bool has_run = server->keepalive != NULL;
+    keepalive_free(server->keepalive);
     /* The folder first: `asymmctl stop` takes the end of the socket to mean that all is free. */
     checkpoints_close(server->checkpoints, has_run);
     server_close_sockets(server);
-    portrait_free(&server->busy.portrait);
+    status_snapshot_free(&server->busy.snapshot);
     engine_free(&server->engine);
     history_free(server->history);
     if (server->signals >= 0) {

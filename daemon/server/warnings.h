@@ -6,7 +6,11 @@
 #include "base/error.h"
 #include "common/writer.h"
 
-enum { WARNING_LIMIT = 16, WARNING_REPEAT_SECONDS = 60, WARNING_SHOWN_SECONDS = 10 };
+enum {
+    WARNING_LIMIT = 16,          /* about a screen of `status` */
+    WARNING_REPEAT_SECONDS = 60, /* a lasting fault logs a line a minute */
+    WARNING_SHOWN_SECONDS = 10,  /* longer than a refused neighbour waits to try again */
+};
 
 typedef struct {
     Error message;

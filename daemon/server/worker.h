@@ -1,4 +1,4 @@
-/* A thread with a lock, and a bell that wakes it. */
+/* A thread with a lock, and an eventfd that wakes it. */
 #ifndef ASYMM_SERVER_WORKER_H
 #define ASYMM_SERVER_WORKER_H
 
@@ -7,15 +7,15 @@
 #include <poll.h>
 #include <pthread.h>
 
-/* A descriptor that is readable from a ring until it is silenced. Returns -1 on failure. */
-int bell_new(Error *error);
-void bell_ring(int bell);
-void bell_silence(int bell);
+/* A descriptor that is readable from event_signal until event_clear. Returns -1 on failure. */
+int event_new(Error *error);
+void event_signal(int event);
+void event_clear(int event);
 
 typedef struct {
     pthread_t thread;
     pthread_mutex_t lock;
-    int bell;
+    int event;
     bool must_end; /* under the lock */
 } Worker;
 
@@ -24,8 +24,8 @@ bool worker_start(Worker *worker, void *(*run)(void *context), void *context, Er
 /* Waits for the thread to return. */
 void worker_end(Worker *worker);
 
-/* For the thread itself: gives up the lock until the bell rings, a descriptor is ready or
- * `deadline` has come. The first of the descriptors is filled here, with the bell. */
+/* For the thread itself: gives up the lock until it is woken, a descriptor is ready or
+ * `deadline` has come. The first of the descriptors is filled here, with its event. */
 void worker_sleep(Worker *worker, struct pollfd *descriptors, size_t count, double deadline);
 
 #endif

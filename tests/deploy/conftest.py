@@ -12,7 +12,7 @@ import pytest
 pytest.register_assert_rewrite("plants", "tools")
 
 from tools import (  # noqa: E402 (it must follow the line above)
-    BUILD_PATIENCE,
+    BUILD_TIMEOUT,
     JOBS,
     PREFIX,
     ROOT,
@@ -41,7 +41,7 @@ def check_distribution(tree):
     """Returns the tarball and make's output. Other stages run the tests that this only builds."""
     script = f"""autoreconf -i && ./configure && make -j{JOBS} distcheck \
         DISTCHECK_CONFIGURE_FLAGS=CFLAGS=-O0 TESTS=tests/unit/test_clusters"""
-    output = run("sh", "-c", script, cwd=tree, timeout=BUILD_PATIENCE).stdout
+    output = run("sh", "-c", script, cwd=tree, timeout=BUILD_TIMEOUT).stdout
     return next(tree.glob("asymm-*.tar.gz")), output
 
 
@@ -71,7 +71,7 @@ def base():
     given = os.environ.get("ASYMM_TEST_BASE")
     if not given:
         require("mmdebstrap")
-        run(ROOT / "tests/deploy/base-image", f"{PREFIX}-base", timeout=BUILD_PATIENCE)
+        run(ROOT / "tests/deploy/base-image", f"{PREFIX}-base", timeout=BUILD_TIMEOUT)
     yield given or f"{PREFIX}-base"
     made = docker("images", "--format", "{{.Repository}}", f"{PREFIX}-*").split()
     if made:
@@ -86,7 +86,7 @@ def build_arguments(base):
 def build(name, arguments, *options):
     tag = f"{PREFIX}-{name}"
     settings = [f"--build-arg={key}={value}" for key, value in arguments.items()]
-    docker("build", "--force-rm", "-t", tag, *settings, *options, timeout=BUILD_PATIENCE)
+    docker("build", "--force-rm", "-t", tag, *settings, *options, timeout=BUILD_TIMEOUT)
     return tag
 
 

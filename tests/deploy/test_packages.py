@@ -3,7 +3,7 @@ import re
 import shutil
 
 import pytest
-from tools import BUILD_PATIENCE, ROOT, docker, run
+from tools import BUILD_TIMEOUT, ROOT, docker, run
 
 OPTIMUM = 23.528824  # of conf/localization.yaml
 SOLVE = "asymmctl run {}/share/doc/asymm/conf/localization.yaml --json"
@@ -24,7 +24,7 @@ def test_lintian_finds_nothing(packages):
     if not shutil.which("lintian"):
         pytest.skip("this needs lintian")
     changes = packages.glob(f"asymm_{version()}_*.changes")
-    run("lintian", "--allow-root", "--fail-on=error,warning", next(changes), timeout=BUILD_PATIENCE)
+    run("lintian", "--allow-root", "--fail-on=error,warning", next(changes), timeout=BUILD_TIMEOUT)
 
 
 def test_the_package_alone_solves_an_example(image):

@@ -3,7 +3,7 @@ import tarfile
 
 import pytest
 from test_packages import OPTIMUM, SOLVE
-from tools import BUILD_PATIENCE, JOBS, docker
+from tools import BUILD_TIMEOUT, JOBS, docker
 
 
 def test_distcheck_passes_and_the_tarball_is_whole(distribution, sources):
@@ -24,7 +24,7 @@ def test_make_install_from_the_tarball(builder, distribution, fleet):
         f"""rm -r /build; tar xf asymm-*.tar.gz; cd asymm-*/
         ./configure CFLAGS=-O0 --disable-dependency-tracking; make -j{JOBS}; make install
         cd ..; rm -r asymm-*""",
-        timeout=BUILD_PATIENCE,
+        timeout=BUILD_TIMEOUT,
     )
     result = json.loads(host.out(SOLVE.format("/usr/local"), user="nobody"))
     assert result["status"] == "converged"

@@ -12,8 +12,8 @@ from pathlib import Path
 ROOT = Path(__file__).resolve().parents[2]
 PREFIX = f"asymmtest{secrets.token_hex(4)}"  # of all that one run makes in Docker
 JOBS = len(os.sched_getaffinity(0))
-BUILD_PATIENCE = 3600  # seconds; only a hang takes this long
-PATIENCE = 300
+BUILD_TIMEOUT = 3600  # seconds; only a hang takes this long
+TIMEOUT = 300
 
 # systemd needs to mount, and nothing else of the host: no devices, and /proc/sys stays read-only.
 # It gets the container's own branch of the cgroup tree. Its units bring their own seccomp filters.
@@ -29,7 +29,7 @@ BOOT = """umount -R /sys/fs/cgroup; mount -t cgroup2 none /sys/fs/cgroup
 mount --make-rshared /; exec /lib/systemd/systemd"""
 
 
-def run(*command, check=True, timeout=PATIENCE, env=None, **options):
+def run(*command, check=True, timeout=TIMEOUT, env=None, **options):
     if "input" not in options:
         options["stdin"] = subprocess.DEVNULL
     done = subprocess.run(
@@ -60,7 +60,7 @@ def compose_program():
 
 
 def until(condition):
-    deadline = time.monotonic() + PATIENCE
+    deadline = time.monotonic() + TIMEOUT
     while not (value := condition()):
         assert time.monotonic() < deadline, "the condition never came true"
         time.sleep(0.2)

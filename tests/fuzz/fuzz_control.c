@@ -39,9 +39,9 @@ static bool answer(RequestContext context, Input request)
 static void answer_while_busy(const Node *node, double now, Input request)
 {
     BusyNode busy = {.since = now};
-    portrait_refresh(&busy.portrait, node, now);
+    status_snapshot_refresh(&busy.snapshot, node, now);
     answer((RequestContext){.busy = &busy, .now = now}, request);
-    portrait_free(&busy.portrait);
+    status_snapshot_free(&busy.snapshot);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)

@@ -5,7 +5,7 @@ check_PROGRAMS += \
 	tests/simulation/test_faults \
 	tests/simulation/test_joint \
 	tests/simulation/test_links \
-	tests/simulation/test_portrait \
+	tests/simulation/test_status_snapshot \
 	tests/simulation/test_privacy \
 	tests/simulation/test_protocol
 
@@ -16,6 +16,6 @@ tests_simulation_test_equivalence_SOURCES = tests/simulation/test_equivalence.c 
 tests_simulation_test_faults_SOURCES = tests/simulation/test_faults.c $(network_fixture)
 tests_simulation_test_joint_SOURCES = tests/simulation/test_joint.c $(network_fixture)
 tests_simulation_test_links_SOURCES = tests/simulation/test_links.c $(network_fixture)
-tests_simulation_test_portrait_SOURCES = tests/simulation/test_portrait.c $(network_fixture)
+tests_simulation_test_status_snapshot_SOURCES = tests/simulation/test_status_snapshot.c $(network_fixture)
 tests_simulation_test_privacy_SOURCES = tests/simulation/test_privacy.c $(network_fixture)
 tests_simulation_test_protocol_SOURCES = tests/simulation/test_protocol.c $(network_fixture)

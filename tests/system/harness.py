@@ -14,7 +14,7 @@ import yaml
 import zmq
 
 BIN = Path(os.environ.get("ASYMM_BIN", Path(__file__).parents[2] / "daemon")).resolve()
-PATIENCE = 60  # seconds; only a hang takes this long
+TIMEOUT = 60  # seconds; only a hang takes this long
 SERVICE_VARIABLES = {
     *("ASYMM_CONTROL", "ASYMM_KEY_FILE", "ASYMM_STATE", "JOURNAL_STREAM", "NOTIFY_SOCKET"),
     *("RUNTIME_DIRECTORY", "STATE_DIRECTORY", "SYSTEMD_EXEC_PID", "WATCHDOG_PID", "WATCHDOG_USEC"),
@@ -31,7 +31,7 @@ def parse(text):
 
 
 def until(condition):
-    deadline = time.monotonic() + PATIENCE
+    deadline = time.monotonic() + TIMEOUT
     while not (value := condition()):
         assert time.monotonic() < deadline, "the condition never came true"
         time.sleep(0.02)
@@ -40,7 +40,7 @@ def until(condition):
 
 def finish(process):
     """Returns the exit status, the JSON document and standard error."""
-    out, err = process.communicate(timeout=PATIENCE)
+    out, err = process.communicate(timeout=TIMEOUT)
     assert out, f"exit {process.returncode}: {err}"
     return process.returncode, parse(out), err
 
@@ -101,7 +101,7 @@ class Lab:
     def text(self, program, *arguments):
         """Returns the exit status, standard output and standard error."""
         process = self.start(program, *arguments)
-        out, err = process.communicate(timeout=PATIENCE)
+        out, err = process.communicate(timeout=TIMEOUT)
         return process.returncode, out, err
 
     def split(self, cluster, *arguments):
@@ -115,7 +115,7 @@ class Lab:
 
     def connect(self, kind, endpoint):
         connection = self.context.socket(kind)
-        connection.rcvtimeo = PATIENCE * 1000
+        connection.rcvtimeo = TIMEOUT * 1000
         connection.linger = 0
         connection.connect(endpoint)
         return connection

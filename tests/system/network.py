@@ -9,7 +9,7 @@ from pathlib import Path
 import msgpack
 import yaml
 import zmq
-from harness import PATIENCE, parse, until
+from harness import TIMEOUT, parse, until
 from problems import assert_depot_solved, depot
 
 
@@ -52,17 +52,17 @@ class Daemon:
 
     def stop(self):
         self.process.terminate()
-        self.process.communicate(timeout=PATIENCE)
+        self.process.communicate(timeout=TIMEOUT)
         assert self.process.returncode == 0, self.log()
 
     def printed_result(self):
-        out, _ = self.process.communicate(timeout=PATIENCE)
+        out, _ = self.process.communicate(timeout=TIMEOUT)
         assert self.process.returncode == 0, self.log()
         return parse(out)
 
     def ask(self, name):
         with self.lab.context.socket(zmq.REQ) as connection:
-            connection.rcvtimeo = PATIENCE * 1000
+            connection.rcvtimeo = TIMEOUT * 1000
             connection.linger = 0
             connection.reconnect_ivl = 5
             connection.connect(self.control)
@@ -80,7 +80,7 @@ class Daemon:
         return self.ask("result")
 
     def ctl(self, command, *arguments):
-        return self.lab.ctl(command, "-c", self.path, *arguments, "--timeout", PATIENCE)
+        return self.lab.ctl(command, "-c", self.path, *arguments, "--timeout", TIMEOUT)
 
     @contextlib.contextmanager
     def edit(self):

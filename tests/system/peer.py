@@ -4,7 +4,7 @@ import msgpack
 import yaml
 import zmq
 import zmq.utils.z85
-from harness import PATIENCE, request, until
+from harness import TIMEOUT, request, until
 
 # Garbage collection would close a socket that a test connects and then only waits on.
 OPEN = []
@@ -55,7 +55,7 @@ def frame(sender, receiver, epoch=1, version=2):
 
 def new_socket(lab, kind):
     connection = lab.context.socket(kind)
-    connection.rcvtimeo = PATIENCE * 1000
+    connection.rcvtimeo = TIMEOUT * 1000
     connection.linger = 0
     OPEN.append(connection)
     return connection
@@ -86,7 +86,7 @@ def release(bound):
     closings = bound.get_monitor_socket(zmq.EVENT_CLOSED)
     bound.close()
     with closings:
-        assert closings.poll(PATIENCE * 1000)
+        assert closings.poll(TIMEOUT * 1000)
 
 
 class Daemon:
@@ -119,4 +119,4 @@ class Daemon:
 
     def stop(self):
         self.process.terminate()
-        assert self.process.wait(PATIENCE) == 0
+        assert self.process.wait(TIMEOUT) == 0

@@ -5,7 +5,7 @@ import re
 from pathlib import Path
 
 import pytest
-from harness import PATIENCE
+from harness import TIMEOUT
 from network import Network
 from problems import depot
 
@@ -32,7 +32,7 @@ def test_blas_starts_no_thread_whatever_the_environment_says(lab):
         daemon.start().wait()
         counts.append(count_threads(daemon))
         daemon.process.terminate()
-        assert daemon.process.wait(PATIENCE) == 0
+        assert daemon.process.wait(TIMEOUT) == 0
     assert counts[0] == counts[1]
 
 

@@ -7,7 +7,7 @@ from pathlib import Path
 import pytest
 import yaml
 import zmq
-from harness import PATIENCE, finish, request, until
+from harness import TIMEOUT, finish, request, until
 from network import Network
 from problems import depot
 
@@ -37,7 +37,7 @@ def assert_meets_at(daemon, mean, *arguments):
 def public_key(lab, path):
     with path.open() as secret:
         process = lab.start("asymmctl", "pubkey", stdin=secret)
-        return process.communicate(timeout=PATIENCE)[0].strip()
+        return process.communicate(timeout=TIMEOUT)[0].strip()
 
 
 @pytest.fixture
@@ -159,7 +159,7 @@ def test_wait_takes_the_epoch_when_set_cannot_spread_it(lab):
     code, document = lab.ctl("wait", "net/c", "--epoch", 2, "--timeout", 0.2)
     assert code == 1
     assert "only the result of epoch 1" in document["error"]
-    waiter = lab.start("asymmctl", "wait", "net", "--timeout", PATIENCE, "--json")
+    waiter = lab.start("asymmctl", "wait", "net", "--timeout", TIMEOUT, "--json")
     network["b"].process.send_signal(signal.SIGCONT)
     assert_meets_at(network["c"], 1, "--epoch", 2)
     assert finish(waiter)[1]["objective"] == pytest.approx(6, rel=1e-4)
@@ -183,7 +183,7 @@ def test_a_bad_file_is_refused_and_the_old_problem_goes_on(lab):
         ({"control_keys": [good["neighbours"]["b"]["public_key"]]}, "`control_keys`"),
     ]:
         first.path.write_text(yaml.safe_dump(good | change))
-        code, document = lab.ctl("reload", "--control", first.control, "--timeout", PATIENCE)
+        code, document = lab.ctl("reload", "--control", first.control, "--timeout", TIMEOUT)
         assert code == 2
         assert expected in document["error"]
     first.path.unlink()
@@ -248,11 +248,11 @@ def test_reload_follows_the_control_keys(lab):
     with daemon.edit() as content:
         content["control_keys"] = [public_key(lab, first)]
     daemon.start()
-    assert is_admitted(first, PATIENCE)
+    assert is_admitted(first, TIMEOUT)
     with daemon.edit() as content:
         content["control_keys"] = [public_key(lab, second)]
     assert daemon.ctl("reload")[0] == 0
-    assert is_admitted(second, PATIENCE)
+    assert is_admitted(second, TIMEOUT)
     assert not is_admitted(first, 0.5)
 
 
@@ -283,11 +283,11 @@ def test_many_changes_leave_no_memory_or_descriptors_behind(lab):
 def test_a_warm_solve_takes_at_most_half_the_wake_ups(lab, example, node, name):
     cluster = yaml.safe_load((CONF / f"{example}.yaml").read_text())
     network = Network(lab, cluster).start()
-    before = lab.ctl("wait", "net", "--timeout", PATIENCE)[1]
+    before = lab.ctl("wait", "net", "--timeout", TIMEOUT)[1]
     parameters = cluster["nodes"][node]["problem"]["parameters"]
     parameters[name] *= 1.01
     assert network[node].ctl("set", f"{name}={parameters[name]}")[0] == 0
-    code, warm = lab.ctl("wait", "net", "--timeout", PATIENCE)
+    code, warm = lab.ctl("wait", "net", "--timeout", TIMEOUT)
     cold = lab.ctl("sim", lab.write(cluster))[1]
     print(f"{example}: {warm['wakeups']} wake-ups warm, {cold['wakeups']} cold")
     assert (code, cold["status"]) == (0, "converged")

@@ -12,7 +12,7 @@ from pathlib import Path
 
 import pytest
 import yaml
-from harness import PATIENCE, finish, free_ports, parse, until
+from harness import TIMEOUT, finish, free_ports, parse, until
 from network import Daemon, Network
 from problems import depot
 
@@ -97,7 +97,7 @@ def test_a_clean_stop_saves_the_latest_point(lab):
     until(lambda: daemon.status()["cycles"] >= 2)
     network["town1"].kill()
     daemon.process.terminate()
-    last = parse(daemon.process.communicate(timeout=PATIENCE)[0])
+    last = parse(daemon.process.communicate(timeout=TIMEOUT)[0])
     resumed = daemon.start().ask("result")
     assert resumed["variables"] == last["variables"] != {"x": [1, 1]}
     assert resumed["epoch"] == last["epoch"] + 1
@@ -183,7 +183,7 @@ def test_a_full_disk_is_told_once_and_written_to_when_it_has_room(lab):
     until(lambda: "problem" not in daemon.status()["checkpoint"])
     assert parse((daemon.state / "result.json").read_text())["status"] == "converged"
     daemon.process.terminate()
-    log = daemon.process.communicate(timeout=PATIENCE)[1]
+    log = daemon.process.communicate(timeout=TIMEOUT)[1]
     assert log.count("cannot write") == 1
     assert "written again" in log
 

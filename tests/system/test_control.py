@@ -3,7 +3,7 @@
 import msgpack
 import pytest
 import zmq
-from harness import PATIENCE, exchange, request, until
+from harness import TIMEOUT, exchange, request, until
 from peer import dial, keys_of, read
 from problems import assert_depot_solved, depot
 
@@ -42,7 +42,7 @@ def test_abort_ends_the_solve_and_its_reason_stays_text(lab, files, daemon, cont
     assert reason in lab.ctl("result", "-c", files["town0"])[1]["reason"]
     _, shown, _ = lab.text("asymmctl", "result", "-c", files["town0"])
     daemon.terminate()
-    _, log = daemon.communicate(timeout=PATIENCE)
+    _, log = daemon.communicate(timeout=TIMEOUT)
     for text in (shown, log):
         assert "stop\\n\\x1b[31m" in text
         assert "\x1b" not in text
@@ -83,4 +83,4 @@ def test_stray_messages_are_counted_and_the_solve_goes_on(lab, files, daemon, co
     lab.start("asymmd", "-c", files["town1"])
     assert_depot_solved(depot(2), {name: lab.ctl("wait", "-c", f)[1] for name, f in files.items()})
     daemon.terminate()
-    assert 1 <= daemon.communicate(timeout=PATIENCE)[1].count("ignoring messages") < 10
+    assert 1 <= daemon.communicate(timeout=TIMEOUT)[1].count("ignoring messages") < 10

@@ -7,12 +7,12 @@ import time
 
 import pytest
 import yaml
-from harness import PATIENCE, finish, free_ports, until
+from harness import TIMEOUT, finish, free_ports, until
 from problems import ENDLESS, assert_depot_solved, depot
 
 
 def status(lab, path):
-    code, answer = lab.ctl("status", "-c", path, "--timeout", PATIENCE)
+    code, answer = lab.ctl("status", "-c", path, "--timeout", TIMEOUT)
     assert code == 0
     return answer
 
@@ -113,7 +113,7 @@ def test_a_signal_ends_a_daemon_cleanly(lab, number):
     assert lab.ctl("wait", "-c", path)[0] == 0
     assert (lab.folder / "control.sock").stat().st_mode & 0o777 == 0o600
     daemon.send_signal(number)
-    assert daemon.communicate(timeout=PATIENCE)[0] == ""
+    assert daemon.communicate(timeout=TIMEOUT)[0] == ""
     assert daemon.returncode == 0
     assert not (lab.folder / "control.sock").exists()
 

@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from harness import PATIENCE
+from harness import TIMEOUT
 
 image = pytest.importorskip("matplotlib.image", reason="conf/draw.py needs matplotlib")
 
@@ -23,7 +23,7 @@ def draw(lab, example, result):
         env={**os.environ, "MPLCONFIGDIR": str(lab.temporary)},
         capture_output=True,
         text=True,
-        timeout=PATIENCE,
+        timeout=TIMEOUT,
         check=False,
     )
 

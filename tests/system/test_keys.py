@@ -4,7 +4,7 @@ import stat
 import subprocess
 
 import pytest
-from harness import PATIENCE, finish
+from harness import TIMEOUT, finish
 from peer import Keys, edit, keys_of, raw, read, remove_keys
 from problems import depot
 
@@ -25,7 +25,7 @@ def check(lab, path, **env):
 
 def pubkey(lab, text):
     process = lab.start("asymmctl", "pubkey", stdin=subprocess.PIPE)
-    out, err = process.communicate(text, timeout=PATIENCE)
+    out, err = process.communicate(text, timeout=TIMEOUT)
     return process.returncode, out, err
 
 
@@ -45,7 +45,7 @@ def test_keygen_closes_a_new_file_to_others(lab):
     file = lab.folder / "new.key"
     with file.open("w") as out:
         file.chmod(0o644)
-        assert lab.start("asymmctl", "keygen", stdout=out).wait(PATIENCE) == 0
+        assert lab.start("asymmctl", "keygen", stdout=out).wait(TIMEOUT) == 0
     assert stat.S_IMODE(file.stat().st_mode) == 0o600
 
 

@@ -3,7 +3,7 @@
 import time
 
 import pytest
-from harness import PATIENCE, parse, until
+from harness import TIMEOUT, parse, until
 from network import Network, braked_depot
 
 
@@ -24,7 +24,7 @@ def test_a_long_step_does_not_look_like_death(lab, brakes, method):
     while busy.status()["step_seconds"] < 4.5:
         assert other.neighbour("town0")["state"] == "up"
         time.sleep(0.2)
-    code, result = lab.ctl("result", "-c", busy.path, "--timeout", PATIENCE)
+    code, result = lab.ctl("result", "-c", busy.path, "--timeout", TIMEOUT)
     assert (code, result["status"], len(result["variables"]["x"])) == (1, "running", 2)
     brakes.hold_step.unlink()
     assert network.assert_solved()["town0"]["epoch"] == 1
@@ -38,7 +38,7 @@ def test_sigterm_does_not_wait_for_the_step(lab, brakes, once):
     network = hold(lab, brakes, *arguments)
     busy = network["town0"]
     busy.process.terminate()
-    out, _ = busy.process.communicate(timeout=PATIENCE)
+    out, _ = busy.process.communicate(timeout=TIMEOUT)
     assert busy.process.returncode == int(once)
     assert parse(out)["status"] == "running" if once else out == ""
     assert not (busy.state / "control.sock").exists()

@@ -6,11 +6,11 @@ import subprocess
 import time
 
 import pytest
-from harness import PATIENCE, until
+from harness import TIMEOUT, until
 from network import Network, braked_depot
 from problems import assert_depot_solved, depot
 
-PATIENT = ("--timeout", PATIENCE)
+PATIENT = ("--timeout", TIMEOUT)
 
 
 def test_the_network_waits_for_a_paused_node(lab):
@@ -62,7 +62,7 @@ def test_a_change_waits_for_the_end_of_a_long_step(lab, brakes):
     time.sleep(0.7)
     assert setter.poll() is None
     brakes.hold_step.unlink()
-    assert setter.wait(PATIENCE) == 0
+    assert setter.wait(TIMEOUT) == 0
     assert network.assert_solved()["town0"]["epoch"] == 3
     assert busy.status()["set_parameters"] == ["town"]
 
@@ -70,7 +70,7 @@ def test_a_change_waits_for_the_end_of_a_long_step(lab, brakes):
 def test_stop_does_not_wait_for_a_long_step(lab, brakes):
     _, busy = hold(lab, brakes)
     assert busy.ctl("stop")[0] == 0
-    assert busy.process.wait(PATIENCE) == 0
+    assert busy.process.wait(TIMEOUT) == 0
 
 
 def test_a_daemon_can_start_as_soon_as_stop_returns(lab):
@@ -79,7 +79,7 @@ def test_a_daemon_can_start_as_soon_as_stop_returns(lab):
     old = daemon.process
     assert daemon.ctl("stop")[0] == 0
     assert daemon.start().wait()["epoch"] == 1
-    assert old.wait(PATIENCE) == 0
+    assert old.wait(TIMEOUT) == 0
     assert "restored the result" in daemon.log()
 
 
@@ -101,7 +101,7 @@ def test_commands_take_a_whole_cluster(lab):
         assert lab.ctl(command, "net", *PATIENT)[0] == 0
         assert [daemon.status()["paused"] for daemon in network.values()] == [paused] * 3
     assert lab.ctl("stop", "net", *PATIENT)[0] == 0
-    assert [daemon.process.wait(PATIENCE) for daemon in network.values()] == [0] * 3
+    assert [daemon.process.wait(TIMEOUT) for daemon in network.values()] == [0] * 3
 
 
 def test_a_cluster_with_a_node_down_is_not_converged(lab):
@@ -132,7 +132,7 @@ def test_watch_follows_a_node_until_it_is_interrupted(lab):
     network.start()
     see("town0: converged")
     watcher.send_signal(signal.SIGINT)
-    assert watcher.wait(PATIENCE) == 0
+    assert watcher.wait(TIMEOUT) == 0
     assert lab.ctl("status", "--watch", "net")[0] == 2
 
 

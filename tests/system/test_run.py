@@ -9,7 +9,7 @@ import shutil
 import signal
 
 import pytest
-from harness import BIN, PATIENCE, finish, until
+from harness import BIN, TIMEOUT, finish, until
 from problems import ENDLESS, assert_all_ended_as, assert_depot_solved, depot
 
 
@@ -129,14 +129,14 @@ def test_a_terminal_shows_progress_and_then_the_summary(lab):
     os.close(theirs)
     shown = b""
     while b"objective" not in shown:
-        assert select.select([ours], [], [], PATIENCE)[0]
+        assert select.select([ours], [], [], TIMEOUT)[0]
         shown += os.read(ours, 4096)
     run.send_signal(signal.SIGINT)
     with contextlib.suppress(OSError):  # how a terminal tells that it was closed
         while part := os.read(ours, 4096):
             shown += part
     os.close(ours)
-    assert run.wait(PATIENCE) == 1
+    assert run.wait(TIMEOUT) == 1
     assert shown.rsplit(b"\r\x1b[K", 1)[1].startswith(b"limit: interrupted")
 
 

@@ -7,7 +7,7 @@ import socket
 import time
 
 import pytest
-from harness import PATIENCE, until
+from harness import TIMEOUT, until
 from network import Daemon, Network, braked_depot
 from problems import depot
 
@@ -39,7 +39,7 @@ class Manager:
         with pytest.raises(BlockingIOError):
             while True:
                 self.listener.recv(4096)
-        self.listener.settimeout(PATIENCE)
+        self.listener.settimeout(TIMEOUT)
 
 
 @pytest.fixture
@@ -47,7 +47,7 @@ def manager(lab, request):
     address = f"{getattr(request, 'param', '')}{lab.folder}/notify"
     with socket.socket(socket.AF_UNIX, socket.SOCK_DGRAM) as listener:
         listener.bind(address.replace("@", "\0", 1))
-        listener.settimeout(PATIENCE)
+        listener.settimeout(TIMEOUT)
         yield Manager(listener, address)
 
 
@@ -123,7 +123,7 @@ def test_the_journal_gets_priorities(lab, is_ours):
     daemon.start().wait("failed")
     daemon.stop()
     daemon.path.write_text("node: [")
-    daemon.start().process.wait(PATIENCE)
+    daemon.start().process.wait(TIMEOUT)
     priorities = {line[:3] for line in daemon.log().splitlines() if line.startswith("<")}
     assert priorities == ({"<3>", "<4>", "<6>"} if is_ours else set())
 

@@ -5,7 +5,7 @@ import stat
 import msgpack
 import pytest
 import zmq
-from harness import PATIENCE, free_ports, request, until
+from harness import TIMEOUT, free_ports, request, until
 from peer import Daemon, Keys, dial, edit, frame, keys_of, listen, read, release
 from problems import assert_depot_solved, depot
 
@@ -107,7 +107,7 @@ def test_bad_frames_are_counted_and_logged_sparingly(lab, files, hub):
 
     with peer.get_monitor_socket(zmq.EVENT_DISCONNECTED) as disconnections:
         peer.send(head.ljust(FRAME_LIMIT + 1, b"\0"))
-        assert disconnections.poll(PATIENCE * 1000)
+        assert disconnections.poll(TIMEOUT * 1000)
         peer.disable_monitor()
     status = hub.ask("status")
     assert (status["epoch"], status["neighbours"]["town1"]["received"]) == (1, len(malformed))
@@ -138,10 +138,10 @@ def test_a_control_socket_with_keys_serves_only_those_listed(lab, files):
     assert [client.poll(100) for client in clients] == [0, 0, 0]
     assert daemon.ask("status")["status"] == "waiting"
 
-    def ask(own, server, patience):
+    def ask(own, server, timeout):
         key_file = own.save(lab.folder / "client.key")
         keys = ["--key-file", key_file, "--node-key", server.public_text]
-        return lab.ctl("status", "--control", endpoint, *keys, "--timeout", patience)
+        return lab.ctl("status", "--control", endpoint, *keys, "--timeout", timeout)
 
     assert ask(operator, node, 60)[0] == 0
     assert lab.ctl("status", "-c", path, "--timeout", 60)[0] == 0

@@ -3,7 +3,7 @@
 import os
 
 import pytest
-from harness import PATIENCE
+from harness import TIMEOUT
 from problems import depot
 
 COMMANDS = ["run", "sim", "split", "check", "keygen", "pubkey", "status", "result", "wait"]
@@ -114,5 +114,5 @@ def test_check_warns_of_an_undefined_start(lab):
 def test_output_that_cannot_be_written_is_an_error(lab):
     with open("/dev/full", "w") as full:
         process = lab.start("asymmctl", "sim", lab.write(depot(2)), "--json", stdout=full)
-    assert "cannot write" in process.communicate(timeout=PATIENCE)[1]
+    assert "cannot write" in process.communicate(timeout=TIMEOUT)[1]
     assert process.returncode == 2

@@ -1,4 +1,4 @@
-#include "ctl/order.h"
+#include "ctl/change.h"
 
 #include "common/clock.h"
 #include "common/json.h"
@@ -11,10 +11,11 @@
 #include <stdio.h>
 #include <unistd.h>
 
-/* These three hold without --timeout. A node may have much data to read before it replies. */
-static const double ORDER_SECONDS = 60;
-static const double SPREAD_SECONDS = 5;
-static const double EXIT_SECONDS = 10;
+/* These three hold without --timeout. */
+static const double REPLY_SECONDS = 60; /* a node may have much data to read first */
+static const double SPREAD_SECONDS = 5; /* discovery takes a few link delays for each hop */
+static const double EXIT_SECONDS = 10;  /* twice what a daemon waits for its last checkpoint */
+/* On a local network an epoch spreads in about this time. */
 static const double POLL_SECONDS = 0.01;
 
 typedef enum { SPREAD_DONE, SPREAD_UNDER_WAY, SPREAD_HELD_UP } Spread;
@@ -41,7 +42,7 @@ static bool await_spread(Query *query, const Round *replies)
 {
     double deadline = clock_now() + options_timeout_or(query->options, SPREAD_SECONDS);
     for (;;) {
-        Round statuses = round_ask(query, "status", query_patience(query->options));
+        Round statuses = round_ask(query, "status", query_timeout(query->options));
         Spread spread = judge_spread(replies, &statuses);
         round_free(&statuses);
         if (spread != SPREAD_UNDER_WAY || clock_now() >= deadline) {
@@ -64,7 +65,7 @@ static void await_exit(const Query *query, const Round *replies)
     }
 }
 
-static void print_json(const Query *query, const Order *order, const Round *replies,
+static void print_json(const Query *query, const Change *change, const Round *replies,
                        bool has_spread)
 {
     Writer writer = {0};
@@ -76,7 +77,7 @@ static void print_json(const Query *query, const Order *order, const Round *repl
             writer_entry(&writer, object_entry(replies->data[0], i));
         }
     }
-    if (order->sequel == SEQUEL_SPREAD) {
+    if (change->awaits == AWAIT_SPREAD) {
         writer_flag(&writer, "spread", has_spread);
     }
     writer_close(&writer);
@@ -98,16 +99,16 @@ static void append_revision(Buffer *out, const Object *reply)
     }
 }
 
-static void print_text(const Order *order, const Round *replies)
+static void print_text(const Change *change, const Round *replies)
 {
     Buffer out = {0};
     for (size_t i = 0; i < replies->count; i++) {
         const Object *reply = replies->data[i];
         summary_append_text(&out, object_field(reply, "node"));
-        buffer_format(&out, ": %s", replies->answers[i] == ANSWER_GIVEN ? order->done : "");
+        buffer_format(&out, ": %s", replies->answers[i] == ANSWER_GIVEN ? change->done : "");
         if (replies->answers[i] != ANSWER_GIVEN) {
             summary_append_text(&out, object_field(reply, "error"));
-        } else if (order->sequel == SEQUEL_SPREAD) {
+        } else if (change->awaits == AWAIT_SPREAD) {
             append_revision(&out, reply);
         }
         buffer_format(&out, "\n");
@@ -116,12 +117,12 @@ static void print_text(const Order *order, const Round *replies)
     buffer_free(&out);
 }
 
-static bool follow_through(Query *query, const Order *order, const Round *replies)
+static bool follow_through(Query *query, const Change *change, const Round *replies)
 {
-    if (order->sequel == SEQUEL_EXIT) {
+    if (change->awaits == AWAIT_EXIT) {
         await_exit(query, replies);
     }
-    if (order->sequel != SEQUEL_SPREAD || !round_is_whole(replies)) {
+    if (change->awaits != AWAIT_SPREAD || !round_is_whole(replies)) {
         return false;
     }
     bool has_spread = await_spread(query, replies);
@@ -134,20 +135,20 @@ static bool follow_through(Query *query, const Order *order, const Round *replie
     return has_spread;
 }
 
-ExitStatus order_give(Query *query, const Order *order)
+ExitStatus change_request(Query *query, const Change *change)
 {
-    /* The status first: a node that is down is soon found out, and gets no order on its return. */
-    Round round = round_ask(query, "status", query_patience(query->options));
-    round_follow_up(&round, query, order->request, order->fields,
-                    options_timeout_or(query->options, ORDER_SECONDS));
-    bool has_spread = follow_through(query, order, &round);
+    /* The status first: a node that is down is soon found out, and is not changed on its return. */
+    Round round = round_ask(query, "status", query_timeout(query->options));
+    round_follow_up(&round, query, change->request, change->fields,
+                    options_timeout_or(query->options, REPLY_SECONDS));
+    bool has_spread = follow_through(query, change, &round);
     ExitStatus status = round_outcome(&round, query);
     if (status != EXIT_DONE && !query->targets.is_cluster) {
         round_fail(&round, query);
     } else if (query->options->json) {
-        print_json(query, order, &round, has_spread);
+        print_json(query, change, &round, has_spread);
     } else {
-        print_text(order, &round);
+        print_text(change, &round);
     }
     round_free(&round);
     return status;

@@ -1,13 +1,13 @@
 /* The XPUB that is connected to one neighbour, and what it can tell of that neighbour's mistakes.
  */
-#ifndef ASYMM_SERVER_OUTLET_H
-#define ASYMM_SERVER_OUTLET_H
+#ifndef ASYMM_SERVER_PUBLISHER_H
+#define ASYMM_SERVER_PUBLISHER_H
 
 #include "common/log.h"
 #include "common/socket.h"
 #include "load/config.h"
 
-/* Set the first five fields, zero the rest, and call outlet_dial. */
+/* Set the first five fields, zero the rest, and call publisher_dial. */
 typedef struct {
     void *context;
     const NodeFile *file;
@@ -29,20 +29,20 @@ typedef struct {
     bool was_heard;    /* since it was last unsubscribed */
     char *problem;     /* NULL if none is known */
     double logged_at;
-} Outlet;
+} Publisher;
 
-bool outlet_dial(Outlet *outlet, double now, Error *error);
+bool publisher_dial(Publisher *publisher, double now, Error *error);
 /* Frames that were sent still get a moment to leave. */
-void outlet_close(Outlet *outlet);
+void publisher_close(Publisher *publisher);
 
-/* When outlet_serve is due even if `descriptor` does not become ready. */
-double outlet_deadline(const Outlet *outlet);
+/* When publisher_serve is due even if `descriptor` does not become ready. */
+double publisher_deadline(const Publisher *publisher);
 /* Returns true if the neighbour has subscribed anew. What was sent before that is lost. */
-bool outlet_serve(Outlet *outlet, bool is_ready, double now);
+bool publisher_serve(Publisher *publisher, bool is_ready, double now);
 
 /* A frame has come from the neighbour. */
-void outlet_note_heard(Outlet *outlet, double now);
+void publisher_note_heard(Publisher *publisher, double now);
 /* Drops the frame if the neighbour is not subscribed. */
-void outlet_send(Outlet *outlet, const Buffer *frame);
+void publisher_send(Publisher *publisher, const Buffer *frame);
 
 #endif

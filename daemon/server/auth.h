@@ -1,8 +1,8 @@
 /* Decides who may connect to the daemon's bound sockets, and tells of those who may not. It is the
  * ZAP handler (ZeroMQ RFC 27), on a thread of its own so that a long step delays no handshake.
  * It may be used from any thread. */
-#ifndef ASYMM_SERVER_GATE_H
-#define ASYMM_SERVER_GATE_H
+#ifndef ASYMM_SERVER_AUTH_H
+#define ASYMM_SERVER_AUTH_H
 
 #include "common/log.h"
 #include "common/writer.h"
@@ -10,34 +10,34 @@
 
 #include <zmq.h>
 
-typedef struct Gate Gate;
+typedef struct Auth Auth;
 
-typedef enum { DOOR_LISTEN, DOOR_CONTROL, DOOR_COUNT } Door;
+typedef enum { DOMAIN_LISTEN, DOMAIN_CONTROL, DOMAIN_COUNT } AuthDomain;
 
 /* Open it before any socket is bound: without a handler, ZeroMQ admits every key. The log must
  * outlive it. */
-Gate *gate_open(void *context, const NodeFile *file, const Log *log, Error *error);
+Auth *auth_open(void *context, const NodeFile *file, const Log *log, Error *error);
 /* Close it after the sockets that it guards, and before the context. NULL is allowed. */
-void gate_close(Gate *gate);
+void auth_close(Auth *auth);
 
 /* Replaces the allow-lists by this file's. Connections that are open stay so, which is why the key
  * of each message is checked again. */
-void gate_allow(Gate *gate, const NodeFile *file);
+void auth_allow(Auth *auth, const NodeFile *file);
 
 /* Call before binding. With a secret key that is set, the socket takes only allowed keys. */
-bool gate_guard(Gate *gate, Door door, void *socket, const Key *secret_key, Error *error);
+bool auth_guard(Auth *auth, AuthDomain domain, void *socket, const Key *secret_key, Error *error);
 
 /* The key that the message's sender proved to hold; absent on a socket without keys. */
-Key gate_sender(const zmq_msg_t *message);
+Key auth_sender(const zmq_msg_t *message);
 /* The same as key_text writes it, or empty. It costs no parsing. */
-const char *gate_sender_text(const zmq_msg_t *message);
-bool gate_admits(Gate *gate, Door door, const Key *key);
+const char *auth_sender_text(const zmq_msg_t *message);
+bool auth_admits(Auth *auth, AuthDomain domain, const Key *key);
 
 /* Logs the message, within a rate limit, and keeps it a while for `status`. */
-void gate_warn(Gate *gate, const Error *message);
+void auth_warn(Auth *auth, const Error *message);
 /* Adds the recent warnings to an open list. */
-void gate_write_warnings(Gate *gate, Writer *list, double now);
+void auth_write_warnings(Auth *auth, Writer *list, double now);
 /* How many handshakes failed over a key, or were not ZeroMQ's. */
-uint64_t gate_refusal_count(Gate *gate);
+uint64_t auth_refusal_count(Auth *auth);
 
 #endif

@@ -1,10 +1,10 @@
 #include "common/socket.h"
 #include "load/key_file.h"
-#include "server/gate.h"
+#include "server/auth.h"
 #include "server/warnings.h"
 #include "support/runner.h"
 
-enum { PATIENCE_MS = 60000 };
+enum { TIMEOUT_MS = 60000 };
 
 typedef struct {
     void *context;
@@ -43,9 +43,9 @@ static bool gets_in(const Host *host, const KeyPair *keys)
     zmq_msg_init(&message);
     while (socket_receive(host->inbox, &message) == 0 &&
            socket_next_event(monitor) != EVENT_KEY_REFUSED) {
-        ck_assert_int_gt(zmq_poll(items, 2, PATIENCE_MS), 0);
+        ck_assert_int_gt(zmq_poll(items, 2, TIMEOUT_MS), 0);
     }
-    Key sender = gate_sender(&message);
+    Key sender = auth_sender(&message);
     ck_assert(!sender.is_set || key_equal(&sender, &keys->public_key));
     zmq_msg_close(&message);
     socket_close(socket);
@@ -53,12 +53,12 @@ static bool gets_in(const Host *host, const KeyPair *keys)
     return sender.is_set;
 }
 
-static void open_inbox(Host *host, Gate *gate)
+static void open_inbox(Host *host, Auth *auth)
 {
     Error error;
     size_t size = sizeof host->endpoint;
     host->inbox = socket_new(host->context, ZMQ_DEALER, "", &error);
-    ck_assert(gate_guard(gate, DOOR_LISTEN, host->inbox, &host->file.keys.secret_key, &error));
+    ck_assert(auth_guard(auth, DOMAIN_LISTEN, host->inbox, &host->file.keys.secret_key, &error));
     ck_assert_int_eq(zmq_bind(host->inbox, "tcp://127.0.0.1:*"), 0);
     zmq_getsockopt(host->inbox, ZMQ_LAST_ENDPOINT, host->endpoint, &size);
 }
@@ -77,19 +77,19 @@ START_TEST(the_allow_list_can_be_replaced)
                  .neighbours = &neighbour,
                  .neighbour_count = 1},
     };
-    Gate *gate = gate_open(host.context, &host.file, &log, &error);
-    open_inbox(&host, gate);
+    Auth *auth = auth_open(host.context, &host.file, &log, &error);
+    open_inbox(&host, auth);
     ck_assert(gets_in(&host, &leaver));
     ck_assert(!gets_in(&host, &joiner));
 
     neighbour.key = joiner.public_key;
-    gate_allow(gate, &host.file);
+    auth_allow(auth, &host.file);
     ck_assert(gets_in(&host, &joiner));
     ck_assert(!gets_in(&host, &leaver));
-    ck_assert_uint_eq(gate_refusal_count(gate), 2);
+    ck_assert_uint_eq(auth_refusal_count(auth), 2);
 
     socket_close(host.inbox);
-    gate_close(gate);
+    auth_close(auth);
     socket_context_free(host.context);
 }
 END_TEST

@@ -1,10 +1,10 @@
 /* A copy of what a node has to say, for use while the node itself is busy with a step. */
-#ifndef ASYMM_SERVER_PORTRAIT_H
-#define ASYMM_SERVER_PORTRAIT_H
+#ifndef ASYMM_SERVER_STATUS_SNAPSHOT_H
+#define ASYMM_SERVER_STATUS_SNAPSHOT_H
 
 #include "node/node.h"
 
-/* A zeroed Portrait is empty. Names and the model are borrowed, so free it with the node. */
+/* A zeroed StatusSnapshot is empty. Names and the model are borrowed, so free it with the node. */
 typedef struct {
     double taken_at;
     NodeReport report;
@@ -18,11 +18,11 @@ typedef struct {
     double *point;
     double *multipliers;
     char **problems; /* by link */
-} Portrait;
+} StatusSnapshot;
 
 /* Cheap enough for every step: it takes a new one only a few times a second, or when the old one
  * has another epoch, status or pause. */
-void portrait_refresh(Portrait *portrait, const Node *node, double now);
-void portrait_free(Portrait *portrait);
+void status_snapshot_refresh(StatusSnapshot *snapshot, const Node *node, double now);
+void status_snapshot_free(StatusSnapshot *snapshot);
 
 #endif

@@ -1,0 +1,76 @@
+#include "server/status_snapshot.h"
+
+#include "base/memory.h"
+
+#include <stdlib.h>
+
+/* Too short for a person to notice, and long beside the steps of a small node. */
+static const double FRESH_SECONDS = 0.1;
+
+static void free_links(StatusSnapshot *snapshot)
+{
+    for (size_t i = 0; i < snapshot->link_count; i++) {
+        buffer_free(&snapshot->heartbeats[i]);
+        free(snapshot->problems[i]);
+    }
+    free(snapshot->links);
+    free(snapshot->heartbeats);
+    free(snapshot->problems);
+}
+
+static void copy_links(StatusSnapshot *snapshot, const Node *node, double now)
+{
+    free_links(snapshot);
+    size_t count = node_link_count(node);
+    snapshot->link_count = count;
+    snapshot->links = memory_new(count, sizeof(LinkReport));
+    snapshot->heartbeats = memory_new(count, sizeof(Buffer));
+    snapshot->problems = memory_new(count, sizeof(char *));
+    for (size_t i = 0; i < count; i++) {
+        snapshot->links[i] = node_link_report(node, i, now);
+        snapshot->problems[i] = text_clone(snapshot->links[i].problem);
+        snapshot->links[i].problem = snapshot->problems[i];
+        node_write_heartbeat(node, i, &snapshot->heartbeats[i]);
+    }
+}
+
+static void copy_report(StatusSnapshot *snapshot, NodeReport report)
+{
+    const Model *model = report.model;
+    if (snapshot->point == NULL) {
+        snapshot->point = vector_new(model->size, 0);
+        snapshot->multipliers = vector_new(model->row_count, 0);
+    }
+    if (report.edition != snapshot->report.edition) {
+        vector_copy(snapshot->point, report.point, model->size);
+        vector_copy(snapshot->multipliers, report.multipliers, model->row_count);
+    }
+    free(snapshot->reason);
+    free(snapshot->finding);
+    report.reason = snapshot->reason = text_clone(report.reason);
+    report.finding = snapshot->finding = text_clone(report.finding);
+    report.point = snapshot->point;
+    report.multipliers = snapshot->multipliers;
+    snapshot->report = report;
+}
+
+void status_snapshot_refresh(StatusSnapshot *snapshot, const Node *node, double now)
+{
+    NodeReport report = node_report(node, now);
+    if (report.epoch != snapshot->report.epoch || report.status != snapshot->report.status ||
+        report.paused != snapshot->report.paused || now > snapshot->taken_at + FRESH_SECONDS) {
+        snapshot->taken_at = now;
+        copy_report(snapshot, report);
+        copy_links(snapshot, node, now);
+    }
+}
+
+void status_snapshot_free(StatusSnapshot *snapshot)
+{
+    free_links(snapshot);
+    free(snapshot->reason);
+    free(snapshot->finding);
+    free(snapshot->point);
+    free(snapshot->multipliers);
+    *snapshot = (StatusSnapshot){0};
+}

@@ -1,5 +1,6 @@
 #include "server/engine.h"
 
+#include "common/blas_threads.h"
 #include "common/clock.h"
 #include "load/setup.h"
 #include "server/assignments.h"
@@ -21,6 +22,21 @@ bool engine_open(Engine *engine, const char *path, Error *error)
     engine->file_fingerprint = engine->file->model->fingerprint;
     engine->node = new_node(engine, engine->file, error);
     return engine->node != NULL || error_wrap(error, "%s", path);
+}
+
+void engine_apply_file(const Engine *engine, const Log *log)
+{
+    const NodeFile *file = engine->file;
+    size_t granted = blas_use_threads(file->settings.threads);
+    if (granted < file->settings.threads) {
+        log_line(log, NOTICE_WARNING, file->name,
+                 "`threads` is %zu, but the BLAS in use allows %zu; for more, install an OpenBLAS "
+                 "that is built with threads",
+                 file->settings.threads, granted);
+    }
+    for (size_t i = 0; i < file->warnings.count; i++) {
+        log_line(log, NOTICE_WARNING, file->name, "%s", file->warnings.items[i].text);
+    }
 }
 
 void engine_free(Engine *engine)

@@ -3,6 +3,7 @@
 #ifndef ASYMM_SERVER_ENGINE_H
 #define ASYMM_SERVER_ENGINE_H
 
+#include "common/log.h"
 #include "common/record.h"
 #include "load/config.h"
 #include "node/node.h"
@@ -19,6 +20,9 @@ typedef struct {
 /* Set the first two fields, and zero the rest. Free it also after a failure. */
 bool engine_open(Engine *engine, const char *path, Error *error);
 void engine_free(Engine *engine);
+
+/* For a file that was just read: gives BLAS its `threads`, and logs its warnings. */
+void engine_apply_file(const Engine *engine, const Log *log);
 
 /* Checks a checkpoint file's bytes, whatever they are, and gives their values and state to an
  * engine that has just been opened. On failure it is as it was. */

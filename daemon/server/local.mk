@@ -1,4 +1,6 @@
 daemon_libdaemon_la_SOURCES += \
+	daemon/server/actions.c \
+	daemon/server/actions.h \
 	daemon/server/assignments.c \
 	daemon/server/assignments.h \
 	daemon/server/auth.c \
@@ -13,23 +15,22 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/server/control.h \
 	daemon/server/engine.c \
 	daemon/server/engine.h \
-	daemon/server/internal.h \
 	daemon/server/keepalive.c \
 	daemon/server/keepalive.h \
 	daemon/server/links.c \
 	daemon/server/links.h \
 	daemon/server/listener.c \
 	daemon/server/listener.h \
-	daemon/server/loop.c \
 	daemon/server/notifier.c \
 	daemon/server/notifier.h \
 	daemon/server/publisher.c \
 	daemon/server/publisher.h \
 	daemon/server/requests.c \
 	daemon/server/requests.h \
-	daemon/server/revise.c \
 	daemon/server/server.c \
 	daemon/server/server.h \
+	daemon/server/sockets.c \
+	daemon/server/sockets.h \
 	daemon/server/state_folder.c \
 	daemon/server/state_folder.h \
 	daemon/server/status_snapshot.c \

@@ -9,11 +9,11 @@
 
 typedef struct {
     const char *name;
-    /* Does what is asked, or refuses. NULL for a request that only reads. */
-    bool (*act)(RequestContext *context, const Object *request, Error *error);
+    /* Queues what is asked, or refuses. NULL for a request that only reads. */
+    bool (*submit)(RequestContext *context, const Object *request, Error *error);
     /* Adds the fields of the reply's `data`. */
     void (*write)(const RequestContext *context, Writer *reply);
-    bool needs_node; /* it cannot be done during a long step */
+    bool needs_outcome; /* its reply cannot be given during a long step */
 } Request;
 
 static void write_warnings(const RequestContext *context, Writer *reply)
@@ -40,41 +40,33 @@ static void write_set_names(const Object *values, Writer *reply)
 
 static void write_status(const RequestContext *context, Writer *reply)
 {
-    const BusyNode *busy = context->busy;
-    if (busy != NULL) {
-        const StatusSnapshot *snapshot = &busy->snapshot;
-        report_write_status_of(reply, &snapshot->report, snapshot->links, snapshot->link_count);
-        writer_number(reply, "step_seconds", context->now - busy->since);
-    } else {
-        report_write_status(reply, context->node, context->now);
+    const StatusSnapshot *snapshot = context->snapshot;
+    report_write_status_of(reply, &snapshot->report, snapshot->links, snapshot->link_count);
+    if (context->run_queue == NULL) {
+        writer_number(reply, "step_seconds", context->now - context->step_since);
     }
     checkpoints_write_status(context->checkpoints, reply, context->now);
     write_set_names(context->values, reply);
     write_warnings(context, reply);
-    writer_count(reply, "stray_messages", context->stray_count);
+    writer_count(reply, "stray_messages",
+                 context->links != NULL ? links_stray_count(context->links) : 0);
     writer_text(reply, "software_version", PACKAGE_VERSION);
 }
 
 static void write_result(const RequestContext *context, Writer *reply)
 {
-    if (context->busy != NULL) {
-        report_write_result_of(reply, &context->busy->snapshot.report);
-    } else {
-        report_write_result(reply, context->node, context->now);
-    }
+    report_write_result_of(reply, &context->snapshot->report);
 }
 
 /* A busy node ends only after its step, but the client need not wait for that. */
 static void write_aborted(const RequestContext *context, Writer *reply)
 {
-    const BusyNode *busy = context->busy;
-    if (busy == NULL || status_is_final(busy->snapshot.report.status)) {
-        write_result(context, reply);
-        return;
+    NodeReport report = context->snapshot->report;
+    const Action *waiting = actions_find(context->queue, ACTION_ABORT);
+    if (waiting != NULL && !status_is_final(report.status)) {
+        report.status = STATUS_LIMIT;
+        report.reason = waiting->reason;
     }
-    NodeReport report = busy->snapshot.report;
-    report.status = STATUS_LIMIT;
-    report.reason = busy->abort_reason;
     report_write_result_of(reply, &report);
 }
 
@@ -84,26 +76,19 @@ static bool abort_solve(RequestContext *context, const Object *request, Error *e
     if (given != NULL && given->type != MSGPACK_OBJECT_STR) {
         return error_set(error, "`reason` must be a string");
     }
-    char text[ABORT_REASON_CAPACITY];
-    field_text(request, "reason", text, sizeof text);
-    const char *reason = text[0] != '\0' ? text : "aborted by its operator";
-    BusyNode *busy = context->busy;
-    if (busy == NULL) {
-        node_abort(context->node, reason, context->now);
-    } else if (busy->abort_reason[0] == '\0') {
-        snprintf(busy->abort_reason, sizeof busy->abort_reason, "%s", reason);
+    Action action = {.kind = ACTION_ABORT};
+    field_text(request, "reason", action.reason, sizeof action.reason);
+    if (action.reason[0] == '\0') {
+        snprintf(action.reason, sizeof action.reason, "aborted by its operator");
     }
+    actions_push(context->queue, &action);
     return true;
 }
 
 static bool set_paused(RequestContext *context, bool paused)
 {
-    if (context->busy != NULL) {
-        context->busy->snapshot.report.paused = paused;
-        context->busy->has_pause_order = true;
-    } else {
-        node_set_paused(context->node, paused, context->now);
-    }
+    actions_push(context->queue, &(Action){.kind = ACTION_PAUSE, .paused = paused});
+    context->snapshot->report.paused = paused; /* a busy node will take no further step */
     return true;
 }
 
@@ -129,29 +114,30 @@ static bool stop_daemon(RequestContext *context, const Object *request, Error *e
     return true;
 }
 
-static bool revise(RequestContext *context, const Object *values, Error *error)
-{
-    return context->revise != NULL ? context->revise(context, values, error)
-                                   : error_set(error, "this node has no file");
-}
-
 static bool reload_file(RequestContext *context, const Object *request, Error *error)
 {
     (void)request;
-    return revise(context, NULL, error);
+    (void)error;
+    actions_push(context->queue, &(Action){.kind = ACTION_RELOAD, .outcome = &context->outcome});
+    return true;
 }
 
 static bool set_parameters(RequestContext *context, const Object *request, Error *error)
 {
     const Object *values = object_field(request, "parameters");
-    return assignments_check(values, error) && revise(context, values, error);
+    if (!assignments_check(values, error)) {
+        return false;
+    }
+    actions_push(context->queue,
+                 &(Action){.kind = ACTION_SET, .values = values, .outcome = &context->outcome});
+    return true;
 }
 
 static void write_revised(const RequestContext *context, Writer *reply)
 {
     write_status(context, reply);
-    writer_flag(reply, "stored", context->revised.is_stored);
-    writer_count(reply, "discarded", context->revised.discarded);
+    writer_flag(reply, "stored", context->outcome.is_stored);
+    writer_count(reply, "discarded", context->outcome.discarded);
 }
 
 static void write_metrics(const RequestContext *context, Writer *reply)
@@ -172,9 +158,7 @@ static void write_history(const RequestContext *context, Writer *reply)
 {
     write_status(context, reply);
     if (context->history != NULL) {
-        NodeReport report = context->busy != NULL ? context->busy->snapshot.report
-                                                  : node_report(context->node, context->now);
-        history_write(context->history, reply, &report);
+        history_write(context->history, reply, &context->snapshot->report);
     }
 }
 
@@ -230,14 +214,18 @@ static void refuse_unknown(const Object *request, Writer *reply)
 
 static void serve(const Request *row, RequestContext *context, const Object *request, Writer *reply)
 {
-    Error error;
-    if (row->needs_node && context->busy != NULL) {
-        context->busy->wanted_at = context->now;
+    if (row->needs_outcome && context->run_queue == NULL) {
+        context->has_told_busy = true;
         refuse("busy", "the node is in a long step, and nothing was changed; try again", reply);
         return;
     }
-    if (row->act != NULL && !row->act(context, request, &error)) {
-        refuse("refused", error.text, reply);
+    ActionOutcome *outcome = &context->outcome;
+    outcome->is_refused = row->submit != NULL && !row->submit(context, request, &outcome->error);
+    if (!outcome->is_refused && context->run_queue != NULL) {
+        context->run_queue(context);
+    }
+    if (outcome->is_refused) {
+        refuse("refused", outcome->error.text, reply);
         return;
     }
     open_reply(reply, true);

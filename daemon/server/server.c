@@ -1,13 +1,330 @@
-/* Opens and closes all that a daemon holds. loop.c runs it. */
+/* The event loop, which alone holds all parts of the daemon and passes each what it needs. */
 #include "server/server.h"
 
 #include "base/memory.h"
 #include "common/clock.h"
-#include "server/internal.h"
+#include "common/json.h"
+#include "common/report.h"
+#include "server/keepalive.h"
+#include "server/notifier.h"
+#include "server/sockets.h"
 
+#include <inttypes.h>
+#include <math.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <unistd.h>
+
+/* The order of the polled descriptors. The links' come last. */
+enum { POLL_SIGNALS, POLL_CONTROL, POLL_CHECKPOINTS, POLL_LINKS };
+
+/* Twice as often as the node's own, since this thread competes with the step for a processor. */
+static const double KEEPALIVE_HEARTBEAT_SECONDS = 0.5;
+/* A client that was refused as `busy` this lately is still trying, and has this long to get in. */
+static const double TURN_SECONDS = 0.5;
+
+struct Server {
+    ServerOptions options;
+    Engine engine;
+    History *history;
+    Checkpoints *checkpoints; /* NULL without `state` */
+    Keepalive *keepalive;
+    struct pollfd *descriptors; /* enough for the sockets' limit of neighbours */
+    double hold_until;          /* no step starts before, so that a client gets its turn */
+    bool was_paused;            /* as the log last told */
+
+    /* During a step these are the keepalive thread's. */
+    int signals;
+    Notifier notifier;
+    Sockets sockets;
+    ActionQueue queue;
+    StatusSnapshot snapshot;
+    bool must_stop;
+    bool is_revising;      /* the control socket may owe a reply, and then takes no request */
+    double told_busy_at;   /* when a client was last told to try again after the step */
+    double next_heartbeat; /* from the keepalive thread */
+};
+
+/* Carrying out the queue */
+
+/* Reading data and compiling can take as long as a step, so the keepalive thread keeps watch. */
+static bool draft(Server *server, const Object *values, Revision *revision, Error *error)
+{
+    const Engine *engine = &server->engine;
+    double now = clock_now();
+    status_snapshot_refresh(&server->snapshot, engine->node, now);
+    server->is_revising = true;
+    keepalive_begin_step(server->keepalive, true, now);
+    bool ok = values != NULL ? engine_draft_set(engine, values, revision, error)
+                             : engine_draft_reload(engine, server->options.path, revision, error);
+    keepalive_end_step(server->keepalive);
+    server->is_revising = false;
+    if (ok && revision->file != NULL &&
+        revision->file->neighbour_count > server->sockets.neighbour_limit) {
+        return error_set(error,
+                         "%s: reloads can add at most %d neighbours; restart the daemon for more",
+                         server->options.path, SPARE_NEIGHBOURS);
+    }
+    return ok;
+}
+
+/* Values from `set` are the node's own, and stay out of the log. */
+static void adopt(Server *server, Revision *revision, ActionOutcome *outcome)
+{
+    Engine *engine = &server->engine;
+    const Log *log = &server->options.log;
+    bool is_reload = revision->file != NULL;
+    outcome->discarded = is_reload ? object_size(engine_values(engine)) : 0;
+    status_snapshot_free(&server->snapshot);
+    engine_commit(engine, revision);
+    if (is_reload) {
+        sockets_follow(&server->sockets, engine->file);
+        engine_apply_file(engine, log);
+    }
+    links_send(server->sockets.links, engine->node, clock_now());
+    NodeReport report = node_report(engine->node, clock_now());
+    if (outcome->discarded > 0) {
+        log_line(log, NOTICE_INFO, report.name, "the file's values replace those from `set`");
+    }
+    log_line(log, NOTICE_INFO, report.name, "%s; starting epoch %" PRIu64,
+             is_reload ? "reloaded the file" : "parameters were set", report.epoch);
+    outcome->is_stored = checkpoints_flush(server->checkpoints);
+}
+
+/* Sets the values or, if they are NULL, reloads the file. On failure the old problem goes on. */
+static void revise(Server *server, const Object *values, ActionOutcome *outcome)
+{
+    bool is_reload = values == NULL;
+    if (is_reload) {
+        notifier_reloading(&server->notifier);
+    }
+    Revision revision = {0};
+    outcome->is_refused = !draft(server, values, &revision, &outcome->error);
+    if (!outcome->is_refused) {
+        adopt(server, &revision, outcome);
+    } else if (is_reload) {
+        log_line(&server->options.log, NOTICE_WARNING, server->engine.file->name,
+                 "the reload is refused, and the old problem goes on: %s", outcome->error.text);
+    }
+    revision_free(&revision);
+    server->hold_until = 0;
+    if (is_reload) {
+        notifier_ready(&server->notifier);
+    }
+}
+
+/* Returns the time. A SIGHUP that comes meanwhile waits for the next call. */
+static double run_queue(Server *server, double now)
+{
+    if (server->queue.count == 0) {
+        return now;
+    }
+    ActionQueue taken = server->queue;
+    server->queue.count = 0;
+    for (size_t i = 0; i < taken.count; i++) {
+        const Action *action = &taken.items[i];
+        if (action->kind == ACTION_ABORT) {
+            node_abort(server->engine.node, action->reason, now);
+        } else if (action->kind == ACTION_PAUSE) {
+            node_set_paused(server->engine.node, action->paused, now);
+        } else {
+            ActionOutcome unread;
+            revise(server, action->values, action->outcome != NULL ? action->outcome : &unread);
+            now = clock_now();
+        }
+    }
+    return now;
+}
+
+/* Requests and signals, for both threads */
+
+static void ask_to_stop(Server *server, const char *cause)
+{
+    if (!server->must_stop) {
+        log_line(&server->options.log, NOTICE_INFO, server->engine.file->name, "stopping on %s",
+                 cause);
+    }
+    server->must_stop = true;
+}
+
+static void run_queue_for_request(RequestContext *context)
+{
+    Server *server = context->owner;
+    context->now = run_queue(server, context->now);
+    context->values = engine_values(&server->engine);
+    status_snapshot_take(&server->snapshot, server->engine.node, context->now);
+}
+
+/* `step_since` is NaN unless the node is in a step. Returns the time. */
+static double serve_requests(Server *server, const struct pollfd *descriptor, double step_since,
+                             double now)
+{
+    RequestContext context = {
+        .queue = &server->queue,
+        .snapshot = &server->snapshot,
+        .run_queue = isnan(step_since) ? run_queue_for_request : NULL,
+        .owner = server,
+        .step_since = step_since,
+        .links = server->sockets.links,
+        .checkpoints = server->checkpoints,
+        .history = server->history,
+        .values = engine_values(&server->engine),
+        .now = now,
+    };
+    control_serve(&server->sockets.control, descriptor, &context);
+    if (context.has_told_busy) {
+        server->told_busy_at = now;
+    }
+    if (context.must_stop) {
+        ask_to_stop(server, "request");
+    }
+    return context.now;
+}
+
+static void take_signals(Server *server)
+{
+    int signal = 0;
+    while ((signal = program_next_signal(server->signals)) != 0) {
+        if (signal == SIGHUP) {
+            actions_push(&server->queue, &(Action){.kind = ACTION_RELOAD});
+        } else {
+            ask_to_stop(server, signal == SIGINT ? "SIGINT" : "SIGTERM");
+        }
+    }
+}
+
+static ExitStatus sign_off(const Server *server, const NodeReport *report)
+{
+    notifier_stopping(&server->notifier);
+    if (!server->options.once) {
+        return EXIT_DONE;
+    }
+    Record result = report_result_of(report);
+    ExitStatus status = report_exit_status(record_root(&result));
+    json_print(record_root(&result));
+    record_free(&result);
+    return status;
+}
+
+/* The keepalive thread's part */
+
+/* The step cannot be interrupted, so nothing that it uses is freed, and no exit handler runs. */
+static void exit_during_step(Server *server)
+{
+    int status = program_finish(sign_off(server, &server->snapshot.report));
+    checkpoints_close(server->checkpoints, false);
+    sockets_close(&server->sockets);
+    _exit(status);
+}
+
+static double keep_alive(void *context, double since, struct pollfd *descriptors)
+{
+    Server *server = context;
+    take_signals(server);
+    double now = clock_now();
+    const StatusSnapshot *snapshot = &server->snapshot;
+    if (now >= server->next_heartbeat) {
+        server->next_heartbeat = now + KEEPALIVE_HEARTBEAT_SECONDS;
+        for (size_t i = 0; i < snapshot->link_count; i++) {
+            links_send_frame(server->sockets.links, i, &snapshot->heartbeats[i]);
+        }
+    }
+    notifier_tend(&server->notifier, &snapshot->report, now);
+    descriptors[POLL_SIGNALS] = (struct pollfd){.fd = server->signals, .events = POLLIN};
+    double due = INFINITY;
+    if (!server->is_revising) {
+        serve_requests(server, &(struct pollfd){.revents = POLLIN}, since, now);
+        due = control_prepare(&server->sockets.control, &descriptors[POLL_CONTROL]);
+    }
+    if (server->must_stop) {
+        exit_during_step(server);
+    }
+    return lesser(lesser(due, server->next_heartbeat), notifier_deadline(&server->notifier));
+}
+
+/* The loop */
+
+static double step_deadline(const Server *server)
+{
+    return larger(node_deadline(server->engine.node), server->hold_until);
+}
+
+/* One system call, where zmq_poll would make several for each socket and count in milliseconds. */
+static void await_events(Server *server)
+{
+    struct pollfd *descriptors = server->descriptors;
+    descriptors[POLL_SIGNALS] = (struct pollfd){.fd = server->signals, .events = POLLIN};
+    double due = lesser(step_deadline(server), notifier_deadline(&server->notifier));
+    due = lesser(due, control_prepare(&server->sockets.control, &descriptors[POLL_CONTROL]));
+    due = lesser(due, checkpoints_prepare(server->checkpoints, &descriptors[POLL_CHECKPOINTS]));
+    due = lesser(due, links_prepare(server->sockets.links, &descriptors[POLL_LINKS]));
+    clock_poll(descriptors, POLL_LINKS + server->engine.file->neighbour_count + 1,
+               server->queue.count > 0 ? -INFINITY : due);
+}
+
+/* Returns the time. */
+static double take_step(Server *server, double now)
+{
+    Node *node = server->engine.node;
+    status_snapshot_refresh(&server->snapshot, node, now);
+    server->told_busy_at = -INFINITY;
+    keepalive_begin_step(server->keepalive, !status_is_final(server->snapshot.report.status), now);
+    node_advance(node, now);
+    keepalive_end_step(server->keepalive);
+    bool is_wanted = clock_now() < server->told_busy_at + TURN_SECONDS;
+    now = sockets_catch_up(&server->sockets, &server->descriptors[POLL_LINKS], node);
+    server->hold_until = is_wanted ? now + TURN_SECONDS : 0;
+    return now;
+}
+
+static void handle_events(Server *server)
+{
+    struct pollfd *descriptors = server->descriptors;
+    double now = sockets_receive(&server->sockets, &descriptors[POLL_LINKS], server->engine.node);
+    now = run_queue(server, now);
+    now = serve_requests(server, &descriptors[POLL_CONTROL], NAN, now);
+    if (!server->must_stop && now >= step_deadline(server)) {
+        now = take_step(server, now);
+    }
+    links_send(server->sockets.links, server->engine.node, now);
+    checkpoints_tend(server->checkpoints, &descriptors[POLL_CHECKPOINTS], now);
+}
+
+static void announce(Server *server)
+{
+    double now = clock_now();
+    NodeReport report = node_report(server->engine.node, now);
+    notifier_tend(&server->notifier, &report, now);
+    if (report.paused != server->was_paused) {
+        server->was_paused = report.paused;
+        log_line(&server->options.log, NOTICE_INFO, report.name, "%s on request",
+                 report.paused ? "paused" : "resumed");
+    }
+    int *descriptor = &server->options.done_descriptor;
+    if (*descriptor >= 0 && status_is_final(report.status)) {
+        close(*descriptor);
+        *descriptor = -1;
+    }
+}
+
+ExitStatus server_run(Server *server)
+{
+    do {
+        await_events(server);
+        if (server->descriptors[POLL_SIGNALS].revents != 0) {
+            take_signals(server);
+        }
+        if (!server->must_stop) {
+            handle_events(server);
+            announce(server);
+        }
+    } while (!server->must_stop &&
+             !(server->options.once && node_may_leave(server->engine.node, clock_now())));
+    NodeReport report = node_report(server->engine.node, clock_now());
+    return sign_off(server, &report);
+}
+
+/* Opening and closing */
 
 static bool open_engine(Server *server, Error *error)
 {
@@ -19,41 +336,12 @@ static bool open_engine(Server *server, Error *error)
     if (!engine_open(engine, path, error)) {
         return false;
     }
-    server_prepare_blas(server);
-    server_log_doubts(server);
+    engine_apply_file(engine, &server->options.log);
     if (engine->file->state == NULL) {
         return true;
     }
     server->checkpoints = checkpoints_open(engine, &server->options.log, error);
     return server->checkpoints != NULL || error_wrap(error, "%s: `state`", path);
-}
-
-static bool open_sockets(Server *server, Error *error)
-{
-    const NodeFile *file = server->engine.file;
-    size_t capacity = server_descriptor_count(server) + SPARE_NEIGHBOURS;
-    server->neighbour_limit = file->neighbour_count + SPARE_NEIGHBOURS;
-    server->descriptors = memory_new(capacity, sizeof *server->descriptors);
-    server->context = socket_context_new(capacity, links_thread_count(file), error);
-    if (server->context != NULL) {
-        server->auth = auth_open(server->context, file, &server->options.log, error);
-    }
-    if (server->auth == NULL) {
-        return false;
-    }
-    if (!control_open(&server->control, server->context, file, server->auth, error)) {
-        return error_wrap(error, "%s: `control`", server->options.path);
-    }
-    server->links = links_open(server->context, file, server->auth, &server->options.log, error);
-    return server->links != NULL || error_wrap(error, "%s", server->options.path);
-}
-
-void server_close_sockets(Server *server)
-{
-    links_close(server->links);
-    control_close(&server->control);
-    auth_close(server->auth);
-    socket_context_free(server->context);
 }
 
 Server *server_open(const ServerOptions *options, Error *error)
@@ -62,14 +350,17 @@ Server *server_open(const ServerOptions *options, Error *error)
     server->options = *options;
     server->signals = program_catch_signals((const int[]){SIGTERM, SIGINT, SIGHUP, 0}, error);
     if (notifier_open(&server->notifier, error) && server->signals >= 0 &&
-        open_engine(server, error) && open_sockets(server, error)) {
-        server->keepalive = keepalive_new(server_keep_alive, server, error);
+        open_engine(server, error) &&
+        sockets_open(&server->sockets, server->engine.file, options->path, &server->options.log,
+                     error)) {
+        server->keepalive = keepalive_new(keep_alive, server, error);
     }
     if (server->keepalive == NULL) {
         server_close(server);
         return NULL;
     }
-    server->read_at = clock_now();
+    server->descriptors =
+        memory_new(POLL_LINKS + server->sockets.neighbour_limit + 1, sizeof *server->descriptors);
     log_line(&options->log, NOTICE_INFO, server->engine.file->name,
              "asymmd %s listens on %s, with control on %s", PACKAGE_VERSION,
              server->engine.file->listen, server->engine.file->control);
@@ -83,8 +374,8 @@ void server_close(Server *server)
     keepalive_free(server->keepalive);
     /* The folder first: `asymmctl stop` takes the end of the socket to mean that all is free. */
     checkpoints_close(server->checkpoints, has_run);
-    server_close_sockets(server);
-    status_snapshot_free(&server->busy.snapshot);
+    sockets_close(&server->sockets);
+    status_snapshot_free(&server->snapshot);
     engine_free(&server->engine);
     history_free(server->history);
     if (server->signals >= 0) {

@@ -54,14 +54,19 @@ static void copy_report(StatusSnapshot *snapshot, NodeReport report)
     snapshot->report = report;
 }
 
+void status_snapshot_take(StatusSnapshot *snapshot, const Node *node, double now)
+{
+    snapshot->taken_at = now;
+    copy_report(snapshot, node_report(node, now));
+    copy_links(snapshot, node, now);
+}
+
 void status_snapshot_refresh(StatusSnapshot *snapshot, const Node *node, double now)
 {
     NodeReport report = node_report(node, now);
     if (report.epoch != snapshot->report.epoch || report.status != snapshot->report.status ||
         report.paused != snapshot->report.paused || now > snapshot->taken_at + FRESH_SECONDS) {
-        snapshot->taken_at = now;
-        copy_report(snapshot, report);
-        copy_links(snapshot, node, now);
+        status_snapshot_take(snapshot, node, now);
     }
 }
 

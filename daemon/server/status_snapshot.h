@@ -1,4 +1,4 @@
-/* A copy of what a node has to say, for use while the node itself is busy with a step. */
+/* A copy of what a node has to say. Replies are made from it, since the node may be in a step. */
 #ifndef ASYMM_SERVER_STATUS_SNAPSHOT_H
 #define ASYMM_SERVER_STATUS_SNAPSHOT_H
 
@@ -20,6 +20,8 @@ typedef struct {
     char **problems; /* by link */
 } StatusSnapshot;
 
+/* The point and the multipliers are copied only if they have changed. */
+void status_snapshot_take(StatusSnapshot *snapshot, const Node *node, double now);
 /* Cheap enough for every step: it takes a new one only a few times a second, or when the old one
  * has another epoch, status or pause. */
 void status_snapshot_refresh(StatusSnapshot *snapshot, const Node *node, double now);

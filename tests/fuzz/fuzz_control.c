@@ -27,21 +27,46 @@ static bool check_reply(const Writer *reply)
     return is_served;
 }
 
-static bool answer(RequestContext context, Input request)
+/* As the daemon does, for a node without a file. */
+static void run_queue(RequestContext *context)
 {
+    Node *node = context->owner;
+    for (size_t i = 0; i < context->queue->count; i++) {
+        const Action *action = &context->queue->items[i];
+        if (action->kind == ACTION_ABORT) {
+            node_abort(node, action->reason, context->now);
+        } else if (action->kind == ACTION_PAUSE) {
+            node_set_paused(node, action->paused, context->now);
+        } else {
+            action->outcome->is_refused = true;
+            error_set(&action->outcome->error, "this node has no file");
+        }
+    }
+    context->queue->count = 0;
+    status_snapshot_take(context->snapshot, node, context->now);
+}
+
+static bool answer(Node *node, bool is_busy, double now, Input request)
+{
+    ActionQueue queue = {0};
+    StatusSnapshot snapshot = {0};
+    if (is_busy) {
+        status_snapshot_take(&snapshot, node, now);
+    }
+    RequestContext context = {
+        .queue = &queue,
+        .snapshot = &snapshot,
+        .run_queue = is_busy ? NULL : run_queue,
+        .owner = node,
+        .step_since = now,
+        .now = now,
+    };
     Writer reply = {0};
     request_answer(&context, request.at, request.left, &reply);
     bool is_served = check_reply(&reply);
     writer_free(&reply);
+    status_snapshot_free(&snapshot);
     return is_served;
-}
-
-static void answer_while_busy(const Node *node, double now, Input request)
-{
-    BusyNode busy = {.since = now};
-    status_snapshot_refresh(&busy.snapshot, node, now);
-    answer((RequestContext){.busy = &busy, .now = now}, request);
-    status_snapshot_free(&busy.snapshot);
 }
 
 int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
@@ -54,7 +79,7 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     }
     Input request = {data, size};
     Input setting = input_take(&request, 4);
-    if (!answer((RequestContext){.node = sim_node(idle.sim, 0)}, request)) {
+    if (!answer(sim_node(idle.sim, 0), false, 0, request)) {
         return 0;
     }
     scene_close(&idle);
@@ -62,8 +87,8 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     scene_open(&scene, &setting);
     scene_run_some(&scene, &setting);
     Node *node = sim_node(scene.sim, 0);
-    answer_while_busy(node, sim_now(scene.sim), request);
-    answer((RequestContext){.node = node, .now = sim_now(scene.sim)}, request);
+    answer(node, true, sim_now(scene.sim), request);
+    answer(node, false, sim_now(scene.sim), request);
     scene_run(&scene, 50);
     scene_check(&scene);
     scene_close(&scene);

@@ -60,13 +60,13 @@ class Daemon:
         assert self.process.returncode == 0, self.log()
         return parse(out)
 
-    def ask(self, name):
+    def ask(self, name, **fields):
         with self.lab.context.socket(zmq.REQ) as connection:
             connection.rcvtimeo = TIMEOUT * 1000
             connection.linger = 0
             connection.reconnect_ivl = 5
             connection.connect(self.control)
-            connection.send(msgpack.packb({"version": 1, "request": name}))
+            connection.send(msgpack.packb({"version": 1, "request": name, **fields}))
             return msgpack.unpackb(connection.recv())["data"]
 
     def status(self):

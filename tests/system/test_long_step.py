@@ -54,3 +54,15 @@ def test_an_abort_is_answered_at_once_and_done_after_the_step(lab, brakes):
     brakes.hold_step.unlink()
     assert "by its operator" in network["town0"].wait("limit")["reason"]
     assert "stopped early" in network["town1"].wait("limit")["reason"]
+
+
+def test_requests_during_a_step_wait_in_a_queue_that_cannot_fill(lab, brakes):
+    network = hold(lab, brakes)
+    busy = network["town0"]
+    for request in ["pause", "resume"] * 10 + ["pause"]:
+        assert busy.ask(request)["paused"] == (request == "pause")
+    for reason in "first", "second":
+        assert busy.ask("abort", reason=reason)["reason"] == "first"
+    brakes.hold_step.unlink()
+    assert "first" in busy.wait("limit")["reason"]
+    assert busy.status()["paused"]

@@ -23,7 +23,12 @@ daemon_libdaemon_la_LIBADD = lib/libcore.la $(ZMQ_LIBS) $(YAML_LIBS)
 include lib/base/local.mk
 include lib/model/local.mk
 include lib/linalg/local.mk
-include lib/solve/local.mk
+include lib/kkt/local.mk
+include lib/net/local.mk
+include lib/slice/local.mk
+include lib/agree/local.mk
+include lib/asymm/local.mk
+include lib/joint/local.mk
 include lib/node/local.mk
 include lib/sim/local.mk
 include lib/api/local.mk

@@ -29,7 +29,7 @@ static const char *link_choice(unsigned index)
 
 static const char *method_choice(unsigned index)
 {
-    return index < 2 ? method_name(index == 0 ? METHOD_ASYMM : METHOD_JOINT) : NULL;
+    return index + 1 < method_count() ? method_name(method_count() - 1 - index) : NULL;
 }
 
 static const char GAUGE[] = "gauge";

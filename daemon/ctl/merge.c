@@ -27,7 +27,12 @@ void totals_add(Totals *totals, const Object *report)
     totals->met_at = fmax(totals->met_at, field_number(report, "met_at"));
     totals->finished_at = fmax(totals->finished_at, field_number(report, "finished_at"));
     totals->is_meeting |= isnan(field_number(report, "met_at")) != 0;
-    totals->is_joint |= object_is(object_field(report, "method"), method_name(METHOD_JOINT));
+    for (unsigned method = METHOD_AUTO + 1; method < method_count(); method++) {
+        if (object_is(object_field(report, "method"), method_name(method)) &&
+            (totals->method == METHOD_AUTO || method < totals->method)) {
+            totals->method = method;
+        }
+    }
 }
 
 void solve_end_cut_short(SolveEnd *end, Status status, const char *reason)
@@ -190,7 +195,8 @@ static void write_totals(Writer *writer, const Totals *totals, const SolveEnd *e
 {
     bool none_met = totals->is_meeting && totals->met_at == 0;
     double seconds = none_met ? 0 : larger(0, totals->finished_at - totals->met_at);
-    writer_text(writer, "method", method_name(totals->is_joint ? METHOD_JOINT : METHOD_ASYMM));
+    writer_text(writer, "method",
+                method_name(totals->method != METHOD_AUTO ? totals->method : METHOD_ASYMM));
     writer_number(writer, "objective", totals->objective);
     writer_number(writer, "violation", totals->violation);
     writer_number(writer, "disagreement", totals->disagreement);

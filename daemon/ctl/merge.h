@@ -17,7 +17,7 @@ typedef struct {
     double met_at; /* the latest */
     double finished_at;
     bool is_meeting; /* some node has not met its neighbours */
-    bool is_joint;
+    unsigned method; /* during a hand-over, the first in the table of methods */
 } Totals;
 
 /* Adds a node's status or result. Start from zeroed totals. */

@@ -11,7 +11,7 @@ enum { ELEMENT_NAME_CAPACITY = VARIABLE_NAME_LIMIT + 48 };
 typedef struct {
     uint64_t cycle;
     uint64_t wakeups;
-    Method method;
+    unsigned method;
     double objective;
     double violation;
     double disagreement;
@@ -32,7 +32,7 @@ struct History {
     Sample latest;
     struct {
         uint64_t cycle;
-        Method method;
+        unsigned method;
     } methods[HISTORY_METHOD_LIMIT]; /* where each began, which thinning would blur */
     size_t method_count;
 };

@@ -17,8 +17,8 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/server/engine.h \
 	daemon/server/keepalive.c \
 	daemon/server/keepalive.h \
-	daemon/server/links.c \
-	daemon/server/links.h \
+	daemon/server/transport.c \
+	daemon/server/transport.h \
 	daemon/server/listener.c \
 	daemon/server/listener.h \
 	daemon/server/notifier.c \

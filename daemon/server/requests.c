@@ -19,8 +19,8 @@ typedef struct {
 static void write_warnings(const RequestContext *context, Writer *reply)
 {
     writer_open_list(reply, "warnings");
-    if (context->links != NULL) {
-        links_write_warnings(context->links, reply, context->now);
+    if (context->transport != NULL) {
+        transport_write_warnings(context->transport, reply, context->now);
     }
     const char *problem = checkpoints_problem(context->checkpoints);
     if (problem != NULL) {
@@ -41,7 +41,7 @@ static void write_set_names(const Object *values, Writer *reply)
 static void write_status(const RequestContext *context, Writer *reply)
 {
     const StatusSnapshot *snapshot = context->snapshot;
-    report_write_status_of(reply, &snapshot->report, snapshot->links, snapshot->link_count);
+    report_write_status_of(reply, &snapshot->report, snapshot->transport, snapshot->link_count);
     if (context->run_queue == NULL) {
         writer_number(reply, "step_seconds", context->now - context->step_since);
     }
@@ -49,7 +49,7 @@ static void write_status(const RequestContext *context, Writer *reply)
     write_set_names(context->values, reply);
     write_warnings(context, reply);
     writer_count(reply, "stray_messages",
-                 context->links != NULL ? links_stray_count(context->links) : 0);
+                 context->transport != NULL ? transport_stray_count(context->transport) : 0);
     writer_text(reply, "software_version", PACKAGE_VERSION);
 }
 

@@ -7,8 +7,8 @@
 #include "report/history.h"
 #include "server/actions.h"
 #include "server/checkpoints.h"
-#include "server/links.h"
 #include "server/status_snapshot.h"
+#include "server/transport.h"
 
 typedef struct RequestContext RequestContext;
 
@@ -18,9 +18,9 @@ struct RequestContext {
     /* Carries out the queue, and renews the snapshot, `values` and `now`. It is NULL during a long
      * step, when the queue has to wait. */
     void (*run_queue)(RequestContext *context);
-    void *owner;        /* for `run_queue` */
-    double step_since;  /* of the long step */
-    const Links *links; /* this and the next three may be NULL */
+    void *owner;                /* for `run_queue` */
+    double step_since;          /* of the long step */
+    const Transport *transport; /* this and the next three may be NULL */
     const Checkpoints *checkpoints;
     History *history;
     const Object *values; /* from `set` */

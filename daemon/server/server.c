@@ -81,7 +81,7 @@ static void adopt(Server *server, Revision *revision, ActionOutcome *outcome)
         sockets_follow(&server->sockets, engine->file);
         engine_apply_file(engine, log);
     }
-    links_send(server->sockets.links, engine->node, clock_now());
+    transport_send(server->sockets.transport, engine->node, clock_now());
     NodeReport report = node_report(engine->node, clock_now());
     if (outcome->discarded > 0) {
         log_line(log, NOTICE_INFO, report.name, "the file's values replace those from `set`");
@@ -165,7 +165,7 @@ static double serve_requests(Server *server, const struct pollfd *descriptor, do
         .run_queue = isnan(step_since) ? run_queue_for_request : NULL,
         .owner = server,
         .step_since = step_since,
-        .links = server->sockets.links,
+        .transport = server->sockets.transport,
         .checkpoints = server->checkpoints,
         .history = server->history,
         .values = engine_values(&server->engine),
@@ -226,7 +226,7 @@ static double keep_alive(void *context, double since, struct pollfd *descriptors
     if (now >= server->next_heartbeat) {
         server->next_heartbeat = now + KEEPALIVE_HEARTBEAT_SECONDS;
         for (size_t i = 0; i < snapshot->link_count; i++) {
-            links_send_frame(server->sockets.links, i, &snapshot->heartbeats[i]);
+            transport_send_frame(server->sockets.transport, i, &snapshot->heartbeats[i]);
         }
     }
     notifier_tend(&server->notifier, &snapshot->report, now);
@@ -257,7 +257,7 @@ static void await_events(Server *server)
     double due = lesser(step_deadline(server), notifier_deadline(&server->notifier));
     due = lesser(due, control_prepare(&server->sockets.control, &descriptors[POLL_CONTROL]));
     due = lesser(due, checkpoints_prepare(server->checkpoints, &descriptors[POLL_CHECKPOINTS]));
-    due = lesser(due, links_prepare(server->sockets.links, &descriptors[POLL_LINKS]));
+    due = lesser(due, transport_prepare(server->sockets.transport, &descriptors[POLL_LINKS]));
     clock_poll(descriptors, POLL_LINKS + server->engine.file->neighbour_count + 1,
                server->queue.count > 0 ? -INFINITY : due);
 }
@@ -286,7 +286,7 @@ static void handle_events(Server *server)
     if (!server->must_stop && now >= step_deadline(server)) {
         now = take_step(server, now);
     }
-    links_send(server->sockets.links, server->engine.node, now);
+    transport_send(server->sockets.transport, server->engine.node, now);
     checkpoints_tend(server->checkpoints, &descriptors[POLL_CHECKPOINTS], now);
 }
 

@@ -18,7 +18,7 @@ bool sockets_open(Sockets *sockets, const NodeFile *file, const char *path, cons
 {
     sockets->neighbour_limit = file->neighbour_count + SPARE_NEIGHBOURS;
     sockets->context = socket_context_new(sockets->neighbour_limit + BOUND_SOCKETS,
-                                          links_thread_count(file), error);
+                                          transport_thread_count(file), error);
     if (sockets->context != NULL) {
         sockets->auth = auth_open(sockets->context, file, log, error);
     }
@@ -28,14 +28,14 @@ bool sockets_open(Sockets *sockets, const NodeFile *file, const char *path, cons
     if (!control_open(&sockets->control, sockets->context, file, sockets->auth, error)) {
         return error_wrap(error, "%s: `control`", path);
     }
-    sockets->links = links_open(sockets->context, file, sockets->auth, log, error);
+    sockets->transport = transport_open(sockets->context, file, sockets->auth, log, error);
     sockets->read_at = clock_now();
-    return sockets->links != NULL || error_wrap(error, "%s", path);
+    return sockets->transport != NULL || error_wrap(error, "%s", path);
 }
 
 void sockets_close(Sockets *sockets)
 {
-    links_close(sockets->links);
+    transport_close(sockets->transport);
     control_close(&sockets->control);
     auth_close(sockets->auth);
     socket_context_free(sockets->context);
@@ -44,7 +44,7 @@ void sockets_close(Sockets *sockets)
 void sockets_follow(Sockets *sockets, const NodeFile *file)
 {
     auth_allow(sockets->auth, file);
-    links_follow(sockets->links, file);
+    transport_follow(sockets->transport, file);
 }
 
 /* A node that was not listening must hear what came meanwhile before it judges who is silent.
@@ -55,12 +55,12 @@ double sockets_catch_up(Sockets *sockets, struct pollfd *descriptors, Node *node
     if (start <= sockets->read_at + GAP_SECONDS) {
         return start;
     }
-    double due = links_prepare(sockets->links, descriptors);
+    double due = transport_prepare(sockets->transport, descriptors);
     do {
         clock_poll(descriptors, node_link_count(node) + 1, lesser(due, start + CATCH_UP_SECONDS));
         sockets->read_at = clock_now();
-        links_receive(sockets->links, descriptors, node, sockets->read_at);
-        due = links_prepare(sockets->links, descriptors);
+        transport_receive(sockets->transport, descriptors, node, sockets->read_at);
+        due = transport_prepare(sockets->transport, descriptors);
     } while (sockets->read_at < start + (due == -INFINITY ? BACKLOG_SECONDS : CATCH_UP_SECONDS));
     return sockets->read_at;
 }
@@ -72,6 +72,6 @@ double sockets_receive(Sockets *sockets, struct pollfd *descriptors, Node *node)
         return sockets_catch_up(sockets, descriptors, node);
     }
     sockets->read_at = now;
-    links_receive(sockets->links, descriptors, node, now);
+    transport_receive(sockets->transport, descriptors, node, now);
     return now;
 }

@@ -12,7 +12,7 @@ typedef struct {
     void *context;
     Auth *auth;
     Control control;
-    Links *links;
+    Transport *transport;
     size_t neighbour_limit;
     double read_at; /* when the links were last read */
 } Sockets;

@@ -13,7 +13,7 @@ static void free_links(StatusSnapshot *snapshot)
         buffer_free(&snapshot->heartbeats[i]);
         free(snapshot->problems[i]);
     }
-    free(snapshot->links);
+    free(snapshot->transport);
     free(snapshot->heartbeats);
     free(snapshot->problems);
 }
@@ -23,13 +23,13 @@ static void copy_links(StatusSnapshot *snapshot, const Node *node, double now)
     free_links(snapshot);
     size_t count = node_link_count(node);
     snapshot->link_count = count;
-    snapshot->links = memory_new(count, sizeof(LinkReport));
+    snapshot->transport = memory_new(count, sizeof(LinkReport));
     snapshot->heartbeats = memory_new(count, sizeof(Buffer));
     snapshot->problems = memory_new(count, sizeof(char *));
     for (size_t i = 0; i < count; i++) {
-        snapshot->links[i] = node_link_report(node, i, now);
-        snapshot->problems[i] = text_clone(snapshot->links[i].problem);
-        snapshot->links[i].problem = snapshot->problems[i];
+        snapshot->transport[i] = node_link_report(node, i, now);
+        snapshot->problems[i] = text_clone(snapshot->transport[i].problem);
+        snapshot->transport[i].problem = snapshot->problems[i];
         node_write_heartbeat(node, i, &snapshot->heartbeats[i]);
     }
 }

@@ -9,7 +9,7 @@ typedef struct {
     double taken_at;
     NodeReport report;
     size_t link_count;
-    LinkReport *links;
+    LinkReport *transport;
     Buffer *heartbeats; /* by link */
 
     /* What the reports point to. */

@@ -6,6 +6,8 @@ lib_libcore_la_SOURCES += \
 	lib/base/error.h \
 	lib/base/memory.c \
 	lib/base/memory.h \
+	lib/base/notice.c \
+	lib/base/notice.h \
 	lib/base/random.c \
 	lib/base/random.h \
 	lib/base/simd.c \

@@ -38,3 +38,8 @@ uint64_t hash_text(uint64_t seed, const char *text)
 {
     return hash_bytes(seed, text, strlen(text));
 }
+
+uint64_t hash_count(uint64_t seed, uint64_t count)
+{
+    return random_next(&(Random){seed + count});
+}

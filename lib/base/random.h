@@ -18,5 +18,6 @@ size_t random_below(Random *random, size_t count);
 /* Chain calls through `seed` to hash several things. */
 uint64_t hash_bytes(uint64_t seed, const void *bytes, size_t size);
 uint64_t hash_text(uint64_t seed, const char *text);
+uint64_t hash_count(uint64_t seed, uint64_t count);
 
 #endif

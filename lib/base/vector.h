@@ -21,6 +21,17 @@ void vector_copy(double *to, const double *from, size_t size);
 void vector_add_scaled(double *y, double factor, const double *x, size_t size);
 bool vector_is_finite(const double *x, size_t size);
 
+/* The double at an offset in a struct, for tables that list a struct's fields. */
+static inline double *field_at(void *record, size_t offset)
+{
+    return (double *)((char *)record + offset);
+}
+
+static inline double field_of(const void *record, size_t offset)
+{
+    return *(const double *)((const char *)record + offset);
+}
+
 /* Unlike fmax and fmin these are inlined, and a NaN in `b` is returned, not hidden. */
 static inline double larger(double a, double b)
 {

@@ -1,4 +1,6 @@
 lib_libcore_la_SOURCES += \
+	lib/linalg/curvature.c \
+	lib/linalg/curvature.h \
 	lib/linalg/symmetric.c \
 	lib/linalg/symmetric.h \
 	lib/linalg/symmetric_dense.c \

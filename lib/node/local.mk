@@ -1,38 +1,21 @@
 lib_libcore_la_SOURCES += \
-	lib/node/asymm.c \
-	lib/node/asymm.h \
-	lib/node/asymm_messages.c \
-	lib/node/asymm_primal.c \
-	lib/node/census.c \
-	lib/node/channel.c \
-	lib/node/channel.h \
-	lib/node/discovery.c \
-	lib/node/elimination.c \
-	lib/node/elimination.h \
+	lib/node/choice.c \
+	lib/node/choice.h \
 	lib/node/ending.c \
-	lib/node/frame.c \
-	lib/node/frame.h \
-	lib/node/greeting.c \
-	lib/node/internal.h \
-	lib/node/joint.c \
-	lib/node/joint.h \
-	lib/node/joint_messages.c \
-	lib/node/link.c \
-	lib/node/logic_and.c \
-	lib/node/logic_and.h \
+	lib/node/ending.h \
+	lib/node/methods.c \
+	lib/node/methods.h \
 	lib/node/node.c \
 	lib/node/node.h \
-	lib/node/prefetch.c \
-	lib/node/queue.c \
-	lib/node/queue.h \
 	lib/node/reason.c \
-	lib/node/report.c \
+	lib/node/reason.h \
+	lib/node/restore_mode.h \
 	lib/node/settings.c \
 	lib/node/settings.h \
-	lib/node/snapshot.c \
-	lib/node/start.c \
 	lib/node/state.c \
+	lib/node/state.h \
+	lib/node/status.h \
+	lib/node/supervisor.c \
+	lib/node/supervisor.h \
 	lib/node/verdict.c \
-	lib/node/verdict.h \
-	lib/node/wire.c \
-	lib/node/wire.h
+	lib/node/verdict.h

@@ -1,34 +1,44 @@
-/* A node's life: set-up, epochs, and handing each event to the present phase. */
-#include "base/memory.h"
-#include "node/internal.h"
-#include "solve/curvature.h"
+/* Owns a node's parts, hands each event to the supervisor, and reports. */
+#include "node/node.h"
 
-#include <stdarg.h>
-#include <stdio.h>
+#include "base/memory.h"
+#include "linalg/symmetric.h"
+#include "node/reason.h"
+#include "node/supervisor.h"
+
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
-/* Sweeps over all blocks; with this the defaults always end. */
-static const uint64_t DEFAULT_SWEEP_LIMIT = 100000;
-/* Past its time limit a node waits this long for the network to agree to stop. */
-static const double TIME_LIMIT_GRACE = 5;
-static const double REMINDER_SECONDS = 30;
-static const double FIRST_REMINDER_SECONDS = 2;
+struct Node {
+    Settings settings;
+    NodeObserver observer;
+    Links links;
+    Tree tree;
+    Slice slice;
+    Iterate iterate;
+    Result result;
+    Budget budget;
+    Solve solve; /* points to all of those */
+    Supervisor supervisor;
+    Buffer *reason; /* behind a pointer, because node_report writes it for a const node */
+};
 
-void node_notice(const Node *node, NoticeLevel level, const char *format, ...)
+static void pass_notice(void *context, NoticeLevel level, const char *text)
 {
-    if (node->observer.notice == NULL) {
-        return;
-    }
-    char text[2 * ERROR_CAPACITY];
-    va_list arguments;
-    va_start(arguments, format);
-    vsnprintf(text, sizeof text, format, arguments);
-    va_end(arguments);
+    const Node *node = context;
     node->observer.notice(node->observer.context, node, level, text);
 }
 
-static bool check_config(const NodeConfig *config, bool is_prepared, Error *error)
+static void pass_cycle(void *context)
+{
+    const Node *node = context;
+    if (node->observer.cycle_ended != NULL) {
+        node->observer.cycle_ended(node->observer.context, node);
+    }
+}
+
+static bool check_config(const NodeConfig *config, bool has_curvature, Error *error)
 {
     for (size_t i = 0; i <= config->neighbour_count; i++) {
         const char *name = i < config->neighbour_count ? config->neighbours[i] : config->name;
@@ -41,7 +51,7 @@ static bool check_config(const NodeConfig *config, bool is_prepared, Error *erro
             }
         }
     }
-    if (config->settings.step == STEP_NEWTON && !is_prepared) {
+    if (config->settings.step == STEP_NEWTON && !has_curvature) {
         return error_set(error,
                          "node %s: `step: newton` needs second derivatives and at most %d "
                          "variables, or %d if they are sparse; use `step: lbfgs`",
@@ -53,52 +63,34 @@ static bool check_config(const NodeConfig *config, bool is_prepared, Error *erro
 Node *node_new(const NodeConfig *config, double now, Error *error)
 {
     Model *model = config->model;
-    bool is_prepared = curvature_prepare(model);
-    if (!check_config(config, is_prepared, error)) {
+    size_t link_count = config->neighbour_count;
+    Slice slice = slice_new(model, link_count);
+    if (!check_config(config, slice.has_curvature, error)) {
+        slice_free(&slice);
         return NULL;
     }
     Node *node = memory_new(1, sizeof *node);
-    *node = (Node){.settings = config->settings,
-                   .model = model,
-                   .observer = config->observer,
-                   .incarnation = config->incarnation,
-                   .leaves_when_done = config->leaves_when_done,
-                   .stores_result = config->stores_result,
-                   .is_prepared = is_prepared,
-                   .links = memory_new(config->neighbour_count, sizeof(Link)),
-                   .edges = memory_new(config->neighbour_count, sizeof(Edge)),
-                   .link_count = config->neighbour_count,
-                   .x = vector_new(model->size, 0),
-                   .multiplier = vector_new(model->row_count, 0),
-                   .penalty = vector_new(model->row_count, 0),
-                   .method = config->settings.method == METHOD_JOINT ? METHOD_JOINT : METHOD_ASYMM,
-                   .latest = snapshot_new(model),
-                   .best = snapshot_new(model),
-                   .now = now,
-                   .reason = memory_new(1, sizeof(Buffer))};
-    snprintf(node->name, sizeof node->name, "%s", config->name);
+    *node = (Node){
+        .settings = config->settings,
+        .observer = config->observer,
+        .links = links_new(config->name, config->neighbours, link_count, now),
+        .tree = {.link_count = link_count, .is_child = memory_new(link_count, sizeof(bool))},
+        .slice = slice,
+        .result = {snapshot_new(model), snapshot_new(model)},
+        .solve = {&node->settings, &node->links, &node->tree, &node->supervisor.network,
+                  &node->slice, &node->iterate, &node->result, &node->budget, pass_cycle, node},
+        .supervisor = {.solve = &node->solve,
+                       .leaves_when_done = config->leaves_when_done,
+                       .stores_result = config->stores_result},
+        .reason = memory_new(1, sizeof(Buffer))};
+    node->links.incarnation = config->incarnation;
+    node->links.notices = (Notices){config->observer.notice != NULL ? pass_notice : NULL, node};
     if (node->settings.blocks > model->size) {
         node->settings.blocks = model->size > 0 ? model->size : 1;
     }
-    for (size_t i = 0; i < node->link_count; i++) {
-        Link *link = &node->links[i];
-        *link = (Link){
-            .heard_at = now, .sent_at = now, .warned_at = -INFINITY, .stranger_at = -INFINITY};
-        snprintf(link->name, sizeof link->name, "%s", config->neighbours[i]);
-    }
-    start_survey(node);
-    node_begin_epoch(node, 1);
+    node->iterate = iterate_new(&node->slice);
+    supervisor_start(&node->supervisor);
     return node;
-}
-
-void node_stop_methods(Node *node)
-{
-    discovery_free(node->discovery);
-    asymm_free(node->asymm);
-    joint_free(node->joint);
-    node->discovery = NULL;
-    node->asymm = NULL;
-    node->joint = NULL;
 }
 
 void node_free(Node *node)
@@ -106,148 +98,241 @@ void node_free(Node *node)
     if (node == NULL) {
         return;
     }
-    node_stop_methods(node);
-    for (size_t i = 0; i < node->link_count; i++) {
-        channel_free(&node->links[i].channel);
-        free(node->links[i].shared);
-        free(node->links[i].their_order);
-        edge_free(&node->edges[i]);
-    }
-    free(node->links);
-    free(node->edges);
-    free(node->x);
-    free(node->multiplier);
-    free(node->penalty);
-    scaling_free(&node->scaling);
-    snapshot_free(&node->latest);
-    snapshot_free(&node->best);
-    logic_and_free(&node->all_stored);
-    buffer_free(&node->message);
+    supervisor_free(&node->supervisor);
+    links_free(&node->links);
+    free(node->tree.is_child);
+    slice_free(&node->slice);
+    iterate_free(&node->iterate);
+    snapshot_free(&node->result.latest);
+    snapshot_free(&node->result.best);
     buffer_free(node->reason);
     free(node->reason);
     free(node);
 }
 
-static void forget_progress(Node *node)
+/* Events */
+
+void node_receive(Node *node, size_t link, const void *frame, size_t size, double now)
 {
-    start_restore(node);
-    vector_fill(node->multiplier, 0, node->model->row_count);
-    vector_fill(node->penalty, 0, node->model->row_count);
-    for (size_t i = 0; i < node->link_count; i++) {
-        edge_free(&node->edges[i]);
-    }
+    node->links.now = now;
+    supervisor_receive(&node->supervisor, link, frame, size);
 }
 
-void node_begin_epoch(Node *node, uint64_t epoch)
+void node_link_connected(Node *node, size_t link, double now)
 {
-    node_stop_methods(node);
-    if (node->warmth == WARMTH_COLD) {
-        forget_progress(node);
-    }
-    node->epoch = epoch;
-    node->phase = PHASE_MEETING;
-    node->plan = (Plan){0};
-    node->counters = (Counters){0};
-    node->met_at = NAN;
-    node->finished_at = NAN;
-    node->paused_seconds = 0;
-    node->reminded_at = node->now + FIRST_REMINDER_SECONDS - REMINDER_SECONDS;
-    node->result_is_restored = false;
-    node->has_work = true;
-    node->best.is_measured = false;
-    snapshot_take(node, NAN, NULL, 1);
-    for (size_t i = 0; i < node->link_count; i++) {
-        channel_free(&node->links[i].channel);
-        node->links[i].peer = (Acquaintance){0};
-    }
-    greeting_begin(node);
-}
-
-static double seconds_left(const Node *node)
-{
-    if (node->settings.time_limit == 0 || isnan(node->met_at) || node->is_paused) {
-        return INFINITY;
-    }
-    return node->met_at + node->paused_seconds + node->settings.time_limit - node->now;
-}
-
-Outcome node_limit(const Node *node)
-{
-    const Settings *settings = &node->settings;
-    uint64_t most =
-        settings->max_wakeups > 0 ? settings->max_wakeups : DEFAULT_SWEEP_LIMIT * settings->blocks;
-    if (node->counters.wakeups >= most) {
-        return OUTCOME_WAKEUP_LIMIT;
-    }
-    return seconds_left(node) <= 0 ? OUTCOME_TIME_LIMIT : OUTCOME_NONE;
-}
-
-static bool advance_phase(Node *node)
-{
-    switch (node->phase) {
-    case PHASE_MEETING:
-        return greeting_advance(node);
-    case PHASE_DISCOVERY:
-        return discovery_advance(node);
-    case PHASE_ASYMM:
-        return asymm_advance(node);
-    case PHASE_JOINT:
-        return joint_advance(node);
-    default:
-        return false;
-    }
-}
-
-static void remind_of_waiting(Node *node)
-{
-    if (node->now < node->reminded_at + REMINDER_SECONDS) {
-        return;
-    }
-    NodeReport report = node_report(node, node->now);
-    if (report.status == STATUS_WAITING) {
-        node->reminded_at = node->now;
-        node_notice(node, NOTICE_INFO, "%s", report.reason);
-    }
+    node->links.now = now;
+    link_connected(&node->links, link);
 }
 
 void node_advance(Node *node, double now)
 {
-    node->now = now;
-    for (size_t i = 0; i < node->link_count; i++) {
-        link_watch(node, i);
-    }
-    node->has_work = !node->is_paused && advance_phase(node);
-    if (node->phase != PHASE_DONE && seconds_left(node) <= -TIME_LIMIT_GRACE) {
-        ending_force(node, OUTCOME_TIME_LIMIT);
-    }
-    if (node->phase == PHASE_DONE) {
-        ending_advance(node);
-    } else if (!node->has_work) {
-        remind_of_waiting(node);
-    }
+    node->links.now = now;
+    supervisor_advance(&node->supervisor);
 }
 
-/* Slower timers need no entry here: heartbeats wake the node every second. */
 double node_deadline(const Node *node)
 {
-    if (node->has_work) {
-        return -INFINITY;
+    return supervisor_deadline(&node->supervisor);
+}
+
+bool node_next_frame(Node *node, Buffer *frame, size_t *link, double now)
+{
+    const Supervisor *supervisor = &node->supervisor;
+    node->links.now = now;
+    bool has_frame = links_next_frame(&node->links, supervisor->epoch,
+                                      ending_banner(&supervisor->ending), frame, link);
+    if (has_frame && !node_is_done(node)) {
+        node->budget.counters.messages++;
+        node->budget.counters.bytes += frame->size;
     }
-    double deadline =
-        node->phase == PHASE_ASYMM && !node->is_paused ? asymm_deadline(node) : INFINITY;
-    for (size_t i = 0; i < node->link_count; i++) {
-        deadline = lesser(deadline, link_deadline(&node->links[i], node->now));
-    }
-    return deadline;
+    return has_frame;
+}
+
+void node_write_heartbeat(const Node *node, size_t link, Buffer *frame)
+{
+    link_write_heartbeat(&node->links, link, node->supervisor.epoch,
+                         ending_banner(&node->supervisor.ending), frame);
 }
 
 void node_set_paused(Node *node, bool paused, double now)
 {
-    if (paused && !node->is_paused) {
-        node->paused_at = now;
-    } else if (!paused && node->is_paused && !isnan(node->met_at)) {
-        node->paused_seconds += now - node->paused_at;
+    budget_set_paused(&node->budget, paused, now);
+    node->links.has_news = true;
+}
+
+void node_abort(Node *node, const char *reason, double now)
+{
+    node->links.now = now;
+    supervisor_abort(&node->supervisor, reason);
+}
+
+/* Checkpoints */
+
+static double seconds_spent(const Node *node, double now)
+{
+    double until = node_is_done(node) ? node->supervisor.ending.finished_at : now;
+    return isnan(node->budget.met_at) ? 0 : until - node->budget.met_at;
+}
+
+void node_save(const Node *node, Buffer *state)
+{
+    const Supervisor *supervisor = &node->supervisor;
+    StoredSolve stored = {.epoch = supervisor->epoch,
+                          .method = supervisor->method,
+                          .has_result = node_is_done(node),
+                          .verdict = supervisor->ending.announcement.verdict,
+                          .finding = supervisor->ending.finding,
+                          .seconds = seconds_spent(node, node->links.now),
+                          .network_size = node->tree.shape.size};
+    state_save(&node->solve, supervisor->memories, &stored, state);
+}
+
+bool node_restore(Node *node, const void *state, size_t size, RestoreMode mode, Error *error)
+{
+    StoredSolve stored = {0};
+    if (!state_load(&node->solve, node->supervisor.memories, wire_reader(state, size), mode,
+                    &stored, error)) {
+        return false;
     }
-    node->is_paused = paused;
-    node->has_work = true;
+    supervisor_resume(&node->supervisor, &stored);
+    return true;
+}
+
+void node_result_stored(Node *node, uint64_t epoch)
+{
+    supervisor_result_stored(&node->supervisor, epoch);
+}
+
+/* Reports */
+
+static const char *phase_name(const Supervisor *supervisor)
+{
+    static const char *const NAMES[] = {"meeting", "discovery", NULL, "done"};
+    if (supervisor->phase != PHASE_SOLVING) {
+        return NAMES[supervisor->phase];
+    }
+    const Method *method = method_at(supervisor->method);
+    return method->stage_name != NULL ? method->stage_name(supervisor->run) : method->name;
+}
+
+NodeReport node_report(const Node *node, double now)
+{
+    const Supervisor *supervisor = &node->supervisor;
+    const Verdict *verdict = &supervisor->ending.announcement.verdict;
+    const Snapshot *latest = &node->result.latest;
+    const Counters *counters = &node->budget.counters;
+    bool is_done = node_is_done(node);
+    buffer_clear(node->reason);
+    if (is_done) {
+        verdict_explain(verdict->outcome, verdict->cause.node, supervisor->ending.finding.text,
+                        node->reason);
+    } else {
+        reason_for_waiting(&node->solve, supervisor->phase == PHASE_SOLVING, now, node->reason);
+    }
+    Status at_work = node->reason->size > 0 ? STATUS_WAITING : STATUS_RUNNING;
+    return (NodeReport){
+        .name = node->links.name,
+        .status = is_done ? outcome_status(verdict->outcome) : at_work,
+        .reason = node->reason->size > 0 ? node->reason->data : "",
+        .finding = supervisor->ending.finding.text,
+        .cause = reason_is_own_failure(&node->solve, verdict) ? &node->slice.failure : NULL,
+        .phase = phase_name(supervisor),
+        .method = supervisor->method,
+        .paused = node->budget.is_paused,
+        .epoch = supervisor->epoch,
+        .network_size = node->tree.shape.size,
+        .diameter = node->tree.shape.diameter,
+        .objective = latest->objective,
+        .violation = latest->violation,
+        .disagreement = latest->disagreement,
+        .stationarity = latest->stationarity,
+        .cycles = counters->cycles,
+        .newton_iterations = counters->newton_iterations,
+        .wakeups = counters->wakeups,
+        .messages = counters->messages,
+        .bytes = counters->bytes,
+        .met_at = node->budget.met_at,
+        .finished_at = is_done ? supervisor->ending.finished_at : NAN,
+        .seconds = seconds_spent(node, now),
+        .model = node->slice.model,
+        .point = latest->x,
+        .multipliers = latest->multiplier,
+        .edition = latest->edition,
+    };
+}
+
+bool node_is_done(const Node *node)
+{
+    return node->supervisor.phase == PHASE_DONE;
+}
+
+uint64_t node_wakeups(const Node *node)
+{
+    return node->budget.counters.wakeups;
+}
+
+void node_mark_shared(const Node *node, bool *is_shared)
+{
+    for (size_t link = 0; link < node->links.count; link++) {
+        const Border *border = &node->slice.borders[link];
+        for (size_t i = 0; i < border->variable_count; i++) {
+            is_shared[border->variables[i]] = true;
+        }
+    }
+}
+
+size_t node_link_count(const Node *node)
+{
+    return node->links.count;
+}
+
+LinkReport node_link_report(const Node *node, size_t link, double now)
+{
+    const Link *self = &node->links.link[link];
+    unsigned method = node->supervisor.method;
+    const void *memory = node->supervisor.memories[method];
+    LinkFigures figures = memory != NULL && node->result.latest.is_measured
+                              ? method_at(method)->memory->link_figures(memory, link)
+                              : (LinkFigures){node->result.latest.disagreement, 0};
+    LinkState state = link_state(self, now);
+    bool is_done = state == LINK_UP && self->peer.has_ended && node_is_done(node);
+    return (LinkReport){.name = self->name,
+                        .state = is_done ? LINK_DONE : state,
+                        .problem = self->problem,
+                        .silent_seconds = now - self->heard_at,
+                        .shared = node->slice.borders[link].size,
+                        .disagreement = figures.disagreement,
+                        .penalty = figures.penalty,
+                        .sent = self->sent,
+                        .received = self->received,
+                        .resent = self->resent,
+                        .dropped = self->dropped};
+}
+
+bool node_may_leave(const Node *node, double now)
+{
+    return node_is_done(node) && ending_may_leave(&node->supervisor.ending, &node->links, now);
+}
+
+void node_check_invariants(const Node *node)
+{
+    const Supervisor *supervisor = &node->supervisor;
+    Phase phase = supervisor->phase;
+    assert((supervisor->discovery != NULL) == (phase == PHASE_DISCOVERY));
+    assert((supervisor->run != NULL) == (phase == PHASE_SOLVING));
+    assert((supervisor->ending.banner.size > 0) == (phase == PHASE_DONE));
+    assert((supervisor->ending.announcement.verdict.outcome != OUTCOME_NONE) ==
+           (phase == PHASE_DONE));
+    assert(phase != PHASE_SOLVING || node->iterate.warm_start == START_MIDWAY);
+    for (size_t link = 0; link < node->links.count; link++) {
+        const Link *self = &node->links.link[link];
+        assert(phase == PHASE_MEETING || phase == PHASE_DONE || self->peer.is_greeted);
+        assert(self->channel.acknowledged <= self->channel.transmitted);
+        assert(self->channel.transmitted - self->channel.acknowledged <= CHANNEL_WINDOW);
+    }
+}
+
+const Supervisor *node_supervisor(const Node *node)
+{
+    return &node->supervisor;
 }

@@ -11,36 +11,15 @@
 #ifndef ASYMM_NODE_NODE_H
 #define ASYMM_NODE_NODE_H
 
-#include "base/buffer.h"
+#include "base/notice.h"
 #include "model/model.h"
+#include "net/frame.h"
+#include "net/link_state.h"
+#include "node/restore_mode.h"
 #include "node/settings.h"
-
-enum {
-    NODE_NAME_LIMIT = 64,       /* bytes */
-    FRAME_SIZE_LIMIT = 1 << 18, /* bytes; no frame is larger, and larger ones are dropped */
-};
+#include "node/status.h"
 
 typedef struct Node Node;
-
-typedef enum {
-    STATUS_WAITING, /* for a neighbour */
-    STATUS_RUNNING,
-    STATUS_CONVERGED, /* this and the rest are final */
-    STATUS_INFEASIBLE,
-    STATUS_UNBOUNDED,
-    STATUS_STALLED,
-    STATUS_LIMIT,
-    STATUS_FAILED,
-} Status;
-
-const char *status_name(Status status);
-
-static inline bool status_is_final(Status status)
-{
-    return status >= STATUS_CONVERGED;
-}
-
-typedef enum { NOTICE_DEBUG, NOTICE_INFO, NOTICE_WARNING } NoticeLevel;
 
 /* Called from within the node's functions, where only the const ones may be used. Either may be
  * NULL. A notice is rate-limited, and may hold a neighbour's text: escape it. */
@@ -68,9 +47,6 @@ void node_free(Node *node);
 
 /* Events */
 
-/* Reads the name that a frame claims for its sender, to find its link when no key tells. */
-bool node_frame_sender(const void *frame, size_t size, char name[NODE_NAME_LIMIT + 1]);
-
 /* Cheap: the work that a frame causes is left to node_advance. Bad frames are counted and dropped.
  */
 void node_receive(Node *node, size_t link, const void *frame, size_t size, double now);
@@ -97,21 +73,10 @@ void node_set_paused(Node *node, bool paused, double now);
 /* Ends the solve now as `limit`, without waiting for any neighbour, and tells those that listen. */
 void node_abort(Node *node, const char *reason, double now);
 
-/* Each depth follows the pointers of the one before, so ask for them in turn, a moment apart. */
-typedef enum { PREFETCH_NODE, PREFETCH_PARTS, PREFETCH_CONTENTS } PrefetchDepth;
-
-/* Only a hint, for a driver of many nodes: fetches some of the node into the processor's cache. */
-void node_prefetch(const Node *node, PrefetchDepth depth);
-
 /* Checkpoints */
 
 /* Appends the point, the multipliers, the epoch and, once there is one, the final result. */
 void node_save(const Node *node, Buffer *state);
-
-typedef enum {
-    RESTORE_SAME_PROBLEM,    /* refuse a state of another problem; a final result stands */
-    RESTORE_CHANGED_PROBLEM, /* keep what still fits, by name, and solve again */
-} RestoreMode;
 
 /* Call straight after node_new. On failure the node is as it was. */
 bool node_restore(Node *node, const void *state, size_t size, RestoreMode mode, Error *error);
@@ -126,8 +91,9 @@ typedef struct {
     Status status;
     const char *reason;  /* empty when converged; otherwise why, or what it is waiting for */
     const char *finding; /* the part of `reason` that only this node knows; often empty */
+    const Error *cause;  /* why this node cannot evaluate its problem; otherwise NULL */
     const char *phase;   /* "meeting", "discovery", "primal", "multiplier", "joint" or "done" */
-    Method method;       /* METHOD_ASYMM or METHOD_JOINT */
+    unsigned method;     /* never METHOD_AUTO */
     bool paused;
     uint64_t epoch;
     size_t network_size; /* 0 until discovery has ended */
@@ -162,10 +128,6 @@ NodeReport node_report(const Node *node, double now);
 bool node_is_done(const Node *node);
 uint64_t node_wakeups(const Node *node);
 
-typedef enum { LINK_UNSEEN, LINK_UP, LINK_SILENT, LINK_MISMATCH, LINK_DONE } LinkState;
-
-const char *link_state_name(LinkState state);
-
 typedef struct {
     const char *name;
     LinkState state;
@@ -185,6 +147,9 @@ void node_mark_shared(const Node *node, bool *is_shared);
 
 size_t node_link_count(const Node *node);
 LinkReport node_link_report(const Node *node, size_t link, double now);
+
+/* Asserts what must hold between any two events. */
+void node_check_invariants(const Node *node);
 
 /* True once the node has its result and no neighbour needs it. Send its last frames first. */
 bool node_may_leave(const Node *node, double now);

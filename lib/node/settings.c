@@ -17,21 +17,19 @@ typedef struct {
     const char *initial; /* NULL leaves it 0 */
     double low;
     double high;
-    const char *const *choices;
+    const char *const *choices; /* NULL for the names of the methods */
     const char *help;
 } Setting;
 
-static const char *const METHODS[] = {"auto", "joint", "asymm", NULL};
 static const char *const STEPS[] = {"auto", "gradient", "newton", "lbfgs", NULL};
-static const char *const SCHEDULES[] = {"turns", "timer", NULL};
 static const char *const FLAGS[] = {"false", "true", NULL};
 
 static const Setting TABLE[] = {
-    {"method", KIND_CHOICE, offsetof(Settings, method), "auto", 0, 0, METHODS,
+    {"method", KIND_CHOICE, offsetof(Settings, method), "auto", 0, 0, NULL,
      "asymm, joint, or auto: asymm, then joint if that crawls"},
     {"step", KIND_CHOICE, offsetof(Settings, step), "auto", 0, 0, STEPS,
      "ASYMM's primal step: gradient, newton, lbfgs or auto"},
-    {"schedule", KIND_CHOICE, offsetof(Settings, schedule), "turns", 0, 0, SCHEDULES,
+    {"schedule", KIND_CHOICE, offsetof(Settings, schedule), "turns", 0, 0, SCHEDULE_NAMES,
      "turns: wake in turn with the neighbours; timer: wake on the node's own timer"},
     {"wake_ms", KIND_INTERVAL, offsetof(Settings, wake_ms), "[0.5, 1.5]", 1e-3, 3.6e6, NULL,
      "the timer's interval in milliseconds: a number or [min, max]"},
@@ -58,19 +56,28 @@ static const Setting TABLE[] = {
 enum { SETTING_COUNT = sizeof TABLE / sizeof TABLE[0] };
 
 /* Choices are stored through a pointer to unsigned. */
-_Static_assert(sizeof(Method) == sizeof(unsigned), "enums must be as wide as unsigned");
+_Static_assert(sizeof(StepKind) == sizeof(unsigned), "enums must be as wide as unsigned");
+
+/* NULL past the last. */
+static const char *choice_at(const Setting *setting, size_t index)
+{
+    if (setting->choices != NULL) {
+        return setting->choices[index];
+    }
+    return index < method_count() ? method_name(index) : NULL;
+}
 
 static bool parse_choice(const Setting *setting, const char *text, unsigned *choice, Error *error)
 {
-    for (unsigned i = 0; setting->choices[i] != NULL; i++) {
-        if (strcasecmp(text, setting->choices[i]) == 0) {
+    for (unsigned i = 0; choice_at(setting, i) != NULL; i++) {
+        if (strcasecmp(text, choice_at(setting, i)) == 0) {
             *choice = i;
             return true;
         }
     }
     Buffer list = {0};
-    for (size_t i = 0; setting->choices[i] != NULL; i++) {
-        buffer_format(&list, "%s%s", i > 0 ? ", " : "", setting->choices[i]);
+    for (size_t i = 0; choice_at(setting, i) != NULL; i++) {
+        buffer_format(&list, "%s%s", i > 0 ? ", " : "", choice_at(setting, i));
     }
     error_set(error, "`%s` cannot be \"%.40s\"; use one of %s", setting->key, text, list.data);
     buffer_free(&list);
@@ -186,14 +193,4 @@ bool settings_describe(size_t index, const char **key, const char **help)
     *key = TABLE[index].key;
     *help = TABLE[index].help;
     return true;
-}
-
-const char *method_name(Method method)
-{
-    return METHODS[method];
-}
-
-const char *schedule_name(Schedule schedule)
-{
-    return SCHEDULES[schedule];
 }

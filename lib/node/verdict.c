@@ -1,57 +1,9 @@
 #include "node/verdict.h"
 
-#include <float.h>
-#include <string.h>
-
-Blame blame_new(Outcome alarm, double weight, const char *node)
-{
-    Blame blame = {.alarm = alarm, .weight = weight <= DBL_MAX ? weight : DBL_MAX};
-    if (alarm != OUTCOME_NONE || blame.weight > 0) {
-        memcpy(blame.node, node, strnlen(node, NODE_NAME_LIMIT));
-    }
-    return blame;
-}
-
-static bool is_graver(const Blame *a, const Blame *b)
-{
-    if (a->alarm != b->alarm) {
-        return a->alarm > b->alarm;
-    }
-    return a->weight != b->weight ? a->weight > b->weight : strcmp(a->node, b->node) < 0;
-}
-
-bool blame_merge(Blame *into, const Blame *other)
-{
-    bool replaces = is_graver(other, into);
-    if (replaces) {
-        *into = *other;
-    }
-    return replaces;
-}
-
-void blame_put(Buffer *out, const Blame *blame)
-{
-    wire_put_uint(out, blame->alarm);
-    wire_put_number(out, blame->weight);
-    wire_put_text(out, blame->node);
-    wire_put_uint(out, blame->key);
-}
-
-Blame blame_get(Reader *reader)
-{
-    Blame blame;
-    blame.alarm = (Outcome)wire_get_uint(reader, OUTCOME_COUNT - 1);
-    wire_require(reader, blame.alarm != OUTCOME_CONVERGED); /* no node decides that alone */
-    blame.weight = wire_get_size(reader);
-    wire_get_text(reader, blame.node, sizeof blame.node);
-    blame.key = wire_get_uint(reader, UINT64_MAX);
-    return blame;
-}
-
 void verdict_put(Buffer *out, const Verdict *verdict)
 {
     wire_put_uint(out, verdict->outcome);
-    blame_put(out, &verdict->blame);
+    stop_cause_put(out, &verdict->cause);
     wire_put_flag(out, verdict->is_latest);
     wire_put_uint(out, verdict->solve);
     wire_put_uint(out, verdict->diameter);
@@ -62,7 +14,7 @@ Verdict verdict_get(Reader *reader)
     Verdict verdict;
     verdict.outcome = (Outcome)wire_get_uint(reader, OUTCOME_COUNT - 1);
     wire_require(reader, verdict.outcome != OUTCOME_NONE);
-    verdict.blame = blame_get(reader);
+    verdict.cause = stop_cause_get(reader);
     verdict.is_latest = wire_get_flag(reader);
     verdict.solve = wire_get_uint(reader, UINT64_MAX);
     verdict.diameter = (size_t)wire_get_uint(reader, NETWORK_SIZE_LIMIT);

@@ -41,11 +41,6 @@ bool agenda_take(Agenda *agenda, Event *event)
     return true;
 }
 
-const Event *agenda_peek(const Agenda *agenda, size_t rank)
-{
-    return rank < 3 && rank < agenda->count ? &agenda->heap[rank] : NULL;
-}
-
 void agenda_free(Agenda *agenda)
 {
     for (size_t i = 0; i < agenda->count; i++) {

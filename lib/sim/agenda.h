@@ -25,8 +25,6 @@ typedef struct {
 
 void agenda_add(Agenda *agenda, Event event);
 bool agenda_take(Agenda *agenda, Event *event);
-/* Rank 0 is the next event, and 1 and 2 are the candidates for the one after. NULL past those. */
-const Event *agenda_peek(const Agenda *agenda, size_t rank);
 void agenda_free(Agenda *agenda);
 
 #endif

@@ -212,26 +212,12 @@ static void settle(Sim *sim, size_t index, uint64_t wakeups)
            node_deadline(host->node) == -INFINITY) {
         wake(sim, index);
     }
+    node_check_invariants(host->node);
     set_finished(sim, host,
                  host->needs_ending ? node_may_leave(host->node, sim->now)
                                     : node_is_done(host->node));
     host->has_left = host->is_finished && sim->configs[index].leaves_when_done;
     schedule(sim, index);
-}
-
-/* In a large network each event is for a node that has left the cache, and would mostly wait for
- * memory. So the next nodes are fetched while this one works. */
-static void look_ahead(const Sim *sim)
-{
-    const Event *next = NULL;
-    for (size_t rank = 0; (next = agenda_peek(&sim->agenda, rank)) != NULL; rank++) {
-        const Host *host = &sim->hosts[next->node];
-        __builtin_prefetch(next->frame);
-        __builtin_prefetch(host->neighbours);
-        if (host->node != NULL) {
-            node_prefetch(host->node, rank == 0 ? PREFETCH_PARTS : PREFETCH_NODE);
-        }
-    }
 }
 
 bool sim_step(Sim *sim)
@@ -241,10 +227,8 @@ bool sim_step(Sim *sim)
         return false;
     }
     sim->now = event.time;
-    look_ahead(sim);
     Host *host = &sim->hosts[event.node];
     if (host->node != NULL && !host->has_left) {
-        node_prefetch(host->node, PREFETCH_CONTENTS);
         uint64_t wakeups = host->wakeups;
         if (event.frame != NULL) {
             deliver(sim, &event);

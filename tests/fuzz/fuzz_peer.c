@@ -15,11 +15,16 @@ typedef struct {
     size_t link;
 } End;
 
+static Links *links_of(const Node *node)
+{
+    return node_supervisor(node)->solve->links;
+}
+
 static End choose_end(const Scene *scene, Input *input)
 {
     size_t choice = input_byte(input);
     Node *node = sim_node(scene->sim, choice % SCENE_NODES);
-    return (End){node, choice / SCENE_NODES % node->link_count};
+    return (End){node, choice / SCENE_NODES % node_link_count(node)};
 }
 
 static End other_end(const Scene *scene, End end)
@@ -27,9 +32,9 @@ static End other_end(const Scene *scene, End end)
     End other = {0};
     for (size_t i = 0; i < SCENE_NODES; i++) {
         Node *node = sim_node(scene->sim, i);
-        for (size_t link = 0; link < node->link_count; link++) {
-            if (strcmp(node->name, end.node->links[end.link].name) == 0 &&
-                strcmp(node->links[link].name, end.node->name) == 0) {
+        for (size_t link = 0; link < node_link_count(node); link++) {
+            if (strcmp(links_of(node)->name, links_of(end.node)->link[end.link].name) == 0 &&
+                strcmp(links_of(node)->link[link].name, links_of(end.node)->name) == 0) {
                 other = (End){node, link};
             }
         }
@@ -53,11 +58,11 @@ static Channel *find_unread(const Scene *scene, size_t kind)
 {
     for (size_t i = 0; i < SCENE_NODES; i++) {
         Node *node = sim_node(scene->sim, i);
-        for (size_t link = 0; link < node->link_count; link++) {
+        for (size_t link = 0; link < node_link_count(node); link++) {
             Reader message;
-            MessageKind found = MESSAGE_KINDS;
-            if (link_read(node, link, &message, &found) && found == kind) {
-                return &node->links[link].channel;
+            unsigned found = MESSAGE_KINDS;
+            if (link_read(links_of(node), link, &message, &found) && found == kind) {
+                return &links_of(node)->link[link].channel;
             }
         }
     }
@@ -91,18 +96,19 @@ static void alter_message(Scene *scene, Input *input)
 static void send_message(Scene *scene, Input *input)
 {
     End end = choose_end(scene, input);
-    Buffer *message = message_begin(end.node, (MessageKind)input_choice(input, MESSAGE_KINDS + 1));
+    Buffer *message =
+        message_begin(links_of(end.node), (unsigned)input_choice(input, MESSAGE_KINDS + 1));
     Input body = input_take(input, input_byte(input));
     buffer_append(message, body.at, body.left);
-    link_send(end.node, end.link);
+    link_send(links_of(end.node), end.link);
 }
 
 /* A node sends its latest message again, altered: well-formed, but out of turn. */
 static void repeat_message(Scene *scene, Input *input)
 {
     End end = choose_end(scene, input);
-    edit_values(&end.node->message, input);
-    link_send(end.node, end.link);
+    edit_values(&links_of(end.node)->message, input);
+    link_send(links_of(end.node), end.link);
 }
 
 static void send_raw_frame(Scene *scene, Input *input)
@@ -122,22 +128,25 @@ static void send_altered_frame(Scene *scene, Input *input)
     node_write_heartbeat(from.node, from.link, &bytes);
     frame_get(bytes.data, bytes.size, &frame);
     size_t additions = input_byte(input);
+    Buffer banner = {0};
     if (additions & 1U) {
-        frame.has_ended = true;
-        frame.ending.verdict.outcome = OUTCOME_CONVERGED;
-        frame.ending.verdict.solve = to.node->plan.solve;
-        frame.ending.verdict.diameter = to.node->plan.diameter;
-        frame.ending.is_forced = true;
+        const TreeShape *tree = &node_supervisor(to.node)->solve->tree->shape;
+        Verdict verdict = {
+            .outcome = OUTCOME_CONVERGED, .solve = tree->id, .diameter = tree->diameter};
+        announcement_put(&banner, &(Announcement){.verdict = verdict, .is_forced = true});
+        frame.banner = (Banner){ANNOUNCEMENT_VALUES, wire_reader(banner.data, banner.size)};
     }
     if (additions & 2U) {
-        frame.piece = (Piece){.sequence = to.node->links[to.link].channel.received + 1,
-                              .bytes = from.node->message.data,
-                              .size = from.node->message.size};
+        frame.piece = (Piece){.sequence = links_of(to.node)->link[to.link].channel.received + 1,
+                              .bytes = links_of(from.node)->message.data,
+                              .size = links_of(from.node)->message.size};
     }
-    buffer_clear(&bytes);
-    frame_put(&bytes, &frame);
-    edit_values(&bytes, input);
-    receive(scene, to, bytes.data, bytes.size);
+    Buffer altered = {0};
+    frame_put(&altered, &frame);
+    edit_values(&altered, input);
+    receive(scene, to, altered.data, altered.size);
+    buffer_free(&altered);
+    buffer_free(&banner);
     buffer_free(&bytes);
 }
 
@@ -157,7 +166,7 @@ static void disturb(Scene *scene, Input *input)
                     &error);
         buffer_free(&state);
     } else if (way == PAUSE) {
-        node_set_paused(node, !node->is_paused, now);
+        node_set_paused(node, !node_report(node, now).paused, now);
     } else if (way == ABORT) {
         node_abort(node, "by the fuzzer", now);
     } else {

@@ -153,6 +153,17 @@ Status network_solve(Network *network)
     return network_finish(network);
 }
 
+const Solve *network_parts(const Network *network, size_t node)
+{
+    return node_supervisor(sim_node(network->sim, node))->solve;
+}
+
+const void *network_run(const Network *network, size_t node, unsigned method)
+{
+    const Supervisor *supervisor = node_supervisor(sim_node(network->sim, node));
+    return supervisor->method == method ? supervisor->run : NULL;
+}
+
 NodeReport network_report(const Network *network, size_t node)
 {
     return node_report(sim_node(network->sim, node), sim_now(network->sim));

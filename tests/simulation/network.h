@@ -3,7 +3,7 @@
 #define ASYMM_TESTS_NETWORK_H
 
 #include "base/random.h"
-#include "node/internal.h"
+#include "node/supervisor.h"
 #include "sim/sim.h"
 #include "support/runner.h"
 
@@ -41,6 +41,10 @@ void network_start(Network *network, const SimOptions *options);
 /* Runs to the end, and returns the status, which all nodes must share. */
 Status network_finish(Network *network);
 Status network_solve(Network *network);
+
+/* A look inside a node that is up. The second is NULL unless that method is running. */
+const Solve *network_parts(const Network *network, size_t node);
+const void *network_run(const Network *network, size_t node, unsigned method);
 
 NodeReport network_report(const Network *network, size_t node);
 double network_objective(const Network *network);

@@ -2,8 +2,8 @@
  * time, the nodes' iterates are those of a central inexact method of multipliers (its Algorithm 3)
  * that is given the same order of blocks. The central method below shares no code with the solver.
  */
+#include "asymm/state.h"
 #include "base/memory.h"
-#include "node/asymm.h"
 #include "simulation/network.h"
 
 #include <stdlib.h>
@@ -158,8 +158,7 @@ static WakeUp *record_wakeups(Network *network, size_t *count)
         }
         is_past = true;
         for (size_t i = 0; i < NODES; i++) {
-            const Node *node = sim_node(network->sim, i);
-            const Asymm *asymm = node->asymm;
+            const Asymm *asymm = network_run(network, i, METHOD_ASYMM);
             is_past = is_past && asymm != NULL && asymm->cycle > CYCLES;
             if (asymm != NULL && asymm->steps > seen[i]) {
                 seen[i] = asymm->steps;
@@ -167,7 +166,7 @@ static WakeUp *record_wakeups(Network *network, size_t *count)
                 log[(*count)++] = (WakeUp){i,
                                            asymm->cycle,
                                            stepper_lipschitz(asymm->stepper, 0),
-                                           {node->x[0], node->x[1]}};
+                                           {asymm->lagrangian.x[0], asymm->lagrangian.x[1]}};
             }
         }
     }

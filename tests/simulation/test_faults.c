@@ -22,8 +22,8 @@ static void save(Site *site, size_t index)
     Node *node = sim_node(site->network->sim, index);
     buffer_clear(&site->disks[index]);
     node_save(node, &site->disks[index]);
-    if (node->phase == PHASE_DONE) {
-        node_result_stored(node, node->epoch);
+    if (node_is_done(node)) {
+        node_result_stored(node, node_supervisor(node)->epoch);
     }
 }
 
@@ -38,7 +38,7 @@ static void tend(Site *site, size_t index)
             ck_abort_msg("%s", error.text);
         }
     } else if (node != NULL) {
-        bool has_new_result = node->phase == PHASE_DONE && !node->all_stored.flag;
+        bool has_new_result = node_is_done(node) && !node_supervisor(node)->ending.all_stored.flag;
         if (random_below(site->random, has_new_result ? 3 : 300) == 0) {
             save(site, index);
         }
@@ -79,9 +79,8 @@ static bool is_in_phase(const Network *network, Phase phase)
 {
     for (size_t i = 0; i < network->count; i++) {
         const Node *node = sim_node(network->sim, i);
-        Phase present = node == NULL ? PHASE_MEETING : node->phase;
-        if (present == phase || (phase == PHASE_ASYMM && present == PHASE_JOINT) ||
-            present == PHASE_DONE) {
+        Phase present = node == NULL ? PHASE_MEETING : node_supervisor(node)->phase;
+        if (present == phase || present == PHASE_DONE) {
             return true;
         }
     }
@@ -109,7 +108,7 @@ static bool step(Site *site)
 
 static const char *survive(Site *site, const Disc *disc)
 {
-    static const Phase PHASES[] = {PHASE_MEETING, PHASE_DISCOVERY, PHASE_ASYMM, PHASE_ASYMM,
+    static const Phase PHASES[] = {PHASE_MEETING, PHASE_DISCOVERY, PHASE_SOLVING, PHASE_SOLVING,
                                    PHASE_DONE};
     Network *network = site->network;
     for (size_t faults = 1 + random_below(site->random, MOST_FAULTS); faults > 0; faults--) {
@@ -117,7 +116,7 @@ static const char *survive(Site *site, const Disc *disc)
         while (!is_in_phase(network, phase) && step(site)) {
         }
         size_t wait =
-            random_below(site->random, (phase == PHASE_ASYMM ? 200 : 12) * network->count);
+            random_below(site->random, (phase == PHASE_SOLVING ? 200 : 12) * network->count);
         while (wait-- > 0 && step(site)) {
         }
         strike(site);
@@ -132,7 +131,8 @@ static const char *survive(Site *site, const Disc *disc)
         if (network_report(network, i).status != STATUS_CONVERGED) {
             return "a node did not converge";
         }
-        if (node->ending.verdict.solve != sim_node(network->sim, 0)->ending.verdict.solve) {
+        if (node_supervisor(node)->ending.announcement.verdict.solve !=
+            node_supervisor(sim_node(network->sim, 0))->ending.announcement.verdict.solve) {
             return "the results are from different solves";
         }
     }

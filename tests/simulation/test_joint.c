@@ -1,5 +1,5 @@
 /* The joint step is the merged problem's Newton step, whatever the graph and who shares what. */
-#include "node/joint.h"
+#include "joint/state.h"
 #include "simulation/network.h"
 
 #include <string.h>
@@ -106,16 +106,18 @@ typedef struct {
 static void check_first_step(void *context, const Node *node)
 {
     Expectation *expectation = context;
-    if (node->counters.newton_iterations != 1 || node->joint->order.is_corrected) {
+    const Solve *parts = node_supervisor(node)->solve;
+    const Joint *joint = node_supervisor(node)->run;
+    if (parts->budget->counters.newton_iterations != 1 || joint->broadcast.is_corrected) {
         return;
     }
     size_t index = 0;
-    while (strcmp(expectation->network->names[index], node->name) != 0) {
+    while (strcmp(expectation->network->names[index], parts->links->name) != 0) {
         index++;
     }
     for (size_t v = 0, j = 0; v < UNKNOWNS; v++) {
         if (expectation->merged->holds[index][v]) {
-            double step = (node->x[j++] - START) / node->joint->order.numbers.length;
+            double step = (parts->iterate->x[j++] - START) / joint->broadcast.numbers.length;
             assert_near(step, expectation->step[v], 1e-5);
         }
     }

@@ -1,4 +1,5 @@
 /* Channels, frames and states under abuse, and mistakes between two nodes. */
+#include "asymm/messages.h"
 #include "base/memory.h"
 #include "simulation/network.h"
 
@@ -132,9 +133,9 @@ START_TEST(a_message_that_is_not_finite_is_dropped_and_the_solve_recovers)
     Network *network = disc_pair(&disc);
     network_start(network, NULL);
     run_for(network, 0.003);
-    Node *sender = sim_node(network->sim, 1);
+    Links *sender = network_parts(network, 1)->links;
     Buffer *out = message_begin(sender, MESSAGE_VALUES);
-    wire_put_uint(out, sender->counters.cycles + 1);
+    wire_put_uint(out, network_report(network, 1).cycles + 1);
     wire_put_uint(out, 0);
     wire_put_numbers(out, &(double){NAN}, 1);
     link_send(sender, 0);

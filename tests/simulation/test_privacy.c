@@ -1,5 +1,6 @@
 /* Reads every frame of a solve, and looks for what must never leave a node. */
 #include "simulation/network.h"
+#include "slice/sharing.h"
 
 #include <string.h>
 
@@ -18,7 +19,7 @@ static void listen_in(void *context, size_t from, size_t to, const Buffer *frame
 {
     (void)to;
     Wiretap *tap = context;
-    const double *x = sim_node(tap->network->sim, from)->x;
+    const double *x = network_parts(tap->network, from)->iterate->x;
     buffer_append(&tap->traffic, frame->data, frame->size);
     buffer_append(&tap->shared, &x[SHARED_X], sizeof(double));
     buffer_append(&tap->secrets, &x[UNDECLARED], 2 * sizeof(double));
@@ -66,12 +67,14 @@ START_TEST(private_values_and_all_names_stay_at_home)
     ck_assert_int_eq(network_finish(network), STATUS_CONVERGED);
 
     /* The search does find what is meant to travel. */
-    uint64_t shared_key = sharing_key(sim_node(network->sim, 0), 0, SHARED_X);
+    const Links *links = network_parts(network, 0)->links;
+    const Variable *variables = network->configs[0].model->variables;
+    uint64_t shared_key = sharing_key(links, 0, &variables[SHARED_X]);
     ck_assert(contains_word(&tap.traffic, &shared_key));
     ck_assert(contains_text(&tap.traffic, "n1"));
     ck_assert_uint_gt(count_found(&tap.traffic, &tap.shared), 10);
 
-    uint64_t private_key = sharing_key(sim_node(network->sim, 0), 0, PRIVATE_P);
+    uint64_t private_key = sharing_key(links, 0, &variables[PRIVATE_P]);
     ck_assert(!contains_word(&tap.traffic, &private_key));
     ck_assert(!contains_word(&tap.traffic, &DATUM));
     ck_assert(!contains_text(&tap.traffic, "secret"));

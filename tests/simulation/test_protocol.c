@@ -1,5 +1,5 @@
 /* What discovery and ASYMM promise, checked in many seeded simulations. */
-#include "node/asymm.h"
+#include "asymm/state.h"
 #include "simulation/network.h"
 
 #include <inttypes.h>
@@ -26,7 +26,7 @@ static const char *check_invariants(const Network *network, uint64_t *flagged, u
 {
     const Asymm *states[MOST_NODES];
     for (size_t i = 0; i < network->count; i++) {
-        states[i] = sim_node(network->sim, i)->asymm;
+        states[i] = network_run(network, i, METHOD_ASYMM);
         if (states[i] != NULL && states[i]->gate.flag) {
             flagged[i] = states[i]->cycle;
         }
@@ -160,13 +160,13 @@ END_TEST
 
 static size_t parent_of(const Network *network, size_t index)
 {
-    const Node *node = sim_node(network->sim, index);
+    const Solve *parts = network_parts(network, index);
     size_t parent = 0;
-    while (!node_is_root(node) &&
-           strcmp(network->names[parent], node->links[node->parent].name) != 0) {
+    while (!tree_is_root(parts->tree) &&
+           strcmp(network->names[parent], parts->links->link[parts->tree->parent].name) != 0) {
         parent++;
     }
-    return node_is_root(node) ? index : parent;
+    return tree_is_root(parts->tree) ? index : parent;
 }
 
 /* Breadth first from n0, taking the nodes of each level in the order of their names. */

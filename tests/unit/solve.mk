@@ -1,1 +1,6 @@
-check_PROGRAMS += tests/unit/test_symmetric
+check_PROGRAMS += \
+	tests/unit/test_choice \
+	tests/unit/test_filter \
+	tests/unit/test_judge \
+	tests/unit/test_penalties \
+	tests/unit/test_symmetric

@@ -1,6 +1,6 @@
 #include "fuzz/support/edit.h"
 
-#include "node/wire.h"
+#include "net/wire.h"
 
 #include <string.h>
 

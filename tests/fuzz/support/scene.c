@@ -39,7 +39,7 @@ static Settings choose_settings(Input *input)
 {
     unsigned number = input_byte(input);
     Settings settings = settings_default();
-    settings.method = (Method)digit(&number, 3);
+    settings.method = digit(&number, 3);
     settings.schedule = digit(&number, 2);
     settings.step = digit(&number, 4);
     settings.blocks = 1 + digit(&number, 2);
@@ -58,7 +58,7 @@ static void check_notice(void *context, const Node *node, NoticeLevel level, con
 /* No real network counts this far, and a node that was told to can go no further. */
 static bool is_out_of_epochs(const Node *node)
 {
-    return node->epoch > EPOCH_LIMIT;
+    return node_supervisor(node)->epoch > EPOCH_LIMIT;
 }
 
 static void check_frame(void *sim, size_t from, size_t to, const Buffer *frame)

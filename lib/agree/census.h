@@ -1,0 +1,24 @@
+/* What the nodes tell each other before they solve. Discovery merges it up the tree, and then gives
+ * every node the whole network's. */
+#ifndef ASYMM_AGREE_CENSUS_H
+#define ASYMM_AGREE_CENSUS_H
+
+#include "agree/stop_cause.h"
+#include "slice/slice.h"
+
+typedef struct {
+    unsigned method;        /* the highest Settings.method */
+    bool can_switch;        /* every node could follow a change of method by `auto` */
+    bool has_switched;      /* some node's last solve ended after one */
+    WarmStart warm_start;   /* the warmest */
+    double tolerance;       /* the smallest */
+    double objective_scale; /* the largest */
+    StopCause cause;        /* of a node that cannot even begin */
+} Census;
+
+void census_put(Buffer *out, const Census *census);
+Census census_get(Reader *message);
+/* A CensusMerger, for net/discovery.h. */
+void census_merge(Buffer *into, Reader *message);
+
+#endif

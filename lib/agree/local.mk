@@ -1,0 +1,10 @@
+lib_libcore_la_SOURCES += \
+	lib/agree/budget.c \
+	lib/agree/budget.h \
+	lib/agree/census.c \
+	lib/agree/census.h \
+	lib/agree/method.h \
+	lib/agree/solve.c \
+	lib/agree/solve.h \
+	lib/agree/stop_cause.c \
+	lib/agree/stop_cause.h

@@ -1,0 +1,26 @@
+#include "agree/solve.h"
+
+Outcome solve_limit(const Solve *solve)
+{
+    return budget_limit(solve->budget, solve->settings, solve->links->now);
+}
+
+void solve_take_snapshot(const Solve *solve, double objective, const Residuals *residuals,
+                         double gradient_unit)
+{
+    const Iterate *iterate = solve->iterate;
+    Snapshot now = {iterate->x, iterate->multiplier, false, objective, INFINITY, INFINITY, INFINITY,
+                    0};
+    if (residuals != NULL) {
+        now.is_measured = true;
+        now.violation = residuals->violation;
+        now.disagreement = residuals->disagreement;
+        now.stationarity = residuals->gradient / gradient_unit;
+    }
+    snapshot_copy(&solve->result->latest, &now, solve->slice->model);
+}
+
+void solve_keep_as_best(const Solve *solve)
+{
+    snapshot_copy(&solve->result->best, &solve->result->latest, solve->slice->model);
+}

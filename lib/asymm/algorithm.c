@@ -1,0 +1,327 @@
+/* The paper's Algorithm 2, in the order of one cycle: IDLE, task T1, task T2, and the reset.
+ *
+ * Two things are added. Messages take time here, so between T1 and T2 neighbours exchange their
+ * final values. And the paper never stops: here a node measures each cycle's final point, the next
+ * cycle's logic-AND spreads the maxima of those measures, and when it fires all decide alike. */
+#include "asymm/algorithm.h"
+
+#include "asymm/messages.h"
+#include "asymm/safeguards.h"
+#include "kkt/judge.h"
+
+#include <assert.h>
+#include <string.h>
+
+/* IDLE: take in x_j, S_j[:, d_j], nu_ji and rho_ji. */
+
+static bool wants_message(const Asymm *asymm, const Partner *partner)
+{
+    if (asymm->stage == STAGE_STEPPED) {
+        return !partner->has_stepped;
+    }
+    /* Reading past a token would let timing decide what the next step sees. */
+    bool has_turn = asymm->stage == STAGE_PRIMAL &&
+                    asymm->solve->settings->schedule == SCHEDULE_TURNS && partner->token_is_ours;
+    return !partner->is_frozen && !has_turn;
+}
+
+/* Returns false if a message was malformed. */
+static bool listen_to(Asymm *asymm, size_t link)
+{
+    Partner *partner = &asymm->partners[link];
+    while (wants_message(asymm, partner)) {
+        Heard heard = {0};
+        Reading reading = asymm_read(asymm, link, &heard);
+        if (reading != READING_COMPLETE) {
+            return reading == READING_WAITS;
+        }
+        if (heard.kind == MESSAGE_PRIMAL || heard.kind == MESSAGE_FREEZE) {
+            partner->token_is_ours = true;
+            partner->is_frozen = heard.kind == MESSAGE_FREEZE; /* the STOP of Algorithm 1 */
+            logic_and_hear(&asymm->gate, link,
+                           partner->is_frozen ? logic_and_top(&asymm->gate) : heard.level);
+            asymm->is_hurried = asymm->is_hurried || heard.is_hurried;
+        }
+        if (heard.has_residuals && network_residuals_merge(&asymm->network, &heard.residuals)) {
+            for (size_t other = 0; other < asymm->solve->links->count; other++) {
+                asymm->partners[other].knows_residuals &= other == link;
+            }
+        }
+    }
+    return true;
+}
+
+/* AWAKE, task T1: while (13) does not hold, descend on (14), update S_i and broadcast. */
+
+static void wind_timer(Asymm *asymm)
+{
+    const double *interval = asymm->solve->settings->wake_ms;
+    asymm->wake_at =
+        asymm->solve->links->now + 1e-3 * random_uniform(&asymm->timer, interval[0], interval[1]);
+}
+
+double algorithm_deadline(const Asymm *asymm)
+{
+    const Links *links = asymm->solve->links;
+    if (asymm->solve->settings->schedule != SCHEDULE_TIMER || asymm->stage != STAGE_PRIMAL) {
+        return INFINITY;
+    }
+    for (size_t link = 0; link < links->count; link++) {
+        if (link_is_silent(&links->link[link], links->now)) {
+            return INFINITY;
+        }
+    }
+    return asymm->wake_at;
+}
+
+static bool is_awake(const Asymm *asymm)
+{
+    if (asymm->solve->settings->schedule == SCHEDULE_TIMER) {
+        return asymm->solve->links->now >= algorithm_deadline(asymm);
+    }
+    for (size_t link = 0; link < asymm->solve->links->count; link++) {
+        if (!asymm->partners[link].token_is_ours) {
+            return false;
+        }
+    }
+    return true;
+}
+
+/* One block of x_i moves, and S_i[1, d_i] is set once the gradient is within epsilon_i. */
+static void step_primal(Asymm *asymm)
+{
+    const Settings *settings = asymm->solve->settings;
+    Lagrangian *lagrangian = &asymm->lagrangian;
+    size_t index = (size_t)(asymm->steps % settings->blocks);
+    Range block = block_range(lagrangian->model->size, settings->blocks, index);
+    double tolerance = asymm->strategy.inner_tolerance * asymm->strategy.gradient_unit;
+
+    /* The gradient that the step finds is what the neighbours' moves have left to do. The one after
+     * it, which the paper tests, is nearly zero once steps are any good. */
+    double gradient = INFINITY;
+    if (lagrangian_differentiate(lagrangian, block)) {
+        gradient = lagrangian_gradient_size(lagrangian, block);
+        stepper_step(asymm->stepper, index, STEP_TOLERANCE_SHARE * tolerance,
+                     safeguard_relaxation(asymm));
+    }
+    if (!settings->safeguards && lagrangian_differentiate(lagrangian, block)) {
+        gradient = lagrangian_gradient_size(lagrangian, block);
+    }
+    asymm->recent_gradient = index == 0 ? gradient : larger(asymm->recent_gradient, gradient);
+    asymm->calm_steps = gradient <= tolerance ? asymm->calm_steps + 1 : 0;
+    asymm->steps++;
+    asymm->cycle_steps++;
+    asymm->has_news = false;
+    asymm->solve->budget->counters.wakeups++;
+
+    if (asymm->calm_steps >= settings->blocks) {
+        asymm->gate.flag = true;
+    } else if (settings->safeguards && !asymm->gate.flag &&
+               safeguard_cycle_sweeps(asymm) >= asymm->strategy.sweep_limit) {
+        asymm->gate.flag = true;
+        asymm->ran_long = true;
+    }
+    if (settings->safeguards && safeguard_has_run_away(asymm, block)) {
+        asymm->ran_away = true;
+        asymm->is_hurried = true;
+    }
+}
+
+static void broadcast_primal(Asymm *asymm, bool has_risen)
+{
+    const Solve *solve = asymm->solve;
+    for (size_t link = 0; link < solve->links->count; link++) {
+        Partner *partner = &asymm->partners[link];
+        partner->knows_level = partner->knows_level && !has_risen;
+        partner->token_is_ours = false;
+        bool is_behind = partner->told_steps < asymm->steps || !partner->knows_level ||
+                         !partner->knows_residuals;
+        if (solve->settings->schedule == SCHEDULE_TURNS ||
+            (is_behind && link_has_room(solve->links, link))) {
+            asymm_send_primal(asymm, link);
+        }
+    }
+}
+
+static void freeze(Asymm *asymm)
+{
+    assert(asymm->is_opening || logic_and_has_fired(&asymm->gate));
+    asymm->stage = STAGE_FROZEN;
+    for (size_t link = 0; link < asymm->solve->links->count; link++) {
+        asymm_send_freeze(asymm, link);
+    }
+}
+
+static void wake(Asymm *asymm)
+{
+    wind_timer(asymm);
+    bool has_risen = logic_and_update(&asymm->gate);
+    if (!logic_and_has_fired(&asymm->gate)) {
+        if (solve_limit(asymm->solve) != OUTCOME_NONE || strategy_is_urgent(&asymm->network)) {
+            asymm->is_hurried = true;
+        }
+        if (!asymm->is_hurried && !safeguard_is_idle(asymm)) {
+            step_primal(asymm);
+        }
+        asymm->gate.flag = asymm->gate.flag || asymm->is_hurried;
+        has_risen = logic_and_update(&asymm->gate) || has_risen;
+    }
+    if (logic_and_has_fired(&asymm->gate)) {
+        freeze(asymm);
+    } else {
+        broadcast_primal(asymm, has_risen);
+    }
+}
+
+/* Initialization. It starts as if a cycle had just frozen at x, so that one path serves both. */
+void algorithm_open(Asymm *asymm)
+{
+    Lagrangian *lagrangian = &asymm->lagrangian;
+    Range all = {0, lagrangian->model->size};
+    if (!lagrangian_evaluate(lagrangian, all)) { /* a warm point of a changed problem */
+        slice_start(asymm->solve->slice, lagrangian->x);
+        lagrangian_evaluate(lagrangian, all);
+    }
+    asymm->is_opening = true;
+    for (size_t link = 0; link < lagrangian->edge_count; link++) {
+        asymm->partners[link] = (Partner){.told_steps = asymm->steps, .knows_residuals = true};
+        asymm_send_values(asymm, link);
+    }
+    freeze(asymm);
+}
+
+/* AWAKE, task T2: once (13) holds, the multiplier step (6) to (8) and the penalties (9) to (11). */
+
+static void step_multipliers(Asymm *asymm)
+{
+    Balance balance = asymm->strategy.balance;
+    balance.stationarity =
+        larger(balance.stationarity, asymm->recent_gradient / asymm->strategy.gradient_unit);
+    multipliers_step(&asymm->lagrangian, &asymm->rule, balance);
+    asymm->solve->budget->counters.wakeups += !asymm->is_hurried;
+    asymm->solve->budget->counters.cycles++;
+    asymm->stage = STAGE_STEPPED;
+}
+
+static void restart(Asymm *asymm)
+{
+    notice(&asymm->solve->links->notices, NOTICE_INFO,
+           "a node ran away; starting again with higher penalties");
+    slice_start(asymm->solve->slice, asymm->lagrangian.x);
+    multipliers_reset(&asymm->lagrangian, &asymm->rule, asymm->strategy.boost);
+    stepper_forget(asymm->stepper);
+    asymm->cycle++;
+    algorithm_open(asymm);
+}
+
+/* Every neighbour is frozen, and the residuals are the whole network's. */
+static Next decide(Asymm *asymm, Conclusion *conclusion)
+{
+    const Solve *solve = asymm->solve;
+    solve->result->latest.stationarity =
+        asymm->measured_gradient /
+        judge_gradient_unit(&asymm->network.residuals, solve->network->objective_scale);
+    Decision decision = strategy_decide(&asymm->strategy, &asymm->network);
+    *conclusion = (Conclusion){decision.outcome, asymm->network.cause, decision.is_best,
+                               decision.is_close ? START_MIDWAY : START_COLD};
+    if (decision.action == ACTION_FINISH) {
+        return NEXT_FINISHED;
+    }
+    if (decision.is_best) {
+        solve_keep_as_best(solve);
+    }
+    if (decision.action == ACTION_RESTART) {
+        restart(asymm);
+    } else if (decision.action == ACTION_CONTINUE) {
+        step_multipliers(asymm);
+    }
+    return decision.action == ACTION_HAND_OVER ? NEXT_HAND_OVER : NEXT_GO_ON;
+}
+
+/* With M_done, and nu_ji from every neighbour: clear M_done and S_i, and go round again. */
+
+static void measure(Asymm *asymm)
+{
+    const Solve *solve = asymm->solve;
+    Residuals residuals = lagrangian_residuals(&asymm->lagrangian);
+    solve_take_snapshot(solve, asymm->lagrangian.objective, &residuals,
+                        asymm->strategy.gradient_unit);
+    asymm->measured_gradient = residuals.gradient;
+    residuals = residuals_blurred(residuals);
+    asymm->network = (NetworkResiduals){
+        residuals, asymm->steps / solve->settings->blocks, asymm->ran_away, asymm->ran_long,
+        stop_cause_new(solve_limit(solve), residuals.infeasibility, solve->links->name)};
+    if (asymm->is_opening) {
+        asymm->first_infeasibility = residuals.infeasibility;
+    }
+    solve->cycle_ended(solve->context);
+}
+
+/* By a hash, because in the order of names a ring would run one node at a time. */
+static bool goes_first(const Links *links, size_t link)
+{
+    const char *theirs = links->link[link].name;
+    uint64_t own_hash = hash_text(0, links->name);
+    uint64_t their_hash = hash_text(0, theirs);
+    return own_hash != their_hash ? own_hash < their_hash : strcmp(links->name, theirs) < 0;
+}
+
+static void begin_cycle(Asymm *asymm)
+{
+    const Links *links = asymm->solve->links;
+    asymm->stage = STAGE_PRIMAL;
+    asymm->cycle++;
+    asymm->cycle_steps = 0;
+    asymm->calm_steps = 0;
+    asymm->is_opening = false;
+    asymm->is_hurried = false;
+    asymm->ran_away = false;
+    asymm->ran_long = false;
+    logic_and_reset(&asymm->gate);
+    for (size_t link = 0; link < links->count; link++) {
+        assert(asymm->partners[link].is_frozen && asymm->partners[link].has_stepped);
+        asymm->partners[link] =
+            (Partner){.token_is_ours = goes_first(links, link), .told_steps = asymm->steps};
+    }
+    if (asymm->wake_at <= links->now) {
+        wind_timer(asymm);
+    }
+}
+
+/* While frozen, of the final values; after the multiplier step, of nu and rho, which it sends. */
+static bool exchange_is_complete(Asymm *asymm)
+{
+    bool is_complete = true;
+    for (size_t link = 0; link < asymm->solve->links->count; link++) {
+        const Partner *partner = &asymm->partners[link];
+        bool is_done = asymm->stage == STAGE_FROZEN
+                           ? partner->is_frozen
+                           : asymm_send_multipliers(asymm, link) && partner->has_stepped;
+        is_complete = is_complete && is_done;
+    }
+    return is_complete;
+}
+
+Next algorithm_advance(Asymm *asymm, Conclusion *conclusion)
+{
+    for (size_t link = 0; link < asymm->solve->links->count; link++) {
+        if (!listen_to(asymm, link)) {
+            return NEXT_MALFORMED;
+        }
+    }
+    if (asymm->stage == STAGE_PRIMAL ? !is_awake(asymm) : !exchange_is_complete(asymm)) {
+        return NEXT_WAIT;
+    }
+    if (asymm->stage == STAGE_PRIMAL) {
+        wake(asymm);
+    } else if (asymm->stage == STAGE_STEPPED) {
+        measure(asymm);
+        begin_cycle(asymm);
+    } else if (asymm->is_opening) {
+        multipliers_begin(&asymm->lagrangian, &asymm->rule);
+        asymm->stage = STAGE_STEPPED;
+    } else {
+        return decide(asymm, conclusion);
+    }
+    return NEXT_GO_ON;
+}

@@ -1,0 +1,187 @@
+#include "asymm/messages.h"
+
+static Buffer *begin(Asymm *asymm, unsigned kind)
+{
+    Buffer *out = message_begin(asymm->solve->links, kind);
+    wire_put_uint(out, asymm->cycle);
+    return out;
+}
+
+static void put_values(Buffer *out, const Asymm *asymm, size_t link, Range positions)
+{
+    wire_put_uint(out, positions.begin);
+    wire_put_gathered(out, asymm->lagrangian.x,
+                      &asymm->lagrangian.edges[link].element[positions.begin],
+                      positions.end - positions.begin);
+}
+
+/* Sends all but the last `kept` positions or fewer, and returns those. */
+static Range send_runs(Asymm *asymm, size_t link, Range positions, size_t kept)
+{
+    while (positions.end - positions.begin > kept) {
+        size_t end = positions.begin + LONGEST_RUN;
+        Range run = {positions.begin, end < positions.end ? end : positions.end};
+        put_values(begin(asymm, MESSAGE_VALUES), asymm, link, run);
+        link_send(asymm->solve->links, link);
+        positions.begin = run.end;
+    }
+    return positions;
+}
+
+void asymm_send_values(Asymm *asymm, size_t link)
+{
+    size_t blocks = asymm->solve->settings->blocks;
+    for (size_t index = 0; index < blocks; index++) {
+        Range block = block_range(asymm->lagrangian.model->size, blocks, index);
+        send_runs(asymm, link, edge_positions(&asymm->lagrangian.edges[link], block), 0);
+    }
+}
+
+/* Sends the blocks that changed since the neighbour was last told, but for one last run. */
+static Range catch_up(Asymm *asymm, size_t link, size_t kept)
+{
+    uint64_t *told = &asymm->partners[link].told_steps;
+    size_t blocks = asymm->solve->settings->blocks;
+    if (asymm->steps - *told > blocks) {
+        *told = asymm->steps - blocks;
+    }
+    Range rest = {0, 0};
+    for (; *told < asymm->steps; ++*told) {
+        Range block = block_range(asymm->lagrangian.model->size, blocks, (size_t)(*told % blocks));
+        rest = send_runs(asymm, link, edge_positions(&asymm->lagrangian.edges[link], block),
+                         *told + 1 == asymm->steps ? kept : 0);
+    }
+    return rest;
+}
+
+static void put_residuals(Buffer *out, const NetworkResiduals *network, Partner *partner)
+{
+    wire_put_flag(out, !partner->knows_residuals);
+    if (!partner->knows_residuals) {
+        wire_put_fields(out, &network->residuals, RESIDUAL_FIELDS, RESIDUAL_COUNT);
+        wire_put_uint(out, network->sweeps);
+        wire_put_flag(out, network->ran_away);
+        wire_put_flag(out, network->ran_long);
+        stop_cause_put(out, &network->cause);
+        partner->knows_residuals = true;
+    }
+}
+
+void asymm_send_primal(Asymm *asymm, size_t link)
+{
+    Range rest = catch_up(asymm, link, LONGEST_RUN);
+    Buffer *out = begin(asymm, MESSAGE_PRIMAL);
+    put_values(out, asymm, link, rest);
+    wire_put_uint(out, asymm->gate.level);
+    wire_put_flag(out, asymm->is_hurried);
+    put_residuals(out, &asymm->network, &asymm->partners[link]);
+    link_send(asymm->solve->links, link);
+    asymm->partners[link].knows_level = true;
+}
+
+void asymm_send_freeze(Asymm *asymm, size_t link)
+{
+    Range rest = catch_up(asymm, link, LONGEST_RUN);
+    Buffer *out = begin(asymm, MESSAGE_FREEZE);
+    put_values(out, asymm, link, rest);
+    put_residuals(out, &asymm->network, &asymm->partners[link]);
+    link_send(asymm->solve->links, link);
+}
+
+bool asymm_send_multipliers(Asymm *asymm, size_t link)
+{
+    const Edge *edge = &asymm->lagrangian.edges[link];
+    Partner *partner = &asymm->partners[link];
+    /* A run holds two vectors, so half a block makes a message of a block's size. */
+    size_t blocks = asymm->solve->settings->blocks;
+    size_t longest = blocks > 1 ? asymm->lagrangian.model->size / blocks / 2 + 1 : LONGEST_RUN;
+    longest = longest < LONGEST_RUN ? longest : LONGEST_RUN;
+    while (!partner->has_our_multipliers && link_has_room(asymm->solve->links, link)) {
+        size_t first = partner->multipliers_sent;
+        size_t count = edge->size - first < longest ? edge->size - first : longest;
+        Buffer *out = begin(asymm, MESSAGE_MULTIPLIERS);
+        wire_put_uint(out, first);
+        wire_put_numbers(out, &edge->multiplier[first], count);
+        wire_put_numbers(out, &edge->penalty[first], count);
+        link_send(asymm->solve->links, link);
+        partner->multipliers_sent += count;
+        partner->has_our_multipliers = partner->multipliers_sent == edge->size;
+    }
+    return partner->has_our_multipliers;
+}
+
+/* Stores a run that starts at `first` in the neighbour's order, and returns its length. */
+static size_t get_run(Reader *message, const Asymm *asymm, size_t link, size_t first, double *to)
+{
+    Numbers numbers = wire_get_numbers(message);
+    if (!wire_require(message, numbers.count <= asymm->lagrangian.edges[link].size - first)) {
+        return 0;
+    }
+    const uint32_t *position = &asymm->solve->slice->borders[link].their_order[first];
+    for (size_t i = 0; i < numbers.count; i++) {
+        to[position[i]] = numbers_at(numbers, i);
+    }
+    return numbers.count;
+}
+
+static void get_values(Reader *message, Asymm *asymm, size_t link)
+{
+    Edge *edge = &asymm->lagrangian.edges[link];
+    size_t first = (size_t)wire_get_uint(message, edge->size);
+    if (get_run(message, asymm, link, first, edge->their_value) > 0) {
+        asymm->has_news = true;
+    }
+}
+
+static void get_multipliers(Reader *message, Asymm *asymm, size_t link)
+{
+    Edge *edge = &asymm->lagrangian.edges[link];
+    Partner *partner = &asymm->partners[link];
+    size_t first = (size_t)wire_get_uint(message, edge->size);
+    size_t count = get_run(message, asymm, link, first, edge->their_multiplier);
+    wire_require(message, first == partner->multipliers_received &&
+                              get_run(message, asymm, link, first, edge->their_penalty) == count);
+    for (size_t i = first; message->ok && i < first + count; i++) {
+        wire_require(message,
+                     edge->their_penalty[asymm->solve->slice->borders[link].their_order[i]] > 0);
+    }
+    partner->multipliers_received += count;
+    partner->has_stepped = partner->multipliers_received == edge->size;
+}
+
+static void get_residuals(Reader *message, Heard *heard)
+{
+    heard->has_residuals = wire_get_flag(message);
+    if (heard->has_residuals) {
+        NetworkResiduals *network = &heard->residuals;
+        wire_get_fields(message, &network->residuals, RESIDUAL_FIELDS, RESIDUAL_COUNT);
+        network->sweeps = wire_get_uint(message, UINT64_MAX);
+        network->ran_away = wire_get_flag(message);
+        network->ran_long = wire_get_flag(message);
+        network->cause = stop_cause_get(message);
+    }
+}
+
+Reading asymm_read(Asymm *asymm, size_t link, Heard *heard)
+{
+    Reader message;
+    if (!link_read(asymm->solve->links, link, &message, &heard->kind)) {
+        return READING_WAITS;
+    }
+    wire_require(&message, wire_get_uint(&message, UINT64_MAX) == asymm->cycle);
+    if (asymm->stage == STAGE_STEPPED) {
+        wire_require(&message, heard->kind == MESSAGE_MULTIPLIERS);
+        get_multipliers(&message, asymm, link);
+    } else {
+        wire_require(&message, heard->kind >= MESSAGE_VALUES && heard->kind <= MESSAGE_FREEZE);
+        get_values(&message, asymm, link);
+    }
+    if (heard->kind == MESSAGE_PRIMAL) {
+        heard->level = (size_t)wire_get_uint(&message, asymm->gate.diameter);
+        heard->is_hurried = wire_get_flag(&message);
+    }
+    if (heard->kind == MESSAGE_PRIMAL || heard->kind == MESSAGE_FREEZE) {
+        get_residuals(&message, heard);
+    }
+    return link_consume(asymm->solve->links, link, &message) ? READING_COMPLETE : READING_MALFORMED;
+}

@@ -1,0 +1,110 @@
+/* ASYMM's tuned numbers. "The paper" is Farina, Garulli, Giannitrapani and Notarstefano; "N&W" is
+ * Nocedal and Wright, Numerical Optimization, 2nd edition. The others have their reason here, and
+ * are checked by the problem sets of docs/method.md. */
+#ifndef ASYMM_ASYMM_PARAMETERS_H
+#define ASYMM_ASYMM_PARAMETERS_H
+
+/* Penalties, in units of the objective's scale over the square of their residual's. */
+
+static const double FIRST_EDGE_PENALTY = 1;
+/* Only for a Newton step on all of a node's variables, which stiff rows do not slow. */
+static const double FIRST_ROW_PENALTY = 100;
+/* Above the first, rounding in the penalty terms hides the objective. */
+static const double HIGHEST_PENALTY = 1e10;
+static const double LOWEST_PENALTY = 1e-50;
+/* Only to keep the numbers finite when the safeguards are off. */
+static const double OVERFLOW_GUARD = 1e100;
+/* The paper's beta and gamma, for its (9) to (11), and gentler ones, since a raised penalty slows
+ * every later cycle. */
+static const double PAPER_BETA = 4;
+static const double PAPER_GAMMA = 0.25;
+static const double SAFEGUARDED_BETA = 2;
+static const double SAFEGUARDED_GAMMA = 0.5;
+/* A residual that grows so much shows a penalty too low to make the problem convex, which is then
+ * raised already at this share of the stationarity. */
+static const double GROWING_RESIDUAL = 1.2;
+static const double GROWING_RESIDUAL_SHARE = 0.3;
+/* An element whose gap is below this share of its edge's worst needs no more stiffness. */
+static const double SPARED_GAP_SHARE = 0.1;
+/* A residual below this share of the tolerance raises no penalty. */
+static const double SETTLED_RESIDUAL_SHARE = 0.01;
+/* With the stationarity so many times the infeasibility, stiffness holds the steps back, and the
+ * penalties ease by the factor. */
+static const double STIFF_RATIO = 10;
+static const double PENALTY_EASING = 0.7;
+
+/* A cycle's tolerance, the paper's epsilon_i. Exact early cycles are wasted work, so it is a share
+ * of the infeasibility, or of a share of the stationarity; the last cycles aim below the user's. */
+static const double LOOSEST_INNER_TOLERANCE = 0.1;
+static const double INNER_TOLERANCE_SHARE = 0.5;
+static const double STATIONARITY_SHARE = 0.1;
+static const double FINEST_TOLERANCE_SHARE = 0.3;
+/* A node gives up on that tolerance after so many sweeps. The limit grows when it was reached, as
+ * multiplier steps from unfinished minimizations can cycle for ever, and otherwise decays. */
+static const double FIRST_SWEEP_LIMIT = 50;
+static const double LONGEST_SWEEP_LIMIT = 2000;
+static const double SWEEP_LIMIT_GROWTH = 1.5;
+static const double SWEEP_LIMIT_DECAY = 0.9;
+
+/* Progress */
+
+/* It has stalled if its error has not fallen by the factor for so many cycles, and as many again as
+ * it took to get there. */
+enum { CYCLES_WITHOUT_PROGRESS = 500 };
+static const double MILESTONE_FACTOR = 0.5;
+/* In a row, since one stuck cycle may be a turning point. */
+enum { CYCLES_STUCK_INFEASIBLE = 10 };
+/* Below this infeasibility its point is a better start for another method than the user's. */
+static const double CLOSE_INFEASIBILITY = 1e-2;
+/* A restart multiplies the first penalties. Dead ends get two; run-aways get eight. */
+static const double RESTART_BOOST = 10;
+static const double DEAD_END_BOOST = 100;
+static const double HIGHEST_BOOST = 1e8;
+
+/* A node has run away if its rows are violated so many times more than at the start, or by a share
+ * of its growth; or if it has grown so much and left a neighbour behind by most of its size. */
+static const double RUNAWAY_VIOLATION = 10;
+static const double RUNAWAY_VIOLATION_PER_GROWTH = 0.03;
+static const double RUNAWAY_GROWTH = 100;
+static const double RUNAWAY_GAP = 0.7;
+
+/* The primal step */
+
+/* Neighbours that step at once must hold back, as in damped Jacobi. Those that take turns can
+ * overshoot as in SOR, which diverges from 2; the margin below 2 shrinks as a cycle lasts. */
+static const double TIMER_RELAXATION = 0.8;
+static const double MOST_RELAXATION = 1.95;
+static const double FIRST_RELAXATION_MARGIN = 0.5;
+static const double RELAXATION_PER_SWEEP = 0.1;
+/* A message costs more than a small local iteration, so a wake-up may take several. It stops at a
+ * share of the cycle's tolerance or of the gradient that it found. */
+enum { MOST_NEWTON_ITERATIONS = 4, MOST_LBFGS_ITERATIONS = 6 };
+static const double STEP_TOLERANCE_SHARE = 0.3;
+static const double STEP_GRADIENT_SHARE = 0.2;
+/* `step: auto` factors a slice up to this size, even a dense one: that takes about a millisecond.
+ */
+enum { NEWTON_SIZE_LIMIT = 400 };
+enum { MOST_ACTIVE_SET_ROUNDS = 4 }; /* each costs a factorization */
+/* A Hessian serves again after a whole step that cut the gradient to this share. */
+static const double HESSIAN_REUSE_GAIN = 0.1;
+/* N&W, section 7.2, advise 3 to 20 pairs; a large slice keeps the fewest, for its memory. */
+enum { MOST_PAIRS = 8, FEWEST_PAIRS = 3, LARGE_SIZE = 250000 };
+/* The estimate of the paper's L_i decays, so that a steep start does not slow the whole solve. */
+static const double LIPSCHITZ_DECAY = 0.95;
+static const double LIPSCHITZ_GROWTH = 1.5;
+enum { MOST_LIPSCHITZ_RAISES = 200 }; /* 35 powers of ten */
+
+/* The line search: Armijo's constant and the safeguards of interpolation (N&W, 3.1 and 3.5). */
+static const double SUFFICIENT_DECREASE = 1e-4;
+static const double SHORTEST_BACKTRACK = 0.1;
+static const double LONGEST_BACKTRACK = 0.5;
+enum { MOST_BACKTRACKS = 40 };
+/* A step to a bound goes this share further, so that rounding cannot leave it just short. */
+static const double BOUND_OVERSHOOT = 1e-12;
+/* A merit is a sum of many terms, and is trusted to so many roundings of their size. */
+static const double MERIT_ROUNDINGS = 16;
+
+/* Elements in one message; two such runs fit in one frame. */
+enum { LONGEST_RUN = 12000 };
+
+#endif

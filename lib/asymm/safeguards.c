@@ -1,0 +1,57 @@
+#include "asymm/safeguards.h"
+
+double safeguard_cycle_sweeps(const Asymm *asymm)
+{
+    return (double)asymm->cycle_steps / (double)asymm->solve->settings->blocks;
+}
+
+/* The longer a cycle lasts, the more only slow, network-wide motion is left. */
+double safeguard_relaxation(const Asymm *asymm)
+{
+    const Settings *settings = asymm->solve->settings;
+    if (!settings->safeguards) {
+        return 1;
+    }
+    if (settings->schedule == SCHEDULE_TIMER) {
+        return TIMER_RELAXATION;
+    }
+    double age = 1 + RELAXATION_PER_SWEEP * safeguard_cycle_sweeps(asymm);
+    return lesser(MOST_RELAXATION, 2 - FIRST_RELAXATION_MARGIN / age);
+}
+
+bool safeguard_has_run_away(const Asymm *asymm, Range block)
+{
+    const Lagrangian *lagrangian = &asymm->lagrangian;
+    const Model *model = lagrangian->model;
+    const double *x = lagrangian->x;
+    double growth = 0;
+    for (size_t j = block.begin; j < block.end; j++) {
+        growth = larger(growth, fabs(x[j]) / magnitude(model->start[j]));
+    }
+    double allowed = larger(RUNAWAY_VIOLATION_PER_GROWTH * growth, RUNAWAY_VIOLATION) *
+                     larger(1, asymm->first_infeasibility);
+    for (size_t r = 0; r < model->row_count; r++) {
+        if (row_violation(model, lagrangian->rows, r) / lagrangian->scaling->row[r] > allowed) {
+            return true;
+        }
+    }
+    for (size_t link = 0; growth > RUNAWAY_GROWTH && link < lagrangian->edge_count; link++) {
+        const Edge *edge = &lagrangian->edges[link];
+        Range positions = edge_positions(edge, block);
+        for (size_t k = positions.begin; k < positions.end; k++) {
+            size_t j = edge->element[k];
+            double size = larger(fabs(x[j]), RUNAWAY_GROWTH * magnitude(model->start[j]));
+            if (fabs(x[j] - edge->their_value[k]) > RUNAWAY_GAP * size) {
+                return true;
+            }
+        }
+    }
+    return false;
+}
+
+bool safeguard_is_idle(const Asymm *asymm)
+{
+    const Settings *settings = asymm->solve->settings;
+    return settings->schedule == SCHEDULE_TIMER && settings->safeguards && asymm->gate.flag &&
+           !asymm->has_news;
+}

@@ -1,0 +1,15 @@
+/* What keeps a primal step useful where the paper's assumptions do not hold. */
+#ifndef ASYMM_ASYMM_SAFEGUARDS_H
+#define ASYMM_ASYMM_SAFEGUARDS_H
+
+#include "asymm/state.h"
+
+/* Sweeps over all blocks in this cycle. */
+double safeguard_cycle_sweeps(const Asymm *asymm);
+double safeguard_relaxation(const Asymm *asymm);
+/* Far from the start, and leaving its neighbours or its own constraints behind. */
+bool safeguard_has_run_away(const Asymm *asymm, Range block);
+/* On the timer, a node that waits for a slow neighbour would only spend its wake-ups. */
+bool safeguard_is_idle(const Asymm *asymm);
+
+#endif

@@ -1,0 +1,58 @@
+/* The state of one run of ASYMM, private to this folder and its tests. */
+#ifndef ASYMM_ASYMM_STATE_H
+#define ASYMM_ASYMM_STATE_H
+
+#include "asymm/step.h"
+#include "asymm/strategy.h"
+#include "base/random.h"
+#include "net/logic_and.h"
+
+typedef enum {
+    STAGE_PRIMAL,  /* steps on x, until the logic-AND finds that every node has met its tolerance */
+    STAGE_FROZEN,  /* x is final for this cycle, and the node waits until its neighbours' are too */
+    STAGE_STEPPED, /* it has taken its multiplier step, and waits for theirs: the paper's M_done */
+} Stage;
+
+/* A neighbour's progress through this cycle, and ours as it knows it. */
+typedef struct {
+    bool token_is_ours;
+    bool is_frozen;
+    size_t multipliers_received;
+    bool has_stepped;
+    size_t multipliers_sent;
+    bool has_our_multipliers;
+    uint64_t told_steps;
+    bool knows_level;
+    bool knows_residuals;
+} Partner;
+
+typedef struct {
+    const Solve *solve;
+    Lagrangian lagrangian;
+    PenaltyRule rule;
+    Stepper *stepper;
+    Strategy strategy;
+
+    Stage stage;
+    uint64_t cycle;
+    bool is_opening; /* the nodes are only exchanging their starts */
+    Partner *partners;
+    LogicAnd gate;
+    NetworkResiduals network; /* of the last cycle, merged with what has been heard */
+    double measured_gradient; /* this node's own, at the latest snapshot */
+
+    uint64_t steps;
+    uint64_t cycle_steps;
+    size_t calm_steps; /* in a row that found their block within the tolerance */
+    double recent_gradient;
+    bool is_hurried; /* someone needs this cycle to end now */
+    bool ran_away;
+    bool ran_long;
+    double first_infeasibility;
+
+    Random timer;
+    double wake_at;
+    bool has_news;
+} Asymm;
+
+#endif

@@ -1,0 +1,143 @@
+#include "asymm/strategy.h"
+
+#include "kkt/judge.h"
+
+bool network_residuals_merge(NetworkResiduals *into, const NetworkResiduals *other)
+{
+    bool has_changed = other->sweeps > into->sweeps || other->ran_away > into->ran_away ||
+                       other->ran_long > into->ran_long;
+    has_changed = residuals_merge(&into->residuals, &other->residuals) || has_changed;
+    has_changed = stop_cause_merge(&into->cause, &other->cause) || has_changed;
+    into->sweeps = other->sweeps > into->sweeps ? other->sweeps : into->sweeps;
+    into->ran_away = into->ran_away || other->ran_away;
+    into->ran_long = into->ran_long || other->ran_long;
+    return has_changed;
+}
+
+Strategy strategy_new(double tolerance, double objective_scale, MethodStart start)
+{
+    return (Strategy){.tolerance = tolerance,
+                      .objective_scale = objective_scale,
+                      .start = start,
+                      .gradient_unit = objective_scale,
+                      .inner_tolerance = LOOSEST_INNER_TOLERANCE,
+                      .balance = {.tolerance = SETTLED_RESIDUAL_SHARE * tolerance, .easing = 1},
+                      .sweep_limit = FIRST_SWEEP_LIMIT,
+                      .boost = 1,
+                      .lowest_error = INFINITY,
+                      .milestone_error = INFINITY};
+}
+
+bool strategy_is_urgent(const NetworkResiduals *network)
+{
+    return network->ran_away || network->cause.outcome != OUTCOME_NONE;
+}
+
+/* Ranks the point among the earlier ones, and notes progress. */
+static bool rank_point(Strategy *strategy, const Residuals *residuals)
+{
+    if (strategy->cycle == 0) { /* the start often looks good only because nodes agree on it */
+        return isinf(strategy->lowest_error);
+    }
+    double error = kkt_error(residuals, strategy->objective_scale);
+    if (error < MILESTONE_FACTOR * strategy->milestone_error) {
+        strategy->milestone_error = error;
+        strategy->milestone_cycle = strategy->cycle;
+    }
+    return rank_by_error(&strategy->lowest_error, error);
+}
+
+static bool is_stuck_infeasible(Strategy *strategy, const Residuals *residuals)
+{
+    bool is_stuck = judge_is_stuck(residuals, strategy->last_infeasibility,
+                                   strategy->objective_scale, strategy->tolerance);
+    strategy->last_infeasibility = residuals->infeasibility;
+    strategy->stuck_cycles = is_stuck ? strategy->stuck_cycles + 1 : 0;
+    return strategy->stuck_cycles >= CYCLES_STUCK_INFEASIBLE;
+}
+
+static Outcome diagnose(Strategy *strategy, const NetworkResiduals *network)
+{
+    const Residuals *residuals = &network->residuals;
+    if (network->ran_away) {
+        return strategy->boost >= HIGHEST_BOOST ? OUTCOME_STALLED : OUTCOME_NONE;
+    }
+    if (judge_iterates_diverge(residuals)) {
+        return OUTCOME_UNBOUNDED;
+    }
+    if (is_stuck_infeasible(strategy, residuals)) {
+        return OUTCOME_INFEASIBLE;
+    }
+    uint64_t idle = strategy->cycle - strategy->milestone_cycle;
+    return idle > CYCLES_WITHOUT_PROGRESS + strategy->milestone_cycle ? OUTCOME_STALLED
+                                                                      : OUTCOME_NONE;
+}
+
+/* The next cycle minimizes about as exactly as the constraints now hold. */
+static void plan_next_cycle(Strategy *strategy, const NetworkResiduals *network)
+{
+    const Residuals *residuals = &network->residuals;
+    double unit = judge_gradient_unit(residuals, strategy->objective_scale);
+    strategy->gradient_unit =
+        larger(larger(unit, residuals->gradient_norm), residuals->multiplier_norm);
+    double stationarity = residuals->gradient / strategy->gradient_unit;
+    double finest = FINEST_TOLERANCE_SHARE * strategy->tolerance * unit / strategy->gradient_unit;
+    if (strategy->cycle > 0) {
+        double wanted = INNER_TOLERANCE_SHARE *
+                        larger(residuals->infeasibility, STATIONARITY_SHARE * stationarity);
+        strategy->inner_tolerance = clamp(wanted, finest, LOOSEST_INNER_TOLERANCE);
+    }
+    strategy->balance.stationarity = strategy->cycle > 0 ? stationarity : 0;
+    bool is_stiff = strategy->cycle > 0 && stationarity > STIFF_RATIO * residuals->infeasibility &&
+                    stationarity > finest;
+    strategy->balance.easing = is_stiff ? PENALTY_EASING : 1;
+    double growth = network->ran_long && !is_stiff ? SWEEP_LIMIT_GROWTH : SWEEP_LIMIT_DECAY;
+    strategy->sweep_limit =
+        clamp(growth * strategy->sweep_limit, FIRST_SWEEP_LIMIT, LONGEST_SWEEP_LIMIT);
+}
+
+/* Low penalties can lead into a dead end that higher ones avoid. */
+static bool deserves_restart(const Strategy *strategy, Outcome outcome)
+{
+    return outcome != OUTCOME_UNBOUNDED && strategy->boost < DEAD_END_BOOST;
+}
+
+static void restart(Strategy *strategy)
+{
+    Strategy fresh = strategy_new(strategy->tolerance, strategy->objective_scale, strategy->start);
+    fresh.boost = RESTART_BOOST * strategy->boost;
+    fresh.lowest_error = strategy->lowest_error;
+    *strategy = fresh;
+}
+
+Decision strategy_decide(Strategy *strategy, const NetworkResiduals *network)
+{
+    const Residuals *residuals = &network->residuals;
+    if (judge_certifies(residuals, strategy->objective_scale, strategy->tolerance)) {
+        return (Decision){ACTION_FINISH, OUTCOME_CONVERGED, .is_best = true};
+    }
+    Decision decision = {.is_best = !network->ran_away && rank_point(strategy, residuals)};
+    if (network->cause.outcome != OUTCOME_NONE) {
+        decision.action = ACTION_FINISH;
+        decision.outcome = network->cause.outcome;
+        return decision;
+    }
+    decision.outcome = diagnose(strategy, network);
+    bool is_in_trouble = network->ran_away || decision.outcome != OUTCOME_NONE;
+    bool is_crawling = network->ran_long || network->sweeps >= strategy->start.sweep_budget;
+    if (strategy->start.may_hand_over && (is_in_trouble || is_crawling)) {
+        decision.action = ACTION_HAND_OVER;
+        decision.is_close =
+            !is_in_trouble && !network->ran_long && residuals->infeasibility < CLOSE_INFEASIBILITY;
+    } else if (decision.outcome != OUTCOME_NONE && !deserves_restart(strategy, decision.outcome)) {
+        decision.action = ACTION_FINISH;
+        decision.is_best = decision.is_best || decision.outcome != OUTCOME_STALLED;
+    } else if (is_in_trouble) {
+        decision.action = ACTION_RESTART;
+        restart(strategy);
+    } else {
+        plan_next_cycle(strategy, network);
+        strategy->cycle++;
+    }
+    return decision;
+}

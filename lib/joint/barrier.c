@@ -1,0 +1,58 @@
+#include "joint/barrier.h"
+
+#include "kkt/judge.h"
+
+/* How far the point is from the minimum of the barrier problem, in the objective's units:
+ * E_mu, in (5) of Waechter and Biegler. */
+static double barrier_error(const Search *search, double barrier)
+{
+    const Reduction *point = &search->point;
+    double unit = search_unit(search);
+    double dilution = larger(1, search->residuals.multiplier_norm / (MULTIPLIER_DILUTION * unit));
+    double error = larger(search->residuals.gradient / dilution, point->maxima.slack_error * unit);
+    if (point->sums.pairs > 0) {
+        error = larger(error, (point->maxima.product - barrier) / dilution);
+    }
+    return error;
+}
+
+/* Low enough that the sum of all products passes the certificate. */
+static double lowest_barrier(const Search *search)
+{
+    double unit = lesser(judge_objective_unit(&search->residuals, search->objective_scale),
+                         BARRIER_UNIT_LIMIT *
+                             judge_gradient_unit(&search->residuals, search->objective_scale));
+    return FINAL_BARRIER_SHARE * search->tolerance * unit / larger(1, search->point.sums.pairs);
+}
+
+/* Their (7). */
+static double next_barrier(const Search *search, double barrier)
+{
+    return barrier * lesser(BARRIER_DECREASE, pow(barrier / search_unit(search), BARRIER_POWER));
+}
+
+void barrier_lower(Search *search)
+{
+    double *barrier = &search->broadcast.numbers.barrier;
+    double lowest = lowest_barrier(search);
+    bool is_forced = search->tiny_steps > 0;
+    while (*barrier > lowest &&
+           (is_forced || barrier_error(search, *barrier) <= BARRIER_ERROR_RATIO * *barrier)) {
+        *barrier = larger(lowest, next_barrier(search, *barrier));
+        filter_clear(&search->filter);
+        is_forced = false;
+    }
+}
+
+void barrier_raise(Search *search)
+{
+    Broadcast *broadcast = &search->broadcast;
+    bool was_blocked = broadcast->entry == ENTRY_MOVE && broadcast->numbers.length < BLOCKED_LENGTH;
+    double highest = larger(search->residuals.gradient_norm, search->objective_scale);
+    double raised = lesser(BARRIER_INCREASE * broadcast->numbers.barrier, highest);
+    if (was_blocked && search->point.sums.pairs > 0 &&
+        raised > LEAST_BARRIER_INCREASE * broadcast->numbers.barrier) {
+        broadcast->numbers.barrier = raised;
+        filter_clear(&search->filter);
+    }
+}

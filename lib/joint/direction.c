@@ -1,0 +1,252 @@
+/* Recovering the Newton step, trying it and taking it. */
+#include "base/random.h"
+#include "joint/local_kkt_state.h"
+
+static double slack_after(const LocalKkt *kkt, const Direction *direction, size_t r, double length)
+{
+    double slack = kkt->slack[r];
+    double moved = slack + length * direction->slack[r];
+    bool is_overrun = -direction->slack[r] > MOST_SLACK_BLOCK * slack;
+    return is_overrun ? larger(moved, KEPT_SLACK_SHARE * slack) : moved;
+}
+
+void local_kkt_solve(LocalKkt *kkt, const Broadcast *broadcast, const double *kept)
+{
+    const Front *front = kkt->front;
+    double *step = kkt->directions[broadcast->is_corrected].x;
+    vector_copy(&step[front->pivots], kept, front->size - front->pivots);
+    if (broadcast->pass == PASS_PERTURB) {
+        /* Seeded by the size of the move, so that each one differs and all repeat. */
+        Random random = {front->size + (uint64_t)(1e6 * clamp(broadcast->numbers.length, 0, 1e6))};
+        for (size_t p = 0; p < front->pivots; p++) {
+            double size =
+                broadcast->numbers.length * front->scale[p] * random_uniform(&random, -1, 1);
+            /* Away from the nearer bound, or that bound would cut everyone's step short. */
+            double below = front->x[p] - front->lower[p];
+            double above = front->upper[p] - front->x[p];
+            step[p] = clamp(size, -0.5 * below, 0.5 * above);
+        }
+        return;
+    }
+    vector_copy(step, kkt->vectors[RIGHT_SIDE], front->pivots);
+    vector_add_scaled(step, broadcast->numbers.barrier, kkt->vectors[RIGHT_SIDE_PER_MU],
+                      front->pivots);
+    if (broadcast->is_corrected) {
+        vector_add_scaled(step, 1, kkt->vectors[CORRECTION], front->pivots);
+    }
+    symmetric_recover(kkt->matrix, step);
+}
+
+static double row_change(const LocalKkt *kkt, size_t r, const double *step)
+{
+    const Sparsity *sparsity = &kkt->model->jacobian_sparsity;
+    double change = 0;
+    for (size_t k = sparsity->start[r]; k < sparsity->start[r + 1]; k++) {
+        change += kkt->curvature.jacobian[k] * step[kkt->front->position[sparsity->column[k]]];
+    }
+    return change;
+}
+
+/* From the linearized `multiplier * distance = mu`. */
+static double paired_step(double mu, double value, double partner, double partner_step)
+{
+    return (mu - value * partner_step) / partner - value;
+}
+
+static void measure_row(LocalKkt *kkt, Direction *direction, size_t r, double mu,
+                        Reduction *reduction)
+{
+    double change = row_change(kkt, r, direction->x);
+    double multiplier = kkt->multiplier[r];
+    direction->slack[r] = 0;
+    if (kkt->is_restoring) {
+        direction->multiplier[r] = 0;
+        reduction->sums.derivative += multiplier * change;
+    } else if (kkt->model->is_equality[r]) {
+        direction->multiplier[r] = kkt->weight[r] * (change + direction->target[r]);
+    } else {
+        double slack = kkt->slack[r];
+        double step = kkt->weight[r] * (change + direction->target[r] + mu / multiplier);
+        direction->multiplier[r] = step;
+        direction->slack[r] = paired_step(mu, slack, multiplier, step);
+        reduction->sums.derivative -= mu * direction->slack[r] / slack;
+        double block = lesser(MOST_SLACK_BLOCK, -direction->slack[r] / slack);
+        reduction->maxima.primal_block = larger(reduction->maxima.primal_block, block);
+        reduction->maxima.dual_block = larger(reduction->maxima.dual_block, -step / multiplier);
+        double size = larger(slack, kkt->scaling->row[r]);
+        reduction->maxima.step_norm =
+            larger(reduction->maxima.step_norm, fabs(direction->slack[r]) / size);
+    }
+}
+
+static void measure_bound(const LocalKkt *kkt, size_t p, int side, double step, double mu,
+                          Reduction *reduction)
+{
+    const Front *front = kkt->front;
+    double distance = bound_distance(front, p, side, front->x[p]);
+    double change = side_sign(side) * step;
+    double multiplier = kkt->bound_multiplier[side][p];
+    double dual_step = paired_step(mu, multiplier, distance, change);
+    reduction->sums.derivative += mu * change * (bound_pull(front, p, side) - 1 / distance);
+    reduction->maxima.primal_block = larger(reduction->maxima.primal_block, -change / distance);
+    reduction->maxima.dual_block = larger(reduction->maxima.dual_block, -dual_step / multiplier);
+}
+
+void local_kkt_measure_direction(LocalKkt *kkt, const Broadcast *broadcast, Reduction *reduction)
+{
+    const Front *front = kkt->front;
+    Direction *direction = &kkt->directions[broadcast->is_corrected];
+    double mu = broadcast->numbers.barrier;
+    if (broadcast->pass ==
+        PASS_PERTURB) { /* it keeps within the bounds, and the rows start afresh */
+        vector_fill(direction->slack, 0, kkt->model->row_count);
+        return;
+    }
+    for (size_t j = 0; j < kkt->model->size; j++) {
+        reduction->sums.derivative += kkt->objective_gradient[j] * direction->x[front->position[j]];
+    }
+    for (size_t r = 0; r < kkt->model->row_count; r++) {
+        measure_row(kkt, direction, r, mu, reduction);
+    }
+    for (size_t p = 0; p < front->pivots; p++) {
+        double size = larger(front->scale[p], fabs(front->x[p]));
+        reduction->maxima.step_norm =
+            larger(reduction->maxima.step_norm, fabs(direction->x[p]) / size);
+        for (int side = LOWER; side < SIDES; side++) {
+            if (front_has_bound(front, p, side)) {
+                measure_bound(kkt, p, side, direction->x[p], mu, reduction);
+            }
+        }
+    }
+}
+
+/* The root of sigma y^2 - c y - mu = 0, or c / sigma for an equality. */
+double local_kkt_restoring_multiplier(const LocalKkt *kkt, size_t r, double row)
+{
+    double dual_regularization = row_regularization(kkt, r);
+    double mu = kkt->linearized.barrier;
+    if (kkt->model->is_equality[r]) {
+        return row / dual_regularization;
+    }
+    double root = sqrt(row * row + 4 * dual_regularization * mu);
+    return row > 0 ? (row + root) / (2 * dual_regularization) : 2 * mu / (root - row);
+}
+
+static void add_row_measures(const LocalKkt *kkt, size_t r, double row, double slack,
+                             FilterMeasures *measures)
+{
+    bool is_equality = kkt->model->is_equality[r];
+    double scale = kkt->scaling->row[r];
+    if (kkt->is_restoring) {
+        double multiplier = local_kkt_restoring_multiplier(kkt, r, row);
+        measures->objective += 0.5 * row_regularization(kkt, r) * multiplier * multiplier;
+        slack = kkt->linearized.barrier / multiplier;
+    } else {
+        slack = is_equality ? 0 : larger(slack, -row); /* as the next linearization will */
+        measures->violation += fabs(row + slack) / scale;
+    }
+    if (!is_equality) {
+        measures->barrier -= log(slack / scale);
+    }
+}
+
+FilterMeasures local_kkt_measures(const LocalKkt *kkt, const Direction *direction, double length,
+                                  double objective, const double *rows)
+{
+    const Front *front = kkt->front;
+    FilterMeasures measures = {.objective = kkt->is_restoring ? 0 : objective};
+    for (size_t r = 0; r < kkt->model->row_count; r++) {
+        add_row_measures(kkt, r, rows[r], slack_after(kkt, direction, r, length), &measures);
+    }
+    for (size_t p = 0; p < front->pivots; p++) {
+        for (int side = LOWER; side < SIDES; side++) {
+            if (front_has_bound(front, p, side)) {
+                double distance =
+                    bound_distance(front, p, side, front->x[p] + length * direction->x[p]);
+                measures.barrier +=
+                    bound_pull(front, p, side) * distance - log(distance / front->scale[p]);
+            }
+        }
+    }
+    return measures;
+}
+
+static bool is_within_bounds(const Model *model, const double *x)
+{
+    for (size_t j = 0; j < model->size; j++) {
+        if (x[j] < model->lower[j] || x[j] > model->upper[j]) {
+            return false;
+        }
+    }
+    return true;
+}
+
+void local_kkt_try(LocalKkt *kkt, const Broadcast *broadcast, Reduction *reduction)
+{
+    const Front *front = kkt->front;
+    const Direction *direction = &kkt->directions[broadcast->is_corrected];
+    double length = broadcast->numbers.length;
+    for (unsigned trial = 0; trial < broadcast->trials; trial++) {
+        for (size_t j = 0; j < kkt->model->size; j++) {
+            size_t p = front->position[j];
+            kkt->trial_x[j] = front->x[p] + length * direction->x[p];
+        }
+        FilterMeasures measures = {.violation = UNDEFINED_VIOLATION};
+        kkt->trial_is_evaluated = false;
+        /* Lengths that come with a direction were chosen before anyone knew of the bounds. */
+        bool is_allowed = broadcast->pass == PASS_TRY || is_within_bounds(kkt->model, kkt->trial_x);
+        if (is_allowed && local_kkt_evaluate_trial(kkt)) {
+            FilterMeasures found =
+                local_kkt_measures(kkt, direction, length, kkt->trial_objective, kkt->trial_rows);
+            if (fabs(found.objective) + fabs(found.barrier) + found.violation <
+                UNDEFINED_VIOLATION) {
+                measures = found;
+            }
+        }
+        reduction->sums.measures[trial] = measures;
+        length /= 2;
+    }
+}
+
+/* Aims the next step at what the rows turned out to be at the point just tried. */
+void local_kkt_correct(LocalKkt *kkt, const Broadcast *broadcast)
+{
+    const Direction *tried = &kkt->directions[broadcast->is_corrected];
+    double length = broadcast->numbers.length;
+    vector_fill(kkt->vectors[CORRECTION], 0, kkt->front->size);
+    for (size_t r = 0; r < kkt->model->row_count; r++) {
+        double slack = kkt->slack[r];
+        double target = length * (tried->target[r] + slack) + kkt->trial_rows[r] +
+                        (slack_after(kkt, tried, r, length) - slack);
+        kkt->directions[1].target[r] = target;
+        local_kkt_add_row(kkt, r, kkt->weight[r] * (kkt->rows[r] - target),
+                          kkt->vectors[CORRECTION]);
+    }
+}
+
+void local_kkt_move(LocalKkt *kkt, const Broadcast *broadcast)
+{
+    Front *front = kkt->front;
+    const Direction *direction = &kkt->directions[broadcast->is_corrected];
+    StepNumbers numbers = broadcast->numbers;
+    if (numbers.length == 0) {
+        return;
+    }
+    for (size_t r = 0; r < kkt->model->row_count; r++) {
+        double length = kkt->model->is_equality[r] ? numbers.length : numbers.dual_length;
+        kkt->multiplier[r] += length * direction->multiplier[r];
+        kkt->slack[r] = slack_after(kkt, direction, r, numbers.length);
+    }
+    for (size_t p = 0; p < front->pivots; p++) {
+        for (int side = LOWER; side < SIDES; side++) {
+            if (front_has_bound(front, p, side)) {
+                double *multiplier = &kkt->bound_multiplier[side][p];
+                double distance = bound_distance(front, p, side, front->x[p]);
+                *multiplier +=
+                    numbers.dual_length * paired_step(numbers.barrier, *multiplier, distance,
+                                                      side_sign(side) * direction->x[p]);
+            }
+        }
+        front->x[p] += numbers.length * direction->x[p];
+    }
+}

@@ -1,0 +1,103 @@
+#include "base/memory.h"
+#include "joint/local_kkt_state.h"
+
+#include <stdlib.h>
+
+void front_free(Front *front)
+{
+    free(front->position);
+    free(front->lower);
+    free(front->upper);
+    free(front->scale);
+    free(front->x);
+    *front = (Front){0};
+}
+
+LocalKkt *local_kkt_new(Model *model, const Scaling *scaling, Front *front, double *x,
+                        double *multiplier)
+{
+    size_t rows = model->row_count;
+    LocalKkt *kkt = memory_new(1, sizeof *kkt);
+    *kkt = (LocalKkt){
+        .model = model,
+        .scaling = scaling,
+        .front = front,
+        .curvature = curvature_new(model),
+        .matrix = symmetric_new(front->size, front->pivots),
+        .objective = NAN,
+        .objective_gradient = vector_new(model->size, 0),
+        .rows = vector_new(rows, 0),
+        .slack = vector_new(rows, 0),
+        .weight = vector_new(rows, 0),
+        .bound_multiplier = {vector_new(front->pivots, 0), vector_new(front->pivots, 0)},
+        .trial_x = vector_new(model->size, 0),
+        .trial_rows = vector_new(rows, 0),
+        .metric = vector_new(front->pivots, 0),
+        .scratch = vector_new(front->size + model->size, 0),
+    };
+    kkt->x = x;
+    kkt->multiplier = multiplier;
+    for (size_t v = 0; v < VECTORS; v++) {
+        kkt->vectors[v] = vector_new(front->size, 0);
+    }
+    for (size_t d = 0; d < 2; d++) {
+        kkt->directions[d] = (Direction){vector_new(front->size, 0), vector_new(rows, 0),
+                                         vector_new(rows, 0), vector_new(rows, 0)};
+    }
+    return kkt;
+}
+
+void local_kkt_free(LocalKkt *kkt)
+{
+    if (kkt == NULL) {
+        return;
+    }
+    curvature_free(&kkt->curvature);
+    symmetric_free(kkt->matrix);
+    free(kkt->objective_gradient);
+    free(kkt->rows);
+    free(kkt->slack);
+    free(kkt->weight);
+    free(kkt->bound_multiplier[LOWER]);
+    free(kkt->bound_multiplier[UPPER]);
+    free(kkt->trial_x);
+    free(kkt->trial_rows);
+    free(kkt->metric);
+    free(kkt->scratch);
+    for (size_t v = 0; v < VECTORS; v++) {
+        free(kkt->vectors[v]);
+    }
+    for (size_t d = 0; d < 2; d++) {
+        free(kkt->directions[d].x);
+        free(kkt->directions[d].multiplier);
+        free(kkt->directions[d].slack);
+        free(kkt->directions[d].target);
+    }
+    free(kkt);
+}
+
+bool local_kkt_is_too_large(const LocalKkt *kkt)
+{
+    return symmetric_is_too_large(kkt->matrix);
+}
+
+double local_kkt_objective(const LocalKkt *kkt)
+{
+    return kkt->objective;
+}
+
+bool local_kkt_evaluate_trial(LocalKkt *kkt)
+{
+    Model *model = kkt->model;
+    kkt->trial_is_evaluated = model->operations->evaluate(
+        model, kkt->trial_x, (Range){0, model->size}, &kkt->trial_objective, kkt->trial_rows);
+    return kkt->trial_is_evaluated;
+}
+
+void local_kkt_add_row(const LocalKkt *kkt, size_t r, double factor, double *vector)
+{
+    const Sparsity *sparsity = &kkt->model->jacobian_sparsity;
+    for (size_t k = sparsity->start[r]; k < sparsity->start[r + 1]; k++) {
+        vector[kkt->front->position[sparsity->column[k]]] += factor * kkt->curvature.jacobian[k];
+    }
+}

@@ -1,0 +1,128 @@
+#include "joint/messages.h"
+
+static const size_t STEP_FIELDS[] = {offsetof(StepNumbers, barrier),
+                                     offsetof(StepNumbers, unit),
+                                     offsetof(StepNumbers, dual_regularization),
+                                     offsetof(StepNumbers, damping),
+                                     offsetof(StepNumbers, length),
+                                     offsetof(StepNumbers, dual_length)};
+enum { STEP_FIELD_COUNT = sizeof STEP_FIELDS / sizeof *STEP_FIELDS };
+
+void joint_send_layout(const Joint *joint, const Buffer *variables)
+{
+    Buffer *out = message_begin(joint->solve->links, MESSAGE_LAYOUT);
+    wire_put_bytes(out, variables->data, variables->size);
+    stop_cause_put(out, &joint->cause);
+    link_send(joint->solve->links, joint->solve->tree->parent);
+}
+
+void joint_get_layout(void *context, size_t link, Reader *message)
+{
+    Joint *joint = context;
+    Reader variables = wire_get_bytes(message);
+    StopCause cause = stop_cause_get(message);
+    stop_cause_merge(&joint->cause, &cause);
+    if (joint->cause.outcome == OUTCOME_NONE) {
+        elimination_add_child(joint->elimination, link, &variables);
+        wire_require(message, wire_finish(&variables));
+    }
+}
+
+void joint_put_broadcast(void *context, size_t link, Buffer *out)
+{
+    const Joint *joint = context;
+    const Broadcast *broadcast = &joint->broadcast;
+    const Interface *interface = &joint->interfaces[link];
+    wire_put_uint(out, broadcast->pass);
+    wire_put_flag(out, broadcast->is_best);
+    wire_put_number(out, joint->gradient_unit);
+    if (broadcast->pass == PASS_END) {
+        wire_put_uint(out, broadcast->outcome);
+        stop_cause_put(out, &joint->cause);
+        return;
+    }
+    wire_put_uint(out, broadcast->entry);
+    wire_put_flag(out, broadcast->is_corrected);
+    wire_put_uint(out, broadcast->trials);
+    wire_put_fields(out, &broadcast->numbers, STEP_FIELDS, STEP_FIELD_COUNT);
+    wire_put_gathered(out, joint->vector, interface->position,
+                      broadcast_payload_size(broadcast->pass, interface->count));
+}
+
+void joint_get_broadcast(void *context, size_t link, Reader *message)
+{
+    (void)link;
+    Joint *joint = context;
+    Broadcast *broadcast = &joint->broadcast;
+    broadcast->pass = (PassKind)wire_get_uint(message, PASS_COUNT - 1);
+    broadcast->is_best = wire_get_flag(message);
+    joint->gradient_unit = wire_get_size(message);
+    if (broadcast->pass == PASS_END) {
+        broadcast->outcome = (Outcome)wire_get_uint(message, OUTCOME_COUNT - 1);
+        joint->cause = stop_cause_get(message);
+        wire_require(message, broadcast->outcome != OUTCOME_NONE);
+        return;
+    }
+    broadcast->entry = (Entry)wire_get_uint(message, ENTRY_COUNT - 1);
+    broadcast->is_corrected = wire_get_flag(message);
+    broadcast->trials = (unsigned)wire_get_uint(message, TRIAL_LIMIT);
+    wire_get_fields(message, &broadcast->numbers, STEP_FIELDS, STEP_FIELD_COUNT);
+    if (wire_require(message, joint->kkt != NULL && broadcast->numbers.damping >= 0)) {
+        wire_copy_numbers(message, joint->payload,
+                          broadcast_payload_size(broadcast->pass, joint_kept_count(joint)));
+    }
+}
+
+_Static_assert(REDUCTION_COUNT < 64, "a reduction's mask has a bit for each field");
+
+/* A pass fills few of the fields, so only those travel, after a mask. Returns how many. */
+static size_t masked_fields(uint64_t mask, size_t offsets[REDUCTION_COUNT])
+{
+    size_t count = 0;
+    for (size_t i = 0; i < REDUCTION_COUNT; i++) {
+        if ((mask >> i & 1U) != 0) {
+            offsets[count++] = reduction_field(i);
+        }
+    }
+    return count;
+}
+
+void joint_send_reduction(const Joint *joint)
+{
+    Buffer *out = message_begin(joint->solve->links, MESSAGE_REDUCTION);
+    stop_cause_put(out, &joint->cause);
+    if (!stop_cause_breaks_pass(&joint->cause)) {
+        uint64_t mask = 0;
+        for (size_t i = 0; i < REDUCTION_COUNT; i++) {
+            mask |= (uint64_t)(field_of(&joint->reduction, reduction_field(i)) != 0) << i;
+        }
+        size_t offsets[REDUCTION_COUNT];
+        wire_put_uint(out, mask);
+        wire_put_fields(out, &joint->reduction, offsets, masked_fields(mask, offsets));
+        wire_put_numbers(out, joint->payload,
+                         reduction_payload_size(joint->broadcast.pass, joint_kept_count(joint)));
+    }
+    link_send(joint->solve->links, joint->solve->tree->parent);
+}
+
+void joint_get_reduction(void *context, size_t link, Reader *message)
+{
+    Joint *joint = context;
+    const Interface *interface = &joint->interfaces[link];
+    StopCause cause = stop_cause_get(message);
+    stop_cause_merge(&joint->cause, &cause);
+    if (stop_cause_breaks_pass(&cause)) {
+        return;
+    }
+    Reduction reduction = {0};
+    size_t offsets[REDUCTION_COUNT];
+    uint64_t mask = wire_get_uint(message, (UINT64_C(1) << REDUCTION_COUNT) - 1);
+    wire_get_fields(message, &reduction, offsets, masked_fields(mask, offsets));
+    wire_copy_numbers(message, joint->payload,
+                      reduction_payload_size(joint->broadcast.pass, interface->count));
+    if (message->ok) {
+        reduction_merge(&joint->reduction, &reduction);
+        local_kkt_absorb(joint->kkt, &joint->broadcast, interface->position, interface->count,
+                         joint->payload);
+    }
+}

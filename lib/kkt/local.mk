@@ -1,0 +1,11 @@
+lib_libcore_la_SOURCES += \
+	lib/kkt/best.c \
+	lib/kkt/best.h \
+	lib/kkt/judge.c \
+	lib/kkt/judge.h \
+	lib/kkt/outcome.h \
+	lib/kkt/parameters.h \
+	lib/kkt/residuals.c \
+	lib/kkt/residuals.h \
+	lib/kkt/scaling.c \
+	lib/kkt/scaling.h

@@ -1,0 +1,21 @@
+/* Why a solve ends. The numbers travel and are stored: add new ones at the end. */
+#ifndef ASYMM_KKT_OUTCOME_H
+#define ASYMM_KKT_OUTCOME_H
+
+typedef enum {
+    OUTCOME_NONE, /* it goes on */
+    OUTCOME_CONVERGED,
+    OUTCOME_INFEASIBLE,
+    OUTCOME_BOUNDS_CONFLICT,
+    OUTCOME_UNBOUNDED,
+    OUTCOME_STALLED,
+    OUTCOME_ITERATION_LIMIT,
+    OUTCOME_WAKEUP_LIMIT,
+    OUTCOME_TIME_LIMIT,
+    OUTCOME_ABORTED,
+    OUTCOME_TOO_LARGE, /* for the joint step */
+    OUTCOME_UNDEFINED,
+    OUTCOME_COUNT,
+} Outcome;
+
+#endif

@@ -1,0 +1,130 @@
+#include "linalg/curvature.h"
+
+#include <math.h>
+#include <stdlib.h>
+
+/* Above what grids and discretized dynamics have, and far below a dense matrix worth avoiding. */
+enum { SPARSE_ENTRIES_PER_VARIABLE = 60 };
+
+/* The search for a regularization is Algorithm IC of Waechter and Biegler (section 3.1), with their
+ * first value and factors. The range is wider than theirs, since nothing here is rescaled. */
+static const double FIRST_REGULARIZATION = 1e-4;
+static const double REGULARIZATION_DECREASE = 3;
+static const double REGULARIZATION_INCREASE = 8;
+static const double LEAST_REGULARIZATION = 1e-60;
+static const double MOST_REGULARIZATION = 1e60;
+
+bool curvature_is_sparse(const Model *model)
+{
+    const size_t *start = model->jacobian_sparsity.start;
+    size_t entries = model->hessian_sparsity.start[model->size];
+    for (size_t r = 0; r < model->row_count; r++) {
+        entries += triangle_size(start[r + 1] - start[r]);
+    }
+    return entries <= SPARSE_ENTRIES_PER_VARIABLE * model->size;
+}
+
+bool curvature_prepare(Model *model)
+{
+    return model->size <= SYMMETRIC_SIZE_LIMIT && model->operations->prepare(model) &&
+           (model->size <= DENSE_SIZE_LIMIT || curvature_is_sparse(model));
+}
+
+Curvature curvature_new(Model *model)
+{
+    return (Curvature){
+        .model = model,
+        .jacobian = vector_new(model->jacobian_sparsity.start[model->row_count], 0),
+        .hessian = vector_new(model->hessian_sparsity.start[model->size], 0),
+    };
+}
+
+void curvature_free(Curvature *curvature)
+{
+    free(curvature->jacobian);
+    free(curvature->hessian);
+}
+
+bool curvature_evaluate_jacobian(Curvature *curvature)
+{
+    Model *model = curvature->model;
+    if (model->row_count > 0) {
+        model->operations->jacobian(model, curvature->jacobian);
+    }
+    return vector_is_finite(curvature->jacobian, model->jacobian_sparsity.start[model->row_count]);
+}
+
+bool curvature_evaluate(Curvature *curvature, double objective_weight, const double *multipliers)
+{
+    Model *model = curvature->model;
+    model->operations->hessian(model, objective_weight, multipliers, curvature->hessian);
+    return vector_is_finite(curvature->hessian, model->hessian_sparsity.start[model->size]) &&
+           curvature_evaluate_jacobian(curvature);
+}
+
+/* Adds `factor` times a run of sparse entries to one row of the matrix. */
+static void add_run(Symmetric *matrix, const uint32_t *position, size_t element, double factor,
+                    const uint32_t *columns, const double *values, size_t count)
+{
+    if (position[element] == NO_POSITION) {
+        return;
+    }
+    for (size_t k = 0; k < count; k++) {
+        if (position[columns[k]] != NO_POSITION) {
+            symmetric_add(matrix, position[element], position[columns[k]], factor * values[k]);
+        }
+    }
+}
+
+void curvature_add(const Curvature *curvature, const double *row_weights, const uint32_t *position,
+                   Symmetric *matrix)
+{
+    const Model *model = curvature->model;
+    const Sparsity *hessian = &model->hessian_sparsity;
+    for (size_t j = 0; j < model->size; j++) {
+        size_t first = hessian->start[j];
+        add_run(matrix, position, j, 1, &hessian->column[first], &curvature->hessian[first],
+                hessian->start[j + 1] - first);
+    }
+    const Sparsity *jacobian = &model->jacobian_sparsity;
+    for (size_t r = 0; r < model->row_count; r++) {
+        size_t first = jacobian->start[r];
+        /* A short row is added even with no weight, so that the sparsity stays the same. */
+        size_t length = jacobian->start[r + 1] - first;
+        bool is_skipped = row_weights[r] == 0 && length > SPARSE_ENTRIES_PER_VARIABLE;
+        for (size_t k = first; !is_skipped && k < first + length; k++) {
+            add_run(matrix, position, jacobian->column[k], row_weights[r] * curvature->jacobian[k],
+                    &jacobian->column[first], &curvature->jacobian[first], k - first + 1);
+        }
+    }
+}
+
+static bool factor_with(Symmetric *matrix, const double *metric, size_t pivots, double multiple,
+                        double *shift)
+{
+    for (size_t j = 0; j < pivots; j++) {
+        shift[j] = isinf(metric[j]) ? INFINITY : multiple * metric[j];
+    }
+    return symmetric_factor(matrix, shift);
+}
+
+double curvature_factor(Curvature *curvature, Symmetric *matrix, const double *metric,
+                        size_t pivots, double least, double *shift)
+{
+    if (factor_with(matrix, metric, pivots, least, shift)) {
+        return least;
+    }
+    bool has_guess = curvature->regularization > 0;
+    double guess =
+        larger(curvature->regularization / REGULARIZATION_DECREASE, LEAST_REGULARIZATION);
+    double multiple =
+        larger(has_guess ? guess : FIRST_REGULARIZATION, REGULARIZATION_INCREASE / 2 * least);
+    while (!factor_with(matrix, metric, pivots, multiple, shift)) {
+        multiple *= REGULARIZATION_INCREASE;
+        if (multiple > MOST_REGULARIZATION || symmetric_is_too_large(matrix)) {
+            return INFINITY;
+        }
+    }
+    curvature->regularization = multiple;
+    return multiple;
+}

@@ -1,0 +1,45 @@
+/* What travels between two nodes: the sender's state, and at most one piece of a message.
+ * docs/protocol.md has the format. */
+#ifndef ASYMM_NET_FRAME_H
+#define ASYMM_NET_FRAME_H
+
+#include "net/channel.h"
+
+enum {
+    PROTOCOL_VERSION = 2,
+    NODE_NAME_LIMIT = 64,       /* bytes */
+    FRAME_SIZE_LIMIT = 1 << 18, /* bytes; no frame is larger, and larger ones are dropped */
+    NETWORK_SIZE_LIMIT = 1000 * 1000,
+};
+
+/* So that an epoch can always be raised, and stays exact in JSON. */
+static const uint64_t EPOCH_LIMIT = UINT64_C(1) << 52U;
+
+/* Values that a node repeats in every frame, so that they outlive the channel. */
+typedef struct {
+    size_t count; /* 0 for none */
+    Reader values;
+} Banner;
+
+typedef struct {
+    uint64_t version;
+    char sender[NODE_NAME_LIMIT + 1];
+    char receiver[NODE_NAME_LIMIT + 1];
+    uint64_t epoch;
+    uint64_t sender_incarnation;
+    uint64_t receiver_incarnation; /* 0 until the sender has heard it in this epoch */
+    uint64_t acknowledged;
+    bool is_misnamed; /* the receiver's frames call the sender by another name */
+    Banner banner;
+    Piece piece;
+} Frame;
+
+void frame_put(Buffer *out, const Frame *frame);
+
+/* Of a frame of another version, reads only the version and the sender. */
+bool frame_get(const void *bytes, size_t size, Frame *frame);
+
+/* Reads the name that a frame claims for its sender, to find its link when no key tells. */
+bool node_frame_sender(const void *frame, size_t size, char name[NODE_NAME_LIMIT + 1]);
+
+#endif

@@ -1,0 +1,20 @@
+lib_libcore_la_SOURCES += \
+	lib/net/channel.c \
+	lib/net/channel.h \
+	lib/net/discovery.c \
+	lib/net/discovery.h \
+	lib/net/frame.c \
+	lib/net/frame.h \
+	lib/net/handshake.c \
+	lib/net/handshake.h \
+	lib/net/link_state.h \
+	lib/net/links.c \
+	lib/net/links.h \
+	lib/net/logic_and.c \
+	lib/net/logic_and.h \
+	lib/net/queue.c \
+	lib/net/queue.h \
+	lib/net/tree.c \
+	lib/net/tree.h \
+	lib/net/wire.c \
+	lib/net/wire.h

@@ -1,0 +1,22 @@
+/* Which method runs: all that `method: auto` means. Every node chooses alike. */
+#ifndef ASYMM_NODE_CHOICE_H
+#define ASYMM_NODE_CHOICE_H
+
+#include "agree/method.h"
+
+typedef struct {
+    unsigned method;
+    MethodStart start;
+} Choice;
+
+/* What a node reports before the network has chosen. */
+unsigned choice_expected(const Settings *settings);
+
+/* Fills in this node's say. `last_method` is the one that left the iterate. */
+void choice_declare(const Solve *solve, unsigned last_method, Census *census);
+
+Choice choice_first(const Census *network, size_t diameter);
+/* After `method` has handed over. */
+Choice choice_next(const Solve *solve, unsigned method, WarmStart warm_start);
+
+#endif

@@ -1,0 +1,47 @@
+/* The end of a solve, and when a node may leave.
+ *
+ * Nodes normally reach the verdict through their method's own messages. A node that ends by force,
+ * or restarts with its result, has no such messages to send, so its frames carry the verdict.
+ * A last logic-AND, also in the frames, tells when every node has its result stored: only then can
+ * no restart need a neighbour that has left. */
+#ifndef ASYMM_NODE_ENDING_H
+#define ASYMM_NODE_ENDING_H
+
+#include "base/error.h"
+#include "net/links.h"
+#include "net/logic_and.h"
+#include "node/verdict.h"
+
+/* A finished node's banner. */
+typedef struct {
+    Verdict verdict;
+    bool is_forced; /* its neighbours will not learn the verdict from messages */
+    size_t level;   /* in the logic-AND of "my result is stored" */
+} Announcement;
+
+enum { ANNOUNCEMENT_VALUES = 10 };
+void announcement_put(Buffer *out, const Announcement *announcement);
+/* False if the banner is malformed. */
+bool announcement_get(Banner banner, Announcement *announcement);
+
+/* A zeroed Ending is that of a node still at work. */
+typedef struct {
+    Announcement announcement;
+    Buffer banner;
+    LogicAnd all_stored;
+    bool is_restored; /* the result came from a checkpoint */
+    double finished_at;
+    Error finding; /* what the node adds to the verdict from its own data; never sent */
+} Ending;
+
+void ending_enter(Ending *ending, Links *links, const Verdict *verdict, bool is_forced,
+                  bool is_stored);
+/* Also makes it ready for a new epoch. */
+void ending_free(Ending *ending);
+Banner ending_banner(const Ending *ending);
+
+/* `leaves` is NodeConfig.leaves_when_done. */
+void ending_advance(Ending *ending, Links *links, bool leaves);
+bool ending_may_leave(const Ending *ending, const Links *links, double now);
+
+#endif

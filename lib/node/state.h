@@ -1,0 +1,28 @@
+/* What a node keeps across a restart. docs/protocol.md has the format. */
+#ifndef ASYMM_NODE_STATE_H
+#define ASYMM_NODE_STATE_H
+
+#include "agree/solve.h"
+#include "node/restore_mode.h"
+#include "node/verdict.h"
+
+/* The part that is not in the Solve or in a method's memory. */
+typedef struct {
+    uint64_t epoch;
+    unsigned method;
+    bool has_result; /* the rest is about that */
+    Verdict verdict;
+    Error finding;
+    double seconds;
+    size_t network_size;
+} StoredSolve;
+
+/* `memories` has one for each place in the table of methods. */
+void state_save(const Solve *solve, void *const *memories, const StoredSolve *stored, Buffer *out);
+
+/* Fills the iterate and the memories. If the state's result still stands, it also fills the latest
+ * snapshot and the counters, and sets `has_result`. On failure it changes nothing but `stored`. */
+bool state_load(const Solve *solve, void *const *memories, Reader state, RestoreMode mode,
+                StoredSolve *stored, Error *error);
+
+#endif

@@ -1,0 +1,430 @@
+#include "node/supervisor.h"
+
+#include "base/memory.h"
+#include "net/handshake.h"
+#include "node/choice.h"
+#include "node/methods.h"
+#include "node/reason.h"
+#include "slice/sharing.h"
+
+#include <assert.h>
+#include <inttypes.h>
+#include <stdlib.h>
+#include <string.h>
+
+/* Past its time limit a node waits this long for the network to agree to stop. */
+static const double TIME_LIMIT_GRACE = 5;
+/* A node that waits says so soon, once start-up skew cannot be the cause, and then now and then. */
+static const double FIRST_REMINDER_SECONDS = 2;
+static const double REMINDER_SECONDS = 30;
+
+static const Notices *notices(const Supervisor *supervisor)
+{
+    return &supervisor->solve->links->notices;
+}
+
+/* The only place where the phase changes. */
+static void enter(Supervisor *supervisor, Phase phase)
+{
+    assert(phase == PHASE_MEETING || phase >= supervisor->phase);
+    discovery_free(supervisor->discovery);
+    supervisor->discovery = NULL;
+    if (supervisor->run != NULL) {
+        method_at(supervisor->method)->end(supervisor->run);
+        supervisor->run = NULL;
+    }
+    supervisor->phase = phase;
+    supervisor->has_work = true;
+}
+
+/* Epochs */
+
+static void forget_progress(const Supervisor *supervisor)
+{
+    const Solve *solve = supervisor->solve;
+    slice_start(solve->slice, solve->iterate->x);
+    vector_fill(solve->iterate->multiplier, 0, solve->slice->model->row_count);
+    for (size_t link = 0; link < solve->links->count; link++) {
+        border_set_elements(&solve->slice->borders[link], NULL, 0);
+    }
+    for (size_t method = 0; method < method_count(); method++) {
+        if (supervisor->memories[method] != NULL) {
+            method_at(method)->memory->forget(supervisor->memories[method]);
+        }
+    }
+}
+
+static void begin_epoch(Supervisor *supervisor, uint64_t epoch)
+{
+    const Solve *solve = supervisor->solve;
+    enter(supervisor, PHASE_MEETING);
+    if (solve->iterate->warm_start == START_COLD) {
+        forget_progress(supervisor);
+    }
+    supervisor->epoch = epoch;
+    supervisor->reminded_at = solve->links->now + FIRST_REMINDER_SECONDS - REMINDER_SECONDS;
+    ending_free(&supervisor->ending);
+    budget_reset(solve->budget);
+    solve->tree->shape = (TreeShape){0};
+    solve->result->best.is_measured = false;
+    solve_take_snapshot(solve, NAN, NULL, 1);
+    links_reset(solve->links);
+    sharing_send_hellos(solve->slice, solve->links, solve->settings->schedule);
+}
+
+void supervisor_start(Supervisor *supervisor)
+{
+    supervisor->method = choice_expected(supervisor->solve->settings);
+    supervisor->memories = memory_new(method_count(), sizeof(void *));
+    for (size_t method = METHOD_AUTO + 1; method < method_count(); method++) {
+        if (method_at(method)->memory != NULL) {
+            supervisor->memories[method] = method_at(method)->memory->create(supervisor->solve);
+        }
+    }
+    begin_epoch(supervisor, 1);
+}
+
+void supervisor_free(Supervisor *supervisor)
+{
+    enter(supervisor, PHASE_DONE);
+    for (size_t method = 0; method < method_count(); method++) {
+        if (supervisor->memories[method] != NULL) {
+            method_at(method)->memory->destroy(supervisor->memories[method]);
+        }
+    }
+    free((void *)supervisor->memories);
+    ending_free(&supervisor->ending);
+}
+
+/* Ending */
+
+/* The result is in the latest snapshot. Only one that went somewhere good is worth starting from.
+ */
+static void enter_ending(Supervisor *supervisor, const Verdict *verdict, bool is_forced)
+{
+    const Solve *solve = supervisor->solve;
+    const Model *model = solve->slice->model;
+    Status status = outcome_status(verdict->outcome);
+    enter(supervisor, PHASE_DONE);
+    solve->iterate->warm_start = status == STATUS_CONVERGED ? START_SOLVED
+                                 : status == STATUS_LIMIT   ? START_MIDWAY
+                                                            : START_COLD;
+    vector_copy(solve->iterate->x, solve->result->latest.x, model->size);
+    vector_copy(solve->iterate->multiplier, solve->result->latest.multiplier, model->row_count);
+    ending_enter(&supervisor->ending, solve->links, verdict, is_forced, !supervisor->stores_result);
+}
+
+/* `remark` is for a finding that no investigation could make. */
+static void conclude(Supervisor *supervisor, const Verdict *verdict, bool is_forced,
+                     const char *remark)
+{
+    const Solve *solve = supervisor->solve;
+    Result *result = solve->result;
+    if (!verdict->is_latest && result->best.is_measured) {
+        snapshot_copy(&result->latest, &result->best, solve->slice->model);
+    }
+    enter_ending(supervisor, verdict, is_forced);
+    Witness witness = {method_at(supervisor->method)->memory,
+                       supervisor->memories[supervisor->method]};
+    Buffer text = {0};
+    reason_investigate(solve, verdict, witness, &text);
+    error_set(&supervisor->ending.finding, "%s", text.size > 0 ? text.data : remark);
+    buffer_clear(&text);
+    verdict_explain(verdict->outcome, verdict->cause.node, supervisor->ending.finding.text, &text);
+    Status status = outcome_status(verdict->outcome);
+    notice(notices(supervisor), status == STATUS_CONVERGED ? NOTICE_INFO : NOTICE_WARNING,
+           "%s after %" PRIu64 " cycles%s%s", status_name(status), solve->budget->counters.cycles,
+           text.size > 0 ? ": " : "", text.size > 0 ? text.data : "");
+    buffer_free(&text);
+}
+
+static void finish(Supervisor *supervisor, const Conclusion *conclusion)
+{
+    const TreeShape *tree = &supervisor->solve->tree->shape;
+    Verdict verdict = {conclusion->outcome, conclusion->cause, conclusion->is_latest, tree->id,
+                       tree->diameter};
+    conclude(supervisor, &verdict, false, "");
+}
+
+/* Ends without the network's agreement. With a diameter of 0 the node waits for nobody's result:
+ * the network may be broken. */
+static void force_end(Supervisor *supervisor, Outcome outcome, const char *remark)
+{
+    Verdict verdict = {.outcome = outcome,
+                       .cause = stop_cause_new(outcome, 0, supervisor->solve->links->name)};
+    conclude(supervisor, &verdict, true, remark);
+}
+
+void supervisor_abort(Supervisor *supervisor, const char *reason)
+{
+    if (supervisor->phase != PHASE_DONE) {
+        force_end(supervisor, OUTCOME_ABORTED, reason);
+    }
+}
+
+void supervisor_result_stored(Supervisor *supervisor, uint64_t epoch)
+{
+    if (supervisor->phase == PHASE_DONE && epoch == supervisor->epoch) {
+        supervisor->ending.all_stored.flag = true;
+        supervisor->has_work = true;
+    }
+}
+
+void supervisor_resume(Supervisor *supervisor, const StoredSolve *stored)
+{
+    const Solve *solve = supervisor->solve;
+    supervisor->epoch = stored->epoch;
+    supervisor->method = stored->method;
+    if (!stored->has_result) {
+        begin_epoch(supervisor, stored->epoch + 1);
+        return;
+    }
+    links_reset(solve->links);
+    solve->tree->shape =
+        (TreeShape){.size = stored->network_size, .diameter = stored->verdict.diameter};
+    solve->budget->met_at = solve->links->now - stored->seconds;
+    supervisor->ending.finding = stored->finding;
+    supervisor->ending.is_restored = true;
+    enter_ending(supervisor, &stored->verdict, true);
+}
+
+/* Phases */
+
+static bool read_hello(void *context, size_t link, Reader *hello)
+{
+    const Supervisor *supervisor = context;
+    const Solve *solve = supervisor->solve;
+    Sharing sharing =
+        sharing_read_hello(solve->slice, solve->links, link, solve->settings->schedule, hello);
+    for (size_t method = 0; sharing == SHARING_CHANGED && method < method_count(); method++) {
+        if (supervisor->memories[method] != NULL) {
+            method_at(method)->memory->reset_border(supervisor->memories[method], link);
+        }
+    }
+    return sharing != SHARING_REFUSED;
+}
+
+static void begin_discovery(Supervisor *supervisor)
+{
+    const Solve *solve = supervisor->solve;
+    Census own = {.warm_start = solve->iterate->warm_start,
+                  .tolerance = solve->settings->tolerance,
+                  .objective_scale = solve->iterate->scaling.objective};
+    choice_declare(solve, supervisor->method, &own);
+    if (!solve->slice->start_is_defined) {
+        own.cause = stop_cause_new(OUTCOME_UNDEFINED, 0, solve->links->name);
+    }
+    Buffer census = {0};
+    census_put(&census, &own);
+    solve->budget->met_at = solve->links->now;
+    enter(supervisor, PHASE_DISCOVERY);
+    supervisor->discovery = discovery_new(solve->links, solve->tree, census, census_merge);
+}
+
+static void begin_method(Supervisor *supervisor, Choice choice)
+{
+    enter(supervisor, PHASE_SOLVING);
+    supervisor->method = choice.method;
+    supervisor->run =
+        method_at(choice.method)
+            ->begin(supervisor->solve, supervisor->memories[choice.method], choice.start);
+    supervisor->solve->iterate->warm_start = START_MIDWAY;
+}
+
+static void begin_solving(Supervisor *supervisor)
+{
+    const TreeShape *tree = &supervisor->solve->tree->shape;
+    Reader census = discovery_census(supervisor->discovery);
+    Census *network = &supervisor->network;
+    *network = census_get(&census);
+    if (network->method >= method_count()) { /* only a faulty neighbour asks for no such method */
+        begin_epoch(supervisor, supervisor->epoch + 1);
+        return;
+    }
+    if (network->objective_scale == 0) { /* nobody has an objective */
+        network->objective_scale = 1;
+    }
+    notice(notices(supervisor), NOTICE_INFO,
+           "epoch %" PRIu64 ": solving with %zu nodes, at most %zu hops apart", supervisor->epoch,
+           tree->size, tree->diameter);
+    if (network->cause.outcome != OUTCOME_NONE) {
+        finish(supervisor, &(Conclusion){network->cause.outcome, network->cause, true, START_COLD});
+    } else {
+        begin_method(supervisor, choice_first(network, tree->diameter));
+    }
+}
+
+static Next advance_phase(Supervisor *supervisor)
+{
+    if (supervisor->phase == PHASE_DONE) {
+        return NEXT_WAIT;
+    }
+    if (supervisor->phase == PHASE_SOLVING) {
+        Conclusion conclusion;
+        Next next = method_at(supervisor->method)->advance(supervisor->run, &conclusion);
+        if (next == NEXT_FINISHED) {
+            finish(supervisor, &conclusion);
+        } else if (next == NEXT_HAND_OVER) {
+            begin_method(supervisor,
+                         choice_next(supervisor->solve, supervisor->method, conclusion.warm_start));
+        }
+        return next;
+    }
+    bool is_meeting = supervisor->phase == PHASE_MEETING;
+    Reading reading = is_meeting
+                          ? handshake_advance(supervisor->solve->links, read_hello, supervisor)
+                          : discovery_advance(supervisor->discovery);
+    if (reading != READING_COMPLETE) {
+        return reading == READING_WAITS ? NEXT_WAIT : NEXT_MALFORMED;
+    }
+    (is_meeting ? begin_discovery : begin_solving)(supervisor);
+    return NEXT_GO_ON;
+}
+
+static void remind_of_waiting(Supervisor *supervisor)
+{
+    double now = supervisor->solve->links->now;
+    if (now < supervisor->reminded_at + REMINDER_SECONDS) {
+        return;
+    }
+    Buffer reason = {0};
+    reason_for_waiting(supervisor->solve, supervisor->phase == PHASE_SOLVING, now, &reason);
+    if (reason.size > 0) {
+        supervisor->reminded_at = now;
+        notice(notices(supervisor), NOTICE_INFO, "%s", reason.data);
+    }
+    buffer_free(&reason);
+}
+
+void supervisor_advance(Supervisor *supervisor)
+{
+    const Solve *solve = supervisor->solve;
+    links_watch(solve->links);
+    solve->links->has_news = false;
+    Next next = solve->budget->is_paused ? NEXT_WAIT : advance_phase(supervisor);
+    supervisor->has_work = next != NEXT_WAIT;
+    if (next == NEXT_MALFORMED) {
+        begin_epoch(supervisor, supervisor->epoch + 1);
+    }
+    if (supervisor->phase != PHASE_DONE &&
+        budget_seconds_left(solve->budget, solve->settings, solve->links->now) <=
+            -TIME_LIMIT_GRACE) {
+        force_end(supervisor, OUTCOME_TIME_LIMIT, "");
+    }
+    if (supervisor->phase == PHASE_DONE) {
+        ending_advance(&supervisor->ending, solve->links, supervisor->leaves_when_done);
+    } else if (!supervisor->has_work) {
+        remind_of_waiting(supervisor);
+    }
+}
+
+/* Slower timers need no entry here: heartbeats wake the node every second. */
+double supervisor_deadline(const Supervisor *supervisor)
+{
+    const Solve *solve = supervisor->solve;
+    if (supervisor->has_work || solve->links->has_news) {
+        return -INFINITY;
+    }
+    const Method *method = method_at(supervisor->method);
+    bool has_timer =
+        supervisor->run != NULL && method->deadline != NULL && !solve->budget->is_paused;
+    return lesser(has_timer ? method->deadline(supervisor->run) : INFINITY,
+                  links_deadline(solve->links));
+}
+
+/* Frames */
+
+/* The node is about to leave, and takes part in nothing new. */
+static bool is_leaving(const Supervisor *supervisor)
+{
+    return supervisor->leaves_when_done && supervisor->phase == PHASE_DONE &&
+           logic_and_has_fired(&supervisor->ending.all_stored);
+}
+
+static bool is_unilateral(const Verdict *verdict)
+{
+    return verdict->solve == 0 && outcome_status(verdict->outcome) == STATUS_LIMIT;
+}
+
+/* Returns false if the neighbour has ended another solve than this node's. */
+static bool hear_ending(Supervisor *supervisor, size_t link, const Announcement *heard)
+{
+    const Verdict *theirs = &heard->verdict;
+    const Verdict *ours = &supervisor->ending.announcement.verdict;
+    bool is_done = supervisor->phase == PHASE_DONE;
+    bool stands = is_done && is_unilateral(ours);
+    if (!stands && is_unilateral(theirs)) {
+        /* It wins even over `converged`, so that all still end with one status. */
+        Verdict verdict = *theirs;
+        verdict.is_latest = is_done;
+        conclude(supervisor, &verdict, true, "");
+    } else if (!stands) {
+        uint64_t solve = is_done ? ours->solve : supervisor->solve->tree->shape.id;
+        if (theirs->solve == 0 || theirs->solve != solve) {
+            return false;
+        }
+        if (!is_done && heard->is_forced) {
+            conclude(supervisor, theirs, true, "");
+        }
+    }
+    Peer *peer = &supervisor->solve->links->link[link].peer;
+    peer->has_ended = true;
+    peer->stored_level = heard->level > peer->stored_level ? heard->level : peer->stored_level;
+    supervisor->has_work = true;
+    return true;
+}
+
+/* For a frame of the present epoch. `ending` is NULL if its sender is still at work. */
+static void accept_frame(Supervisor *supervisor, size_t index, const Frame *frame,
+                         const Announcement *ending)
+{
+    Links *links = supervisor->solve->links;
+    Link *link = &links->link[index];
+    bool is_restored = supervisor->ending.is_restored;
+    bool we_restarted =
+        frame->receiver_incarnation != 0 && frame->receiver_incarnation != links->incarnation;
+    bool is_new = link->peer.incarnation != frame->sender_incarnation;
+    bool they_restarted = is_new && link->peer.incarnation != 0;
+    /* Whoever restarts with the result in hand has lost nothing that anyone needs. */
+    bool is_harmless = ending != NULL || (is_restored && !they_restarted);
+    if (we_restarted && !is_restored) {
+        is_harmless = supervisor->phase == PHASE_DONE && ending != NULL;
+    }
+    if (((we_restarted || they_restarted) && !is_harmless) ||
+        (ending != NULL && !hear_ending(supervisor, index, ending))) {
+        if (!is_leaving(supervisor)) {
+            notice(notices(supervisor), NOTICE_INFO,
+                   "%s or this node has restarted; starting epoch %" PRIu64, link->name,
+                   supervisor->epoch + 1);
+            begin_epoch(supervisor, supervisor->epoch + 1);
+        }
+        return;
+    }
+    link->owes_frame = link->owes_frame || (is_new && supervisor->phase == PHASE_DONE);
+    link_accept(links, index, frame, !we_restarted && !they_restarted && !is_restored);
+}
+
+void supervisor_receive(Supervisor *supervisor, size_t link, const void *bytes, size_t size)
+{
+    Links *links = supervisor->solve->links;
+    Frame frame;
+    Announcement ending;
+    if (!link_admit(links, link, bytes, size, &frame)) {
+        return;
+    }
+    bool has_ended = frame.banner.count > 0;
+    if (has_ended && !announcement_get(frame.banner, &ending)) {
+        link_drop(links, link, "sent a malformed frame");
+        return;
+    }
+    if (frame.epoch > supervisor->epoch && !is_leaving(supervisor)) {
+        notice(notices(supervisor), NOTICE_INFO, "joining epoch %" PRIu64 " with %s", frame.epoch,
+               links->link[link].name);
+        begin_epoch(supervisor, frame.epoch);
+    }
+    if (frame.epoch == supervisor->epoch) {
+        accept_frame(supervisor, link, &frame, has_ended ? &ending : NULL);
+    } else {
+        link_note_stale(links, link, &frame, supervisor->epoch);
+    }
+}

@@ -1,0 +1,48 @@
+/* Owns the phase, the epochs and the running method. Only supervisor.c writes its fields; node.c
+ * and the tests read them. */
+#ifndef ASYMM_NODE_SUPERVISOR_H
+#define ASYMM_NODE_SUPERVISOR_H
+
+#include "agree/method.h"
+#include "net/discovery.h"
+#include "node/ending.h"
+#include "node/state.h"
+
+/* An epoch goes through these in order, but may be cut short at any point. */
+typedef enum { PHASE_MEETING, PHASE_DISCOVERY, PHASE_SOLVING, PHASE_DONE } Phase;
+
+typedef struct {
+    const Solve *solve;
+    bool leaves_when_done;
+    bool stores_result;
+
+    uint64_t epoch;
+    Phase phase;
+    bool has_work;
+    double reminded_at;
+    Discovery *discovery; /* in its phase */
+    Census network;       /* from then on */
+    unsigned method;      /* that runs, or that ran last */
+    void *run;            /* its state, while solving */
+    void **memories;      /* by method */
+    Ending ending;
+} Supervisor;
+
+/* Begins epoch 1. Set the first three fields, and point solve->network at `network`, before. */
+void supervisor_start(Supervisor *supervisor);
+void supervisor_free(Supervisor *supervisor);
+
+/* These are the functions of node.h, at the time in Links.now. */
+void supervisor_receive(Supervisor *supervisor, size_t link, const void *bytes, size_t size);
+void supervisor_advance(Supervisor *supervisor);
+double supervisor_deadline(const Supervisor *supervisor);
+void supervisor_abort(Supervisor *supervisor, const char *reason);
+void supervisor_result_stored(Supervisor *supervisor, uint64_t epoch);
+/* Goes on from what state_load has read. */
+void supervisor_resume(Supervisor *supervisor, const StoredSolve *stored);
+
+/* For tests. */
+struct Node;
+const Supervisor *node_supervisor(const struct Node *node);
+
+#endif

@@ -1,0 +1,8 @@
+lib_libcore_la_SOURCES += \
+	lib/slice/settings.h \
+	lib/slice/sharing.c \
+	lib/slice/sharing.h \
+	lib/slice/slice.c \
+	lib/slice/slice.h \
+	lib/slice/spans.c \
+	lib/slice/spans.h

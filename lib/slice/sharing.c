@@ -1,0 +1,178 @@
+#include "slice/sharing.h"
+
+#include "base/memory.h"
+#include "base/random.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+#include <string.h>
+
+enum { SHAPE_TEXT_CAPACITY = 48 };
+
+const char *const SCHEDULE_NAMES[] = {"turns", "timer", NULL};
+
+typedef struct {
+    uint64_t key;
+    size_t variable;
+} Offer;
+
+uint64_t sharing_key(const Links *links, size_t link, const Variable *variable)
+{
+    const char *theirs = links->link[link].name;
+    bool is_first = strcmp(links->name, theirs) < 0;
+    uint64_t edge =
+        hash_text(hash_text(0, is_first ? links->name : theirs), is_first ? theirs : links->name);
+    return hash_text(edge, variable->name);
+}
+
+void sharing_send_hellos(const Slice *slice, Links *links, Schedule schedule)
+{
+    const Model *model = slice->model;
+    size_t count = 0;
+    for (size_t v = 0; v < model->variable_count; v++) {
+        count += !model->variables[v].is_private;
+    }
+    for (size_t link = 0; link < links->count; link++) {
+        Buffer *out = message_begin(links, MESSAGE_HELLO);
+        wire_put_uint(out, schedule);
+        wire_put_uint(out, count);
+        for (size_t v = 0; v < model->variable_count; v++) {
+            const Variable *variable = &model->variables[v];
+            if (!variable->is_private) {
+                wire_put_uint(out, sharing_key(links, link, variable));
+                wire_put_uint(out, variable->shape.rank);
+                wire_put_uint(out, variable->shape.rows);
+                wire_put_uint(out, variable->shape.columns);
+            }
+        }
+        link_send(links, link);
+    }
+}
+
+static int compare_offers(const void *a, const void *b)
+{
+    uint64_t first = ((const Offer *)a)->key;
+    uint64_t second = ((const Offer *)b)->key;
+    return (first > second) - (first < second);
+}
+
+static const char *shape_text(Shape shape, char text[SHAPE_TEXT_CAPACITY])
+{
+    if (shape.rank == 0) {
+        return "a scalar";
+    }
+    if (shape.rank == 1) {
+        snprintf(text, SHAPE_TEXT_CAPACITY, "a vector of %zu", shape.rows);
+    } else {
+        snprintf(text, SHAPE_TEXT_CAPACITY, "a %zu by %zu matrix", shape.rows, shape.columns);
+    }
+    return text;
+}
+
+/* Our public variables, and which of them the neighbour offers too. */
+typedef struct {
+    Offer *offers; /* sorted by key */
+    size_t offer_count;
+    size_t *matches; /* variables, in the neighbour's order */
+    size_t match_count;
+    bool *is_shared; /* by variable */
+    bool is_agreed;
+} Matching;
+
+static Matching matching_new(const Model *model, const Links *links, size_t link)
+{
+    Matching matching = {.offers = memory_new(model->variable_count, sizeof(Offer)),
+                         .matches = memory_new(model->variable_count, sizeof(size_t)),
+                         .is_shared = memory_new(model->variable_count, sizeof(bool)),
+                         .is_agreed = true};
+    for (size_t v = 0; v < model->variable_count; v++) {
+        if (!model->variables[v].is_private) {
+            matching.offers[matching.offer_count++] =
+                (Offer){sharing_key(links, link, &model->variables[v]), v};
+        }
+    }
+    qsort(matching.offers, matching.offer_count, sizeof(Offer), compare_offers);
+    return matching;
+}
+
+static void read_offer(const Model *model, Links *links, size_t link, Reader *message,
+                       Matching *matching)
+{
+    Offer theirs = {.key = wire_get_uint(message, UINT64_MAX)};
+    Shape shape;
+    shape.rank = (unsigned)wire_get_uint(message, 2);
+    shape.rows = (size_t)wire_get_uint(message, UINT32_MAX);
+    shape.columns = (size_t)wire_get_uint(message, UINT32_MAX);
+    const Offer *ours =
+        bsearch(&theirs, matching->offers, matching->offer_count, sizeof(Offer), compare_offers);
+    if (ours == NULL || !wire_require(message, !matching->is_shared[ours->variable])) {
+        return;
+    }
+    matching->is_shared[ours->variable] = true;
+    matching->matches[matching->match_count++] = ours->variable;
+    const Variable *variable = &model->variables[ours->variable];
+    if (shape.rank != variable->shape.rank || shape.rows != variable->shape.rows ||
+        shape.columns != variable->shape.columns) {
+        char texts[2][SHAPE_TEXT_CAPACITY];
+        matching->is_agreed = false;
+        link_set_problem(links, link,
+                         "variable %.80s is %s here but %s at %s; give it one shape, or make it "
+                         "private",
+                         variable->name, shape_text(variable->shape, texts[0]),
+                         shape_text(shape, texts[1]), links->link[link].name);
+    }
+}
+
+/* Each end lists the shared elements in its own order. Returns whether they have changed. */
+static bool lay_out_border(const Model *model, Border *border, const Matching *matching)
+{
+    size_t *first_position = memory_new(model->variable_count, sizeof(size_t));
+    size_t size = 0;
+    border->variables = memory_resize(border->variables, matching->match_count, sizeof(size_t));
+    border->variable_count = 0;
+    for (size_t v = 0; v < model->variable_count; v++) {
+        if (matching->is_shared[v]) {
+            border->variables[border->variable_count++] = v;
+            first_position[v] = size;
+            size += shape_size(model->variables[v].shape);
+        }
+    }
+    uint32_t *element = memory_new(size, sizeof *element);
+    border->their_order = memory_resize(border->their_order, size, sizeof(uint32_t));
+    for (size_t m = 0, theirs = 0; m < matching->match_count; m++) {
+        const Variable *variable = &model->variables[matching->matches[m]];
+        for (size_t i = 0; i < shape_size(variable->shape); i++) {
+            size_t position = first_position[matching->matches[m]] + i;
+            element[position] = (uint32_t)(variable->offset + i);
+            border->their_order[theirs++] = (uint32_t)position;
+        }
+    }
+    free(first_position);
+    return border_set_elements(border, element, size);
+}
+
+Sharing sharing_read_hello(Slice *slice, Links *links, size_t link, Schedule schedule,
+                           Reader *hello)
+{
+    const char *name = links->link[link].name;
+    Schedule theirs = (Schedule)wire_get_uint(hello, SCHEDULE_TIMER);
+    Matching matching = matching_new(slice->model, links, link);
+    for (uint64_t left = wire_get_uint(hello, hello->left); left > 0 && hello->ok; left--) {
+        read_offer(slice->model, links, link, hello, &matching);
+    }
+    Sharing sharing = SHARING_REFUSED;
+    if (wire_finish(hello) && theirs != schedule) {
+        link_set_problem(links, link, "`schedule` is %s here but %s at %s; neighbours must agree",
+                         SCHEDULE_NAMES[schedule], SCHEDULE_NAMES[theirs], name);
+    } else if (hello->ok && matching.is_agreed) {
+        Border *border = &slice->borders[link];
+        sharing =
+            lay_out_border(slice->model, border, &matching) ? SHARING_CHANGED : SHARING_AS_BEFORE;
+        notice(&links->notices, NOTICE_DEBUG, "met %s; %zu elements are shared", name,
+               border->size);
+    }
+    free(matching.offers);
+    free(matching.matches);
+    free(matching.is_shared);
+    return sharing;
+}

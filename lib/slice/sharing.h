@@ -1,0 +1,21 @@
+/* The hello: neighbours tell each other what they can share, and check that their files agree.
+ * Variables are named by a hash, and private ones not at all. */
+#ifndef ASYMM_SLICE_SHARING_H
+#define ASYMM_SLICE_SHARING_H
+
+#include "net/links.h"
+#include "slice/settings.h"
+#include "slice/slice.h"
+
+/* Names a variable on one edge without giving its name away. */
+uint64_t sharing_key(const Links *links, size_t link, const Variable *variable);
+
+void sharing_send_hellos(const Slice *slice, Links *links, Schedule schedule);
+
+typedef enum { SHARING_REFUSED, SHARING_AS_BEFORE, SHARING_CHANGED } Sharing;
+
+/* Lays out the link's border, unless the hello is malformed or at odds with this node's file. */
+Sharing sharing_read_hello(Slice *slice, Links *links, size_t link, Schedule schedule,
+                           Reader *hello);
+
+#endif

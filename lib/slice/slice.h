@@ -1,0 +1,54 @@
+/* The problem that the methods see: the user's model, where it starts, and what it shares with each
+ * neighbour. */
+#ifndef ASYMM_SLICE_SLICE_H
+#define ASYMM_SLICE_SLICE_H
+
+#include "kkt/scaling.h"
+
+/* What is shared over one link. */
+typedef struct {
+    size_t *variables; /* that both ends declare */
+    size_t variable_count;
+    size_t size;
+    uint32_t *element;     /* of x, rising */
+    uint32_t *their_order; /* the position in `element` of each one in the neighbour's messages */
+} Border;
+
+typedef struct {
+    Model *model;       /* borrowed */
+    bool has_curvature; /* it is prepared, and its Newton matrix can be held */
+    Border *borders;    /* by link */
+    size_t border_count;
+    bool start_is_defined;
+    double start_margin; /* how far off its bounds the user's start had to be moved */
+    Error failure;       /* why the model could not be evaluated; never sent */
+} Slice;
+
+/* How good a start an iterate is. The numbers travel and are stored. */
+typedef enum {
+    START_COLD,
+    START_MIDWAY, /* a solve was interrupted */
+    START_SOLVED, /* it solves this problem or one like it */
+} WarmStart;
+
+/* Outlives epochs and changes of method. All of it is in the user's units. */
+typedef struct {
+    double *x;
+    double *multiplier; /* by row */
+    Scaling scaling;
+    WarmStart warm_start;
+} Iterate;
+
+Slice slice_new(Model *model, size_t link_count);
+void slice_free(Slice *slice);
+
+/* Chooses the slice's start, and returns the iterate there, with its scales. */
+Iterate iterate_new(Slice *slice);
+void iterate_free(Iterate *iterate);
+/* Puts x at that start. */
+void slice_start(const Slice *slice, double *x);
+
+/* Takes `element` over. Returns false if the border had just these elements already. */
+bool border_set_elements(Border *border, uint32_t *element, size_t size);
+
+#endif

@@ -22,8 +22,8 @@ void blas_start_with_one_thread(char **arguments)
     if (!was_set && setenv(THREADS_VARIABLE, "1", 1) == 0 && openblas_get_num_threads != NULL &&
         openblas_get_num_threads() > 1) {
         /* Not /proc/self/exe, which would rename the process. */
-        execv((const char *)getauxval(AT_EXECFN),
-              arguments); /* NOLINT(performance-no-int-to-ptr) */
+        /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
+        execv((const char *)getauxval(AT_EXECFN), arguments);
     }
     blas_use_threads(1);
 }

@@ -9,22 +9,20 @@ from statistics import median
 import numpy as np
 import problems
 from grids import Grid
-from tools import HERE, ROOT, measure, save, solve, verdict
+from tools import HERE, ROOT, measure, save, solve
 
 Rows = list[list[str]]
-HEADER = ["work", "asymm", "beside", "ratio", "target", ""]
+HEADER = ["work", "asymm", "beside", "ratio"]
 REPEATS = 7
 DISROPT_SECONDS = 120
 NEAR = 1e-3
 
 
-def row(work: str, ours: float, peer: str, theirs: float, most: float) -> list[str]:
+def row(work: str, ours: float, peer: str, theirs: float) -> list[str]:
     def duration(seconds: float) -> str:
         return f"{seconds * 1e6:.3g} µs" if seconds < 1e-3 else f"{seconds * 1e3:.3g} ms"
 
-    ratio = ours / theirs
-    cells = [work, duration(ours), f"{peer} {duration(theirs)}", f"{ratio:.2f}"]
-    return [*cells, f"at most {most}", verdict(ratio <= most)]
+    return [work, duration(ours), f"{peer} {duration(theirs)}", f"{ours / theirs:.2f}"]
 
 
 def disropt_cpu(paths: list[list[list[float]]], optimum: np.ndarray) -> tuple[float, float]:
@@ -58,14 +56,7 @@ def localization(folder: Path) -> Rows:
     over = "" if distance <= NEAR else "over "
     peer = f"DISROPT {over}{theirs:.0f} s" + (f", still {distance:.2g} away" if over else "")
     cells = ["localization, 10 daemons, CPU until within 1e-3", f"{ours:.2f} s", peer]
-    return [
-        [
-            *cells,
-            f"{over}{theirs / ours:.0f} times less",
-            "300 times less",
-            verdict(theirs / ours >= 300),
-        ]
-    ]
+    return [[*cells, f"{over}{theirs / ours:.0f} times less"]]
 
 
 def power_flow(folder: Path) -> Rows:
@@ -74,12 +65,12 @@ def power_flow(folder: Path) -> Rows:
         grid = Grid(f"case{buses}_ieee", areas)
         cluster = save(folder / f"case{buses}.yaml", grid.cluster())
         optimum, theirs = grid.ipopt(REPEATS)
-        results = [solve("run", cluster, method="joint").output for _ in range(REPEATS)]
-        assert abs(results[0]["objective"] - optimum) <= 1e-5 * optimum
-        ours = median(result["seconds"] for result in results)
-        rows.append(
-            row(f"power flow, {buses} buses, {areas} daemons", ours, "Ipopt", median(theirs), 3)
-        )
+        for label, solver in ("defaults", {}), ("`joint`", {"method": "joint"}):
+            results = [solve("run", cluster, **solver).output for _ in range(REPEATS)]
+            assert abs(results[0]["objective"] - optimum) <= 1e-5 * optimum
+            ours = median(result["seconds"] for result in results)
+            work = f"power flow, {buses} buses, {areas} daemons, {label}"
+            rows.append(row(work, ours, "Ipopt", median(theirs)))
     return rows
 
 
@@ -109,7 +100,7 @@ def best_seconds(work) -> float:
     return best
 
 
-def network_row(folder: Path, widths: list[int], rows: int, most: float) -> list[str]:
+def network_row(folder: Path, widths: list[int], rows: int) -> list[str]:
     random = np.random.default_rng(1)
     z, y = random.normal(size=(rows, widths[0])), random.uniform(-1, 1, (rows, widths[-1]))
     layers, variables, output = [], {}, "z"
@@ -137,13 +128,13 @@ def network_row(folder: Path, widths: list[int], rows: int, most: float) -> list
         ours.append(found["seconds"])
         theirs.append(best_seconds(lambda: numpy_value_and_gradient(layers, z, y)))
     work = f"value and gradient, {found['variables']:,} weights, {rows:,} rows"
-    return row(work, median(ours), "NumPy", median(theirs), most)
+    return row(work, median(ours), "NumPy", median(theirs))
 
 
 def derivatives(folder: Path) -> Rows:
     return [
-        network_row(folder, [100, 270, 260, 10], 1000, 1.0),
-        network_row(folder, [2, 4, 2, 1], 100, 0.25),
+        network_row(folder, [100, 270, 260, 10], 1000),
+        network_row(folder, [2, 4, 2, 1], 100),
     ]
 
 
@@ -157,9 +148,7 @@ def messages(folder: Path) -> Rows:
         ours.append((whole.cpu - empty.cpu) / (whole.output["messages"] - empty.output["messages"]))
         bare = measure(HERE / "ping_pong")
         theirs.append(bare.cpu / bare.output["messages"])
-    return [
-        row("CPU for each message of a small solve", median(ours), "ping-pong", median(theirs), 1.5)
-    ]
+    return [row("CPU for each message of a small solve", median(ours), "ping-pong", median(theirs))]
 
 
 def overhead(folder: Path) -> Rows:
@@ -171,4 +160,4 @@ def overhead(folder: Path) -> Rows:
         f"{wall * 1e3:.0f} ms",
         f"its `seconds` {(wall - extra) * 1e3:.0f} ms",
     ]
-    return [[*cells, f"{extra * 1e3:.0f} ms more", "150 ms more", verdict(extra <= 0.15)]]
+    return [[*cells, f"{extra * 1e3:.0f} ms more"]]

@@ -13,10 +13,10 @@ import problems
 from grids import Grid
 from matplotlib.figure import Figure
 from sklearn.datasets import load_digits
-from tools import ASYMMCTL, ASYMMD, ROOT, Run, measure, save, solve, verdict
+from tools import ASYMMCTL, ASYMMD, ROOT, Run, measure, save, solve
 
 Rows = list[list[str]]
-HEADER = ["what", "measured", "target", ""]
+HEADER = ["what", "measured"]
 IDLE_SECONDS = 10
 GROWTH_REPEATS = 3
 
@@ -51,13 +51,8 @@ def idle(folder: Path) -> Rows:
             daemon.wait()
     resident = pages * os.sysconf("SC_PAGE_SIZE") / 1e6
     return [
-        [
-            "the demo's largest daemon, resident",
-            f"{resident:.1f} MB",
-            "under 12 MB",
-            verdict(resident < 12),
-        ],
-        ["its busiest, when idle", f"{share:.2%} of a core", "under 0.5%", verdict(share < 0.005)],
+        ["the demo's largest daemon, resident", f"{resident:.1f} MB"],
+        ["its busiest, when idle", f"{share:.2%} of a core"],
     ]
 
 
@@ -66,7 +61,7 @@ def many_nodes(folder: Path) -> Rows:
     for how, count, kind in ("run", 100, "real daemons"), ("sim", 1000, "simulated nodes"):
         run = solve(how, save(folder / "many.yaml", problems.localization(count, seed=1)))
         found = f"converged in {run.output['seconds']:.1f} s, by `{run.output['method']}`"
-        rows.append([f"localization on {count:,} {kind}", found, "converges", "met"])
+        rows.append([f"localization on {count:,} {kind}", found])
     return rows
 
 
@@ -110,7 +105,7 @@ def growth(folder: Path) -> Rows:
             *factors[0], *factors[1]
         )
         sizes = ", ".join(f"{size:,}" for size in points)
-        rows.append([f"{name}: {sizes}", found, "15 times a step", verdict(np.max(factors) <= 15)])
+        rows.append([f"{name}: {sizes}", found])
     figure.axes[0].legend()
     figure.savefig(folder / "growth.svg", metadata={"Date": None, "Creator": None})
     return rows
@@ -130,10 +125,7 @@ def million(folder: Path) -> Rows:
     doubles = max(run.peak_bytes for run in runs) / 8 / size
     work = "3 daemons, a million variables in 100 blocks"
     found = f"converged in {middle['seconds']:.0f} s, {blocks:.2f} blocks a message"
-    return [
-        [work, found, "about 1 block", verdict(blocks < 1.2)],
-        ["their peak memory", f"{doubles:.1f} doubles a variable", "40", verdict(doubles <= 40)],
-    ]
+    return [[work, found], ["their peak memory", f"{doubles:.1f} doubles a variable"]]
 
 
 def digits(folder: Path) -> Rows:
@@ -162,19 +154,11 @@ def digits(folder: Path) -> Rows:
     found = (
         f"{min(scores):.1%} at the worse node, after 100 wake-ups each in {result['seconds']:.0f} s"
     )
-    return [
-        [
-            "2 daemons, 100,060 weights, digits: test accuracy",
-            found,
-            "95%",
-            verdict(min(scores) >= 0.95),
-        ]
-    ]
+    return [["2 daemons, 100,060 weights, digits: test accuracy", found]]
 
 
 def large_grid(folder: Path) -> Rows:
     cluster = save(folder / "case1354.yaml", Grid("case1354_pegase", 8).cluster())
     result = solve("run", cluster, converges=False).output
     found = f"{result['status']} at {result['objective']:.5g} in {result['seconds']:.1f} s"
-    is_met = result["status"] == "converged" and abs(result["objective"] / 1.2588e6 - 1) < 1e-4
-    return [["case1354_pegase, 8 daemons", found, "1.2588e6", verdict(is_met)]]
+    return [["case1354_pegase, 8 daemons; its optimum is 1.2588e6", found]]

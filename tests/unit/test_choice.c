@@ -29,7 +29,7 @@ END_TEST
 
 START_TEST(methods_do_not_hand_over_in_a_circle)
 {
-    Solve solve = {.links = &(Links){0}, .budget = &(Budget){0}};
+    Solve solve = {.links = &(Links){.count = 0}, .budget = &(Budget){.met_at = 0}};
     Choice second = choice_next(&solve, METHOD_ASYMM, START_MIDWAY);
     ck_assert_uint_eq(second.method, METHOD_JOINT);
     ck_assert_int_eq(second.start.warm_start, START_MIDWAY);

@@ -1,17 +1,14 @@
 /* The YAML reader, through to a loaded problem. The input is a node file or a cluster file. */
-#include "common/text.h"
 #include "fuzz/support/exercise.h"
 #include "fuzz/support/fuzz.h"
 #include "load/config.h"
 #include "load/key_file.h"
 #include "load/problem/model_file.h"
 #include "load/yaml/document.h"
-#include "load/yaml/document_census.h"
 #include "model/problem.h"
 
 #include <stdlib.h>
 #include <string.h>
-#include <yaml.h>
 
 static const char PATH[] = "/fuzz.yaml";
 static const char TABLE[] = "a,b,label\n1,2.5,x\n0,-1,y\n2,1e3,z\n";
@@ -72,34 +69,6 @@ static void check_round_trip(Pool *pool, const Value *root)
     buffer_free(&text);
 }
 
-/* A census that counted too much would refuse a sound file. */
-static void check_census(const uint8_t *data, size_t size)
-{
-    Buffer text = {0};
-    Error error;
-    yaml_parser_t parser;
-    require(text_decode((const char *)data, size, PATH, &text, &error), error.text);
-    require(yaml_parser_initialize(&parser), "libyaml starts");
-    yaml_parser_set_input_string(&parser, (const unsigned char *)text.data, text.size);
-    size_t values = 0;
-    size_t depth = 0;
-    size_t deepest = 0;
-    yaml_event_t event;
-    while (yaml_parser_parse(&parser, &event) && event.type != YAML_NO_EVENT) {
-        yaml_event_type_t type = event.type;
-        bool opens = type == YAML_SEQUENCE_START_EVENT || type == YAML_MAPPING_START_EVENT;
-        values += opens || type == YAML_SCALAR_EVENT || type == YAML_ALIAS_EVENT;
-        depth += opens;
-        depth -= type == YAML_SEQUENCE_END_EVENT || type == YAML_MAPPING_END_EVENT;
-        deepest = depth > deepest ? depth : deepest;
-        yaml_event_delete(&event);
-    }
-    require(document_find_excess(text.data, values, deepest).place == NULL,
-            "the census counts no more than libyaml");
-    yaml_parser_delete(&parser);
-    buffer_free(&text);
-}
-
 static bool has_long_axis(const Value *value, bool is_shape)
 {
     double length = is_shape ? strtod(value->text, NULL) : 0;
@@ -146,7 +115,6 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
     bool ok = root != NULL;
     if (ok) {
         check_round_trip(&pool, root);
-        check_census(data, size);
     }
     if (ok && !has_long_axis(root, false)) {
         ok = map_find(root, "nodes") != NULL ? load_cluster(&error) : load_node(&error);

@@ -3,7 +3,6 @@
 
 #include "base/random.h"
 #include "load/yaml/document.h"
-#include "load/yaml/document_census.h"
 
 #include <string.h>
 
@@ -154,24 +153,6 @@ START_TEST(limits_are_enforced)
     buffer_free(&yaml);
 }
 
-START_TEST(the_census_counts_values_and_not_text)
-{
-    static const struct {
-        const char *yaml;
-        size_t count;
-    } CASES[] = {
-        {"---\na: [1, {b: 2}] # c, [d]\n", 6},
-        {"- f(a, [b]): it's\n  c: 'd'', [e'\n- \"\\\", [f\"\n", 5},
-        {"a: &b !!seq [c\n  d, *b]\n", 4},
-        {"a: |\n  [b, c]\n", 1},
-        {"a: 1\nb: c\n  [d, e]\n", 3},
-    };
-    for (size_t i = 0; i < sizeof CASES / sizeof CASES[0]; i++) {
-        ck_assert_ptr_null(document_find_excess(CASES[i].yaml, CASES[i].count, 2).place);
-        ck_assert_ptr_nonnull(document_find_excess(CASES[i].yaml, CASES[i].count - 1, 2).place);
-    }
-}
-
 static const Value *random_text(Pool *pool, Random *random)
 {
     static const char *const PIECES[] = {
@@ -215,6 +196,5 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, text_becomes_the_right_tree, 0, sizeof TREES / sizeof(Case));
     tcase_add_loop_test(tests, mistakes_get_a_line_and_a_remedy, 0, sizeof REFUSALS / sizeof(Case));
     tcase_add_test(tests, limits_are_enforced);
-    tcase_add_test(tests, the_census_counts_values_and_not_text);
     tcase_add_test(tests, any_text_survives_writing);
 }

@@ -6,7 +6,6 @@
 #include "common/names.h"
 #include "common/text.h"
 #include "load/yaml/document_advice.h"
-#include "load/yaml/document_census.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -302,8 +301,8 @@ static bool handle(Builder *builder, const yaml_event_t *event)
     }
 }
 
-/* Refuses at once what libyaml would be slow to get through. */
-static bool check_effort(Builder *builder, const char *text)
+/* libyaml takes all directives before its first event, in quadratic time, so count them first. */
+static bool check_directives(const Builder *builder, const char *text)
 {
     size_t directives = 0;
     for (const char *at = strstr(text, "%TAG"); at != NULL; at = strstr(at + 1, "%TAG")) {
@@ -312,11 +311,6 @@ static bool check_effort(Builder *builder, const char *text)
                             "the file has more than the limit of %d %%TAG directives; remove them",
                             DOCUMENT_DIRECTIVE_LIMIT);
         }
-    }
-    Excess excess = document_find_excess(text, DOCUMENT_VALUE_LIMIT, DOCUMENT_DEPTH_LIMIT);
-    if (excess.place != NULL) {
-        builder->origin.line = text_line_of(text, excess.place);
-        return excess.is_too_deep ? too_deep(builder) : too_many_values(builder);
     }
     return true;
 }
@@ -357,7 +351,7 @@ const Value *document_parse(Pool *pool, const char *bytes, size_t size, const ch
     empty->origin = builder.origin;
     Buffer text = {0};
     const Value *root = NULL;
-    if (text_decode(bytes, size, file, &text, error) && check_effort(&builder, text.data) &&
+    if (text_decode(bytes, size, file, &text, error) && check_directives(&builder, text.data) &&
         build(&builder, &text)) {
         root = builder.item_count > 0 ? builder.items[0] : empty;
     }

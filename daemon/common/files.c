@@ -13,13 +13,14 @@
 
 static bool cannot(const char *action, const char *path, Error *error)
 {
-    return error_set(error, "%s: cannot %s: %s", path, action, strerror(errno));
+    return error_at(error, (Origin){.file = path}, "cannot %s: %s", action, strerror(errno));
 }
 
 static bool too_large(const char *path, size_t limit, Error *error)
 {
-    return error_set(error, "%s: the file is larger than the limit of %zu MiB; divide its data",
-                     path, limit / MEBIBYTE);
+    return error_at(error, (Origin){.file = path},
+                    "the file is larger than the limit of %zu MiB; divide its data",
+                    limit / MEBIBYTE);
 }
 
 static bool read_stream(FILE *stream, const char *path, size_t limit, Buffer *bytes, Error *error)

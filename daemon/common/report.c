@@ -3,6 +3,7 @@
 #include "base/memory.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static void write_list(Writer *writer, const char *key, const double *values, size_t size)
 {
@@ -108,7 +109,7 @@ void report_write_status_of(Writer *writer, const NodeReport *report, const Link
     writer_close(writer);
 }
 
-void report_write_result_of(Writer *writer, const NodeReport *report)
+static void write_result(Writer *writer, const NodeReport *report)
 {
     const Model *model = report->model;
     write_common_fields(writer, report);
@@ -132,11 +133,24 @@ void report_write_result_of(Writer *writer, const NodeReport *report)
     writer_close(writer);
 }
 
+void report_write_result_of(Writer *writer, const NodeReport *report)
+{
+    write_result(writer, report);
+    const Error *cause = report->cause;
+    if (cause != NULL && cause->line > 0 && strstr(report->finding, cause->file) != NULL) {
+        writer_open_map(writer, "place");
+        writer_text(writer, "file", cause->file);
+        writer_count(writer, "line", cause->line);
+        writer_text(writer, "key", cause->key);
+        writer_close(writer);
+    }
+}
+
 Record report_result_of(const NodeReport *report)
 {
     Writer writer = {0};
     writer_open_map(&writer, NULL);
-    report_write_result_of(&writer, report);
+    write_result(&writer, report);
     writer_close(&writer);
     return record_from(&writer);
 }

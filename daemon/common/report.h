@@ -15,6 +15,7 @@ void report_write_status_of(Writer *writer, const NodeReport *report, const Link
                             size_t link_count);
 void report_write_result_of(Writer *writer, const NodeReport *report);
 
+/* A result to keep or to show. It lacks `place`, which only a reply carries. */
 Record report_result(const Node *node, double now);
 Record report_result_of(const NodeReport *report);
 

@@ -198,7 +198,7 @@ static bool check_has_no_secret(const char *text, const char *file, Error *error
     if (secret == NULL) {
         return true;
     }
-    return error_at(error, (Origin){file, text_line_of(text, secret)},
+    return error_at(error, (Origin){.file = file, .line = text_line_of(text, secret)},
                     "a secret key is written here, but belongs only in the file that `key_file` "
                     "names; `asymmctl pubkey` prints the key to give to others. If they have seen "
                     "this one, make a new one");
@@ -206,7 +206,7 @@ static bool check_has_no_secret(const char *text, const char *file, Error *error
 
 bool text_decode(const char *bytes, size_t size, const char *file, Buffer *text, Error *error)
 {
-    Origin origin = {file, 0};
+    Origin origin = {.file = file};
     if (is_workbook(bytes, size)) {
         return error_at(error, origin,
                         "this is a workbook or an archive, not text; save the sheet as CSV");

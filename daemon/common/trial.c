@@ -98,6 +98,7 @@ static bool judge(const Outcome *outcome, int output, Error *error)
     case ENDED_WELL:
         return true;
     case ENDED_IN_ERROR:
+        /* A damaged file may have made the child write anywhere, so trust only a bounded text. */
         return error_set(error, "%.*s", ERROR_CAPACITY - 1, outcome->error.text);
     case ENDED_OVER_BUDGET:
         return error_set(error, "the file takes too much time or memory to load; it may be "

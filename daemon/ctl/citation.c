@@ -3,10 +3,7 @@
 #include "load/cluster.h"
 #include "load/yaml/document.h"
 
-#include <stdlib.h>
 #include <string.h>
-
-enum { DECIMAL = 10 };
 
 /* An item of `subject_to` may be `NAME: TEXT` or `{name: NAME, constraint: TEXT}`. */
 static const Value *comparison_of(const Value *item)
@@ -36,14 +33,15 @@ static const Value *expression_at(const Value *problem, size_t index)
 
 /* A node file has its expressions in the order of the `original` problem, and starts each on a line
  * of its own. Returns NULL if none starts on this line. */
-static const Value *find_original(const char *node_file, unsigned long line, const Value *original)
+static const Value *find_original(Origin place, const Value *original)
 {
     Pool pool = {0};
     Error unused;
-    const Value *copy = map_get(document_read(&pool, node_file, &unused), "problem");
+    const Value *copy = map_get(document_read(&pool, place.file, &unused), "problem");
     size_t index = 0;
     const Value *expression = NULL;
-    while ((expression = expression_at(copy, index)) != NULL && expression->origin.line != line) {
+    while ((expression = expression_at(copy, index)) != NULL &&
+           expression->origin.line != place.line) {
         index++;
     }
     const Value *found = expression != NULL ? expression_at(original, index) : NULL;
@@ -51,45 +49,50 @@ static const Value *find_original(const char *node_file, unsigned long line, con
     return found;
 }
 
-/* Appends the field with "NODE_FILE:LINE" replaced. Returns false if it has no such place. */
-static bool recite(Buffer *out, const Object *field, const char *node_file, const Value *original)
+/* Writes the field's text with the first `from` in it replaced. */
+static void write_replaced(Writer *writer, const char *key, const Object *field, const char *from,
+                           const char *to)
 {
-    Buffer text = {0};
-    buffer_append(&text, object_text(field).ptr, object_text(field).size);
-    const char *place = text.size > 0 ? strstr(text.data, node_file) : NULL;
-    const Value *expression = NULL;
-    char *rest = NULL;
-    if (place != NULL && place[strlen(node_file)] == ':') {
-        unsigned long line = strtoul(place + strlen(node_file) + 1, &rest, DECIMAL);
-        expression = find_original(node_file, line, original);
+    msgpack_object_str text = object_text(field);
+    const char *at = memmem(text.ptr, text.size, from, strlen(from));
+    size_t before = at != NULL ? (size_t)(at - text.ptr) : text.size;
+    Buffer out = {0};
+    buffer_append(&out, text.ptr, before);
+    if (at != NULL) {
+        buffer_append(&out, to, strlen(to));
+        buffer_append(&out, at + strlen(from), text.size - before - strlen(from));
     }
-    if (expression != NULL) {
-        buffer_format(out, "%.*s%s:%u%s", (int)(place - text.data), text.data,
-                      expression->origin.file, expression->origin.line, rest);
-    }
-    buffer_free(&text);
-    return expression != NULL;
+    writer_text(writer, key, out.data);
+    buffer_free(&out);
 }
 
 void citation_restore(Record *result, const char *node_file, const Cluster *cluster, size_t node)
 {
     const Object *root = record_root(result);
-    if (!object_is(object_field(root, "status"), "failed")) {
-        return; /* no other verdict cites a line, and copying a result may be costly */
+    const Object *place = object_field(root, "place");
+    if (place == NULL) {
+        return;
     }
+    Origin copy = {.file = node_file, .line = (unsigned)field_count(place, "line")};
+    const Value *original = object_is(object_field(place, "file"), node_file)
+                                ? find_original(copy, cluster->source->members[node].problem)
+                                : NULL;
+    Error from = {0};
+    Error to = {0};
+    error_locate(&from, copy);
+    error_locate(&to, original != NULL ? original->origin : copy);
+
     Writer writer = {0};
     writer_open_map(&writer, NULL);
     const msgpack_object_kv *entry = NULL;
     for (size_t i = 0; (entry = object_entry(root, i)) != NULL; i++) {
         bool is_reason = object_is(&entry->key, "reason");
-        Buffer text = {0};
-        if ((is_reason || object_is(&entry->key, "finding")) &&
-            recite(&text, &entry->val, node_file, cluster->source->members[node].problem)) {
-            writer_text(&writer, is_reason ? "reason" : "finding", text.data);
-        } else {
+        if (is_reason || object_is(&entry->key, "finding")) {
+            write_replaced(&writer, is_reason ? "reason" : "finding", &entry->val, from.text,
+                           to.text);
+        } else if (!object_is(&entry->key, "place")) {
             writer_entry(&writer, entry);
         }
-        buffer_free(&text);
     }
     writer_close(&writer);
     record_free(result);

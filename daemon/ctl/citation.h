@@ -5,8 +5,8 @@
 #include "common/record.h"
 #include "load/config.h"
 
-/* Where a node's result cites an expression by its line in `node_file`, makes it cite the line of
- * the cluster file instead. `node_file` must still exist. */
+/* If the result's `place` is an expression of `node_file`, makes its sentences cite that line of
+ * the cluster file instead. Removes `place`. `node_file` must still exist. */
 void citation_restore(Record *result, const char *node_file, const Cluster *cluster, size_t node);
 
 #endif

@@ -30,7 +30,7 @@ static Outputs outputs_of(const Options *options)
 static Record placeholder(const Object *reply, bool has_answered)
 {
     char name[NODE_NAME_LIMIT + 1];
-    Error reason = {"it is still in an earlier epoch"};
+    Error reason = {.text = "it is still in an earlier epoch"};
     if (!has_answered) {
         field_text(reply, "error", reason.text, sizeof reason.text);
     }

@@ -6,6 +6,7 @@
 #include "load/solver_section.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 static bool read_address(const Value *value, Address *address, Error *error)
 {
@@ -74,21 +75,21 @@ static bool read_members(Cluster *cluster, Overrides overrides, Error *error)
         names_put(&source->positions, name->text, i);
         cluster->nodes[i] = (NodeFile){.name = text_clone(name->text), .settings = common};
         ok = read_member(&source->file, map_value(nodes, i), overridden, &source->members[i],
-                         &cluster->nodes[i], error);
+                         &cluster->nodes[i], error) ||
+             error_set_node(error, name->text);
     }
     return ok;
 }
 
 /* An error in the common problem may show with one node's parameters only, so name the node. */
-static bool blame(const char *node, Error *error)
+static bool name_node(const char *node, Error *error)
 {
-    Error cause = *error;
-    int first_line = 0;
-    while (cause.text[first_line] != '\0' && cause.text[first_line] != '\n') {
-        first_line++;
-    }
-    return error_set(error, "%.*s (node `%s`)%s", first_line, cause.text, node,
-                     cause.text + first_line);
+    int first_line = (int)strcspn(error->text, "\n");
+    Error named;
+    error_set(&named, "%.*s (node `%s`)%s", first_line, error->text, node,
+              error->text + first_line);
+    memcpy(error->text, named.text, sizeof named.text);
+    return error_set_node(error, node);
 }
 
 static bool compile_problems(Cluster *cluster, Error *error)
@@ -98,7 +99,7 @@ static bool compile_problems(Cluster *cluster, Error *error)
     for (size_t i = 0; ok && i < cluster->node_count; i++) {
         NodeFile *node = &cluster->nodes[i];
         node->model = problem_section_compile(cluster->source->members[i].problem, &files, error);
-        ok = node->model != NULL || blame(node->name, error);
+        ok = node->model != NULL || name_node(node->name, error);
     }
     cluster->warnings = warning_list_clone(&files.warnings);
     data_files_free(&files);

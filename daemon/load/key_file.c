@@ -86,12 +86,12 @@ bool key_pair_load(const char *path, KeyPair *pair, Error *error)
         return error_set(error, "this looks like a key; give the path of the file that holds it");
     }
     if (descriptor < 0) {
-        return error_set(error, "%s: cannot open the key: %s%s", path, strerror(errno),
-                         errno == ENOENT ? "; `asymmctl keygen > FILE` makes one" : "");
+        return error_at(error, (Origin){.file = path}, "cannot open the key: %s%s", strerror(errno),
+                        errno == ENOENT ? "; `asymmctl keygen > FILE` makes one" : "");
     }
     bool ok = check_privacy(descriptor, path, error) && key_pair_read(descriptor, pair, error);
     close(descriptor);
-    return ok || error_wrap(error, "%s", path);
+    return ok || error_locate(error, (Origin){.file = path});
 }
 
 bool key_pair_save(const char *path, const KeyPair *pair, Error *error)

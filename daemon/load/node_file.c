@@ -33,7 +33,7 @@ static char *default_control(const Source *source, const char *state, Error *err
     char *path = path_join(state != NULL ? state : source->folder, name.data);
     char *endpoint = endpoint_near(path, error);
     if (endpoint == NULL) {
-        error_wrap(error, "%s", source->root->origin.file);
+        error_locate(error, (Origin){.file = source->root->origin.file});
     }
     free(path);
     buffer_free(&name);
@@ -184,6 +184,7 @@ static NodeFile *load(const char *path, Overrides overrides, bool is_here, Error
     }
     if (!ok || !read_identity(source, file, error) || !read_neighbours(source, file, error) ||
         !read_sections(file->source, overrides, file, error)) {
+        error_set_node(error, file->name != NULL ? file->name : "");
         node_file_free(file);
         return NULL;
     }

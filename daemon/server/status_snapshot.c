@@ -49,6 +49,10 @@ static void copy_report(StatusSnapshot *snapshot, NodeReport report)
     free(snapshot->finding);
     report.reason = snapshot->reason = text_clone(report.reason);
     report.finding = snapshot->finding = text_clone(report.finding);
+    if (report.cause != NULL) {
+        snapshot->cause = *report.cause;
+        report.cause = &snapshot->cause;
+    }
     report.point = snapshot->point;
     report.multipliers = snapshot->multipliers;
     snapshot->report = report;

@@ -15,6 +15,7 @@ typedef struct {
     /* What the reports point to. */
     char *reason;
     char *finding;
+    Error cause;
     double *point;
     double *multipliers;
     char **problems; /* by link */

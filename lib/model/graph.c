@@ -23,6 +23,7 @@ void graph_free(Graph *graph)
     }
     for (size_t i = 0; i < graph->source_count; i++) {
         free(graph->sources[i].file);
+        free(graph->sources[i].key);
         free(graph->sources[i].text);
     }
     free(graph->terms);
@@ -38,7 +39,7 @@ const Source *graph_add_source(Graph *graph, const char *text, Origin origin)
     graph->place = (Place){.source = (uint32_t)graph->source_count};
     Source *source = &graph->sources[graph->source_count++];
     *source = (Source){origin.file != NULL ? text_clone(origin.file) : NULL, origin.line,
-                       text_clone(text)};
+                       origin.key != NULL ? text_clone(origin.key) : NULL, text_clone(text)};
     return source;
 }
 

@@ -9,6 +9,7 @@
 typedef struct {
     char *file; /* may be NULL */
     unsigned line;
+    char *key; /* may be NULL */
     char *text;
 } Source;
 
@@ -22,7 +23,7 @@ Excerpt source_excerpt(const Source *source, size_t position);
 
 static inline Origin source_origin(const Source *source)
 {
-    return (Origin){source->file, source->line};
+    return (Origin){source->file, source->line, source->key};
 }
 
 /* Puts the origin before the error, and an excerpt with a caret under it. Returns false. */

@@ -12,7 +12,7 @@
 
 enum { OBJECTIVE, CONSTRAINT, LET_U, LET_V, PART_COUNT };
 
-static const Origin ORIGIN = {"fuzz.yaml", 1};
+static const Origin ORIGIN = {.file = "fuzz.yaml", .line = 1};
 
 /* Large enough for BLAS and, as the rows of a matrix, for sums of several tiles. */
 enum { LARGE_ROWS = 8, LARGE_COLUMNS = 9, LARGE_SIZE = LARGE_ROWS * LARGE_COLUMNS };

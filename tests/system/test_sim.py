@@ -1,6 +1,7 @@
 """`asymmctl sim`, and the form of results."""
 
 import pytest
+from peer import Daemon
 from problems import assert_all_ended_as, assert_depot_solved, depot
 
 
@@ -122,6 +123,19 @@ def test_a_failure_cites_the_line_of_the_cluster_file(lab, command):
         assert node["finding"].startswith(f"at {name}: mine.yaml:{line}: ")
         assert node["finding"] in node["reason"]
         assert node["finding"] in result["reason"]
+        assert "place" not in node
+
+
+def test_a_daemon_replies_with_the_place_of_its_failure(lab):
+    problem = {"variables": {"x": {"start": -1}}, "minimize": "log(x)"}
+    path = lab.split({"nodes": {"a": {"problem": problem}}})["a"]
+    Daemon(lab, path)
+    lab.ctl("wait", "-c", path, "--timeout", 60)
+    _, result = lab.ctl("result", "-c", path)
+    place = result["place"]
+    assert place["key"] == "minimize"
+    assert "log(x)" in path.read_text().splitlines()[place["line"] - 1]
+    assert result["finding"].startswith(f"at a: {place['file']}:{place['line']}: ")
 
 
 def test_the_summary_abridges_long_vectors(lab):

@@ -104,7 +104,7 @@ START_TEST(warnings_are_rate_limited)
         Error message;
         error_set(&message, "%d", second);
         different_count += warnings_note(&different, &message, second);
-        same_count += warnings_note(&same, &(Error){"again"}, second);
+        same_count += warnings_note(&same, &(Error){.text = "again"}, second);
     }
     ck_assert_uint_eq(same_count, 3);
     ck_assert_uint_eq(different_count, 3 * (size_t)WARNING_LIMIT);

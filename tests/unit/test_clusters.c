@@ -183,6 +183,36 @@ START_TEST(split_files_hold_the_same_problem_wherever_they_move)
     cluster_free(cluster);
 }
 
+static const struct {
+    const char *yaml;
+    unsigned line;
+    const char *key;
+    const char *node;
+} PLACES[] = {
+    {"nodes:\n  a: {variables: {}}", 2, "variables", "a"},
+    {"nodes:\n  a:\n    problem: {variables: {x: {shape: [2, many]}}}", 3, "shape", "a"},
+    {"problem:\n  minimize: 1 + r\nnodes: {b: }", 2, "minimize", "b"},
+    {"problem: {parameters: {p: {csv: absent.csv}}}\nnodes: {b: }", 1, "csv", "b"},
+    {"nodes: {a: }\nedges:\n- [a, a]", 3, "edges", ""},
+    {"nodes: {a: }\nsolver: {method: none}", 2, "method", ""},
+};
+
+START_TEST(an_error_has_its_place_as_fields)
+{
+    write_file("c.yaml", PLACES[_i].yaml);
+    Error error;
+    ck_assert_ptr_null(cluster_load("c.yaml", (Overrides){0}, &error));
+    error_wrap(&error, "context");
+    ck_assert_str_eq(error.file, "c.yaml");
+    ck_assert_uint_eq(error.line, PLACES[_i].line);
+    ck_assert_str_eq(error.key, PLACES[_i].key);
+    ck_assert_str_eq(error.node, PLACES[_i].node);
+
+    error_set(&error, "another");
+    ck_assert(error.file[0] == '\0' && error.line == 0);
+    ck_assert(error.key[0] == '\0' && error.node[0] == '\0');
+}
+
 START_TEST(a_warning_is_told_once_and_not_again_after_splitting)
 {
     write_file("d.csv", "x\n1.234\n");
@@ -286,6 +316,7 @@ void add_tests(TCase *tests)
                         sizeof REFUSALS / sizeof REFUSALS[0]);
     tcase_add_test(tests, many_groups_are_summarized);
     tcase_add_test(tests, split_files_hold_the_same_problem_wherever_they_move);
+    tcase_add_loop_test(tests, an_error_has_its_place_as_fields, 0, sizeof PLACES / sizeof *PLACES);
     tcase_add_test(tests, a_warning_is_told_once_and_not_again_after_splitting);
     tcase_add_test(tests, split_honours_addresses);
     tcase_add_test(tests, split_takes_given_endpoints);

@@ -361,7 +361,7 @@ START_TEST(random_text_gives_finite_numbers_or_a_message)
             buffer_format(&bytes, "%s",
                           PIECES[random_below(&random, sizeof PIECES / sizeof(char *))]);
         }
-        Error error = {""};
+        Error error = {.text = ""};
         DataTable table = {0};
         TableOptions options = {.columns = &(ColumnChoice){"x", 0}, .column_count = round % 4 == 0};
         Csv *csv = csv_parse(bytes.data, bytes.size, "t.csv", 0, &error);

@@ -168,7 +168,7 @@ static bool cut_row(Cutter *cutter, Error *error)
 
 static bool cut(Csv *csv, Error *error)
 {
-    Cutter cutter = {.csv = csv, .at = csv->text, .origin = {csv->file, 1}};
+    Cutter cutter = {.csv = csv, .at = csv->text, .origin = {.file = csv->file, .line = 1}};
     while (*cutter.at != '\0') {
         if (!cut_row(&cutter, error)) {
             return false;
@@ -217,7 +217,7 @@ static char take_declared_separator(char *text)
 
 static bool too_large(const char *file, int limit, const char *things, Error *error)
 {
-    return error_at(error, (Origin){file, 0},
+    return error_at(error, (Origin){.file = file},
                     "the table has more than the limit of %d %s; divide it among more nodes", limit,
                     things);
 }
@@ -249,7 +249,7 @@ static bool check_limits(const Csv *csv, Error *error)
         size_t width = pass_line(csv, &at);
         cells += width;
         if (width > CSV_COLUMN_LIMIT) {
-            return too_wide((Origin){csv->file, line}, error);
+            return too_wide((Origin){.file = csv->file, .line = line}, error);
         }
         if (line > CSV_LINE_LIMIT) {
             return too_large(csv->file, CSV_LINE_LIMIT, "lines", error);

@@ -273,7 +273,7 @@ static bool find_stated_header(const Layout *layout, size_t *header, Error *erro
             return true;
         }
     }
-    return error_at(error, (Origin){layout->csv->file, (unsigned)line},
+    return error_at(error, (Origin){.file = layout->csv->file, .line = (unsigned)line},
                     "`header` names this line, but no row starts on it; count lines from 1");
 }
 

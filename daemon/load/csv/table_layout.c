@@ -261,8 +261,9 @@ bool layout_find(Layout *layout, Error *error)
 bool layout_locate(const Layout *layout, const CsvRow *row, size_t column, Error *message)
 {
     const char *name = layout_name(layout, column);
-    return error_wrap(message, "%s:%u: column %zu%s%s%s", layout->csv->file, row->line, column + 1,
-                      *name != '\0' ? " (`" : "", excerpt(name).text, *name != '\0' ? "`)" : "");
+    error_wrap(message, "column %zu%s%s%s", column + 1, *name != '\0' ? " (`" : "",
+               excerpt(name).text, *name != '\0' ? "`)" : "");
+    return error_locate(message, layout_origin(layout, row));
 }
 
 void layout_free(Layout *layout)

@@ -44,7 +44,7 @@ static inline const char *layout_name(const Layout *layout, size_t column)
 
 static inline Origin layout_origin(const Layout *layout, const CsvRow *row)
 {
-    return (Origin){layout->csv->file, row != NULL ? row->line : 0};
+    return (Origin){.file = layout->csv->file, .line = row != NULL ? row->line : 0};
 }
 
 #endif

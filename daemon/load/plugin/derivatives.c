@@ -176,7 +176,7 @@ static bool find_fault(Probe *probe, size_t first_column, Fault *fault)
 static Error name_term(const Model *model, size_t term)
 {
     char row[VARIABLE_NAME_LIMIT];
-    Error name = {"the objective"};
+    Error name = {.text = "the objective"};
     if (term > 0) {
         model_name_row(model, term - 1, row, sizeof row);
         error_set(&name, "constraint `%s`", row);
@@ -237,7 +237,7 @@ static Error blame_term(Probe *probe, Fault fault)
         Range half = {terms.begin, (terms.begin + terms.end) / 2};
         terms = shows_with(probe, weights, half, fault) ? half : (Range){half.end, terms.end};
     }
-    Error name = {"the weighted sum"};
+    Error name = {.text = "the weighted sum"};
     if (shows_with(probe, weights, terms, fault)) {
         error_set(&name, "%s with weight %.3g", name_term(probe->model, terms.begin).text,
                   weights[terms.begin]);

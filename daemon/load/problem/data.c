@@ -164,11 +164,11 @@ bool data_read(DataFiles *files, const Value *parameter, DataTable *table, Error
     if (ok) {
         const Csv *csv = find_or_read(files, file->text, separator, error);
         ok = (csv != NULL && data_table_take(csv, &options, table, error)) ||
-             error_wrap(error, "%s:%u", file->origin.file, file->origin.line);
+             error_locate(error, file->origin);
     }
     for (size_t i = 0; ok && i < table->warnings.count; i++) {
         Error warning = table->warnings.items[i];
-        error_wrap(&warning, "%s:%u", file->origin.file, file->origin.line);
+        error_locate(&warning, file->origin);
         warning_list_add(&files->warnings, &warning);
     }
     free(options.columns);

@@ -34,7 +34,7 @@ bool model_names_read(const char *path, Buffer *text, NameList *names, Error *er
         names->items = memory_grow(names->items, &capacity, names->count + 1, sizeof(char *));
         names->items[names->count++] = name;
         if (name[0] == '\0' || text_has_control(name)) {
-            ok = error_at(error, (Origin){path, (unsigned)names->count},
+            ok = error_at(error, (Origin){.file = path, .line = (unsigned)names->count},
                           "the line is empty or has a control character; write one name a line");
         }
     }

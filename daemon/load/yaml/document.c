@@ -102,6 +102,19 @@ static const char *keep_anchor(Builder *builder, const yaml_char_t *anchor)
     return anchor != NULL ? pool_text(builder->pool, as_text(anchor)) : NULL;
 }
 
+/* The origin of the value that starts at the current event. `text` is its text, if it has one. */
+static Origin next_origin(const Builder *builder, const char *text)
+{
+    const Frame *parent = &builder->frames[builder->depth];
+    Origin origin = builder->origin;
+    origin.key = parent->origin.key;
+    if (parent->kind == VALUE_MAP) {
+        bool is_key = (builder->item_count - parent->first_item) % 2 == 0;
+        origin.key = is_key ? text : builder->items[builder->item_count - 1]->text;
+    }
+    return origin;
+}
+
 static bool add_scalar(Builder *builder, const yaml_event_t *event)
 {
     const char *text = as_text(event->data.scalar.value);
@@ -113,7 +126,7 @@ static bool add_scalar(Builder *builder, const yaml_event_t *event)
     bool is_text = tag != NULL ? strcmp(tag, YAML_STR_TAG) == 0 : !is_bare;
     Value *value =
         value_new_scalar(builder->pool, is_text ? VALUE_TEXT : value_kind_of(text), text);
-    value->origin = builder->origin;
+    value->origin = next_origin(builder, value->text);
     value->is_bare_in_brackets = is_bare && builder->frames[builder->depth].in_brackets;
     value->is_merge_key = !is_text && strcmp(text, "<<") == 0;
     Subtree subtree = {value, event->data.scalar.length + 1, 0};
@@ -165,8 +178,9 @@ static bool open_frame(Builder *builder, ValueKind kind, bool in_brackets,
     if (builder->depth == DOCUMENT_DEPTH_LIMIT) {
         return too_deep(builder);
     }
+    Origin origin = next_origin(builder, NULL);
     builder->frames[++builder->depth] = (Frame){.kind = kind,
-                                                .origin = builder->origin,
+                                                .origin = origin,
                                                 .in_brackets = in_brackets,
                                                 .anchor = keep_anchor(builder, anchor),
                                                 .first_item = builder->item_count,
@@ -307,7 +321,8 @@ static bool check_directives(const Builder *builder, const char *text)
     size_t directives = 0;
     for (const char *at = strstr(text, "%TAG"); at != NULL; at = strstr(at + 1, "%TAG")) {
         if (++directives > DOCUMENT_DIRECTIVE_LIMIT) {
-            return error_at(builder->error, (Origin){builder->origin.file, text_line_of(text, at)},
+            return error_at(builder->error,
+                            (Origin){.file = builder->origin.file, .line = text_line_of(text, at)},
                             "the file has more than the limit of %d %%TAG directives; remove them",
                             DOCUMENT_DIRECTIVE_LIMIT);
         }
@@ -346,7 +361,8 @@ static bool build(Builder *builder, const Buffer *text)
 const Value *document_parse(Pool *pool, const char *bytes, size_t size, const char *file,
                             Error *error)
 {
-    Builder builder = {.pool = pool, .origin = {pool_text(pool, file), 1}, .error = error};
+    Builder builder = {
+        .pool = pool, .origin = {.file = pool_text(pool, file), .line = 1}, .error = error};
     Value *empty = value_new_scalar(pool, VALUE_NULL, "");
     empty->origin = builder.origin;
     Buffer text = {0};

@@ -127,7 +127,8 @@ static const char *remedy_for_problem(const yaml_parser_t *parser, const char *l
 bool advice_explain(const yaml_parser_t *parser, const char *text, const char *file, Error *error)
 {
     if (parser->error == YAML_READER_ERROR) {
-        Origin origin = {file, text_line_of(text, text + strnlen(text, parser->problem_offset))};
+        Origin origin = {.file = file,
+                         .line = text_line_of(text, text + strnlen(text, parser->problem_offset))};
         return error_at(error, origin, "YAML does not allow the character U+%04X; remove it",
                         (unsigned)parser->problem_value);
     }
@@ -148,7 +149,8 @@ bool advice_explain(const yaml_parser_t *parser, const char *text, const char *f
         copy_line(text, index, &line);
         remedy = remedy_for_line(line.data);
     }
-    error_at(error, (Origin){file, (unsigned)index + 1}, "`%s` is not valid YAML (%s%s); %s",
+    error_at(error, (Origin){.file = file, .line = (unsigned)index + 1},
+             "`%s` is not valid YAML (%s%s); %s",
              excerpt(line.data + strspn(line.data, " \t")).text,
              parser->problem != NULL ? parser->problem : "out of memory", noticed.data,
              remedy != NULL ? remedy : remedy_for_problem(parser, line.data));

@@ -9,7 +9,7 @@
 /* A macro, as a function cannot know the size of an array. */
 #define COUNT(array) (sizeof(array) / sizeof *(array))
 
-static const Origin HERE = {"node.yaml", 7};
+static const Origin HERE = {.file = "node.yaml", .line = 7};
 
 /* Variables, with their starts:  s = 2,  x = [1, 2, 3],  A = [[1, 2, 3], [4, 5, 6]].
  * Parameters:  k = 2,  idx = [2, 0],  grid = [[0, 1], [2, -1]],  W = [[1, 0], [0, 2], [-1, 1]]. */

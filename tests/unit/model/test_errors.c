@@ -173,7 +173,8 @@ START_TEST(fault_is_traced_into_a_let)
 {
     Error error;
     Problem *problem = sample_problem();
-    ck_assert(problem_add_let(problem, "loss", "log(x - 1)", (Origin){"common.yaml", 3}, &error));
+    ck_assert(problem_add_let(problem, "loss", "log(x - 1)",
+                              (Origin){.file = "common.yaml", .line = 3}, &error));
     Model *model = compile(problem, "s", "mean(loss) <= 1");
     Evaluation at = evaluate_at(model, model->start);
     ck_assert(!at.is_finite);

@@ -2,6 +2,7 @@
 #include "base/memory.h"
 #include "base/vector.h"
 #include "fuzz/support/fuzz.h"
+#include "load/csv/csv_read.h"
 #include "load/csv/table.h"
 
 #include <stdlib.h>

@@ -3,6 +3,7 @@
 
 #include "base/random.h"
 #include "common/text.h"
+#include "load/csv/csv_read.h"
 #include "load/problem/data.h"
 #include "load/yaml/document.h"
 

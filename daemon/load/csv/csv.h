@@ -29,12 +29,18 @@ typedef struct {
     size_t row_count;
 } Csv;
 
-/* A `separator` of 0 is found from the text. */
-Csv *csv_parse(const char *bytes, size_t size, const char *file, char separator, Error *error);
-Csv *csv_read(const char *path, char separator, Error *error);
+/* Fills the cells and rows, given `file`, `separator` and a decoded `text`. */
+bool csv_cut(Csv *csv, Error *error);
+/* Fails, for a row of more than CSV_COLUMN_LIMIT cells. */
+bool csv_refuse_width(Origin origin, Error *error);
 /* Cuts the start of a decoded text, as far as it can: it may end within quotes. */
 Csv *csv_sample(const char *text, size_t size, char separator);
 void csv_free(Csv *csv);
+
+static inline bool csv_is_separator(const Csv *csv, char c)
+{
+    return c == csv->separator || (csv->separator == ' ' && c == '\t');
+}
 
 /* "" past the end of the row. */
 static inline const char *csv_cell(const Csv *csv, const CsvRow *row, size_t column)

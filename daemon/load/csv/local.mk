@@ -3,6 +3,8 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/load/csv/cell.h \
 	daemon/load/csv/csv.c \
 	daemon/load/csv/csv.h \
+	daemon/load/csv/csv_read.c \
+	daemon/load/csv/csv_read.h \
 	daemon/load/csv/csv_separator.c \
 	daemon/load/csv/csv_separator.h \
 	daemon/load/csv/table.c \

@@ -1,6 +1,7 @@
 #include "load/problem/data.h"
 
 #include "base/memory.h"
+#include "load/csv/csv_read.h"
 
 #include <math.h>
 #include <stdlib.h>

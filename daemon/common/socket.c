@@ -9,7 +9,8 @@ enum {
     SPARE_SOCKETS = 64,   /* closed ones hold their slots for a moment */
     SLOTS_PER_SOCKET = 6, /* itself and both ends of its monitor, twice when it is replaced */
     CURVE_OVERHEAD = 33,  /* bytes in each frame */
-    FIRST_PAUSE_MS = 10,
+    FIRST_PAUSE_MS = 10,  /* daemons that start together miss each other only briefly */
+    /* A dead peer is dropped within about 20 s, and a short outage is ridden out. */
     KEEPALIVE_IDLE_SECONDS = 5,
     KEEPALIVE_INTERVAL_SECONDS = 2,
     UNACKNOWLEDGED_LIMIT_MS = 15000,

@@ -11,7 +11,15 @@
 #include <sys/wait.h>
 #include <unistd.h>
 
-enum { QUOTED_BYTES = 240, WATCH_MICROSECONDS = 50000, SLOWEST_MACHINE = 20 };
+enum {
+    QUOTED_BYTES = 240,         /* of the child's output: three lines */
+    WATCH_MICROSECONDS = 50000, /* too short for memory to run far past its budget */
+    SLOWEST_MACHINE = 20,       /* wall time over processor time, beyond which the child hangs */
+};
+
+/* The budget only has to stop a runaway, so it is generous, and grows with the file. */
+enum { BASE_SECONDS = 10, FILE_BYTES_PER_SECOND = 512 * 1024 };
+enum { BASE_KIBIBYTES = 1024 * 1024, FILE_BYTES_PER_KIBIBYTE = 4 };
 
 typedef enum { ENDED_ABRUPTLY, ENDED_OVER_BUDGET, ENDED_IN_ERROR, ENDED_WELL } Ending;
 
@@ -44,8 +52,9 @@ static void set_budget(Outcome *outcome, size_t file_size)
     struct rusage usage;
     getrusage(RUSAGE_SELF, &usage);
     budget.outcome = outcome;
-    budget.seconds = 10 + (long)(file_size >> 19);
-    budget.kibibytes = usage.ru_maxrss + (1L << 20) + (long)(file_size / 4);
+    budget.seconds = BASE_SECONDS + (long)(file_size / FILE_BYTES_PER_SECOND);
+    budget.kibibytes =
+        usage.ru_maxrss + BASE_KIBIBYTES + (long)(file_size / FILE_BYTES_PER_KIBIBYTE);
     struct sigaction action = {.sa_handler = watch_budget, .sa_flags = SA_RESTART};
     sigaction(SIGPROF, &action, NULL);
     sigaction(SIGALRM, &action, NULL);

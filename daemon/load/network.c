@@ -11,6 +11,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Cuts a list of groups of nodes so that the remedy after it still fits in an Error. */
 enum { LISTED_GROUPS = 4, LISTED_NODES = 5, LISTED_SIZE = 500 };
 
 static bool find_end(const Cluster *cluster, const Value *end, size_t *position, Error *error)

@@ -15,6 +15,7 @@
 /* After its heading, the record has a line "HASH NAME" for each file. */
 static const char RECORD_HEADING[] = "asymm split 1\n";
 
+/* A hash has 64 bits. Files are read back whole, and a copy of data can outgrow its source. */
 enum { HASH_DIGITS = 16, READ_LIMIT = 2000 * MEBIBYTE };
 
 void bundle_add(Bundle *bundle, const char *name, Buffer content)

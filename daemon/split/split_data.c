@@ -12,6 +12,7 @@
 #include <string.h>
 #include <unistd.h>
 
+/* Well within a file system's 255 bytes, with a number and an extension added. */
 enum { LONGEST_NAME = 80 };
 
 typedef struct {

@@ -7,6 +7,7 @@
 #include <string.h>
 #include <strings.h>
 
+/* The largest double has 309 digits when written out; this leaves room for marks and decimals. */
 enum { LONGEST_NUMBER = 400 };
 
 /* Copies a cell into the form that strtod reads; the copy is never longer. */

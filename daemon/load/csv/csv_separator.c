@@ -5,6 +5,7 @@
 
 #include <string.h>
 
+/* Enough to get past titles and notes, and cheap to cut once for each candidate. */
 enum { SAMPLE_LINES = 200, SAMPLE_SIZE = 4 * MEBIBYTE };
 
 /* What cutting the sample with one separator gives. */

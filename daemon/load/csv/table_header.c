@@ -8,6 +8,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Titles and notes are taken to end within SEARCHED_ROWS. The last few of those rows vote on which
+ * columns hold numbers, so that one gap or footnote decides nothing. */
 enum { SEARCHED_ROWS = 200, VOTING_ROWS = 9 };
 
 static const size_t NOWHERE = SIZE_MAX;

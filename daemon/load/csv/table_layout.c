@@ -9,6 +9,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* As many names as keep an error to a line or two. */
 enum { LISTED_COLUMNS = 8 };
 
 static const size_t REPEATED = SIZE_MAX;

@@ -8,6 +8,7 @@
 /* With fewer, a row is too often the sum of those above by chance, as in 1, 2, 3. */
 enum { FEWEST_SUMMED_ROWS = 3 };
 
+/* Relative. It allows for the rounding of a sum, and is too small to be met by chance. */
 static const double SUM_TOLERANCE = 1e-9;
 
 static bool is_labelled_total(const Layout *layout, size_t row)

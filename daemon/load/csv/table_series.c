@@ -5,6 +5,8 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* Years that head columns are recent or forecast, and at most a decade apart. A heading of 9 digits
+ * fits any long. */
 enum { FIRST_YEAR = 1900, LAST_YEAR = 2100, LONGEST_YEAR_STEP = 10, LONGEST_HEADING = 9 };
 
 /* The whole numbers of a row. */

@@ -225,7 +225,7 @@ static bool try_file(const void *request, Error *error)
         return false;
     }
     exercise(ampl, 0);
-    exercise(ampl, 0.1);
+    exercise(ampl, 0.1); /* many functions are undefined at 0, which ends an evaluation early */
     ampl_close(ampl);
     return true;
 }

@@ -11,6 +11,7 @@
 #define NO_STDIO1
 #include <asl.h>
 
+/* Above the 12.5 million of a dense triangle of SMALL_MODEL variables. */
 enum { HESSIAN_LIMIT = 20 * 1000 * 1000 }; /* entries */
 
 /* Written out, defined variables may add so many times the file's size, and so many bytes more.

@@ -8,6 +8,8 @@
 #include <math.h>
 #include <stdlib.h>
 
+/* A mistake may vanish at one random point, but hardly at two. Each point where the model is
+ * undefined halves the radius, so the last try is within a millionth of the first radius. */
 enum { POINTS_WANTED = 2, POINTS_TRIED = 20, FEWEST_COLUMNS = 10 };
 
 /* Columns compared at one point, times the size of the model. */
@@ -15,7 +17,14 @@ enum { WORK_LIMIT = 1000 * 1000 };
 
 /* An entry is right if any of these steps confirms it: no one step suits every scale. */
 static const double STEPS[] = {1e-5, 1e-7, 1e-3, 1e-9};
+/* Relative: above the error of a central difference, and below that of a wrong formula. */
 static const double TOLERANCE = 1e-4;
+/* A callback's value may be off by so many roundings, since it adds up many terms. */
+static const double ROUNDINGS = 1e3;
+/* Caps the scale of a step by the room to a bound: the longest of STEPS takes a tenth of it. */
+static const double ROOM_FACTOR = 100;
+/* Relative to the start: far enough to leave its special values, near enough to stay defined. */
+static const double FIRST_RADIUS = 0.3;
 
 /* The function that is differenced is either the objective followed by the rows, or the gradient
  * of their weighted sum. */
@@ -80,7 +89,7 @@ static double sample_both_sides(Probe *probe, size_t j, double relative_step)
 {
     double x = probe->x[j];
     double room = lesser(x - probe->model->lower[j], probe->model->upper[j] - x);
-    double step = relative_step * lesser(larger(1, fabs(x)), 100 * room);
+    double step = relative_step * lesser(larger(1, fabs(x)), ROOM_FACTOR * room);
     probe->x[j] = x - step;
     bool ok = step > 0 && sample(probe, probe->ends[0]);
     probe->x[j] = x + step;
@@ -97,7 +106,7 @@ static void compare_column(Probe *probe, double width, bool is_first)
         double high = probe->ends[1][i];
         double measured = (high - low) / width;
         double gap = fabs(measured - probe->claimed[i]);
-        double rounding = 1e3 * DBL_EPSILON * (fabs(low) + fabs(high)) / width;
+        double rounding = ROUNDINGS * DBL_EPSILON * (fabs(low) + fabs(high)) / width;
         if (is_first) {
             probe->measured[i] = measured;
         }
@@ -228,7 +237,7 @@ static bool shows_with(Probe *probe, const double *weights, Range terms, Fault f
 }
 
 /* Halves the weighted sum until one term is left, and leaves the probe with its numbers. */
-static Error blame_term(Probe *probe, Fault fault)
+static Error find_wrong_term(Probe *probe, Fault fault)
 {
     Range all = {0, 1 + probe->model->row_count};
     double *weights = vector_clone(probe->weights, all.end);
@@ -252,13 +261,14 @@ static bool check_second_order(Probe *probe, size_t first_column, Random *random
 {
     const Model *model = probe->model;
     for (size_t term = 0; term <= model->row_count; term++) {
+        /* Away from 0 and 1, where a forgotten weight or term would not show. */
         probe->weights[term] = random_uniform(random, 0.3, 0.9);
     }
     Fault fault;
     if (!take_claims(probe, true) || !find_fault(probe, first_column, &fault)) {
         return true;
     }
-    Error term = blame_term(probe, fault);
+    Error term = find_wrong_term(probe, fault);
     error_set(error, "Hessian[%zu, %zu], the second derivative by `%s` and `%s` of %s,", fault.row,
               fault.column, name_element(model, fault.row).text,
               name_element(model, fault.column).text, term.text);
@@ -266,11 +276,11 @@ static bool check_second_order(Probe *probe, size_t first_column, Random *random
 }
 
 /* Not the start itself: at 0 or 1, or on a bound, many mistakes vanish. */
-static void move_near_start(Probe *probe, Random *random, double reach)
+static void move_near_start(Probe *probe, Random *random, double radius)
 {
     const Model *model = probe->model;
     for (size_t j = 0; j < model->size; j++) {
-        double distance = reach * larger(1, fabs(model->start[j]));
+        double distance = radius * larger(1, fabs(model->start[j]));
         double low = larger(model->lower[j], model->start[j] - distance);
         double high = lesser(model->upper[j], model->start[j] + distance);
         probe->x[j] = low + (high - low) * random_uniform(random, 0.1, 0.9);
@@ -280,12 +290,12 @@ static void move_near_start(Probe *probe, Random *random, double reach)
 static bool check_points(Probe *probe, Error *warning, Error *error)
 {
     Random random = {1};
-    double reach = 0.3;
+    double radius = FIRST_RADIUS;
     size_t found = 0;
     for (size_t tried = 0; tried < POINTS_TRIED && found < POINTS_WANTED; tried++) {
-        move_near_start(probe, &random, reach);
+        move_near_start(probe, &random, radius);
         if (!take_claims(probe, false)) {
-            reach /= 2;
+            radius /= 2;
             continue;
         }
         if (!check_first_order(probe, found, error) ||

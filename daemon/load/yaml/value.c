@@ -8,6 +8,7 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* A few hundred values for each allocation. */
 enum { BLOCK_SIZE = 16384 };
 
 static void *pool_take(Pool *pool, size_t size)

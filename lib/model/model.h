@@ -31,6 +31,7 @@ typedef struct {
     Shape shape;
     size_t offset; /* of its first element in x */
     bool is_private;
+    bool has_start; /* the user gave one */
 } Variable;
 
 /* One entry of `subject_to`. Each comparison in it makes shape_size(shape) consecutive rows:
@@ -48,6 +49,13 @@ typedef struct {
     size_t *start;
     uint32_t *column;
 } Sparsity;
+
+/* All finite and not negative. */
+typedef struct {
+    double objective;
+    double *rows;
+    double *gradient; /* of f + sum of row_weights[r] * c_r, from adding up its terms */
+} Rounding;
 
 typedef struct Model Model;
 
@@ -80,6 +88,11 @@ typedef struct {
 
     /* Releases `state` and nothing else. */
     void (*free_state)(Model *model);
+
+    /* Estimates how far rounding may have put the last evaluation off, from the sizes of the terms
+     * that went into it; x and the constants count as rounded once. Overwrites nothing that the
+     * other functions need. NULL if the model cannot look inside its functions. */
+    void (*rounding)(Model *model, const double *row_weights, Rounding *rounding);
 } ModelOperations;
 
 struct Model {
@@ -89,6 +102,7 @@ struct Model {
     double *start; /* within the bounds */
     double *lower; /* -INFINITY where there is none */
     double *upper;
+    double *scale; /* the user's hint, a change that counts as large; 0, or NULL for all, if none */
 
     size_t row_count;
     Constraint *constraints;

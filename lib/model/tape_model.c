@@ -121,8 +121,8 @@ static void free_state(Model *model)
 
 void tape_model_attach(Model *model, Tape *tape)
 {
-    static const ModelOperations operations = {evaluate, gradient, prepare,   jacobian,
-                                               hessian,  explain,  free_state};
+    static const ModelOperations operations = {evaluate, gradient, prepare,    jacobian,
+                                               hessian,  explain,  free_state, NULL};
     TapeModel *state = memory_new(1, sizeof *state);
     state->tape = *tape;
     *tape = (Tape){0};

@@ -15,14 +15,20 @@
 const char *function_name(Function function)
 {
     static const char *const names[FUNCTION_COUNT] = {
-        [FUNCTION_ADD] = "+",     [FUNCTION_SUBTRACT] = "-",      [FUNCTION_MULTIPLY] = "*",
-        [FUNCTION_DIVIDE] = "/",  [FUNCTION_POWER] = "^",         [FUNCTION_ATAN2] = "atan2",
-        [FUNCTION_NEGATE] = "-",  [FUNCTION_SQUARE] = "^",        [FUNCTION_LENGTH] = "norm",
-        [FUNCTION_SQRT] = "sqrt", [FUNCTION_SIN] = "sin",         [FUNCTION_COS] = "cos",
-        [FUNCTION_TAN] = "tan",   [FUNCTION_ASIN] = "asin",       [FUNCTION_ACOS] = "acos",
-        [FUNCTION_ATAN] = "atan", [FUNCTION_SINH] = "sinh",       [FUNCTION_COSH] = "cosh",
-        [FUNCTION_TANH] = "tanh", [FUNCTION_EXP] = "exp",         [FUNCTION_LOG] = "log",
-        [FUNCTION_ERF] = "erf",   [FUNCTION_SIGMOID] = "sigmoid", [FUNCTION_SOFTPLUS] = "softplus",
+        [FUNCTION_ADD] = "+",           [FUNCTION_SUBTRACT] = "-",
+        [FUNCTION_MULTIPLY] = "*",      [FUNCTION_DIVIDE] = "/",
+        [FUNCTION_POWER] = "^",         [FUNCTION_ATAN2] = "atan2",
+        [FUNCTION_NEGATE] = "-",        [FUNCTION_SQUARE] = "^",
+        [FUNCTION_LENGTH] = "norm",     [FUNCTION_SQRT] = "sqrt",
+        [FUNCTION_SIN] = "sin",         [FUNCTION_COS] = "cos",
+        [FUNCTION_TAN] = "tan",         [FUNCTION_ASIN] = "asin",
+        [FUNCTION_ACOS] = "acos",       [FUNCTION_ATAN] = "atan",
+        [FUNCTION_SINH] = "sinh",       [FUNCTION_COSH] = "cosh",
+        [FUNCTION_TANH] = "tanh",       [FUNCTION_EXP] = "exp",
+        [FUNCTION_LOG] = "log",         [FUNCTION_ERF] = "erf",
+        [FUNCTION_SIGMOID] = "sigmoid", [FUNCTION_SOFTPLUS] = "softplus",
+        [FUNCTION_ASINH] = "asinh",     [FUNCTION_ACOSH] = "acosh",
+        [FUNCTION_ATANH] = "atanh",     [FUNCTION_SIGNED_POWER] = "signpow",
     };
     return names[function];
 }
@@ -67,6 +73,16 @@ static inline double power(double base, double exponent)
         return cube(base);
     }
     return exponent == 4 ? square(square(base)) : pow(base, exponent);
+}
+
+static double signed_power(double base, double exponent)
+{
+    return copysign(power(fabs(base), exponent), base);
+}
+
+static double acosh_slope(double x)
+{
+    return 1 / (sqrt(x - 1) * sqrt(x + 1));
 }
 
 static double arcsine_slope(double x)
@@ -129,6 +145,8 @@ SIMD_KERNEL void function_values(Function function, const Arguments *arguments,
         EACH(a[i] / b[i]);
     case FUNCTION_POWER:
         EACH(power(a[i], b[i]));
+    case FUNCTION_SIGNED_POWER:
+        EACH(signed_power(a[i], b[i]));
     case FUNCTION_ATAN2:
         EACH(atan2(a[i], b[i]));
     case FUNCTION_NEGATE:
@@ -156,6 +174,12 @@ SIMD_KERNEL void function_values(Function function, const Arguments *arguments,
     case FUNCTION_ATAN:
         apply(MATH_ATAN, arguments, a, out);
         break;
+    case FUNCTION_ASINH:
+        EACH(asinh(a[i]));
+    case FUNCTION_ACOSH:
+        EACH(acosh(a[i]));
+    case FUNCTION_ATANH:
+        EACH(atanh(a[i]));
     case FUNCTION_SINH:
         apply(MATH_SINH, arguments, a, out);
         break;
@@ -202,6 +226,8 @@ SIMD_KERNEL static void by_a(Function function, const Arguments *arguments, doub
         EACH(1 / b[i]);
     case FUNCTION_POWER:
         EACH(chain(b[i], power(a[i], b[i] - 1)));
+    case FUNCTION_SIGNED_POWER:
+        EACH(chain(b[i], power(fabs(a[i]), b[i] - 1)));
     case FUNCTION_ATAN2:
         EACH(b[i] / (a[i] * a[i] + b[i] * b[i]));
     case FUNCTION_NEGATE:
@@ -226,6 +252,12 @@ SIMD_KERNEL static void by_a(Function function, const Arguments *arguments, doub
         EACH(-arcsine_slope(a[i]));
     case FUNCTION_ATAN:
         EACH(1 / (1 + a[i] * a[i]));
+    case FUNCTION_ASINH:
+        EACH(1 / hypot(1, a[i]));
+    case FUNCTION_ACOSH:
+        EACH(acosh_slope(a[i]));
+    case FUNCTION_ATANH:
+        EACH(1 / ((1 - a[i]) * (1 + a[i])));
     case FUNCTION_SINH:
         apply(MATH_COSH, arguments, a, out);
         break;
@@ -269,6 +301,8 @@ static void by_b(Function function, const Arguments *arguments, double *out)
         EACH(-y[i] / b[i]);
     case FUNCTION_POWER:
         EACH(chain(y[i], log(a[i])));
+    case FUNCTION_SIGNED_POWER:
+        EACH(chain(y[i], log(fabs(a[i]))));
     case FUNCTION_ATAN2:
         EACH(-a[i] / (a[i] * a[i] + b[i] * b[i]));
     default:
@@ -285,6 +319,8 @@ static void by_aa(Function function, const Arguments *arguments, double *out)
     switch (function) {
     case FUNCTION_POWER:
         EACH(chain(b[i] * (b[i] - 1), power(a[i], b[i] - 2)));
+    case FUNCTION_SIGNED_POWER:
+        EACH(chain(b[i] * (b[i] - 1), signed_power(a[i], b[i] - 2)));
     case FUNCTION_ATAN2:
         EACH(-2 * a[i] * b[i] / square(a[i] * a[i] + b[i] * b[i]));
     case FUNCTION_SQUARE:
@@ -304,6 +340,12 @@ static void by_aa(Function function, const Arguments *arguments, double *out)
         EACH(-a[i] * cube(arcsine_slope(a[i])));
     case FUNCTION_ATAN:
         EACH(-2 * a[i] / square(1 + a[i] * a[i]));
+    case FUNCTION_ASINH:
+        EACH(-a[i] / cube(hypot(1, a[i])));
+    case FUNCTION_ACOSH:
+        EACH(-a[i] * cube(acosh_slope(a[i])));
+    case FUNCTION_ATANH:
+        EACH(2 * a[i] / square((1 - a[i]) * (1 + a[i])));
     case FUNCTION_SINH:
     case FUNCTION_COSH:
     case FUNCTION_EXP:
@@ -338,6 +380,8 @@ static void by_ab(Function function, const Arguments *arguments, double *out)
         EACH(-1 / (b[i] * b[i]));
     case FUNCTION_POWER:
         EACH(chain(power(a[i], b[i] - 1), 1 + chain(b[i], log(a[i]))));
+    case FUNCTION_SIGNED_POWER:
+        EACH(chain(power(fabs(a[i]), b[i] - 1), 1 + chain(b[i], log(fabs(a[i])))));
     case FUNCTION_ATAN2:
         EACH((a[i] * a[i] - b[i] * b[i]) / square(a[i] * a[i] + b[i] * b[i]));
     default:
@@ -356,6 +400,8 @@ static void by_bb(Function function, const Arguments *arguments, double *out)
         EACH(2 * y[i] / (b[i] * b[i]));
     case FUNCTION_POWER:
         EACH(chain(y[i], square(log(a[i]))));
+    case FUNCTION_SIGNED_POWER:
+        EACH(chain(y[i], square(log(fabs(a[i])))));
     case FUNCTION_ATAN2:
         EACH(2 * a[i] * b[i] / square(a[i] * a[i] + b[i] * b[i]));
     default:

@@ -7,17 +7,22 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/* In order: the binary ones up to ATAN2, three without a name of their own, then the named ones. */
+/* In order: the binary ones up to ATAN2, those that no expression calls by name, and from SQRT on
+ * the named ones. */
 typedef enum {
     FUNCTION_ADD,
     FUNCTION_SUBTRACT,
     FUNCTION_MULTIPLY,
     FUNCTION_DIVIDE,
     FUNCTION_POWER,
+    FUNCTION_SIGNED_POWER, /* sign(a) * |a|^b */
     FUNCTION_ATAN2,
     FUNCTION_NEGATE,
     FUNCTION_SQUARE,
     FUNCTION_LENGTH, /* the root of a sum of squares, whose derivatives at 0 are taken as 0 */
+    FUNCTION_ASINH,
+    FUNCTION_ACOSH,
+    FUNCTION_ATANH,
     FUNCTION_SQRT,
     FUNCTION_SIN,
     FUNCTION_COS,

@@ -23,7 +23,7 @@ static Phrase describe_function(const Term *terms, const Term *term, size_t inde
         function_name(term->function == FUNCTION_LENGTH ? FUNCTION_SQRT : term->function);
     double a = value_of(terms, operation_input(terms, term, index, 0));
     double b = term->b != NO_TERM ? value_of(terms, operation_input(terms, term, index, 1)) : 2;
-    if (term->function == FUNCTION_ATAN2) {
+    if (term->function == FUNCTION_ATAN2 || term->function == FUNCTION_SIGNED_POWER) {
         snprintf(phrase.text, sizeof phrase.text, "%s(%.10g, %.10g)", name, a, b);
     } else if (strcmp(name, "^") == 0) {
         snprintf(phrase.text, sizeof phrase.text, a < 0 ? "(%.10g)^%.10g" : "%.10g^%.10g", a, b);

@@ -247,7 +247,11 @@ START_TEST(random_expressions_cover_every_operation)
         buffer_format(&all, " %s", forms[form]);
     }
     for (Function function = FUNCTION_ADD; function < FUNCTION_COUNT; function++) {
-        assert_contains(all.data, function_name(function));
+        bool is_only_in_nl = function == FUNCTION_SIGNED_POWER ||
+                             (function >= FUNCTION_ASINH && function <= FUNCTION_ATANH);
+        if (!is_only_in_nl) {
+            assert_contains(all.data, function_name(function));
+        }
     }
     buffer_free(&all);
 }

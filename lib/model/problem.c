@@ -92,8 +92,10 @@ bool problem_add_variable(Problem *problem, const VariableDeclaration *variable,
     size_t i = model->variable_count++;
     model->variables =
         memory_grow(model->variables, &problem->variable_capacity, i + 1, sizeof *model->variables);
-    model->variables[i] =
-        (Variable){text_clone(variable->name), variable->shape, model->size, variable->is_private};
+    model->variables[i] = (Variable){.name = text_clone(variable->name),
+                                     .shape = variable->shape,
+                                     .offset = model->size,
+                                     .is_private = variable->is_private};
     problem->declarations = memory_grow(problem->declarations, &problem->declaration_capacity,
                                         i + 1, sizeof *problem->declarations);
     problem->declarations[i] = declaration_clone(variable);

@@ -8,6 +8,7 @@ void census_put(Buffer *out, const Census *census)
     wire_put_uint(out, census->warm_start);
     wire_put_number(out, census->tolerance);
     wire_put_number(out, census->objective_scale);
+    wire_put_uint(out, census->terms_balance);
     stop_cause_put(out, &census->cause);
 }
 
@@ -20,6 +21,7 @@ Census census_get(Reader *message)
     census.warm_start = (WarmStart)wire_get_uint(message, START_SOLVED);
     census.tolerance = wire_get_size(message);
     census.objective_scale = wire_get_size(message);
+    census.terms_balance = wire_get_uint(message, UINT64_MAX);
     census.cause = stop_cause_get(message);
     wire_require(message, census.tolerance > 0);
     return census;
@@ -37,6 +39,7 @@ void census_merge(Buffer *into, Reader *message)
             other.warm_start > census.warm_start ? other.warm_start : census.warm_start;
         census.tolerance = lesser(census.tolerance, other.tolerance);
         census.objective_scale = larger(census.objective_scale, other.objective_scale);
+        census.terms_balance += other.terms_balance;
         stop_cause_merge(&census.cause, &other.cause);
     }
     buffer_clear(into);

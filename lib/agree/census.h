@@ -13,6 +13,7 @@ typedef struct {
     WarmStart warm_start;   /* the warmest */
     double tolerance;       /* the smallest */
     double objective_scale; /* the largest */
+    uint64_t terms_balance; /* the sum: see agree/terms.h */
     StopCause cause;        /* of a node that cannot even begin */
 } Census;
 

@@ -7,4 +7,6 @@ lib_libcore_la_SOURCES += \
 	lib/agree/solve.c \
 	lib/agree/solve.h \
 	lib/agree/stop_cause.c \
-	lib/agree/stop_cause.h
+	lib/agree/stop_cause.h \
+	lib/agree/terms.c \
+	lib/agree/terms.h

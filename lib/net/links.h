@@ -12,7 +12,14 @@
 #include "net/link_state.h"
 
 /* The first value of every message is its kind. The methods have those in between. */
-enum { MESSAGE_HELLO, MESSAGE_ROUTE, MESSAGE_PLAN, MESSAGE_SUBTREE = 10, MESSAGE_KINDS };
+enum {
+    MESSAGE_HELLO,
+    MESSAGE_ROUTE,
+    MESSAGE_PLAN,
+    MESSAGE_SUBTREE = 10,
+    MESSAGE_TERMS,
+    MESSAGE_KINDS
+};
 
 static const double HEARTBEAT_SECONDS = 1;
 /* Three heartbeats, so that one or two may be lost. */

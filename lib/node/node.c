@@ -207,7 +207,7 @@ void node_result_stored(Node *node, uint64_t epoch)
 
 static const char *phase_name(const Supervisor *supervisor)
 {
-    static const char *const NAMES[] = {"meeting", "discovery", NULL, "done"};
+    static const char *const NAMES[] = {"meeting", "discovery", "discovery", NULL, "done"};
     if (supervisor->phase != PHASE_SOLVING) {
         return NAMES[supervisor->phase];
     }
@@ -254,7 +254,7 @@ NodeReport node_report(const Node *node, double now)
         .met_at = node->budget.met_at,
         .finished_at = is_done ? supervisor->ending.finished_at : NAN,
         .seconds = seconds_spent(node, now),
-        .model = node->slice.model,
+        .model = node->slice.user,
         .point = latest->x,
         .multipliers = latest->multiplier,
         .edition = latest->edition,
@@ -319,6 +319,7 @@ void node_check_invariants(const Node *node)
     const Supervisor *supervisor = &node->supervisor;
     Phase phase = supervisor->phase;
     assert((supervisor->discovery != NULL) == (phase == PHASE_DISCOVERY));
+    assert((supervisor->negotiation != NULL) == (phase == PHASE_TERMS));
     assert((supervisor->run != NULL) == (phase == PHASE_SOLVING));
     assert((supervisor->ending.banner.size > 0) == (phase == PHASE_DONE));
     assert((supervisor->ending.announcement.verdict.outcome != OUTCOME_NONE) ==

@@ -115,9 +115,10 @@ static bool evaluate_result(const Solve *solve, double *rows)
         return false;
     }
     result->objective = objective;
-    result->violation = residuals_of_rows(model, &iterate->scaling, iterate->x, objective, rows,
-                                          iterate->multiplier)
-                            .violation;
+    result->violation = 0;
+    for (size_t r = 0; r < model->row_count; r++) {
+        result->violation = larger(result->violation, row_violation(model, rows, r));
+    }
     return true;
 }
 
@@ -125,14 +126,15 @@ bool reason_is_own_failure(const Solve *solve, const Verdict *verdict)
 {
     return verdict->outcome == OUTCOME_UNDEFINED &&
            (strcmp(verdict->cause.node, solve->links->name) == 0 ||
-            !solve->slice->start_is_defined);
+            (solve->slice->is_surveyed && !solve->slice->start_is_defined));
 }
 
 void reason_investigate(const Solve *solve, const Verdict *verdict, Witness witness, Buffer *out)
 {
     if (verdict->outcome != OUTCOME_CONVERGED) {
         double *rows = vector_new(solve->slice->model->row_count, 0);
-        if (evaluate_result(solve, rows) && verdict->outcome == OUTCOME_INFEASIBLE) {
+        if (evaluate_result(solve, rows) && verdict->outcome == OUTCOME_INFEASIBLE &&
+            solve->slice->is_surveyed) {
             name_conflict(solve, verdict, rows, out);
             name_disagreements(solve, verdict, witness, out);
         }
@@ -140,7 +142,7 @@ void reason_investigate(const Solve *solve, const Verdict *verdict, Witness witn
     }
     if (verdict->outcome == OUTCOME_BOUNDS_CONFLICT) {
         name_bounds_conflict(solve, verdict, out);
-    } else if (verdict->outcome == OUTCOME_UNBOUNDED) {
+    } else if (verdict->outcome == OUTCOME_UNBOUNDED && solve->slice->is_surveyed) {
         name_runaways(solve, out);
     } else if (reason_is_own_failure(solve, verdict)) {
         buffer_format(out, "at %s: %s", solve->links->name, solve->slice->failure.text);

@@ -58,7 +58,7 @@ void state_save(const Solve *solve, void *const *memories, const StoredSolve *st
     const Model *model = solve->slice->model;
     wire_put_uint(out, STATE_VERSION);
     wire_put_text(out, solve->links->name);
-    wire_put_uint(out, model->fingerprint);
+    wire_put_uint(out, solve->slice->user->fingerprint);
     wire_put_uint(out, circumstances(solve));
     wire_put_uint(out, stored->epoch);
     wire_put_uint(out, solve->iterate->warm_start);
@@ -156,7 +156,7 @@ bool state_load(const Solve *solve, void *const *memories, Reader state, Restore
     if (is_same && strcmp(name, solve->links->name) != 0) {
         return error_set(error, "it belongs to node %s", name);
     }
-    if (is_same && fingerprint != solve->slice->model->fingerprint) {
+    if (is_same && fingerprint != solve->slice->user->fingerprint) {
         return error_set(error, "it belongs to another problem");
     }
     return load(state, solve, memories, stored, result_stands, true);

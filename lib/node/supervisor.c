@@ -29,6 +29,8 @@ static void enter(Supervisor *supervisor, Phase phase)
     assert(phase == PHASE_MEETING || phase >= supervisor->phase);
     discovery_free(supervisor->discovery);
     supervisor->discovery = NULL;
+    negotiation_free(supervisor->negotiation);
+    supervisor->negotiation = NULL;
     if (supervisor->run != NULL) {
         method_at(supervisor->method)->end(supervisor->run);
         supervisor->run = NULL;
@@ -204,11 +206,34 @@ static bool read_hello(void *context, size_t link, Reader *hello)
     return sharing != SHARING_REFUSED;
 }
 
+/* Surveys the start unless it was on these terms, and puts the iterate there or within bounds. */
+static void prepare_start(const Solve *solve)
+{
+    Slice *slice = solve->slice;
+    const Model *model = slice->model;
+    Iterate *iterate = solve->iterate;
+    if (!slice->is_surveyed) {
+        double *x = vector_clone(iterate->x, model->size);
+        start_survey(slice, iterate);
+        slice->is_surveyed = true;
+        for (size_t j = 0; j < model->size; j++) {
+            iterate->x[j] = clamp(x[j], model->lower[j], model->upper[j]);
+        }
+        free(x);
+    }
+    if (iterate->warm_start == START_COLD) {
+        slice_start(slice, iterate->x);
+    }
+    solve_take_snapshot(solve, NAN, NULL, 1);
+}
+
 static void begin_discovery(Supervisor *supervisor)
 {
     const Solve *solve = supervisor->solve;
+    prepare_start(solve); /* only for the census's objective_scale and cause */
     Census own = {.warm_start = solve->iterate->warm_start,
                   .tolerance = solve->settings->tolerance,
+                  .terms_balance = terms_balance(solve),
                   .objective_scale = solve->iterate->scaling.objective};
     choice_declare(solve, supervisor->method, &own);
     if (!solve->slice->start_is_defined) {
@@ -231,7 +256,7 @@ static void begin_method(Supervisor *supervisor, Choice choice)
     supervisor->solve->iterate->warm_start = START_MIDWAY;
 }
 
-static void begin_solving(Supervisor *supervisor)
+static void begin_terms(Supervisor *supervisor)
 {
     const TreeShape *tree = &supervisor->solve->tree->shape;
     Reader census = discovery_census(supervisor->discovery);
@@ -247,11 +272,38 @@ static void begin_solving(Supervisor *supervisor)
     notice(notices(supervisor), NOTICE_INFO,
            "epoch %" PRIu64 ": solving with %zu nodes, at most %zu hops apart", supervisor->epoch,
            tree->size, tree->diameter);
-    if (network->cause.outcome != OUTCOME_NONE) {
-        finish(supervisor, &(Conclusion){network->cause.outcome, network->cause, true, START_COLD});
-    } else {
-        begin_method(supervisor, choice_first(network, tree->diameter));
+    enter(supervisor, PHASE_TERMS);
+    supervisor->negotiation = negotiation_new(supervisor->solve);
+}
+
+static void begin_solving(Supervisor *supervisor)
+{
+    const Solve *solve = supervisor->solve;
+    StopCause cause = negotiation_conflict(supervisor->negotiation);
+    if (cause.outcome == OUTCOME_NONE) {
+        if (view_adopt(solve->slice->model, negotiation_terms(supervisor->negotiation))) {
+            solve->slice->is_surveyed = false;
+        }
+        prepare_start(solve);
     }
+    if (supervisor->network.terms_balance == 0) { /* otherwise it was about another start */
+        cause = supervisor->network.cause;
+    }
+    if (cause.outcome != OUTCOME_NONE) {
+        finish(supervisor,
+               &(Conclusion){.outcome = cause.outcome, .cause = cause, .is_latest = true});
+    } else {
+        begin_method(supervisor, choice_first(&supervisor->network, solve->tree->shape.diameter));
+    }
+}
+
+static Next next_after(Supervisor *supervisor, Reading reading, void (*begin_next)(Supervisor *))
+{
+    if (reading != READING_COMPLETE) {
+        return reading == READING_WAITS ? NEXT_WAIT : NEXT_MALFORMED;
+    }
+    begin_next(supervisor);
+    return NEXT_GO_ON;
 }
 
 static Next advance_phase(Supervisor *supervisor)
@@ -270,15 +322,14 @@ static Next advance_phase(Supervisor *supervisor)
         }
         return next;
     }
-    bool is_meeting = supervisor->phase == PHASE_MEETING;
-    Reading reading = is_meeting
-                          ? handshake_advance(supervisor->solve->links, read_hello, supervisor)
-                          : discovery_advance(supervisor->discovery);
-    if (reading != READING_COMPLETE) {
-        return reading == READING_WAITS ? NEXT_WAIT : NEXT_MALFORMED;
+    if (supervisor->phase == PHASE_MEETING) {
+        Reading reading = handshake_advance(supervisor->solve->links, read_hello, supervisor);
+        return next_after(supervisor, reading, begin_discovery);
     }
-    (is_meeting ? begin_discovery : begin_solving)(supervisor);
-    return NEXT_GO_ON;
+    if (supervisor->phase == PHASE_DISCOVERY) {
+        return next_after(supervisor, discovery_advance(supervisor->discovery), begin_terms);
+    }
+    return next_after(supervisor, negotiation_advance(supervisor->negotiation), begin_solving);
 }
 
 static void remind_of_waiting(Supervisor *supervisor)

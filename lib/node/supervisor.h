@@ -4,12 +4,13 @@
 #define ASYMM_NODE_SUPERVISOR_H
 
 #include "agree/method.h"
+#include "agree/terms.h"
 #include "net/discovery.h"
 #include "node/ending.h"
 #include "node/state.h"
 
 /* An epoch goes through these in order, but may be cut short at any point. */
-typedef enum { PHASE_MEETING, PHASE_DISCOVERY, PHASE_SOLVING, PHASE_DONE } Phase;
+typedef enum { PHASE_MEETING, PHASE_DISCOVERY, PHASE_TERMS, PHASE_SOLVING, PHASE_DONE } Phase;
 
 typedef struct {
     const Solve *solve;
@@ -20,11 +21,12 @@ typedef struct {
     Phase phase;
     bool has_work;
     double reminded_at;
-    Discovery *discovery; /* in its phase */
-    Census network;       /* from then on */
-    unsigned method;      /* that runs, or that ran last */
-    void *run;            /* its state, while solving */
-    void **memories;      /* by method */
+    Discovery *discovery;     /* in its phase */
+    Census network;           /* from then on */
+    Negotiation *negotiation; /* in its phase */
+    unsigned method;          /* that runs, or that ran last */
+    void *run;                /* its state, while solving */
+    void **memories;          /* by method */
     Ending ending;
 } Supervisor;
 

@@ -5,4 +5,6 @@ lib_libcore_la_SOURCES += \
 	lib/slice/slice.c \
 	lib/slice/slice.h \
 	lib/slice/spans.c \
-	lib/slice/spans.h
+	lib/slice/spans.h \
+	lib/slice/view.c \
+	lib/slice/view.h

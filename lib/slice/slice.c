@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "linalg/curvature.h"
+#include "slice/view.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -15,8 +16,10 @@ static const double POLE_RATIO = 5;
 
 Slice slice_new(Model *model, size_t link_count)
 {
-    return (Slice){.model = model,
-                   .has_curvature = curvature_prepare(model),
+    Model *view = view_new(model);
+    return (Slice){.user = model,
+                   .model = view,
+                   .has_curvature = curvature_prepare(view),
                    .borders = memory_new(link_count, sizeof(Border)),
                    .border_count = link_count};
 }
@@ -29,6 +32,7 @@ void slice_free(Slice *slice)
         free(slice->borders[link].their_order);
     }
     free(slice->borders);
+    view_free(slice->model);
 }
 
 bool border_set_elements(Border *border, uint32_t *element, size_t size)
@@ -80,28 +84,32 @@ static bool measure(Slice *slice, double margin, double *x, Scaling *scaling, Er
     return scaling_measure(scaling, slice->model, slice->has_curvature, x, error);
 }
 
-Iterate iterate_new(Slice *slice)
+void start_survey(Slice *slice, Iterate *iterate)
 {
     const Model *model = slice->model;
-    Iterate iterate = {.x = vector_new(model->size, 0),
-                       .multiplier = vector_new(model->row_count, 0)};
-    slice->start_is_defined = measure(slice, 0, iterate.x, &iterate.scaling, &slice->failure);
+    slice->start_is_defined = measure(slice, 0, iterate->x, &iterate->scaling, &slice->failure);
     if (slice->start_is_defined && !starts_on_bound(model)) {
-        return iterate;
+        return;
     }
     Scaling inside = {0};
     Error unused;
-    if (measure(slice, MARGIN, iterate.x, &inside, &unused) &&
-        (!slice->start_is_defined || is_far_steeper(&iterate.scaling, &inside, model->row_count))) {
-        scaling_free(&iterate.scaling);
-        iterate.scaling = inside;
+    if (measure(slice, MARGIN, iterate->x, &inside, &unused) &&
+        (!slice->start_is_defined ||
+         is_far_steeper(&iterate->scaling, &inside, model->row_count))) {
+        scaling_free(&iterate->scaling);
+        iterate->scaling = inside;
         slice->start_is_defined = true;
     } else {
         scaling_free(&inside);
         slice->start_margin = 0;
-        slice_start(slice, iterate.x);
     }
-    return iterate;
+}
+
+Iterate iterate_new(const Slice *slice)
+{
+    const Model *model = slice->model;
+    return (Iterate){.x = vector_clone(model->start, model->size),
+                     .multiplier = vector_new(model->row_count, 0)};
 }
 
 void iterate_free(Iterate *iterate)

@@ -15,10 +15,12 @@ typedef struct {
 } Border;
 
 typedef struct {
-    Model *model;       /* borrowed */
+    Model *user;        /* borrowed */
+    Model *model;       /* a view of it, with the agreed start, bounds and scale */
     bool has_curvature; /* it is prepared, and its Newton matrix can be held */
     Border *borders;    /* by link */
     size_t border_count;
+    bool is_surveyed; /* on the present terms; the next three are from then */
     bool start_is_defined;
     double start_margin; /* how far off its bounds the user's start had to be moved */
     Error failure;       /* why the model could not be evaluated; never sent */
@@ -42,9 +44,11 @@ typedef struct {
 Slice slice_new(Model *model, size_t link_count);
 void slice_free(Slice *slice);
 
-/* Chooses the slice's start, and returns the iterate there, with its scales. */
-Iterate iterate_new(Slice *slice);
+/* At the model's start, and without scales until the survey. */
+Iterate iterate_new(const Slice *slice);
 void iterate_free(Iterate *iterate);
+/* Chooses the slice's start and measures the scales there. Overwrites x. */
+void start_survey(Slice *slice, Iterate *iterate);
 /* Puts x at that start. */
 void slice_start(const Slice *slice, double *x);
 

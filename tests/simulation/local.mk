@@ -7,7 +7,8 @@ check_PROGRAMS += \
 	tests/simulation/test_links \
 	tests/simulation/test_status_snapshot \
 	tests/simulation/test_privacy \
-	tests/simulation/test_protocol
+	tests/simulation/test_protocol \
+	tests/simulation/test_terms
 
 network_fixture = tests/simulation/network.c tests/simulation/network.h
 tests_simulation_test_answers_SOURCES = tests/simulation/test_answers.c $(network_fixture)
@@ -19,3 +20,4 @@ tests_simulation_test_links_SOURCES = tests/simulation/test_links.c $(network_fi
 tests_simulation_test_status_snapshot_SOURCES = tests/simulation/test_status_snapshot.c $(network_fixture)
 tests_simulation_test_privacy_SOURCES = tests/simulation/test_privacy.c $(network_fixture)
 tests_simulation_test_protocol_SOURCES = tests/simulation/test_protocol.c $(network_fixture)
+tests_simulation_test_terms_SOURCES = tests/simulation/test_terms.c $(network_fixture)

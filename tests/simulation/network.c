@@ -68,14 +68,16 @@ static bool add_variable(Problem *problem, char *words, bool is_private, Error *
 {
     const char *name = strtok_r(words, " ", &words);
     size_t size = strtoul(words, &words, 10);
-    double start = strtod(words, &words);
+    bool has_start = strncmp(words, " ?", 2) != 0;
+    double start = has_start ? strtod(words, &words) : 0;
+    words += has_start ? 0 : 2;
     bool has_bounds = *words != '\0';
     double lower = strtod(words, &words);
     double upper = strtod(words, &words);
     Shape scalar = {0, 1, 1};
     VariableDeclaration variable = {.name = name,
                                     .shape = size > 0 ? (Shape){1, size, 1} : scalar,
-                                    .start = {scalar, &start},
+                                    .start = {scalar, has_start ? &start : NULL},
                                     .lower = {scalar, has_bounds ? &lower : NULL},
                                     .upper = {scalar, has_bounds ? &upper : NULL},
                                     .is_private = is_private};

@@ -3,6 +3,7 @@
 #ifndef ASYMM_MODEL_ELEMENTWISE_H
 #define ASYMM_MODEL_ELEMENTWISE_H
 
+#include <float.h>
 #include <math.h>
 #include <stdbool.h>
 #include <stddef.h>
@@ -82,6 +83,12 @@ static inline double chain(double a, double b)
 static inline double chain_without_branch(double a, double b)
 {
     return (a == 0 ? 0 : b) * (b == 0 ? 0 : a);
+}
+
+/* |x|, or 0 for what is not finite, which has no rounding to speak of. */
+static inline double finite_size(double x)
+{
+    return fabs(x) <= DBL_MAX ? fabs(x) : 0;
 }
 
 #endif

@@ -4,6 +4,7 @@
 #include "model/operation.h"
 
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 typedef struct {
@@ -124,14 +125,16 @@ static bool explain_partial(const Tape *tape, TermId id, Partial partial, Error 
 static void find_influence(Tape *tape)
 {
     Random random = {1};
-    tape_seed(tape, 1, NULL, (Range){0, tape->size});
+    size_t row_count = 0;
     for (size_t i = 0; i < tape->residual_count; i++) {
-        Output output = tape->residuals[i];
-        for (size_t k = 0; output.slot < tape->varying && k < output.size; k++) {
-            tape_adjoints(tape)[output.slot + k] += random_uniform(&random, 1, 2);
-        }
+        row_count += tape->residuals[i].size;
     }
-    tape_sweep_back(tape, true);
+    double *weights = vector_new(row_count, 0);
+    for (size_t row = 0; row < row_count; row++) {
+        weights[row] = random_uniform(&random, 1, 2);
+    }
+    tape_sweep_back(tape, 1, weights, (Range){0, tape->size}, SWEEP_CAREFUL);
+    free(weights);
 }
 
 void explain_tape(Tape *tape, Error *error)

@@ -117,8 +117,11 @@ static TermId append(Graph *graph, Term term, Error *error)
     term.place = graph->place;
     term.first_user = NO_TERM;
     term.varies = term.kind == TERM_VARIABLE;
+    term.is_computed = !term_is_copy(&term) && term_operand_count(&term) > 0;
     for (size_t k = 0; k < term_operand_count(&term); k++) {
-        term.varies = term.varies || graph->terms[term_operand(&term, k)].varies;
+        const Term *operand = &graph->terms[term_operand(&term, k)];
+        term.varies = term.varies || operand->varies;
+        term.is_computed = term.is_computed || operand->is_computed;
     }
     graph->terms = memory_grow(graph->terms, &graph->term_capacity, graph->term_count + 1,
                                sizeof *graph->terms);

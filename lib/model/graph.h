@@ -55,6 +55,7 @@ typedef struct {
     TermId first_user; /* of those whose youngest operand it is */
     Place place;
     bool varies;         /* with x */
+    bool is_computed;    /* by arithmetic, and is no mere copy of x or of data */
     bool is_nonnegative; /* by its form, as a weighted sum of squares is */
     bool owns_values;
     bool is_live;         /* the objective or a constraint uses it */
@@ -123,6 +124,12 @@ static inline bool term_is_alias(const Term *term)
 {
     return term->kind == TERM_VARIABLE ||
            (term->kind == TERM_VIEW && view_is_contiguous(term->views[0]));
+}
+
+/* Whether each element is one of an operand's. */
+static inline bool term_is_copy(const Term *term)
+{
+    return term->kind == TERM_VIEW || term->kind == TERM_GATHER || term->kind == TERM_STACK;
 }
 
 /* Whether the term is a sum of all elements, or a dot product. */

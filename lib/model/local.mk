@@ -34,6 +34,8 @@ lib_libcore_la_SOURCES += \
 	lib/model/reach.h \
 	lib/model/reduction.c \
 	lib/model/reduction.h \
+	lib/model/rounding.c \
+	lib/model/rounding.h \
 	lib/model/scope.c \
 	lib/model/scope.h \
 	lib/model/shape.c \

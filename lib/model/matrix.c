@@ -1,9 +1,13 @@
 #include "model/matrix.h"
 
 #include "base/blas.h"
+#include "base/simd.h"
 #include "model/elementwise.h"
 
 enum { SMALLEST_FOR_BLAS = 64 }; /* multiplications */
+
+/* The side of a square that is worth a call of BLAS, and of which three fit a small stack. */
+enum { PATCH = 48 };
 
 static uint32_t row_step(Factor factor)
 {
@@ -77,4 +81,66 @@ void matrix_add_product(Extents extents, Factor a, Factor b, double *out)
                     b.is_transposed ? CblasTrans : CblasNoTrans, rows, columns, inner, 1, a.values,
                     (int)a.stride, b.values, (int)b.stride, 1, out, columns);
     }
+}
+
+/* The part of a factor that starts at that row and column. */
+static Factor factor_from(Factor factor, size_t row, size_t column)
+{
+    factor.values += row * row_step(factor) + column * column_step(factor);
+    return factor;
+}
+
+/* Copies the sizes or squares of the factor's first rows and columns, in the order of memory. */
+SIMD_KERNEL static Factor map_patch(Factor factor, uint32_t rows, uint32_t columns, bool squares,
+                                    double *restrict room)
+{
+    size_t lines = factor.is_transposed ? columns : rows;
+    size_t width = factor.is_transposed ? rows : columns;
+    for (size_t i = 0; i < lines; i++) {
+        const double *line = factor.values + i * factor.stride;
+        for (size_t j = 0; j < width; j++) {
+            room[i * width + j] = squares ? line[j] * line[j] : finite_size(line[j]);
+        }
+    }
+    return (Factor){room, (uint32_t)width, factor.is_transposed};
+}
+
+static uint32_t patch_side(uint32_t extent, uint32_t begin)
+{
+    return extent - begin < PATCH ? extent - begin : PATCH;
+}
+
+/* Goes patch by patch, so that neither factor needs a copy. */
+static void add_mapped(Extents extents, Factor a, Factor b, bool squares, double *out)
+{
+    double left[PATCH * PATCH];
+    double right[PATCH * PATCH];
+    double sums[PATCH * PATCH];
+    for (uint32_t i = 0; i < extents.rows; i += PATCH) {
+        for (uint32_t j = 0; j < extents.columns; j += PATCH) {
+            Extents patch = {patch_side(extents.rows, i), 0, patch_side(extents.columns, j)};
+            simd_clear(sums, (size_t)patch.rows * patch.columns);
+            for (uint32_t k = 0; k < extents.inner; k += PATCH) {
+                patch.inner = patch_side(extents.inner, k);
+                matrix_add_product(
+                    patch, map_patch(factor_from(a, i, k), patch.rows, patch.inner, squares, left),
+                    map_patch(factor_from(b, k, j), patch.inner, patch.columns, squares, right),
+                    sums);
+            }
+            for (size_t row = 0; row < patch.rows; row++) {
+                simd_add(out + (i + row) * extents.columns + j, sums + row * patch.columns,
+                         patch.columns);
+            }
+        }
+    }
+}
+
+void matrix_add_sizes(Extents extents, Factor a, Factor b, double *out)
+{
+    add_mapped(extents, a, b, false, out);
+}
+
+void matrix_add_squares(Extents extents, Factor a, Factor b, double *out)
+{
+    add_mapped(extents, a, b, true, out);
 }

@@ -22,5 +22,8 @@ typedef struct {
 void matrix_add_product(Extents extents, Factor a, Factor b, double *out);
 /* The same, slowly, with zero times anything taken as zero. */
 void matrix_add_chained(Extents extents, Factor a, Factor b, double *out);
+/* The same with the size of each element, or 0 if that is not finite; and with its square. */
+void matrix_add_sizes(Extents extents, Factor a, Factor b, double *out);
+void matrix_add_squares(Extents extents, Factor a, Factor b, double *out);
 
 #endif

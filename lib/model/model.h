@@ -54,13 +54,15 @@ typedef struct {
 typedef struct {
     double objective;
     double *rows;
-    double *gradient; /* of f + sum of row_weights[r] * c_r, from adding up its terms */
+    /* Of f + sum of row_weights[r] * c_r, from adding up its terms. It leaves out how the terms
+     * themselves move when x is rounded, which the Hessian tells. */
+    double *gradient;
 } Rounding;
 
 typedef struct Model Model;
 
 /* Derivatives are taken at the point of the last `evaluate`, which must have succeeded. They may be
- * infinite or NaN, and callers check. Only `prepare` allocates. */
+ * infinite or NaN, and callers check. Only `prepare` and `explain` allocate. */
 typedef struct {
     /* Writes f(x) and all rows; false if one is not finite. Outside `changed`, x is as it was in
      * the last call. The model may keep the pointer x until the next call. */

@@ -6,13 +6,6 @@
  */
 enum { PANEL = 1024 };
 
-/* At most a tile of a function's arguments, with a broadcast operand spread out on the stack. */
-typedef struct {
-    Range range;
-    Arguments arguments;
-    double spread[2][TILE];
-} Chunk;
-
 static Range next_chunk(size_t begin, size_t end)
 {
     return (Range){begin, end - begin < TILE ? end : begin + TILE};
@@ -30,7 +23,7 @@ static const double *read_operand(const Term *operand, View view, Range range, d
     return spread;
 }
 
-static void load_chunk(const Term *terms, const Term *term, Range range, Chunk *chunk)
+void operation_load_chunk(const Term *terms, const Term *term, Range range, Chunk *chunk)
 {
     chunk->range = range;
     chunk->arguments = (Arguments){
@@ -46,7 +39,7 @@ static void function_forward(const Term *terms, const Term *term, Range range)
 {
     Chunk chunk;
     for (size_t begin = range.begin; begin < range.end; begin += TILE) {
-        load_chunk(terms, term, next_chunk(begin, range.end), &chunk);
+        operation_load_chunk(terms, term, next_chunk(begin, range.end), &chunk);
         function_values(term->function, &chunk.arguments, term_values_from(term, begin));
     }
 }
@@ -56,7 +49,7 @@ void operation_partials(const Term *terms, const Term *term, Partial partial, Ra
 {
     Chunk chunk;
     for (size_t begin = range.begin; begin < range.end; begin += TILE) {
-        load_chunk(terms, term, next_chunk(begin, range.end), &chunk);
+        operation_load_chunk(terms, term, next_chunk(begin, range.end), &chunk);
         function_partials(term->function, partial, &chunk.arguments, out + (begin - range.begin));
     }
 }
@@ -77,10 +70,25 @@ SIMD_KERNEL static void add_chained_multiple(double *restrict sums, double a, co
     }
 }
 
+SIMD_KERNEL static void add_multiple_of_sizes(double *restrict sums, double a, const double *b,
+                                              size_t size)
+{
+    for (size_t i = 0; i < size; i++) {
+        sums[i] += a * finite_size(b[i]);
+    }
+}
+
 SIMD_KERNEL static void chain_in_place(double *restrict a, const double *b, size_t size)
 {
     for (size_t i = 0; i < size; i++) {
         a[i] = chain_without_branch(a[i], b[i]);
+    }
+}
+
+SIMD_KERNEL static void take_sizes(const double *x, size_t size, double *out)
+{
+    for (size_t i = 0; i < size; i++) {
+        out[i] = finite_size(x[i]);
     }
 }
 
@@ -98,7 +106,8 @@ static void pass_on(const Term *operand, View view, Range range, const double *s
     }
 }
 
-static void reverse_chunk(const Term *terms, const Term *term, Partial partial, Range range)
+static void reverse_chunk(const Term *terms, const Term *term, Partial partial, Range range,
+                          Sweep sweep)
 {
     const Term *operand = &terms[partial == BY_A ? term->a : term->b];
     if (range_is_empty(operand->reach)) {
@@ -115,8 +124,11 @@ static void reverse_chunk(const Term *terms, const Term *term, Partial partial, 
     bool is_direct = operand->is_overwritten && !operand->shares_adjoints;
     double *shares = is_direct ? term_adjoints_from(operand, range.begin) : scratch;
     Chunk chunk;
-    load_chunk(terms, term, range, &chunk);
+    operation_load_chunk(terms, term, range, &chunk);
     function_partials(term->function, partial, &chunk.arguments, shares);
+    if (sweep == SWEEP_SIZES) {
+        take_sizes(shares, range_size(range), shares);
+    }
     if (operand->shares_adjoints) {
         chain_in_place(term_adjoints_from(operand, range.begin), shares, range_size(range));
         return;
@@ -127,12 +139,12 @@ static void reverse_chunk(const Term *terms, const Term *term, Partial partial, 
     }
 }
 
-static void function_reverse(const Term *terms, const Term *term, Range range)
+static void function_reverse(const Term *terms, const Term *term, Range range, Sweep sweep)
 {
     bool is_a_last = terms[term->a].shares_adjoints; /* it spoils the term's own */
     for (size_t begin = range.begin; begin < range.end; begin += TILE) {
-        reverse_chunk(terms, term, is_a_last ? BY_B : BY_A, next_chunk(begin, range.end));
-        reverse_chunk(terms, term, is_a_last ? BY_A : BY_B, next_chunk(begin, range.end));
+        reverse_chunk(terms, term, is_a_last ? BY_B : BY_A, next_chunk(begin, range.end), sweep);
+        reverse_chunk(terms, term, is_a_last ? BY_A : BY_B, next_chunk(begin, range.end), sweep);
     }
 }
 
@@ -145,22 +157,29 @@ double operation_reduce(const Term *terms, const Term *term, Range inputs)
     return simd_dot(a, term_values_from(&terms[term->b], inputs.begin), range_size(inputs));
 }
 
-static void dot_reverse(const Term *operand, const Term *other, double own, Range inputs)
+static void dot_reverse(const Term *operand, const Term *other, double own, Range inputs,
+                        Sweep sweep)
 {
     Range range = range_overlap(inputs, operand->reach);
-    if (!range_is_empty(range)) {
-        add_chained_multiple(term_adjoints_from(operand, range.begin), own,
-                             term_values_from(other, range.begin), range_size(range));
+    if (range_is_empty(range)) {
+        return;
+    }
+    double *adjoints = term_adjoints_from(operand, range.begin);
+    const double *values = term_values_from(other, range.begin);
+    if (sweep == SWEEP_SIZES) {
+        add_multiple_of_sizes(adjoints, own, values, range_size(range));
+    } else {
+        add_chained_multiple(adjoints, own, values, range_size(range));
     }
 }
 
-void operation_reduce_reverse(const Term *terms, const Term *term, Range inputs)
+void operation_reduce_reverse(const Term *terms, const Term *term, Range inputs, Sweep sweep)
 {
     const Term *a = &terms[term->a];
     double own = *term->adjoints;
     if (term->kind == TERM_PRODUCT) {
-        dot_reverse(a, &terms[term->b], own, inputs);
-        dot_reverse(&terms[term->b], a, own, inputs);
+        dot_reverse(a, &terms[term->b], own, inputs, sweep);
+        dot_reverse(&terms[term->b], a, own, inputs, sweep);
         return;
     }
     double *adjoints = term_adjoints_from(a, inputs.begin);
@@ -185,10 +204,13 @@ static void product_forward(const Term *terms, const Term *term, Range range)
 }
 
 /* Of each factor's adjoints, only the rows in its reach are computed. */
-static void product_reverse(const Term *terms, const Term *term, bool is_careful)
+static void product_reverse(const Term *terms, const Term *term, Sweep sweep)
 {
-    void (*add)(Extents, Factor, Factor, double *) =
-        is_careful ? matrix_add_chained : matrix_add_product;
+    static void (*const products[])(Extents, Factor, Factor,
+                                    double *) = {[SWEEP_QUICK] = matrix_add_product,
+                                                 [SWEEP_CAREFUL] = matrix_add_chained,
+                                                 [SWEEP_SIZES] = matrix_add_sizes};
+    void (*add)(Extents, Factor, Factor, double *) = products[sweep];
     const Term *a = &terms[term->a];
     const Term *b = &terms[term->b];
     uint32_t inner = term->extents.inner;
@@ -292,11 +314,11 @@ void operation_forward(const Term *terms, const Term *term, Range range)
     }
 }
 
-void operation_reverse(const Term *terms, const Term *term, Range range, bool is_careful)
+void operation_reverse(const Term *terms, const Term *term, Range range, Sweep sweep)
 {
     const Term *a = &terms[term->a];
     if (term_is_reduction(term)) {
-        operation_reduce_reverse(terms, term, term_elements(a));
+        operation_reduce_reverse(terms, term, term_elements(a), sweep);
         return;
     }
     switch (term->kind) {
@@ -318,10 +340,10 @@ void operation_reverse(const Term *terms, const Term *term, Range range, bool is
         sum_reverse(a, term);
         break;
     case TERM_PRODUCT:
-        product_reverse(terms, term, is_careful);
+        product_reverse(terms, term, sweep);
         break;
     case TERM_FUNCTION:
-        function_reverse(terms, term, range);
+        function_reverse(terms, term, range, sweep);
         break;
     }
 }

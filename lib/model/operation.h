@@ -9,14 +9,28 @@
  * gets the same bits in any range. For a tiled term or operand, the range lies in one tile. */
 void operation_forward(const Term *terms, const Term *term, Range range);
 
+typedef enum {
+    SWEEP_QUICK,
+    SWEEP_CAREFUL, /* matrix products too take zero times infinity as zero, which is slow */
+    SWEEP_SIZES,   /* each derivative counts by its finite_size, so that nothing cancels */
+} Sweep;
+
 /* Adds the share of the term's elements `range` to the adjoints in its operands' reaches, or writes
- * it where they are overwritten, and may spoil those outside, and its own if they are shared.
- * Matrix products take zero times infinity as zero only if `is_careful`, which is slow. */
-void operation_reverse(const Term *terms, const Term *term, Range range, bool is_careful);
+ * it where they are overwritten, and may spoil those outside, and its own if they are shared. */
+void operation_reverse(const Term *terms, const Term *term, Range range, Sweep sweep);
 
 /* The same two for a reduction, over the elements `inputs` of its operands. */
 double operation_reduce(const Term *terms, const Term *term, Range inputs);
-void operation_reduce_reverse(const Term *terms, const Term *term, Range inputs);
+void operation_reduce_reverse(const Term *terms, const Term *term, Range inputs, Sweep sweep);
+
+/* At most a tile of a function's arguments, with a broadcast operand spread out on the stack. */
+typedef struct {
+    Range range;
+    Arguments arguments;
+    double spread[2][TILE];
+} Chunk;
+
+void operation_load_chunk(const Term *terms, const Term *term, Range range, Chunk *chunk);
 
 /* Writes a partial derivative of a TERM_FUNCTION for its elements `range` to out[0 ..]. */
 void operation_partials(const Term *terms, const Term *term, Partial partial, Range range,

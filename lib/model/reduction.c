@@ -2,7 +2,6 @@
 
 #include "base/memory.h"
 #include "base/simd.h"
-#include "model/operation.h"
 
 #include <stdlib.h>
 
@@ -134,7 +133,7 @@ void reduction_forward(const Term *terms, const Term *term)
     *term->values = simd_sum(reduction->sums, tile_count(terms, term));
 }
 
-void reduction_reverse(const Term *terms, const Term *term, bool is_careful)
+void reduction_reverse(const Term *terms, const Term *term, Sweep sweep)
 {
     const Reduction *reduction = term->reduction;
     Range inputs = reached_inputs(terms, term);
@@ -148,10 +147,10 @@ void reduction_reverse(const Term *terms, const Term *term, bool is_careful)
                 simd_clear(terms[reduction->members[k]].adjoints, TILE);
             }
         }
-        operation_reduce_reverse(terms, term, range);
+        operation_reduce_reverse(terms, term, range, sweep);
         for (size_t k = reduction->member_count; k-- > 0;) {
             const Term *member = &terms[reduction->members[k]];
-            operation_reverse(terms, member, range_overlap(range, member->reach), is_careful);
+            operation_reverse(terms, member, range_overlap(range, member->reach), sweep);
         }
     }
 }

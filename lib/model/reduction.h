@@ -8,7 +8,7 @@
 #ifndef ASYMM_MODEL_REDUCTION_H
 #define ASYMM_MODEL_REDUCTION_H
 
-#include "model/graph.h"
+#include "model/operation.h"
 
 /* Below this many elements, storing a term is quicker than computing it twice. */
 enum { SMALLEST_MEMBER = 128 * 1024 };
@@ -31,6 +31,6 @@ void reductions_free(Graph *graph);
 
 /* As operation_forward and operation_reverse, for what the operands' reaches call for. */
 void reduction_forward(const Term *terms, const Term *term);
-void reduction_reverse(const Term *terms, const Term *term, bool is_careful);
+void reduction_reverse(const Term *terms, const Term *term, Sweep sweep);
 
 #endif

@@ -190,6 +190,7 @@ bool tape_build(Tape *tape, Error *error)
         return false;
     }
     tape->memory = memory_new(tape->slot_count, sizeof *tape->memory);
+    tape->constant_errors = memory_new(tape->slot_count - 2 * tape->varying, sizeof(double));
     fold_constants(tape);
     attach_reductions(tape);
     mark_overwritten(tape);
@@ -210,6 +211,7 @@ void tape_free(Tape *tape)
     free(tape->residuals);
     free(tape->steps);
     free(tape->memory);
+    free(tape->constant_errors);
     *tape = (Tape){0};
 }
 

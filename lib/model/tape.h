@@ -11,7 +11,7 @@
 #ifndef ASYMM_MODEL_TAPE_H
 #define ASYMM_MODEL_TAPE_H
 
-#include "model/graph.h"
+#include "model/operation.h"
 
 typedef uint32_t Slot;
 
@@ -49,6 +49,11 @@ typedef struct {
     double *memory;
     size_t varying;
     size_t slot_count;
+
+    /* The rounding errors of the values that do not vary, in their order. Those of plain data are
+     * never written, and so cost nothing. */
+    double *constant_errors;
+    bool has_constant_errors;
 } Tape;
 
 /* Completes a tape whose graph, size and outputs are set. */
@@ -92,8 +97,8 @@ bool tape_forward(Tape *tape, const double *x, Range changed, double *objective,
 /* Fills the adjoints that lead to x[wanted] for that weighted sum. Those of x are its gradient. */
 void tape_reverse(Tape *tape, double objective_weight, const double *row_weights, Range wanted);
 
-/* The two halves of tape_reverse. NULL weights are zeros; `is_careful` is operation_reverse's. */
-void tape_seed(Tape *tape, double objective_weight, const double *row_weights, Range wanted);
-void tape_sweep_back(Tape *tape, bool is_careful);
+/* The same by one sweep of the given kind. NULL weights are zeros. */
+void tape_sweep_back(Tape *tape, double objective_weight, const double *row_weights, Range wanted,
+                     Sweep sweep);
 
 #endif

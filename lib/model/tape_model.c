@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "model/explain.h"
 #include "model/plan.h"
+#include "model/rounding.h"
 
 #include <stdlib.h>
 
@@ -110,6 +111,13 @@ static void explain(Model *model, Error *error)
     explain_tape(&state->tape, error);
 }
 
+static void rounding(Model *model, const double *row_weights, Rounding *out)
+{
+    TapeModel *state = model->state;
+    state->has_adjoints = false;
+    rounding_estimate(&state->tape, row_weights, out);
+}
+
 static void free_state(Model *model)
 {
     TapeModel *state = model->state;
@@ -122,7 +130,7 @@ static void free_state(Model *model)
 void tape_model_attach(Model *model, Tape *tape)
 {
     static const ModelOperations operations = {evaluate, gradient, prepare,    jacobian,
-                                               hessian,  explain,  free_state, NULL};
+                                               hessian,  explain,  free_state, rounding};
     TapeModel *state = memory_new(1, sizeof *state);
     state->tape = *tape;
     *tape = (Tape){0};

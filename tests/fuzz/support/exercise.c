@@ -43,6 +43,26 @@ static void take_gradient(Model *model, const double *weights, Range wanted)
     free(gradient);
 }
 
+static bool are_bounds(const double *errors, size_t count)
+{
+    bool ok = vector_is_finite(errors, count);
+    for (size_t i = 0; i < count; i++) {
+        ok = ok && errors[i] >= 0;
+    }
+    return ok;
+}
+
+static void take_rounding(Model *model, const double *weights)
+{
+    Rounding rounding = {NAN, vector_new(model->row_count, NAN), vector_new(model->size, NAN)};
+    model->operations->rounding(model, weights, &rounding);
+    require(are_bounds(&rounding.objective, 1) && are_bounds(rounding.rows, model->row_count) &&
+                are_bounds(rounding.gradient, model->size),
+            "`rounding` writes everything, finite and not negative");
+    free(rounding.rows);
+    free(rounding.gradient);
+}
+
 static void take_matrices(Model *model, const double *weights)
 {
     size_t jacobian_size = model->jacobian_sparsity.start[model->row_count];
@@ -67,6 +87,7 @@ static void visit(Model *model, const double *x, Range changed, bool is_prepared
     require(is_defined == (isfinite(objective) && vector_is_finite(rows, model->row_count)),
             "`evaluate` succeeds exactly when all its values are finite");
     if (is_defined) {
+        take_rounding(model, weights);
         take_gradient(model, weights, changed);
     } else {
         explain(model);
@@ -96,6 +117,8 @@ void exercise_model(Model *model)
         require(isfinite(model->start[j]) && model->lower[j] <= model->start[j] &&
                     model->start[j] <= model->upper[j],
                 "the start is finite and within the bounds");
+        require(model->scale == NULL || are_bounds(&model->scale[j], 1),
+                "a scale is finite and not negative");
     }
     name_last_ones(model);
     double *x = vector_clone(model->start, size);

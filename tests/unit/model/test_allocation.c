@@ -92,6 +92,7 @@ START_TEST(steps_allocate_nothing)
         is_finite =
             operations->evaluate(model, model->start, blocks[k], &objective, rows) && is_finite;
         operations->gradient(model, 1, weights, blocks[k], values);
+        operations->rounding(model, weights, &(Rounding){.rows = rows, .gradient = values});
         operations->jacobian(model, values);
         operations->hessian(model, 1, weights, values);
     }

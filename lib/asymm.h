@@ -112,6 +112,10 @@ typedef struct asymm_callbacks {
 /* In place of expressions. If it fails, `data` stays the caller's to release. */
 int asymm_node_use_callbacks(asymm_node *node, const asymm_callbacks *callbacks);
 
+/* A hint for a variable of either kind of slice, once that is declared: for each element, a change
+ * that counts as large. Few problems need it. */
+int asymm_node_set_scale(asymm_node *node, const char *name, const double *scale);
+
 /* A whole network in this process */
 
 /* Runs until the nodes have a final status. `should_stop` may be NULL; it is asked between steps,

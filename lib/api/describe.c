@@ -3,6 +3,7 @@
 #include "api/callback_model.h"
 #include "api/handle.h"
 #include "base/memory.h"
+#include "model/declaration.h"
 
 #include <locale.h>
 #include <stdlib.h>
@@ -177,6 +178,25 @@ int asymm_node_use_callbacks(asymm_node *node, const asymm_callbacks *callbacks)
     }
     node->model = callback_model_new(callbacks, &node->error);
     return conclude(node, node->model != NULL);
+}
+
+static bool set_scale(asymm_node *node, const char *name, const double *scale)
+{
+    if (node->model == NULL) {
+        return takes_expressions(node) &&
+               problem_set_scale(node->problem, name, scale, &node->error);
+    }
+    const Variable *variable = declaration_accept_scale(node->model, name, scale, &node->error);
+    if (variable != NULL) {
+        declaration_expand_scale((Array){variable->shape, scale}, variable, node->model);
+    }
+    return variable != NULL;
+}
+
+int asymm_node_set_scale(asymm_node *node, const char *name, const double *scale)
+{
+    return conclude(node, is_describing(node) && is_given(node, name, "a variable's name") &&
+                              is_given(node, scale, "`scale`") && set_scale(node, name, scale));
 }
 
 bool handle_configure(asymm_node *node, NodeConfig *config)

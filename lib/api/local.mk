@@ -18,7 +18,7 @@ lib_libasymm_la_SOURCES = \
 	lib/api/results.c \
 	lib/api/solve.c
 lib_libasymm_la_LIBADD = lib/libcore.la
-lib_libasymm_la_LDFLAGS = -version-info 0:0:0 -no-undefined \
+lib_libasymm_la_LDFLAGS = -version-info 1:0:1 -no-undefined \
 	-Wl,--version-script=$(srcdir)/lib/api/libasymm.map
 EXTRA_lib_libasymm_la_DEPENDENCIES = lib/api/libasymm.map
 EXTRA_DIST += lib/api/libasymm.map

@@ -39,10 +39,7 @@ static bool add_variable(const asymm_variable *given, VariableDeclaration *decla
     if (!declaration_check_variable(declaration, error)) {
         return error_wrap(error, "variable `%.64s`", given->name);
     }
-    model->variables[model->variable_count++] = (Variable){.name = text_clone(given->name),
-                                                           .shape = declaration->shape,
-                                                           .offset = model->size,
-                                                           .is_private = declaration->is_private};
+    model->variables[model->variable_count++] = declaration_variable(declaration, model->size);
     model->size += shape_size(declaration->shape);
     model->fingerprint = declaration_hash_variable(model->fingerprint, declaration);
     return model->size <= TENSOR_SIZE_LIMIT ||

@@ -1,5 +1,6 @@
 #include "model/declaration.h"
 
+#include "base/memory.h"
 #include "base/random.h"
 #include "model/shape.h"
 #include "model/token.h"
@@ -87,6 +88,22 @@ static bool check_elements(const VariableDeclaration *variable, Error *error)
     return true;
 }
 
+static bool check_scale(Array scale, Shape shape, Error *error)
+{
+    if (!check_array(scale, "scale", shape, error)) {
+        return false;
+    }
+    for (size_t i = 0; scale.values != NULL && i < shape_size(scale.shape); i++) {
+        if (scale.values[i] <= 0 || isinf(scale.values[i])) {
+            return error_set(error,
+                             "scale%s is %.15g, but must be positive and finite; give a change in "
+                             "the variable that counts as large",
+                             shape_subscript(scale.shape, i).text, scale.values[i]);
+        }
+    }
+    return true;
+}
+
 bool declaration_check_variable(const VariableDeclaration *variable, Error *error)
 {
     Shape shape = variable->shape;
@@ -102,7 +119,8 @@ bool declaration_check_variable(const VariableDeclaration *variable, Error *erro
     }
     return check_array(variable->start, "start", shape, error) &&
            check_array(variable->lower, "lower", shape, error) &&
-           check_array(variable->upper, "upper", shape, error) && check_elements(variable, error);
+           check_array(variable->upper, "upper", shape, error) &&
+           check_scale(variable->scale, shape, error) && check_elements(variable, error);
 }
 
 static Array clone_array(Array array)
@@ -120,6 +138,7 @@ VariableDeclaration declaration_clone(const VariableDeclaration *variable)
     clone.start = clone_array(variable->start);
     clone.lower = clone_array(variable->lower);
     clone.upper = clone_array(variable->upper);
+    clone.scale = clone_array(variable->scale);
     return clone;
 }
 
@@ -129,6 +148,57 @@ void declaration_free(VariableDeclaration *clone)
     free((void *)clone->start.values);
     free((void *)clone->lower.values);
     free((void *)clone->upper.values);
+    free((void *)clone->scale.values);
+}
+
+Variable declaration_variable(const VariableDeclaration *declaration, size_t offset)
+{
+    return (Variable){
+        .name = text_clone(declaration->name),
+        .shape = declaration->shape,
+        .offset = offset,
+        .is_private = declaration->is_private,
+        .has_start = declaration->start.values != NULL || declaration->start_is_uniform,
+    };
+}
+
+/* An absent scale leaves the hash alone, as stored files hold hashes that know of none. */
+static uint64_t hash_scale(uint64_t seed, const char *name, Array scale)
+{
+    return scale.values != NULL ? declaration_hash_array(hash_text(seed, name), scale) : seed;
+}
+
+const Variable *declaration_accept_scale(Model *model, const char *name, const double *scale,
+                                         Error *error)
+{
+    for (size_t i = 0; i < model->variable_count; i++) {
+        const Variable *variable = &model->variables[i];
+        if (strcmp(variable->name, name) != 0) {
+            continue;
+        }
+        Array array = {variable->shape, scale};
+        if (!check_scale(array, variable->shape, error)) {
+            error_wrap(error, "variable `%.64s`", name);
+            return NULL;
+        }
+        model->fingerprint = hash_scale(model->fingerprint, name, array);
+        return variable;
+    }
+    error_set(error, "there is no variable `%.64s`; declare it before its scale", name);
+    return NULL;
+}
+
+void declaration_expand_scale(Array scale, const Variable *variable, Model *model)
+{
+    if (scale.values == NULL) {
+        return;
+    }
+    if (model->scale == NULL) {
+        model->scale = memory_new(model->size, sizeof *model->scale);
+    }
+    for (size_t i = 0; i < shape_size(variable->shape); i++) {
+        model->scale[variable->offset + i] = element(scale, i, 0);
+    }
 }
 
 void declaration_expand(const VariableDeclaration *declaration, const Variable *variable,
@@ -149,6 +219,7 @@ void declaration_expand(const VariableDeclaration *declaration, const Variable *
             model->start[at] = start;
         }
     }
+    declaration_expand_scale(declaration->scale, variable, model);
 }
 
 uint64_t declaration_hash_array(uint64_t seed, Array array)
@@ -172,5 +243,6 @@ uint64_t declaration_hash_variable(uint64_t seed, const VariableDeclaration *var
         hash = hash_bytes(hash, range, sizeof range);
         hash = hash_bytes(hash, &variable->uniform_seed, sizeof variable->uniform_seed);
     }
+    hash = hash_scale(hash, variable->name, variable->scale);
     return hash_text(hash, variable->is_private ? "private" : "shared");
 }

@@ -12,9 +12,18 @@ bool declaration_check_variable(const VariableDeclaration *variable, Error *erro
 VariableDeclaration declaration_clone(const VariableDeclaration *variable);
 void declaration_free(VariableDeclaration *clone);
 
-/* Writes the start and the bounds of a checked variable into the model. */
+/* The model's entry for a checked variable whose first element is x[offset]. */
+Variable declaration_variable(const VariableDeclaration *declaration, size_t offset);
+
+/* Writes the start, the bounds and any scale of a checked variable into the model. */
 void declaration_expand(const VariableDeclaration *declaration, const Variable *variable,
                         Model *model);
+
+/* For a scale that comes after its variable, with a number for each element: checks it, adds it to
+ * the fingerprint and returns the variable, or else NULL. */
+const Variable *declaration_accept_scale(Model *model, const char *name, const double *scale,
+                                         Error *error);
+void declaration_expand_scale(Array scale, const Variable *variable, Model *model);
 
 uint64_t declaration_hash_array(uint64_t seed, Array array);
 uint64_t declaration_hash_variable(uint64_t seed, const VariableDeclaration *variable);

@@ -25,6 +25,7 @@ void model_free(Model *model)
     free(model->start);
     free(model->lower);
     free(model->upper);
+    free(model->scale);
     free(model->constraints);
     free(model->is_equality);
     free(model->jacobian_sparsity.start);

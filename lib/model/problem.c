@@ -92,16 +92,25 @@ bool problem_add_variable(Problem *problem, const VariableDeclaration *variable,
     size_t i = model->variable_count++;
     model->variables =
         memory_grow(model->variables, &problem->variable_capacity, i + 1, sizeof *model->variables);
-    model->variables[i] = (Variable){.name = text_clone(variable->name),
-                                     .shape = variable->shape,
-                                     .offset = model->size,
-                                     .is_private = variable->is_private};
+    model->variables[i] = declaration_variable(variable, model->size);
     problem->declarations = memory_grow(problem->declarations, &problem->declaration_capacity,
                                         i + 1, sizeof *problem->declarations);
     problem->declarations[i] = declaration_clone(variable);
     model->size += shape_size(variable->shape);
     model->fingerprint = declaration_hash_variable(model->fingerprint, variable);
     return true;
+}
+
+bool problem_set_scale(Problem *problem, const char *name, const double *scale, Error *error)
+{
+    Model *model = problem->model;
+    const Variable *variable = declaration_accept_scale(model, name, scale, error);
+    if (variable != NULL) {
+        Array *kept = &problem->declarations[variable - model->variables].scale;
+        free((void *)kept->values);
+        *kept = (Array){variable->shape, vector_clone(scale, shape_size(variable->shape))};
+    }
+    return variable != NULL;
 }
 
 bool problem_add_parameter(Problem *problem, const char *name, Array value, Origin origin,

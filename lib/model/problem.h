@@ -19,9 +19,10 @@ typedef struct {
 typedef struct {
     const char *name;
     Shape shape;
-    Array start; /* these three: absent, a scalar, or of the variable's shape */
+    Array start; /* these four: absent, a scalar, or of the variable's shape */
     Array lower;
     Array upper;
+    Array scale;
     bool start_is_uniform; /* then the start is drawn from the seed and the name */
     double uniform_low;
     double uniform_high;
@@ -34,6 +35,8 @@ void problem_free(Problem *problem);
 
 bool problem_add_variable(Problem *problem, const VariableDeclaration *variable, Origin origin,
                           Error *error);
+/* Gives a declared variable a scale for each element. */
+bool problem_set_scale(Problem *problem, const char *name, const double *scale, Error *error);
 bool problem_add_parameter(Problem *problem, const char *name, Array value, Origin origin,
                            Error *error);
 bool problem_add_let(Problem *problem, const char *name, const char *expression, Origin origin,

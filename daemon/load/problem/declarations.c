@@ -105,7 +105,8 @@ static bool read_uniform(const Value *start, VariableDeclaration *variable, Erro
 
 bool declare_variable(Problem *problem, const Value *name, const Value *entry, Error *error)
 {
-    static const char *const KEYS[] = {"shape", "start", "lower", "upper", "private", NULL};
+    static const char *const KEYS[] = {"shape", "start",   "lower", "upper",
+                                       "scale", "private", NULL};
     Error what;
     error_set(&what, "variable `%s`", excerpt(name->text).text);
     if (entry->kind != VALUE_MAP && entry->kind != VALUE_NULL) {
@@ -114,7 +115,7 @@ bool declare_variable(Problem *problem, const Value *name, const Value *entry, E
     VariableDeclaration variable = {.name = name->text};
     const Value *start = map_get(entry, "start");
     const Value *privacy = map_find(entry, "private");
-    double *storage[3] = {NULL};
+    double *storage[4] = {NULL};
     bool ok = value_check_map(entry, what.text, KEYS, error) &&
               read_shape(map_get(entry, "shape"), &variable.shape, error) &&
               (start != NULL && start->kind == VALUE_MAP
@@ -122,6 +123,7 @@ bool declare_variable(Problem *problem, const Value *name, const Value *entry, E
                    : read_array(start, "`start`", &variable.start, &storage[0], error)) &&
               read_array(map_get(entry, "lower"), "`lower`", &variable.lower, &storage[1], error) &&
               read_array(map_get(entry, "upper"), "`upper`", &variable.upper, &storage[2], error) &&
+              read_array(map_get(entry, "scale"), "`scale`", &variable.scale, &storage[3], error) &&
               (privacy == NULL || value_flag(privacy, "`private`", &variable.is_private, error)) &&
               problem_add_variable(problem, &variable, name->origin, error);
     for (size_t i = 0; i < sizeof storage / sizeof storage[0]; i++) {

@@ -63,6 +63,12 @@ static const char *const FORMS[] = {
 
 /* Read without a warning. */
 static const Case VALUES[] = {
+    {"x,y\n1,inf\n-Inf,2\n", XY, "1 inf; -inf 2"},
+    {"x;y\n1,5;.inf\n-Infinity;2,5\n", "", "1.5 inf; -inf 2.5"},
+    {"x\ninf\ninf\n", "column: x", "inf; inf"},
+    {"x\ninf\n1\n2\n3\n4\n", "", "inf; 1; 2; 3; 4"},
+    {"inf\n1\n", "", "inf; 1"},
+    {"gdp,inf\n1,2\n", "column: inf", "2"},
     {"x,y\n1,2\n3,4\n", "columns: [y, x, y]", "2 1 2; 4 3 4"},
     {"x,X\n1,2\n", "column: X", "2"},
     {"GR\xd6SSE \x80\n7\n", "column: gr\u00f6sse \u20ac", "7"},
@@ -145,7 +151,6 @@ static const Case REFUSALS[] = {
     {"1..5\n1\n2\n", "", "t.csv:1: column 1: `1..5`"},
     {"x\n1\n\"\"\n2\n", "column: x", "t.csv:3: ...missing"},
     {"x,y\n1,NA\n2,\n", "", "t.csv:2: column 2 (`y`): the value is missing"},
-    {"x,y\n1,inf\n", XY, "t.csv:2: column 2...`inf` is not a finite number"},
     {"x,y\n1,1e999\n", XY, "`1e999` is not a finite number"},
     {"x,y\n1,0x10\n", XY, "`0x10` is not"},
     {"x,y\n1,2-\n", XY, "`2-` is not"},

@@ -141,6 +141,16 @@ bool cell_read(const char *cell, char decimal, double *number)
     return isfinite(*number);
 }
 
+bool cell_read_infinity(const char *cell, double *number)
+{
+    char sign = '+';
+    Scan scan = {cell, &sign};
+    copy_sign(&scan);
+    *number = sign == '-' ? -INFINITY : INFINITY;
+    return strcasecmp(scan.in, "inf") == 0 || strcasecmp(scan.in, ".inf") == 0 ||
+           strcasecmp(scan.in, "infinity") == 0;
+}
+
 bool cell_is_missing(const char *cell)
 {
     static const char *const WORDS[] = {"", "NA", "N/A", "#N/A", "NaN", "null", "None", "-", "?"};

@@ -142,9 +142,10 @@ static bool read_cell(const char *cell, Style style, const TableOptions *options
     bool has_other_mark = (style.decimal != '.' && strchr(cell, '.') != NULL) ||
                           (style.decimal != ',' && strchr(cell, ',') != NULL);
     if (has_other_mark && !style.groups_thousands) {
-        return false;
+        return cell_read_infinity(cell, number);
     }
-    if (cell_read(cell, style.decimal == ',' ? ',' : '.', number)) {
+    if (cell_read(cell, style.decimal == ',' ? ',' : '.', number) ||
+        cell_read_infinity(cell, number)) {
         return true;
     }
     *number = options->missing;

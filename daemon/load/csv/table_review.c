@@ -34,7 +34,8 @@ static bool sums_rows_above(const Layout *layout, const double *values, size_t l
             sum += values[row * layout->column_count + i];
             terms += values[row * layout->column_count + i] != 0;
         }
-        if (fabs(values[last * layout->column_count + i] - sum) > SUM_TOLERANCE * fabs(sum)) {
+        if (!isfinite(sum) ||
+            fabs(values[last * layout->column_count + i] - sum) > SUM_TOLERANCE * fabs(sum)) {
             return false;
         }
         has_sum = has_sum || (terms >= FEWEST_SUMMED_ROWS && fabs(sum) > 1);

@@ -123,7 +123,8 @@ static void difference_column(Model *model, double objective_weight, const doubl
         state->has_derivatives = false;
         gradient(model, objective_weight, row_weights, (Range){0, model->size}, state->moved);
         for (size_t i = 0; i < model->size; i++) {
-            state->moved[i] = (state->moved[i] - state->base[i]) / (state->x[j] - x);
+            bool is_fixed = model->lower[i] == model->upper[i]; /* its slope may be undefined */
+            state->moved[i] = is_fixed ? 0 : (state->moved[i] - state->base[i]) / (state->x[j] - x);
         }
         if (vector_is_finite(state->moved, model->size)) {
             break;
@@ -167,14 +168,41 @@ static void hessian(Model *model, double objective_weight, const double *row_wei
     triplets_compress(entries, values, model->hessian_sparsity.start[model->size]);
 }
 
+/* No method uses the derivatives by a fixed variable, so those are not at fault. */
+static bool is_at_fault(const Model *model, size_t j, double derivative)
+{
+    return !isfinite(derivative) && model->lower[j] < model->upper[j];
+}
+
+static bool is_objective_steep(const Model *model)
+{
+    const CallbackModel *state = model->state;
+    for (size_t j = 0; j < model->size; j++) {
+        if (is_at_fault(model, j, state->gradient[j])) {
+            return true;
+        }
+    }
+    return false;
+}
+
+static bool is_row_steep(const Model *model, size_t r)
+{
+    const CallbackModel *state = model->state;
+    const Sparsity *sparsity = &model->jacobian_sparsity;
+    for (size_t k = sparsity->start[r]; k < sparsity->start[r + 1]; k++) {
+        if (is_at_fault(model, sparsity->column[k], state->jacobian[k])) {
+            return true;
+        }
+    }
+    return false;
+}
+
 /* Returns false if there is nothing to explain. */
 static bool explain_rows(const Model *model, bool of_derivatives, Error *error)
 {
     const CallbackModel *state = model->state;
-    const size_t *start = model->jacobian_sparsity.start;
     for (size_t r = 0; r < model->row_count; r++) {
-        if (of_derivatives ? !vector_is_finite(&state->jacobian[start[r]], start[r + 1] - start[r])
-                           : !isfinite(state->rows[r])) {
+        if (of_derivatives ? is_row_steep(model, r) : !isfinite(state->rows[r])) {
             char name[VARIABLE_NAME_LIMIT];
             model_name_row(model, r, name, sizeof name);
             error_set(error, "%sconstraint `%s` is not finite",
@@ -185,7 +213,7 @@ static bool explain_rows(const Model *model, bool of_derivatives, Error *error)
     return false;
 }
 
-static void explain(Model *model, Error *error)
+static void find_fault(Model *model, Error *error)
 {
     const CallbackModel *state = model->state;
     if (state->refusal != NULL) {
@@ -194,12 +222,23 @@ static void explain(Model *model, Error *error)
         error_set(error, "the objective is not finite");
     } else if (!explain_rows(model, false, error)) {
         differentiate(model);
-        if (!vector_is_finite(state->gradient, model->size)) {
+        if (is_objective_steep(model)) {
             error_set(error, "a derivative of the objective is not finite");
         } else if (!explain_rows(model, true, error)) {
             error_set(error, "a second derivative is not finite");
         }
     }
+}
+
+/* Callbacks cannot be looked into, so the remedy covers the usual causes. */
+static void explain(Model *model, Error *error)
+{
+    Error fault;
+    find_fault(model, &fault);
+    error_set(error,
+              "%s; give a start and bounds within which the model and its derivatives are defined "
+              "and do not overflow",
+              fault.text);
 }
 
 static void free_state(Model *model)

@@ -81,13 +81,13 @@ static void gather_pair(const Block *block, const Slot *slots, const double *mem
     if (block->is_symmetric) {
         for (size_t i = 0; i < block->left_size; i++) {
             double value = memory[slots[i]];
-            left[i] = weight * value;
+            left[i] = chain(weight, value);
             right[i] = value;
         }
         return;
     }
     for (size_t i = 0; i < block->left_size; i++) {
-        left[i] = weight * memory[*slots++];
+        left[i] = chain(weight, memory[*slots++]);
     }
     for (size_t i = 0; i < block->right_size; i++) {
         right[i] = memory[*slots++];
@@ -99,17 +99,21 @@ static void run_block(const Block *block, double *batch, double *memory)
     double *lefts = batch;
     double *rights = batch + (size_t)BLOCK_BATCH * block->left_size;
     Extents extents = {block->left_size, 0, block->right_size};
+    bool is_steep = false; /* an infinite weight must not reach entries whose gradient is 0 */
     for (size_t pair = 0; pair < block->count; pair++) {
         const Slot *slots = block->slots + pair * block_pair_size(block);
         if (memory[slots[0]] != 0) { /* a weight of zero hides even infinite gradients */
             gather_pair(block, slots, memory, lefts + (size_t)extents.inner * block->left_size,
                         rights + (size_t)extents.inner * block->right_size);
             extents.inner++;
+            is_steep = is_steep || !isfinite(memory[slots[0]]);
         }
         if (extents.inner == BLOCK_BATCH || pair + 1 == block->count) {
-            matrix_add_product(extents, (Factor){lefts, block->left_size, true},
-                               (Factor){rights, block->right_size, false}, memory + block->out);
+            (is_steep ? matrix_add_chained : matrix_add_product)(
+                extents, (Factor){lefts, block->left_size, true},
+                (Factor){rights, block->right_size, false}, memory + block->out);
             extents.inner = 0;
+            is_steep = false;
         }
     }
 }

@@ -127,9 +127,12 @@ static void write_result(Writer *writer, const NodeReport *report)
     }
     writer_close(writer);
     writer_open_list(writer, "multipliers");
+    double *multipliers = vector_new(model->row_count, 0);
+    model_report_multipliers(model, report->multipliers, multipliers);
     for (size_t i = 0; i < model->constraint_count; i++) {
-        write_multiplier(writer, &model->constraints[i], report->multipliers);
+        write_multiplier(writer, &model->constraints[i], multipliers);
     }
+    free(multipliers);
     writer_close(writer);
 }
 

@@ -209,6 +209,9 @@ bool handle_configure(asymm_node *node, NodeConfig *config)
         node->problem = NULL;
         node->model = problem_compile(problem, &node->error);
     }
+    if (node->model != NULL && node->multipliers == NULL) {
+        node->multipliers = vector_new(node->model->row_count, 0);
+    }
     *config = (NodeConfig){.name = node->name,
                            .neighbours = (const char *const *)node->neighbours,
                            .neighbour_count = node->neighbour_count,

@@ -34,7 +34,7 @@ struct asymm_node {
     NodeReport result; /* its pointers lead to the next three */
     char *reason;
     double *point;
-    double *multipliers;
+    double *multipliers; /* also the room for those of a running solve */
 };
 
 /* What a public function returns. */

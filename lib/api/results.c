@@ -30,8 +30,8 @@ void handle_keep_result(asymm_node *node)
     NodeReport report = report_of(node);
     report.reason = node->reason = text_clone(report.reason);
     report.point = node->point = vector_clone(report.point, node->model->size);
-    report.multipliers = node->multipliers =
-        vector_clone(report.multipliers, node->model->row_count);
+    vector_copy(node->multipliers, report.multipliers, node->model->row_count);
+    report.multipliers = node->multipliers;
     report.name = node->name;
     report.finding = "";
     node->result = report;
@@ -102,5 +102,9 @@ const double *asymm_node_variable(const asymm_node *node, const char *name, size
 const double *asymm_node_multipliers(const asymm_node *node, size_t *count)
 {
     NodeReport report = report_of(node);
-    return counted(report.multipliers, report.model != NULL ? report.model->row_count : 0, count);
+    if (report.model == NULL) {
+        return counted(NULL, 0, count);
+    }
+    model_report_multipliers(report.model, report.multipliers, node->multipliers);
+    return counted(node->multipliers, report.model->row_count, count);
 }

@@ -5,6 +5,6 @@
 #include "model/tape.h"
 
 /* Looks at the last point evaluated. Overwrites the adjoints. */
-void explain_tape(Tape *tape, Error *error);
+void explain_tape(Tape *tape, const Model *model, Error *error);
 
 #endif

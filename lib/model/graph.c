@@ -122,6 +122,7 @@ static TermId append(Graph *graph, Term term, Error *error)
         const Term *operand = &graph->terms[term_operand(&term, k)];
         term.varies = term.varies || operand->varies;
         term.is_computed = term.is_computed || operand->is_computed;
+        term.has_infinity = term.has_infinity || operand->has_infinity;
     }
     graph->terms = memory_grow(graph->terms, &graph->term_capacity, graph->term_count + 1,
                                sizeof *graph->terms);
@@ -160,7 +161,8 @@ TermId graph_add(Graph *graph, Term term, Error *error)
     return id;
 }
 
-TermId graph_constant(Graph *graph, Shape shape, const double *values, Error *error)
+static TermId add_constant(Graph *graph, Shape shape, const double *values, bool is_unique,
+                           Error *error)
 {
     if (!shape_check_size(shape, error) || !graph_reserve(graph, shape_size(shape), error)) {
         return NO_TERM;
@@ -170,12 +172,23 @@ TermId graph_constant(Graph *graph, Shape shape, const double *values, Error *er
     term.is_nonnegative = true;
     for (size_t i = 0; i < shape_size(shape); i++) {
         term.is_nonnegative = term.is_nonnegative && values[i] >= 0;
+        term.has_infinity = term.has_infinity || isinf(values[i]);
     }
-    TermId id = shape.rank == 0 ? graph_add(graph, term, error) : append(graph, term, error);
+    TermId id = is_unique ? append(graph, term, error) : graph_add(graph, term, error);
     if (id == NO_TERM || graph->terms[id].values != term.values) {
         free(term.values);
     }
     return id;
+}
+
+TermId graph_constant(Graph *graph, Shape shape, const double *values, Error *error)
+{
+    return add_constant(graph, shape, values, shape.rank > 0, error);
+}
+
+TermId graph_unique_constant(Graph *graph, Shape shape, const double *values, Error *error)
+{
+    return add_constant(graph, shape, values, true, error);
 }
 
 static bool fold(Graph *graph, Term *term, Error *error)

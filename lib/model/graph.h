@@ -56,6 +56,8 @@ typedef struct {
     Place place;
     bool varies;         /* with x */
     bool is_computed;    /* by arithmetic, and is no mere copy of x or of data */
+    bool is_parameter;   /* a constant whose source is its name */
+    bool has_infinity;   /* an infinite constant goes into it */
     bool is_nonnegative; /* by its form, as a weighted sum of squares is */
     bool owns_values;
     bool is_live;         /* the objective or a constraint uses it */
@@ -79,6 +81,7 @@ typedef struct {
     size_t source_capacity;
     Place place; /* given to new terms */
     size_t doubles_held;
+    TermId slack; /* the -1 that stands for a row with no limit, once there is one */
 } Graph;
 
 void graph_init(Graph *graph);
@@ -91,6 +94,8 @@ const Source *graph_add_source(Graph *graph, const char *text, Origin origin);
 TermId graph_add(Graph *graph, Term term, Error *error);
 /* Copies the values. */
 TermId graph_constant(Graph *graph, Shape shape, const double *values, Error *error);
+/* The same, but never the twin of an equal number, so that it can be recognized. */
+TermId graph_unique_constant(Graph *graph, Shape shape, const double *values, Error *error);
 
 /* Counts memory that is about to be allocated, and fails past MODEL_MEMORY_LIMIT. */
 bool graph_reserve(Graph *graph, size_t doubles, Error *error);

@@ -9,8 +9,12 @@ lib_libcore_la_SOURCES += \
 	lib/model/elementwise.h \
 	lib/model/explain.c \
 	lib/model/explain.h \
+	lib/model/fault.c \
+	lib/model/fault.h \
 	lib/model/graph.c \
 	lib/model/graph.h \
+	lib/model/limit.c \
+	lib/model/limit.h \
 	lib/model/matrix.c \
 	lib/model/matrix.h \
 	lib/model/model.c \
@@ -50,4 +54,6 @@ lib_libcore_la_SOURCES += \
 	lib/model/tape_model.h \
 	lib/model/tape_reverse.c \
 	lib/model/token.c \
-	lib/model/token.h
+	lib/model/token.h \
+	lib/model/trace.c \
+	lib/model/trace.h

@@ -28,11 +28,19 @@ void model_free(Model *model)
     free(model->scale);
     free(model->constraints);
     free(model->is_equality);
+    free(model->is_unlimited);
     free(model->jacobian_sparsity.start);
     free(model->jacobian_sparsity.column);
     free(model->hessian_sparsity.start);
     free(model->hessian_sparsity.column);
     free(model);
+}
+
+void model_report_multipliers(const Model *model, const double *by_row, double *out)
+{
+    for (size_t row = 0; row < model->row_count; row++) {
+        out[row] = model->is_unlimited != NULL && model->is_unlimited[row] ? 0 : by_row[row];
+    }
 }
 
 static int compare_with_run(size_t index, size_t offset, size_t size)

@@ -84,7 +84,7 @@ typedef struct {
     void (*hessian)(Model *model, double objective_weight, const double *row_weights,
                     double *values);
 
-    /* After a value or a derivative was not finite: names the expression and the offending value.
+    /* After a value or a derivative was not finite: names the expression, the cause and a remedy.
      * The text is for this node's own user, and is never sent to another node. */
     void (*explain)(Model *model, Error *error);
 
@@ -110,6 +110,8 @@ struct Model {
     Constraint *constraints;
     size_t constraint_count;
     bool *is_equality; /* by row */
+    /* By row, or NULL for none: its limit is infinite, so it is the constant -1. */
+    bool *is_unlimited;
 
     Sparsity jacobian_sparsity; /* row_count rows */
     Sparsity hessian_sparsity;  /* `size` rows, lower triangle */
@@ -124,6 +126,9 @@ struct Model {
 
 /* Releases the model and everything that it points to. NULL is allowed. */
 void model_free(Model *model);
+
+/* Copies the multipliers for a result, with exactly 0 where there is no limit. */
+void model_report_multipliers(const Model *model, const double *by_row, double *out);
 
 /* Write the user's name for an element of x ("x", "x[2]", "w[0, 1]") or for a row (the constraint's
  * name, or else its text, with the element if it has several), cut to fit. */

@@ -390,3 +390,11 @@ Element operation_input(const Term *terms, const Term *term, size_t index, size_
         return (Element){term_operand(term, k), view_index(term->views[k], index)};
     }
 }
+
+Element operation_original(const Term *terms, Element element)
+{
+    while (term_is_copy(&terms[element.term])) {
+        element = operation_input(terms, &terms[element.term], element.index, 0);
+    }
+    return element;
+}

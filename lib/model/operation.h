@@ -48,5 +48,12 @@ typedef struct {
  * factor first. */
 size_t operation_input_count(const Term *terms, const Term *term);
 Element operation_input(const Term *terms, const Term *term, size_t index, size_t k);
+/* The element that this one is a copy of, or else itself. */
+Element operation_original(const Term *terms, Element element);
+
+static inline double element_value(const Term *terms, Element element)
+{
+    return terms[element.term].values[element.index];
+}
 
 #endif

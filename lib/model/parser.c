@@ -11,6 +11,7 @@
 #include "base/memory.h"
 #include "model/algebra.h"
 #include "model/builtin.h"
+#include "model/limit.h"
 #include "model/subscript.h"
 #include "model/token.h"
 
@@ -381,6 +382,9 @@ static bool parse_comparison(Parser *parser, TermId *left, Comparisons *comparis
     bool is_reversed = token_is(token, ">=");
     TermId residual = algebra_binary(graph, FUNCTION_SUBTRACT, is_reversed ? right : *left,
                                      is_reversed ? *left : right, parser->error);
+    if (!token_is(token, "==")) {
+        residual = limit_lift_infinite(graph, residual, parser->error);
+    }
     if (residual == NO_TERM) {
         return false;
     }

@@ -4,6 +4,7 @@
 #include "base/random.h"
 #include "model/algebra.h"
 #include "model/declaration.h"
+#include "model/limit.h"
 #include "model/parser.h"
 #include "model/tape_model.h"
 
@@ -119,11 +120,12 @@ bool problem_add_parameter(Problem *problem, const char *name, Array value, Orig
     TermId id = NO_TERM;
     if (declaration_check_name(name, error) && declaration_check_parameter(value, error)) {
         graph_add_source(&problem->tape.graph, name, origin);
-        id = graph_constant(&problem->tape.graph, value.shape, value.values, error);
+        id = graph_unique_constant(&problem->tape.graph, value.shape, value.values, error);
     }
     if (id == NO_TERM) {
         return blame_declaration("parameter", name, origin, error);
     }
+    problem->tape.graph.terms[id].is_parameter = true;
     add_to_fingerprint(problem, "parameter", name);
     problem->model->fingerprint = declaration_hash_array(problem->model->fingerprint, value);
     return scope_add(&problem->names, name, "parameter", id, origin, error);
@@ -219,9 +221,17 @@ static void expand_arrays(const Problem *problem)
         declaration_expand(&problem->declarations[i], &model->variables[i], model);
     }
     model->is_equality = memory_new(model->row_count, sizeof *model->is_equality);
+    const Graph *graph = &problem->tape.graph;
+    if (graph->slack != NO_TERM) {
+        model->is_unlimited = memory_new(model->row_count, sizeof *model->is_unlimited);
+    }
     size_t row = 0;
     for (size_t i = 0; i < problem->tape.residual_count; i++) {
         for (size_t k = 0; k < problem->tape.residuals[i].size; k++) {
+            if (model->is_unlimited != NULL) {
+                model->is_unlimited[row] =
+                    limit_is_lifted(graph, problem->tape.residuals[i].term, k);
+            }
             model->is_equality[row++] = problem->tape.residuals[i].is_equality;
         }
     }

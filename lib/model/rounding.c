@@ -98,8 +98,10 @@ static inline double error_by_a(Function function, double slope, double error, d
         return slope == 0 ? sqrt(error) : lesser(share, sqrt(error));
     case FUNCTION_ASIN:
     case FUNCTION_ACOS:
+    case FUNCTION_ACOSH:
         return lesser(share, sqrt(2 * error));
     case FUNCTION_POWER:
+    case FUNCTION_SIGNED_POWER:
         return b > 0 && b < 1 ? lesser(share, pow(error, b)) : share;
     default:
         return share;

@@ -108,7 +108,7 @@ static void explain(Model *model, Error *error)
 {
     TapeModel *state = model->state;
     state->has_adjoints = false;
-    explain_tape(&state->tape, error);
+    explain_tape(&state->tape, model, error);
 }
 
 static void rounding(Model *model, const double *row_weights, Rounding *out)

@@ -7,6 +7,7 @@
 #include "model/problem.h"
 #include "model/shape.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -49,6 +50,9 @@ static Problem *declare_names(void)
     add_parameter(problem, "e", shape_vector(0));
     add_parameter(problem, "G", shape_matrix(2, 2));
     add_parameter(problem, "W", shape_matrix(3, 2));
+    Error error;
+    Array limits = {shape_vector(3), (const double[]){1, INFINITY, -INFINITY}};
+    require(problem_add_parameter(problem, "L", limits, ORIGIN, &error), error.text);
     return problem;
 }
 

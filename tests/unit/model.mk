@@ -2,6 +2,7 @@ check_PROGRAMS += \
 	tests/unit/model/test_allocation \
 	tests/unit/model/test_blocks \
 	tests/unit/model/test_derivatives \
+	tests/unit/model/test_edges \
 	tests/unit/model/test_errors \
 	tests/unit/model/test_limits \
 	tests/unit/model/test_rounding \
@@ -13,6 +14,7 @@ tests_unit_model_test_allocation_SOURCES = tests/unit/model/test_allocation.c $(
 tests_unit_model_test_allocation_LDFLAGS = -Wl,--wrap=malloc,--wrap=calloc,--wrap=realloc
 tests_unit_model_test_blocks_SOURCES = tests/unit/model/test_blocks.c $(model_fixture)
 tests_unit_model_test_derivatives_SOURCES = tests/unit/model/test_derivatives.c $(model_fixture)
+tests_unit_model_test_edges_SOURCES = tests/unit/model/test_edges.c $(model_fixture)
 tests_unit_model_test_errors_SOURCES = tests/unit/model/test_errors.c $(model_fixture)
 tests_unit_model_test_limits_SOURCES = tests/unit/model/test_limits.c $(model_fixture)
 tests_unit_model_test_rounding_SOURCES = tests/unit/model/test_rounding.c $(model_fixture)

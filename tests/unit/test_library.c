@@ -105,6 +105,33 @@ static void assert_pair_solved(asymm_node *nodes[2])
 
 static const char *const METHODS[] = {"asymm", "joint"};
 
+START_TEST(scale_and_infinite_limit_leave_the_answer)
+{
+    asymm_node *nodes[2];
+    make_pair(nodes, hyperbola(), METHODS[_i]);
+    asymm_node_add_parameter(nodes[1], "cap", 2, 0, (const double[]){INFINITY, 9});
+    asymm_node_add_constraint(nodes[1], NULL, "x <= cap");
+    for (size_t i = 0; i < 2; i++) {
+        ck_assert_int_eq(asymm_node_set_scale(nodes[i], "x", (const double[]){2, 1}), 0);
+    }
+    ck_assert_int_eq(asymm_solve(nodes, 2, NULL, NULL), 0);
+    assert_pair_solved(nodes);
+    ck_assert_double_eq(asymm_node_multipliers(nodes[1], NULL)[1], 0);
+    free_pair(nodes);
+}
+END_TEST
+
+START_TEST(bad_scale_is_refused)
+{
+    asymm_node *nodes[2];
+    make_pair(nodes, hyperbola(), "joint");
+    ck_assert_int_eq(asymm_node_set_scale(nodes[_i], "x", (const double[]){2, 0}), -1);
+    ck_assert_ptr_nonnull(strstr(asymm_node_error(nodes[_i]), "scale[1] is 0"));
+    ck_assert_int_eq(asymm_node_set_scale(nodes[1 - _i], "y", (const double[]){2}), -1);
+    free_pair(nodes);
+}
+END_TEST
+
 START_TEST(differences_serve_as_well_as_the_hessian)
 {
     double cycles[2];
@@ -338,6 +365,8 @@ END_TEST
 
 void add_tests(TCase *tests)
 {
+    tcase_add_loop_test(tests, scale_and_infinite_limit_leave_the_answer, 0, 2);
+    tcase_add_loop_test(tests, bad_scale_is_refused, 0, 2);
     tcase_add_loop_test(tests, differences_serve_as_well_as_the_hessian, 0, 2);
     tcase_add_loop_test(tests, two_nodes_solve_over_a_lossy_transport, 0, 2);
     tcase_add_test(tests, a_stopped_node_tells_its_neighbour);

@@ -113,7 +113,8 @@ START_TEST(the_problem_section_is_read)
         load("etc/n.yaml",
              HEAD "problem:\n"
                   "  variables:\n"
-                  "    x: {shape: 2, start: [1, 9], lower: -.inf, upper: [inf, 2]}\n"
+                  "    x: {shape: 2, start: [1, 9], lower: -.inf, upper: [inf, 2],\n"
+                  "        scale: [3, 4]}\n"
                   "    w: {shape: [1, 2], start: {uniform: [3, 4], seed: 7}, private: true}\n"
                   "    z:\n"
                   "  parameters:\n"
@@ -131,6 +132,9 @@ START_TEST(the_problem_section_is_read)
     const Model *model = file->model;
     ck_assert_uint_eq(model->size, 5);
     ck_assert(model->variables[1].is_private && !model->variables[0].is_private);
+    ck_assert(model->variables[0].has_start && model->variables[1].has_start &&
+              !model->variables[2].has_start);
+    ck_assert(model->scale[0] == 3 && model->scale[1] == 4 && model->scale[2] == 0);
     ck_assert(model->lower[0] == -INFINITY && model->upper[0] == INFINITY);
     ck_assert(model->start[2] >= 3 && model->start[2] <= 4);
     double rows[3];

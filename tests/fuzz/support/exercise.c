@@ -4,6 +4,7 @@
 
 #include <math.h>
 #include <stdlib.h>
+#include <string.h>
 
 static const double UNTOUCHED = -12345.678;
 
@@ -27,6 +28,7 @@ static void explain(Model *model)
     Error error = {0};
     model->operations->explain(model, &error);
     require_reason(&error);
+    require(strstr(error.text, "; ") != NULL, "`explain` gives a remedy");
 }
 
 static void take_gradient(Model *model, const double *weights, Range wanted)
@@ -86,6 +88,10 @@ static void visit(Model *model, const double *x, Range changed, bool is_prepared
     bool is_defined = model->operations->evaluate(model, x, changed, &objective, rows);
     require(is_defined == (isfinite(objective) && vector_is_finite(rows, model->row_count)),
             "`evaluate` succeeds exactly when all its values are finite");
+    for (size_t row = 0; model->is_unlimited != NULL && row < model->row_count; row++) {
+        require(!model->is_unlimited[row] || (rows[row] == -1 && !model->is_equality[row]),
+                "a row with no limit is -1 <= 0");
+    }
     if (is_defined) {
         take_rounding(model, weights);
         take_gradient(model, weights, changed);

@@ -114,6 +114,8 @@ static const struct {
     {{.name = "y", .shape = {0, 1, 1}, .start = {{0, 1, 1}, &infinite}}, "must be finite"},
     {{.name = "y", .shape = {0, 1, 1}, .start_is_uniform = true, .uniform_low = 1},
      "the smaller first"},
+    {{.name = "y", .shape = {0, 1, 1}, .scale = {{0, 1, 1}, &infinite}}, "positive and finite"},
+    {{.name = "y", .shape = {1, 3, 1}, .scale = {{1, 2, 1}, pair}}, "`scale` is a vector of 2"},
 };
 
 START_TEST(bad_variable_is_explained)
@@ -179,8 +181,7 @@ START_TEST(fault_is_traced_into_a_let)
     Evaluation at = evaluate_at(model, model->start);
     ck_assert(!at.is_finite);
     model->operations->explain(model, &error);
-    ck_assert_str_eq(error.text,
-                     "common.yaml:3: log(0) in `log(x - 1)` is infinite at element [0]");
+    assert_contains(error.text, "common.yaml:3: log(0) in `log(x - 1)` is infinite at element [0]");
     evaluation_free(&at);
     model_free(model);
 }

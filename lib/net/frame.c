@@ -1,6 +1,6 @@
 #include "net/frame.h"
 
-enum { FRAME_FIELDS = 12 };
+enum { FRAME_FIELDS = 12 }; /* without optional ones */
 
 void frame_put(Buffer *out, const Frame *frame)
 {
@@ -43,7 +43,7 @@ bool frame_get(const void *bytes, size_t size, Frame *frame)
     Reader payload = wire_get_bytes(&reader);
     frame->piece.bytes = payload.at;
     frame->piece.size = payload.left;
-    wire_require(&reader, fields == FRAME_FIELDS && frame->sender_incarnation != 0);
+    wire_require(&reader, fields >= FRAME_FIELDS && frame->sender_incarnation != 0);
     return wire_finish(&reader);
 }
 

@@ -6,7 +6,7 @@
 #include "net/channel.h"
 
 enum {
-    PROTOCOL_VERSION = 2,
+    PROTOCOL_VERSION = 3,
     NODE_NAME_LIMIT = 64,       /* bytes */
     FRAME_SIZE_LIMIT = 1 << 18, /* bytes; no frame is larger, and larger ones are dropped */
     NETWORK_SIZE_LIMIT = 1000 * 1000,

@@ -116,6 +116,13 @@ void wire_put_gathered(Buffer *out, const double *numbers, const uint32_t *index
     }
 }
 
+void wire_put_optional(Buffer *out, uint8_t type, const Buffer *value)
+{
+    msgpack_packer packer = packer_for(out);
+    msgpack_pack_ext(&packer, value->size, (int8_t)type);
+    buffer_append(out, value->data, value->size);
+}
+
 /* The first bytes of msgpack's types. Wider forms follow their narrowest. */
 enum {
     TAG_FIXINT_LAST = 0x7f,
@@ -125,8 +132,12 @@ enum {
     TAG_FALSE = 0xc2,
     TAG_TRUE = 0xc3,
     TAG_BIN8 = 0xc4,
+    TAG_EXT8 = 0xc7,
+    TAG_EXT32 = 0xc9,
     TAG_FLOAT64 = 0xcb,
     TAG_UINT8 = 0xcc,
+    TAG_FIXEXT1 = 0xd4,
+    TAG_FIXEXT16 = 0xd8,
     TAG_STR8 = 0xd9,
     TAG_ARRAY16 = 0xdc,
 };
@@ -134,11 +145,6 @@ enum {
 Reader wire_reader(const void *bytes, size_t size)
 {
     return (Reader){bytes, size, true};
-}
-
-bool wire_finish(Reader *reader)
-{
-    return wire_require(reader, reader->left == 0);
 }
 
 static Reader take(Reader *reader, uint64_t size)
@@ -177,22 +183,68 @@ static uint64_t take_sized(Reader *reader, uint64_t tag, unsigned narrowest, uns
     return take_big_endian(reader, width << (tag - narrowest));
 }
 
-uint64_t wire_get_uint(Reader *reader, uint64_t most)
+static inline bool is_at_optional(const Reader *reader)
+{
+    unsigned tag = reader->ok && reader->left > 0 ? reader->at[0] : TAG_NIL;
+    return (tag >= TAG_EXT8 && tag <= TAG_EXT32) || (tag >= TAG_FIXEXT1 && tag <= TAG_FIXEXT16);
+}
+
+/* Returns its type. */
+static uint64_t take_optional(Reader *reader, Reader *value)
 {
     uint64_t tag = take_big_endian(reader, 1);
+    uint64_t size = tag >= TAG_FIXEXT1 ? UINT64_C(1) << (tag - TAG_FIXEXT1)
+                                       : take_sized(reader, tag, TAG_EXT8, 3, 1);
+    uint64_t type = take_big_endian(reader, 1);
+    *value = take(reader, size);
+    return type;
+}
+
+static inline void skip_optionals(Reader *reader)
+{
+    for (Reader unused; is_at_optional(reader);) {
+        take_optional(reader, &unused);
+    }
+}
+
+static inline uint64_t take_tag(Reader *reader)
+{
+    skip_optionals(reader);
+    return take_big_endian(reader, 1);
+}
+
+bool wire_find_optional(const Reader *reader, uint8_t type, Reader *value)
+{
+    for (Reader ahead = *reader; is_at_optional(&ahead);) {
+        if (take_optional(&ahead, value) == type) {
+            return ahead.ok;
+        }
+    }
+    return false;
+}
+
+bool wire_finish(Reader *reader)
+{
+    skip_optionals(reader);
+    return wire_require(reader, reader->left == 0);
+}
+
+uint64_t wire_get_uint(Reader *reader, uint64_t most)
+{
+    uint64_t tag = take_tag(reader);
     uint64_t value = tag <= TAG_FIXINT_LAST ? tag : take_sized(reader, tag, TAG_UINT8, 4, 1);
     return wire_require(reader, value <= most) ? value : 0;
 }
 
 bool wire_get_flag(Reader *reader)
 {
-    uint64_t tag = take_big_endian(reader, 1);
+    uint64_t tag = take_tag(reader);
     return wire_require(reader, tag == TAG_FALSE || tag == TAG_TRUE) && tag == TAG_TRUE;
 }
 
 double wire_get_number(Reader *reader)
 {
-    uint64_t bits = take_sized(reader, take_big_endian(reader, 1), TAG_FLOAT64, 1, sizeof bits);
+    uint64_t bits = take_sized(reader, take_tag(reader), TAG_FLOAT64, 1, sizeof bits);
     double value = 0;
     memcpy(&value, &bits, sizeof value);
     return value;
@@ -206,7 +258,7 @@ double wire_get_size(Reader *reader)
 
 static Reader take_text(Reader *reader)
 {
-    uint64_t tag = take_big_endian(reader, 1);
+    uint64_t tag = take_tag(reader);
     bool is_short = tag >= TAG_FIXSTR && tag < TAG_NIL;
     return take(reader, is_short ? tag - TAG_FIXSTR : take_sized(reader, tag, TAG_STR8, 3, 1));
 }
@@ -224,12 +276,12 @@ void wire_get_text(Reader *reader, char *text, size_t capacity)
 
 Reader wire_get_bytes(Reader *reader)
 {
-    return take(reader, take_sized(reader, take_big_endian(reader, 1), TAG_BIN8, 3, 1));
+    return take(reader, take_sized(reader, take_tag(reader), TAG_BIN8, 3, 1));
 }
 
 size_t wire_get_array(Reader *reader)
 {
-    uint64_t tag = take_big_endian(reader, 1);
+    uint64_t tag = take_tag(reader);
     bool is_short = tag >= TAG_FIXARRAY && tag < TAG_FIXSTR;
     uint64_t count = is_short ? tag - TAG_FIXARRAY : take_sized(reader, tag, TAG_ARRAY16, 2, 2);
     /* Every element takes a byte, so a caller may allocate in proportion to the count. */
@@ -241,7 +293,9 @@ Reader wire_get_unread(Reader *reader, size_t count)
     Reader first = *reader;
     for (; count > 0 && wire_require(reader, reader->left > 0); count--) {
         unsigned tag = reader->at[0];
-        if (tag == TAG_FALSE || tag == TAG_TRUE) {
+        if (is_at_optional(reader)) {
+            take_optional(reader, &(Reader){0});
+        } else if (tag == TAG_FALSE || tag == TAG_TRUE) {
             wire_get_flag(reader);
         } else if (tag == TAG_FLOAT64) {
             wire_get_number(reader);

@@ -1,5 +1,8 @@
 /* msgpack values, one after another. Writing is msgpack-c's. Reading is a cursor of our own,
- * because msgpack-c's unpacker allocates for every element that its input merely claims. */
+ * because msgpack-c's unpacker allocates for every element that its input merely claims.
+ *
+ * An optional field, a msgpack `ext`, may stand before or after any value. Every read passes over
+ * those, so a later release can add them to any frame or message without a new version. */
 #ifndef ASYMM_NET_WIRE_H
 #define ASYMM_NET_WIRE_H
 
@@ -20,6 +23,8 @@ void wire_put_numbers(Buffer *out, const double *numbers, size_t count);
 void wire_put_fields(Buffer *out, const void *record, const size_t *offsets, size_t count);
 /* The same for numbers[index[0]], numbers[index[1]], ... */
 void wire_put_gathered(Buffer *out, const double *numbers, const uint32_t *index, size_t count);
+/* `value` holds the field's own values. No two fields of the protocol have one `type`. */
+void wire_put_optional(Buffer *out, uint8_t type, const Buffer *value);
 
 /* After the first fault, `ok` stays false and every read gives zeros, so one check at the end is
  * enough. It never allocates. */
@@ -37,7 +42,7 @@ static inline bool wire_require(Reader *reader, bool condition)
     return reader->ok;
 }
 
-/* Requires that nothing is left. */
+/* Requires that nothing is left but optional fields. */
 bool wire_finish(Reader *reader);
 
 uint64_t wire_get_uint(Reader *reader, uint64_t most);
@@ -51,6 +56,8 @@ void wire_get_text(Reader *reader, char *text, size_t capacity);
 /* A reader of a `bin`'s contents. */
 Reader wire_get_bytes(Reader *reader);
 size_t wire_get_array(Reader *reader);
+/* Looks among the optional fields that come next, and leaves the reader where it is. */
+bool wire_find_optional(const Reader *reader, uint8_t type, Reader *value);
 /* A reader of the next `count` values, which are not arrays, for someone who knows their meaning.
  */
 Reader wire_get_unread(Reader *reader, size_t count);

@@ -147,6 +147,79 @@ START_TEST(a_message_that_is_not_finite_is_dropped_and_the_solve_recovers)
 }
 END_TEST
 
+START_TEST(optional_fields_are_found_or_passed_over)
+{
+    Buffer field = {0};
+    while (field.size < (size_t[]){1, 3, 16, 300, 70000}[_i]) {
+        wire_put_uint(&field, 5);
+    }
+    Buffer bytes = {0};
+    wire_put_optional(&bytes, 9, &field);
+    wire_put_optional(&bytes, 7, &field);
+    wire_put_text(&bytes, "known");
+    wire_put_optional(&bytes, 8, &field);
+    Reader reader = wire_reader(bytes.data, bytes.size);
+    Reader value;
+    ck_assert(!wire_find_optional(&reader, 8, &value));
+    ck_assert(wire_find_optional(&reader, 7, &value));
+    ck_assert(value.left == field.size && wire_get_uint(&value, 5) == 5);
+    char text[8];
+    wire_get_text(&reader, text, sizeof text);
+    Reader cut = wire_reader(reader.at, reader.left - 1);
+    ck_assert(strcmp(text, "known") == 0 && wire_finish(&reader) && !wire_finish(&cut));
+    buffer_free(&bytes);
+    buffer_free(&field);
+}
+END_TEST
+
+/* Plays a later release, which adds a field to every frame, message and ending. */
+static void add_fields(void *context, size_t from, size_t to, const Buffer *bytes)
+{
+    (void)from;
+    const Network *network = context;
+    Frame frame;
+    ck_assert(frame_get(bytes->data, bytes->size, &frame));
+    Buffer field = {0};
+    wire_put_text(&field, "new");
+    Buffer piece = {0};
+    buffer_append(&piece, frame.piece.bytes, frame.piece.size);
+    if (piece.size > 0) {
+        wire_put_optional(&piece, 1, &field);
+        frame.piece = (Piece){frame.piece.sequence, false, piece.data, piece.size};
+    }
+    Buffer banner = {0};
+    buffer_append(&banner, frame.banner.values.at, frame.banner.values.left);
+    if (banner.size > 0) {
+        wire_put_optional(&banner, 2, &field);
+        frame.banner = (Banner){frame.banner.count + 1, wire_reader(banner.data, banner.size)};
+    }
+    Buffer later = {0};
+    frame_put(&later, &frame);
+    later.data[0]++; /* the array's length */
+    wire_put_optional(&later, 3, &field);
+    node_receive(sim_node(network->sim, to), 0, later.data, later.size, sim_now(network->sim));
+    buffer_free(&later);
+    buffer_free(&banner);
+    buffer_free(&piece);
+    buffer_free(&field);
+}
+
+START_TEST(a_later_release_may_add_fields_to_everything)
+{
+    Disc disc;
+    Network *network = disc_pair(&disc);
+    network_set(network, "method", _i == 0 ? "asymm" : "joint");
+    SimOptions options = sim_default_options();
+    options.loss = 1; /* only the altered frames arrive */
+    network_start(network, &options);
+    sim_set_tap(network->sim, add_fields, network);
+    ck_assert_int_eq(network_finish(network), STATUS_CONVERGED);
+    ck_assert_uint_eq(network_report(network, 0).epoch, 1);
+    ck_assert(network_parts(network, 0)->links->link[0].peer.has_ended);
+    network_free(network);
+}
+END_TEST
+
 START_TEST(a_mismatch_is_named_on_both_sides_and_can_be_mended)
 {
     Disc disc;
@@ -232,6 +305,8 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, a_channel_holds_no_more_than_its_limits);
     tcase_add_test(tests, cut_and_replayed_frames_are_counted_and_change_nothing);
     tcase_add_test(tests, a_message_that_is_not_finite_is_dropped_and_the_solve_recovers);
+    tcase_add_loop_test(tests, optional_fields_are_found_or_passed_over, 0, 5);
+    tcase_add_loop_test(tests, a_later_release_may_add_fields_to_everything, 0, 2);
     tcase_add_loop_test(tests, a_mismatch_is_named_on_both_sides_and_can_be_mended, 0, 2);
     tcase_add_test(tests, a_time_limit_holds_while_a_neighbour_is_gone);
     tcase_add_test(tests, a_state_opens_only_whole_and_for_its_own_problem);

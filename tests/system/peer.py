@@ -48,9 +48,10 @@ def remove_keys(node):
     node["neighbours"] = {name: entry["endpoint"] for name, entry in node["neighbours"].items()}
 
 
-def frame(sender, receiver, epoch=1, version=2):
+def frame(sender, receiver, epoch=1, version=3, optional=()):
     """A heartbeat. If it is believed, the receiver moves to its epoch."""
-    return msgpack.packb([version, sender, receiver, epoch, 77, 0, 0, False, [], 0, False, b""])
+    fields = [version, sender, receiver, epoch, 77, 0, 0, False, [], 0, False, b""]
+    return msgpack.packb([*fields, *optional])
 
 
 def new_socket(lab, kind):

@@ -69,14 +69,19 @@ def test_both_sides_tell_and_mending_one_is_enough(lab, mistake, has_keys, first
     assert second.problems() == ""
 
 
-def test_another_version_is_told(lab):
+@pytest.mark.parametrize("version", [1, 2, 4])
+def test_another_version_is_told(lab, version):
     files = lab.split(depot(2))
     daemon = Daemon(lab, files["town0"])
     endpoint = read(files["town0"])["listen"]
     peer = dial(lab, zmq.XPUB, endpoint, keys_of(files["town1"]), keys_of(files["town0"]))
     assert peer.recv() == b"\x01"
-    peer.send(frame("town1", "town0", version=1))
-    daemon.await_complaint("town1 speaks protocol version 1")
+    peer.send(frame("town1", "town0", epoch=9, version=version))
+    daemon.await_complaint(f"town1 speaks protocol version {version} and this node version 3")
+    assert daemon.ask("status")["epoch"] == 1
+    peer.send(frame("town1", "town0", epoch=9, optional=[msgpack.ExtType(77, b"of a later day")]))
+    until(lambda: daemon.ask("status")["epoch"] == 9)
+    assert "speaks" not in daemon.problems()
 
 
 def copy_node(lab, path, **changes):

@@ -16,10 +16,12 @@ static bool read_limit(Graph *graph, Element element, double *limit, Error *erro
     if (term->varies || !term->has_infinity) {
         return true;
     }
-    if (term->values == NULL && graph_values(graph, element.term, error) == NULL) {
+    const double *values =
+        term->values != NULL ? term->values : graph_values(graph, element.term, error);
+    if (values == NULL) {
         return false;
     }
-    *limit = term->values[element.index];
+    *limit = values[element.index];
     return true;
 }
 

@@ -10,9 +10,9 @@
 enum { OWN_SIZE = 1000, WIDE_SIZE = 5000, SIZE = OWN_SIZE + WIDE_SIZE + 1 };
 
 static Variable variables[] = {
-    {"own", {1, OWN_SIZE, 1}, 0, true},
-    {"wide", {1, WIDE_SIZE, 1}, OWN_SIZE, false},
-    {"last", {0, 1, 1}, SIZE - 1, false},
+    {.name = "own", .shape = {1, OWN_SIZE, 1}, .offset = 0, .is_private = true},
+    {.name = "wide", .shape = {1, WIDE_SIZE, 1}, .offset = OWN_SIZE},
+    {.name = "last", .shape = {0, 1, 1}, .offset = SIZE - 1},
 };
 static const Model MODEL = {.size = SIZE, .variables = variables, .variable_count = 3};
 static double point[SIZE];

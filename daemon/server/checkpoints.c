@@ -30,6 +30,7 @@ typedef struct {
     uint64_t epoch;
     Status status; /* STATUS_RUNNING for any that is not final */
     double finished_at;
+    bool is_measured; /* a forced result gets its last figures when the neighbours have ended */
     uint64_t progress;
 } StateVersion;
 
@@ -61,6 +62,7 @@ static StateVersion version_of(const Node *node, double now)
         .epoch = report.epoch,
         .status = is_final ? report.status : STATUS_RUNNING,
         .finished_at = is_final ? report.finished_at : 0,
+        .is_measured = is_final && isfinite(report.disagreement),
         .progress = report.wakeups + report.cycles,
     };
 }
@@ -68,7 +70,8 @@ static StateVersion version_of(const Node *node, double now)
 /* Within one epoch, an abort elsewhere can still replace a result. */
 static bool is_same_stage(StateVersion a, StateVersion b)
 {
-    return a.epoch == b.epoch && a.status == b.status && a.finished_at == b.finished_at;
+    return a.epoch == b.epoch && a.status == b.status && a.finished_at == b.finished_at &&
+           a.is_measured == b.is_measured;
 }
 
 static void recover(StateFolder *folder, Engine *engine, const Log *log)
@@ -82,6 +85,7 @@ static void recover(StateFolder *folder, Engine *engine, const Log *log)
     }
     if (recovery == RECOVERY_REFUSED) {
         log_line(log, NOTICE_WARNING, file->name, "%s, and this node starts afresh", warning.text);
+        node_note_revision(engine->node);
     } else if (recovery == RECOVERY_RESTORED && status_is_final(report.status)) {
         log_line(log, NOTICE_INFO, file->name, "restored the result of epoch %" PRIu64 ": %s",
                  report.epoch, status_name(report.status));

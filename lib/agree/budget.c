@@ -1,5 +1,7 @@
 #include "agree/budget.h"
 
+#include "base/vector.h"
+
 #include <math.h>
 
 /* Sweeps over all blocks; with this the defaults always end. */
@@ -9,6 +11,21 @@ void budget_reset(Budget *budget)
 {
     *budget =
         (Budget){.met_at = NAN, .is_paused = budget->is_paused, .paused_at = budget->paused_at};
+}
+
+void budget_hold_clock(Budget *budget, double spent)
+{
+    budget->met_at = NAN;
+    budget->earlier_seconds = spent;
+    budget->paused_seconds = 0;
+}
+
+void budget_start_clock(Budget *budget, double now)
+{
+    if (isnan(budget->met_at)) {
+        budget->met_at = now - budget->earlier_seconds;
+        budget->earlier_seconds = 0;
+    }
 }
 
 void budget_set_paused(Budget *budget, bool is_paused, double now)
@@ -21,12 +38,21 @@ void budget_set_paused(Budget *budget, bool is_paused, double now)
     budget->is_paused = is_paused;
 }
 
+double budget_seconds_spent(const Budget *budget, double now)
+{
+    if (isnan(budget->met_at)) {
+        return budget->earlier_seconds;
+    }
+    double until = budget->is_paused ? budget->paused_at : now;
+    return larger(0, until - budget->met_at - budget->paused_seconds);
+}
+
 double budget_seconds_left(const Budget *budget, const Settings *settings, double now)
 {
     if (settings->time_limit == 0 || isnan(budget->met_at) || budget->is_paused) {
         return INFINITY;
     }
-    return budget->met_at + budget->paused_seconds + settings->time_limit - now;
+    return settings->time_limit - budget_seconds_spent(budget, now);
 }
 
 Outcome budget_limit(const Budget *budget, const Settings *settings, double now)

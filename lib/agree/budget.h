@@ -17,7 +17,8 @@ typedef struct {
 
 typedef struct {
     Counters counters;
-    double met_at; /* when it had met all its neighbours; NaN before */
+    double met_at;          /* when it had met all its neighbours; NaN while the clock stands */
+    double earlier_seconds; /* that were spent before it stood */
     bool is_paused;
     double paused_at;
     double paused_seconds; /* since met_at */
@@ -25,7 +26,13 @@ typedef struct {
 
 /* Begins to count afresh. A pause goes on. */
 void budget_reset(Budget *budget);
+/* The clock stands at `spent` seconds until budget_start_clock, which leaves a running one alone.
+ */
+void budget_hold_clock(Budget *budget, double spent);
+void budget_start_clock(Budget *budget, double now);
 void budget_set_paused(Budget *budget, bool is_paused, double now);
+/* Pauses aside. */
+double budget_seconds_spent(const Budget *budget, double now);
 /* INFINITY while no time limit runs. */
 double budget_seconds_left(const Budget *budget, const Settings *settings, double now);
 /* The limit that has been reached, or OUTCOME_NONE. */

@@ -9,6 +9,8 @@ void census_put(Buffer *out, const Census *census)
     wire_put_number(out, census->tolerance);
     wire_put_number(out, census->objective_scale);
     wire_put_uint(out, census->terms_balance);
+    wire_put_uint(out, census->problem);
+    wire_put_uint(out, census->revisions);
     stop_cause_put(out, &census->cause);
 }
 
@@ -22,6 +24,8 @@ Census census_get(Reader *message)
     census.tolerance = wire_get_size(message);
     census.objective_scale = wire_get_size(message);
     census.terms_balance = wire_get_uint(message, UINT64_MAX);
+    census.problem = wire_get_uint(message, UINT64_MAX);
+    census.revisions = wire_get_uint(message, UINT64_MAX);
     census.cause = stop_cause_get(message);
     wire_require(message, census.tolerance > 0);
     return census;
@@ -40,6 +44,8 @@ void census_merge(Buffer *into, Reader *message)
         census.tolerance = lesser(census.tolerance, other.tolerance);
         census.objective_scale = larger(census.objective_scale, other.objective_scale);
         census.terms_balance += other.terms_balance;
+        census.problem += other.problem;
+        census.revisions += other.revisions;
         stop_cause_merge(&census.cause, &other.cause);
     }
     buffer_clear(into);

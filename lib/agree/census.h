@@ -14,6 +14,8 @@ typedef struct {
     double tolerance;       /* the smallest */
     double objective_scale; /* the largest */
     uint64_t terms_balance; /* the sum: see agree/terms.h */
+    uint64_t problem;       /* the sum of all nodes' tokens: see node/identity.h */
+    uint64_t revisions;     /* the same of the nodes whose problem has been changed */
     StopCause cause;        /* of a node that cannot even begin */
 } Census;
 

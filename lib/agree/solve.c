@@ -9,8 +9,13 @@ void solve_take_snapshot(const Solve *solve, double objective, const Residuals *
                          double gradient_unit)
 {
     const Iterate *iterate = solve->iterate;
-    Snapshot now = {iterate->x, iterate->multiplier, false, objective, INFINITY, INFINITY, INFINITY,
-                    0};
+    Snapshot now = {.x = iterate->x,
+                    .multiplier = iterate->multiplier,
+                    .objective = objective,
+                    .violation = INFINITY,
+                    .disagreement = INFINITY,
+                    .stationarity = INFINITY,
+                    .iteration = solve->result->latest.iteration + 1};
     if (residuals != NULL) {
         now.is_measured = true;
         now.violation = residuals->violation;

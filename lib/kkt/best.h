@@ -13,7 +13,8 @@ typedef struct {
     double violation;
     double disagreement;
     double stationarity;
-    uint64_t edition; /* how often it was overwritten */
+    uint64_t iteration; /* in its epoch; the same at every node */
+    uint64_t edition;   /* how often it was overwritten */
 } Snapshot;
 
 Snapshot snapshot_new(const Model *model);

@@ -15,6 +15,7 @@ typedef enum {
     OUTCOME_ABORTED,
     OUTCOME_TOO_LARGE, /* for the joint step */
     OUTCOME_UNDEFINED,
+    OUTCOME_MALFORMED, /* a node's messages were, in epoch after epoch */
     OUTCOME_COUNT,
 } Outcome;
 

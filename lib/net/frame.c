@@ -2,6 +2,16 @@
 
 enum { FRAME_FIELDS = 12 }; /* without optional ones */
 
+uint64_t epoch_after(uint64_t epoch)
+{
+    return epoch % EPOCH_LIMIT + 1;
+}
+
+bool epoch_is_newer(uint64_t epoch, uint64_t other)
+{
+    return epoch > other ? epoch - other <= EPOCH_LIMIT / 2 : other - epoch > EPOCH_LIMIT / 2;
+}
+
 void frame_put(Buffer *out, const Frame *frame)
 {
     wire_put_array(out, FRAME_FIELDS);
@@ -43,7 +53,8 @@ bool frame_get(const void *bytes, size_t size, Frame *frame)
     Reader payload = wire_get_bytes(&reader);
     frame->piece.bytes = payload.at;
     frame->piece.size = payload.left;
-    wire_require(&reader, fields >= FRAME_FIELDS && frame->sender_incarnation != 0);
+    wire_require(&reader,
+                 fields >= FRAME_FIELDS && frame->epoch != 0 && frame->sender_incarnation != 0);
     return wire_finish(&reader);
 }
 

@@ -12,8 +12,12 @@ enum {
     NETWORK_SIZE_LIMIT = 1000 * 1000,
 };
 
-/* So that an epoch can always be raised, and stays exact in JSON. */
+/* Epochs stay exact in JSON. They go from 1 to this and round again, and compare as serial numbers:
+ * so whatever epoch a neighbour names, there is a newer one. */
 static const uint64_t EPOCH_LIMIT = UINT64_C(1) << 52U;
+
+uint64_t epoch_after(uint64_t epoch);
+bool epoch_is_newer(uint64_t epoch, uint64_t other);
 
 /* Values that a node repeats in every frame, so that they outlive the channel. */
 typedef struct {

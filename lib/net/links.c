@@ -129,7 +129,8 @@ bool link_read(const Links *links, size_t link, Reader *message, unsigned *kind)
 bool link_consume(Links *links, size_t link, Reader *message)
 {
     if (!wire_finish(message)) {
-        link_drop(links, link, "sent a malformed message; starting a new epoch");
+        link_drop(links, link, "sent a malformed message");
+        links->malformed_by = links->link[link].name;
         return false;
     }
     channel_pop(&links->link[link].channel);
@@ -199,8 +200,8 @@ static void note_alive(Links *links, Link *link)
 void link_note_stale(Links *links, size_t link, const Frame *frame, uint64_t epoch)
 {
     Link *self = &links->link[link];
-    if (frame->epoch < epoch && frame->sender_incarnation == self->last_incarnation &&
-        frame->piece.sequence == 0) {
+    if (epoch_is_newer(epoch, frame->epoch) &&
+        frame->sender_incarnation == self->last_incarnation && frame->piece.sequence == 0) {
         note_alive(links, self); /* it may be in a long step, and not have read of the new epoch */
         return;
     }

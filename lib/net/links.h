@@ -33,6 +33,8 @@ typedef struct {
     bool is_greeted;
     bool has_ended;
     size_t stored_level; /* in the logic-AND of "my result is stored" */
+    uint64_t problem;    /* these two tell which point its result holds */
+    uint64_t iteration;
 } Peer;
 
 typedef struct {
@@ -64,9 +66,10 @@ typedef struct {
     Notices notices;
     Link *link;
     size_t count;
-    bool has_news;      /* a frame has brought something that the node may be waiting for */
-    size_t next_sender; /* the link that links_next_frame tries first */
-    Buffer message;     /* the one being written */
+    bool has_news;            /* a frame has brought something that the node may be waiting for */
+    size_t next_sender;       /* the link that links_next_frame tries first */
+    const char *malformed_by; /* the sender of the last message that link_consume refused */
+    Buffer message;           /* the one being written */
 } Links;
 
 Links links_new(const char *name, const char *const *neighbours, size_t count, double now);

@@ -48,3 +48,11 @@ Choice choice_next(const Solve *solve, unsigned method, WarmStart warm_start)
            solve->budget->counters.cycles);
     return (Choice){METHOD_JOINT, {.warm_start = warm_start, .may_hand_over = true}};
 }
+
+unsigned choice_untried(const Census *network, unsigned method)
+{
+    if (method == METHOD_ASYMM) {
+        return network->can_switch ? METHOD_JOINT : METHOD_AUTO;
+    }
+    return network->method == METHOD_JOINT ? METHOD_ASYMM : METHOD_AUTO;
+}

@@ -19,4 +19,7 @@ Choice choice_first(const Census *network, size_t diameter);
 /* After `method` has handed over. */
 Choice choice_next(const Solve *solve, unsigned method, WarmStart warm_start);
 
+/* A method worth naming to a user whom `method` has failed, or METHOD_AUTO. */
+unsigned choice_untried(const Census *network, unsigned method);
+
 #endif

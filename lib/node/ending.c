@@ -10,6 +10,8 @@ void announcement_put(Buffer *out, const Announcement *announcement)
     verdict_put(out, &announcement->verdict);
     wire_put_flag(out, announcement->is_forced);
     wire_put_uint(out, announcement->level);
+    wire_put_uint(out, announcement->problem);
+    wire_put_uint(out, announcement->iteration);
 }
 
 bool announcement_get(Banner banner, Announcement *announcement)
@@ -17,6 +19,8 @@ bool announcement_get(Banner banner, Announcement *announcement)
     announcement->verdict = verdict_get(&banner.values);
     announcement->is_forced = wire_get_flag(&banner.values);
     announcement->level = (size_t)wire_get_uint(&banner.values, NETWORK_SIZE_LIMIT + 1);
+    announcement->problem = wire_get_uint(&banner.values, UINT64_MAX);
+    announcement->iteration = wire_get_uint(&banner.values, UINT64_MAX);
     return wire_finish(&banner.values);
 }
 
@@ -27,13 +31,12 @@ static void announce(Ending *ending, Links *links)
     links_owe_frames(links);
 }
 
-void ending_enter(Ending *ending, Links *links, const Verdict *verdict, bool is_forced,
-                  bool is_stored)
+void ending_enter(Ending *ending, Links *links, const Announcement *announcement, bool is_stored)
 {
-    ending->announcement = (Announcement){.verdict = *verdict, .is_forced = is_forced};
+    ending->announcement = *announcement;
     ending->finished_at = links->now;
     logic_and_free(&ending->all_stored);
-    ending->all_stored = logic_and_new(links->count, verdict->diameter);
+    ending->all_stored = logic_and_new(links->count, announcement->verdict.diameter);
     ending->all_stored.flag = is_stored || ending->is_restored;
     announce(ending, links);
 }
@@ -49,6 +52,29 @@ Banner ending_banner(const Ending *ending)
 {
     return (Banner){ending->banner.size > 0 ? ANNOUNCEMENT_VALUES : 0,
                     wire_reader(ending->banner.data, ending->banner.size)};
+}
+
+void ending_hear(Peer *peer, const Announcement *heard)
+{
+    peer->has_ended = true;
+    peer->stored_level = heard->level > peer->stored_level ? heard->level : peer->stored_level;
+    peer->problem = heard->problem;
+    peer->iteration = heard->iteration;
+}
+
+bool ending_shares_point(const Ending *ending, const Links *links)
+{
+    const Announcement *own = &ending->announcement;
+    bool has_heard_all = true;
+    for (const Link *link = links->link; link < links->link + links->count; link++) {
+        const Peer *peer = &link->peer;
+        if (peer->has_ended &&
+            (peer->problem != own->problem || peer->iteration != own->iteration)) {
+            return false;
+        }
+        has_heard_all = has_heard_all && peer->has_ended;
+    }
+    return ending->is_point_agreed || (has_heard_all && own->iteration != 0);
 }
 
 void ending_advance(Ending *ending, Links *links, bool leaves)

@@ -15,11 +15,13 @@
 /* A finished node's banner. */
 typedef struct {
     Verdict verdict;
-    bool is_forced; /* its neighbours will not learn the verdict from messages */
-    size_t level;   /* in the logic-AND of "my result is stored" */
+    bool is_forced;     /* its neighbours will not learn the verdict from messages */
+    size_t level;       /* in the logic-AND of "my result is stored" */
+    uint64_t problem;   /* Identity.problem */
+    uint64_t iteration; /* of the point that it holds */
 } Announcement;
 
-enum { ANNOUNCEMENT_VALUES = 10 };
+enum { ANNOUNCEMENT_VALUES = 12 };
 void announcement_put(Buffer *out, const Announcement *announcement);
 /* False if the banner is malformed. */
 bool announcement_get(Banner banner, Announcement *announcement);
@@ -31,14 +33,21 @@ typedef struct {
     LogicAnd all_stored;
     bool is_restored; /* the result came from a checkpoint */
     double finished_at;
-    Error finding; /* what the node adds to the verdict from its own data; never sent */
+    Error finding;        /* what the node adds to the verdict from its own data; never sent */
+    double seconds_spent; /* against the time limit */
+    unsigned untried;     /* see verdict_explain */
+    bool is_point_agreed; /* the method's messages have shown that all nodes hold this iteration */
 } Ending;
 
-void ending_enter(Ending *ending, Links *links, const Verdict *verdict, bool is_forced,
-                  bool is_stored);
+void ending_enter(Ending *ending, Links *links, const Announcement *announcement, bool is_stored);
 /* Also makes it ready for a new epoch. */
 void ending_free(Ending *ending);
 Banner ending_banner(const Ending *ending);
+
+/* Takes note of a neighbour's ending of the same solve. */
+void ending_hear(Peer *peer, const Announcement *heard);
+/* Whether the neighbours hold the points against which this node's was measured. */
+bool ending_shares_point(const Ending *ending, const Links *links);
 
 /* `leaves` is NodeConfig.leaves_when_done. */
 void ending_advance(Ending *ending, Links *links, bool leaves);

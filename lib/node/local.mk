@@ -1,8 +1,12 @@
 lib_libcore_la_SOURCES += \
+	lib/node/backoff.c \
+	lib/node/backoff.h \
 	lib/node/choice.c \
 	lib/node/choice.h \
 	lib/node/ending.c \
 	lib/node/ending.h \
+	lib/node/identity.c \
+	lib/node/identity.h \
 	lib/node/methods.c \
 	lib/node/methods.h \
 	lib/node/node.c \

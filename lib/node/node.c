@@ -171,19 +171,25 @@ void node_abort(Node *node, const char *reason, double now)
 static double seconds_spent(const Node *node, double now)
 {
     double until = node_is_done(node) ? node->supervisor.ending.finished_at : now;
-    return isnan(node->budget.met_at) ? 0 : until - node->budget.met_at;
+    return isnan(node->budget.met_at) ? node->budget.earlier_seconds : until - node->budget.met_at;
 }
 
 void node_save(const Node *node, Buffer *state)
 {
     const Supervisor *supervisor = &node->supervisor;
-    StoredSolve stored = {.epoch = supervisor->epoch,
-                          .method = supervisor->method,
-                          .has_result = node_is_done(node),
-                          .verdict = supervisor->ending.announcement.verdict,
-                          .finding = supervisor->ending.finding,
-                          .seconds = seconds_spent(node, node->links.now),
-                          .network_size = node->tree.shape.size};
+    StoredSolve stored = {
+        .epoch = supervisor->epoch,
+        .method = supervisor->method,
+        .identity = supervisor->identity,
+        .seconds_spent = node_is_done(node) ? supervisor->ending.seconds_spent
+                                            : budget_seconds_spent(&node->budget, node->links.now),
+        .has_result = node_is_done(node),
+        .verdict = supervisor->ending.announcement.verdict,
+        .finding = supervisor->ending.finding,
+        .seconds = seconds_spent(node, node->links.now),
+        .network_size = node->tree.shape.size,
+        .untried = supervisor->ending.untried,
+        .is_point_agreed = supervisor->ending.is_point_agreed};
     state_save(&node->solve, supervisor->memories, &stored, state);
 }
 
@@ -196,6 +202,11 @@ bool node_restore(Node *node, const void *state, size_t size, RestoreMode mode, 
     }
     supervisor_resume(&node->supervisor, &stored);
     return true;
+}
+
+void node_note_revision(Node *node)
+{
+    supervisor_note_revision(&node->supervisor);
 }
 
 void node_result_stored(Node *node, uint64_t epoch)
@@ -222,9 +233,13 @@ NodeReport node_report(const Node *node, double now)
     const Snapshot *latest = &node->result.latest;
     const Counters *counters = &node->budget.counters;
     bool is_done = node_is_done(node);
+    /* It is about the neighbours' points too, and so is the stationarity. */
+    double disagreement = !is_done || ending_shares_point(&supervisor->ending, &node->links)
+                              ? latest->disagreement
+                              : INFINITY;
     buffer_clear(node->reason);
     if (is_done) {
-        verdict_explain(verdict->outcome, verdict->cause.node, supervisor->ending.finding.text,
+        verdict_explain(verdict, supervisor->ending.untried, supervisor->ending.finding.text,
                         node->reason);
     } else {
         reason_for_waiting(&node->solve, supervisor->phase == PHASE_SOLVING, now, node->reason);
@@ -244,8 +259,8 @@ NodeReport node_report(const Node *node, double now)
         .diameter = node->tree.shape.diameter,
         .objective = latest->objective,
         .violation = latest->violation,
-        .disagreement = latest->disagreement,
-        .stationarity = latest->stationarity,
+        .disagreement = disagreement,
+        .stationarity = isfinite(disagreement) ? latest->stationarity : INFINITY,
         .cycles = counters->cycles,
         .newton_iterations = counters->newton_iterations,
         .wakeups = counters->wakeups,

@@ -81,6 +81,10 @@ void node_save(const Node *node, Buffer *state);
 /* Call straight after node_new. On failure the node is as it was. */
 bool node_restore(Node *node, const void *state, size_t size, RestoreMode mode, Error *error);
 
+/* Call instead if there was a state, but of another problem: the other nodes' limits start afresh.
+ */
+void node_note_revision(Node *node);
+
 /* The final result of `epoch` is on disk, or cannot be put there. */
 void node_result_stored(Node *node, uint64_t epoch);
 
@@ -99,14 +103,15 @@ typedef struct {
     size_t network_size; /* 0 until discovery has ended */
     size_t diameter;     /* the bound that discovery found */
 
-    /* Of this node at `point`. Residuals not yet measured are INFINITY; an undefined objective is
+    /* Of this node at `point`. Residuals not yet measured are INFINITY, and so are the last two
+     * after a forced stop, unless the neighbours hold the same iteration; an undefined objective is
      * NaN. The network's residuals are the maxima over its nodes. */
     double objective;
     double violation;
     double disagreement;
     double stationarity;
 
-    /* Of this node in this epoch. Cycles are multiplier steps plus Newton iterations. */
+    /* Of this node in this solve. Cycles are multiplier steps plus Newton iterations. */
     uint64_t cycles;
     uint64_t newton_iterations; /* of the joint step */
     uint64_t wakeups;

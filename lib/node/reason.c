@@ -103,13 +103,14 @@ static void name_runaways(const Solve *solve, Buffer *out)
     free(scores);
 }
 
-/* A point that no cycle has measured still has an objective and a violation. */
 static bool evaluate_result(const Solve *solve, double *rows)
 {
     Model *model = solve->slice->model;
     const Iterate *iterate = solve->iterate;
     Snapshot *result = &solve->result->latest;
     double objective = NAN;
+    result->objective = NAN;
+    result->violation = INFINITY;
     if (!model->operations->evaluate(model, iterate->x, (Range){0, model->size}, &objective,
                                      rows)) {
         return false;
@@ -122,6 +123,13 @@ static bool evaluate_result(const Solve *solve, double *rows)
     return true;
 }
 
+void reason_evaluate_result(const Solve *solve)
+{
+    double *rows = vector_new(solve->slice->model->row_count, 0);
+    evaluate_result(solve, rows);
+    free(rows);
+}
+
 bool reason_is_own_failure(const Solve *solve, const Verdict *verdict)
 {
     return verdict->outcome == OUTCOME_UNDEFINED &&
@@ -131,15 +139,13 @@ bool reason_is_own_failure(const Solve *solve, const Verdict *verdict)
 
 void reason_investigate(const Solve *solve, const Verdict *verdict, Witness witness, Buffer *out)
 {
-    if (verdict->outcome != OUTCOME_CONVERGED) {
-        double *rows = vector_new(solve->slice->model->row_count, 0);
-        if (evaluate_result(solve, rows) && verdict->outcome == OUTCOME_INFEASIBLE &&
-            solve->slice->is_surveyed) {
-            name_conflict(solve, verdict, rows, out);
-            name_disagreements(solve, verdict, witness, out);
-        }
-        free(rows);
+    double *rows = vector_new(solve->slice->model->row_count, 0);
+    if (evaluate_result(solve, rows) && verdict->outcome == OUTCOME_INFEASIBLE &&
+        solve->slice->is_surveyed) {
+        name_conflict(solve, verdict, rows, out);
+        name_disagreements(solve, verdict, witness, out);
     }
+    free(rows);
     if (verdict->outcome == OUTCOME_BOUNDS_CONFLICT) {
         name_bounds_conflict(solve, verdict, out);
     } else if (verdict->outcome == OUTCOME_UNBOUNDED && solve->slice->is_surveyed) {

@@ -11,7 +11,9 @@ typedef struct {
     const void *memory;
 } Witness;
 
-/* Appends what this node alone knows about the verdict. The iterate must be the result. */
+/* Gives the result the objective and the violation of its point, which the iterate must be. */
+void reason_evaluate_result(const Solve *solve);
+/* Does the same, and appends what this node alone knows about the verdict. */
 void reason_investigate(const Solve *solve, const Verdict *verdict, Witness witness, Buffer *out);
 
 /* Whether the verdict is that this node cannot evaluate its problem. */

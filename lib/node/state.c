@@ -9,7 +9,7 @@
 #include <inttypes.h>
 #include <string.h>
 
-enum { STATE_VERSION = 1 };
+enum { STATE_VERSION = 2 }; /* version 1 ends before the solve's account */
 
 static uint64_t hash_number(uint64_t seed, double number)
 {
@@ -34,9 +34,28 @@ static uint64_t circumstances(const Solve *solve)
     return hash;
 }
 
+static void put_counters(Buffer *out, const Counters *counters)
+{
+    wire_put_uint(out, counters->cycles);
+    wire_put_uint(out, counters->newton_iterations);
+    wire_put_uint(out, counters->wakeups);
+    wire_put_uint(out, counters->messages);
+    wire_put_uint(out, counters->bytes);
+}
+
+static Counters get_counters(Reader *reader)
+{
+    Counters counters;
+    counters.cycles = wire_get_uint(reader, UINT64_MAX);
+    counters.newton_iterations = wire_get_uint(reader, UINT64_MAX);
+    counters.wakeups = wire_get_uint(reader, UINT64_MAX);
+    counters.messages = wire_get_uint(reader, UINT64_MAX);
+    counters.bytes = wire_get_uint(reader, UINT64_MAX);
+    return counters;
+}
+
 static void put_result(Buffer *out, const Solve *solve, const StoredSolve *stored)
 {
-    const Counters *counters = &solve->budget->counters;
     const Snapshot *result = &solve->result->latest;
     verdict_put(out, &stored->verdict);
     wire_put_text(out, stored->finding.text);
@@ -46,11 +65,20 @@ static void put_result(Buffer *out, const Solve *solve, const StoredSolve *store
     wire_put_number(out, result->stationarity);
     wire_put_number(out, stored->seconds);
     wire_put_uint(out, stored->network_size);
-    wire_put_uint(out, counters->cycles);
-    wire_put_uint(out, counters->newton_iterations);
-    wire_put_uint(out, counters->wakeups);
-    wire_put_uint(out, counters->messages);
-    wire_put_uint(out, counters->bytes);
+    put_counters(out, &solve->budget->counters);
+}
+
+static void put_account(Buffer *out, const Solve *solve, const StoredSolve *stored)
+{
+    identity_put(out, &stored->identity);
+    wire_put_number(out, stored->seconds_spent);
+    if (stored->has_result) {
+        wire_put_uint(out, solve->result->latest.iteration);
+        wire_put_flag(out, stored->is_point_agreed);
+        wire_put_uint(out, stored->untried);
+    } else {
+        put_counters(out, &solve->budget->counters);
+    }
 }
 
 void state_save(const Solve *solve, void *const *memories, const StoredSolve *stored, Buffer *out)
@@ -74,6 +102,7 @@ void state_save(const Solve *solve, void *const *memories, const StoredSolve *st
     if (stored->has_result) {
         put_result(out, solve, stored);
     }
+    put_account(out, solve, stored);
 }
 
 static void get_result(Reader *reader, const Solve *solve, StoredSolve *stored, bool applies)
@@ -88,14 +117,32 @@ static void get_result(Reader *reader, const Solve *solve, StoredSolve *stored, 
     result.stationarity = wire_get_number(reader);
     stored->seconds = wire_get_size(reader);
     stored->network_size = (size_t)wire_get_uint(reader, NETWORK_SIZE_LIMIT);
-    Counters counters;
-    counters.cycles = wire_get_uint(reader, UINT64_MAX);
-    counters.newton_iterations = wire_get_uint(reader, UINT64_MAX);
-    counters.wakeups = wire_get_uint(reader, UINT64_MAX);
-    counters.messages = wire_get_uint(reader, UINT64_MAX);
-    counters.bytes = wire_get_uint(reader, UINT64_MAX);
+    Counters counters = get_counters(reader);
+    /* What is known of a result of version 1, which has no account. */
+    stored->seconds_spent = stored->seconds;
+    stored->is_point_agreed = !verdict_is_unilateral(&stored->verdict);
     if (applies) {
         snapshot_copy(&solve->result->latest, &result, solve->slice->model);
+        solve->budget->counters = counters;
+    }
+}
+
+static void get_account(Reader *reader, const Solve *solve, StoredSolve *stored, bool has_result,
+                        bool applies)
+{
+    stored->identity = identity_get(reader);
+    stored->seconds_spent = wire_get_size(reader);
+    uint64_t iteration = 0;
+    Counters counters = solve->budget->counters;
+    if (has_result) {
+        iteration = wire_get_uint(reader, UINT64_MAX);
+        stored->is_point_agreed = wire_get_flag(reader);
+        stored->untried = (unsigned)wire_get_uint(reader, method_count() - 1);
+    } else {
+        counters = get_counters(reader);
+    }
+    if (applies) {
+        solve->result->latest.iteration = iteration;
         solve->budget->counters = counters;
     }
 }
@@ -115,11 +162,12 @@ static void get_iterate(Reader *reader, const Model *model, Iterate *iterate)
 
 /* What follows the header is read twice: to check it, and then to apply it. */
 static bool load(Reader reader, const Solve *solve, void *const *memories, StoredSolve *stored,
-                 bool result_stands, bool applies)
+                 uint64_t version, bool is_unchanged, bool applies)
 {
     Iterate nowhere = {0};
     Iterate *iterate = applies ? solve->iterate : &nowhere;
     stored->epoch = wire_get_uint(&reader, EPOCH_LIMIT);
+    wire_require(&reader, stored->epoch != 0);
     iterate->warm_start = (WarmStart)wire_get_uint(&reader, START_SOLVED);
     stored->method = choice_expected(
         &(Settings){.method = (unsigned)wire_get_uint(&reader, method_count() - 1)});
@@ -130,9 +178,16 @@ static bool load(Reader reader, const Solve *solve, void *const *memories, Store
         }
     }
     bool has_result = wire_get_flag(&reader);
-    stored->has_result = has_result && result_stands;
+    stored->has_result = has_result && is_unchanged;
     if (has_result) {
-        get_result(&reader, solve, stored, applies && result_stands);
+        get_result(&reader, solve, stored, applies && is_unchanged);
+    }
+    if (version > 1) {
+        get_account(&reader, solve, stored, has_result, applies && is_unchanged);
+    }
+    if (!is_unchanged) {
+        stored->identity = (Identity){.is_revised = true};
+        stored->seconds_spent = 0;
     }
     return wire_finish(&reader);
 }
@@ -141,16 +196,17 @@ bool state_load(const Solve *solve, void *const *memories, Reader state, Restore
                 StoredSolve *stored, Error *error)
 {
     uint64_t version = wire_get_uint(&state, UINT64_MAX);
-    if (state.ok && version != STATE_VERSION) {
-        return error_set(error, "it has format version %" PRIu64 ", and this program reads %d",
+    if (state.ok && (version == 0 || version > STATE_VERSION)) {
+        return error_set(error,
+                         "it has format version %" PRIu64 ", and this program reads up to %d",
                          version, STATE_VERSION);
     }
     char name[NODE_NAME_LIMIT + 1];
     wire_get_text(&state, name, sizeof name);
     uint64_t fingerprint = wire_get_uint(&state, UINT64_MAX);
     bool is_same = mode == RESTORE_SAME_PROBLEM;
-    bool result_stands = wire_get_uint(&state, UINT64_MAX) == circumstances(solve) && is_same;
-    if (!load(state, solve, memories, stored, result_stands, false)) {
+    bool is_unchanged = wire_get_uint(&state, UINT64_MAX) == circumstances(solve) && is_same;
+    if (!load(state, solve, memories, stored, version, is_unchanged, false)) {
         return error_set(error, "it is damaged");
     }
     if (is_same && strcmp(name, solve->links->name) != 0) {
@@ -159,5 +215,5 @@ bool state_load(const Solve *solve, void *const *memories, Reader state, Restore
     if (is_same && fingerprint != solve->slice->user->fingerprint) {
         return error_set(error, "it belongs to another problem");
     }
-    return load(state, solve, memories, stored, result_stands, true);
+    return load(state, solve, memories, stored, version, is_unchanged, true);
 }

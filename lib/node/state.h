@@ -3,6 +3,7 @@
 #define ASYMM_NODE_STATE_H
 
 #include "agree/solve.h"
+#include "node/identity.h"
 #include "node/restore_mode.h"
 #include "node/verdict.h"
 
@@ -10,18 +11,23 @@
 typedef struct {
     uint64_t epoch;
     unsigned method;
-    bool has_result; /* the rest is about that */
+    Identity identity;    /* its token is 0 if the state has none that still holds */
+    double seconds_spent; /* against the time limit */
+    bool has_result;      /* the rest is about that */
     Verdict verdict;
     Error finding;
     double seconds;
     size_t network_size;
+    unsigned untried;
+    bool is_point_agreed;
 } StoredSolve;
 
 /* `memories` has one for each place in the table of methods. */
 void state_save(const Solve *solve, void *const *memories, const StoredSolve *stored, Buffer *out);
 
-/* Fills the iterate and the memories. If the state's result still stands, it also fills the latest
- * snapshot and the counters, and sets `has_result`. On failure it changes nothing but `stored`. */
+/* Fills the iterate and the memories. If the problem and the settings are the same, it also fills
+ * the counters and, with a result, the latest snapshot, and sets `has_result`. On failure it
+ * changes nothing but `stored`. */
 bool state_load(const Solve *solve, void *const *memories, Reader state, RestoreMode mode,
                 StoredSolve *stored, Error *error);
 

@@ -1,6 +1,7 @@
 #include "node/supervisor.h"
 
 #include "base/memory.h"
+#include "base/random.h"
 #include "net/handshake.h"
 #include "node/choice.h"
 #include "node/methods.h"
@@ -35,6 +36,7 @@ static void enter(Supervisor *supervisor, Phase phase)
         method_at(supervisor->method)->end(supervisor->run);
         supervisor->run = NULL;
     }
+    supervisor->backoff.is_waiting = false;
     supervisor->phase = phase;
     supervisor->has_work = true;
 }
@@ -56,9 +58,26 @@ static void forget_progress(const Supervisor *supervisor)
     }
 }
 
+/* What a solve has spent outlasts its end at a limit, until a census shows another problem. */
+static void reopen(Supervisor *supervisor)
+{
+    Outcome outcome = supervisor->ending.announcement.verdict.outcome;
+    supervisor->backoff = (Backoff){0};
+    supervisor->identity.was_stopped = outcome_status(outcome) == STATUS_LIMIT;
+    if (supervisor->identity.was_stopped) {
+        budget_hold_clock(supervisor->solve->budget, supervisor->ending.seconds_spent);
+    } else {
+        supervisor->identity.problem = 0;
+        budget_reset(supervisor->solve->budget);
+    }
+}
+
 static void begin_epoch(Supervisor *supervisor, uint64_t epoch)
 {
     const Solve *solve = supervisor->solve;
+    if (supervisor->phase == PHASE_DONE) {
+        reopen(supervisor);
+    }
     enter(supervisor, PHASE_MEETING);
     if (solve->iterate->warm_start == START_COLD) {
         forget_progress(supervisor);
@@ -66,10 +85,10 @@ static void begin_epoch(Supervisor *supervisor, uint64_t epoch)
     supervisor->epoch = epoch;
     supervisor->reminded_at = solve->links->now + FIRST_REMINDER_SECONDS - REMINDER_SECONDS;
     ending_free(&supervisor->ending);
-    budget_reset(solve->budget);
     solve->tree->shape = (TreeShape){0};
     solve->result->best.is_measured = false;
     solve_take_snapshot(solve, NAN, NULL, 1);
+    solve->result->latest.iteration = 0;
     links_reset(solve->links);
     sharing_send_hellos(solve->slice, solve->links, solve->settings->schedule);
 }
@@ -83,6 +102,8 @@ void supervisor_start(Supervisor *supervisor)
             supervisor->memories[method] = method_at(method)->memory->create(supervisor->solve);
         }
     }
+    supervisor->identity.token = hash_count(0, supervisor->solve->links->incarnation);
+    budget_reset(supervisor->solve->budget);
     begin_epoch(supervisor, 1);
 }
 
@@ -113,7 +134,11 @@ static void enter_ending(Supervisor *supervisor, const Verdict *verdict, bool is
                                                             : START_COLD;
     vector_copy(solve->iterate->x, solve->result->latest.x, model->size);
     vector_copy(solve->iterate->multiplier, solve->result->latest.multiplier, model->row_count);
-    ending_enter(&supervisor->ending, solve->links, verdict, is_forced, !supervisor->stores_result);
+    Announcement announcement = {.verdict = *verdict,
+                                 .is_forced = is_forced,
+                                 .problem = supervisor->identity.problem,
+                                 .iteration = solve->result->latest.iteration};
+    ending_enter(&supervisor->ending, solve->links, &announcement, !supervisor->stores_result);
 }
 
 /* `remark` is for a finding that no investigation could make. */
@@ -125,14 +150,22 @@ static void conclude(Supervisor *supervisor, const Verdict *verdict, bool is_for
     if (!verdict->is_latest && result->best.is_measured) {
         snapshot_copy(&result->latest, &result->best, solve->slice->model);
     }
+    Ending *ending = &supervisor->ending;
+    if (supervisor->phase != PHASE_DONE) {
+        ending->seconds_spent = budget_seconds_spent(solve->budget, solve->links->now);
+    }
+    ending->untried = supervisor->phase == PHASE_SOLVING
+                          ? choice_untried(&supervisor->network, supervisor->method)
+                          : METHOD_AUTO;
+    ending->is_point_agreed = !is_forced;
     enter_ending(supervisor, verdict, is_forced);
     Witness witness = {method_at(supervisor->method)->memory,
                        supervisor->memories[supervisor->method]};
     Buffer text = {0};
     reason_investigate(solve, verdict, witness, &text);
-    error_set(&supervisor->ending.finding, "%s", text.size > 0 ? text.data : remark);
+    error_set(&ending->finding, "%s", text.size > 0 ? text.data : remark);
     buffer_clear(&text);
-    verdict_explain(verdict->outcome, verdict->cause.node, supervisor->ending.finding.text, &text);
+    verdict_explain(verdict, ending->untried, ending->finding.text, &text);
     Status status = outcome_status(verdict->outcome);
     notice(notices(supervisor), status == STATUS_CONVERGED ? NOTICE_INFO : NOTICE_WARNING,
            "%s after %" PRIu64 " cycles%s%s", status_name(status), solve->budget->counters.cycles,
@@ -150,17 +183,17 @@ static void finish(Supervisor *supervisor, const Conclusion *conclusion)
 
 /* Ends without the network's agreement. With a diameter of 0 the node waits for nobody's result:
  * the network may be broken. */
-static void force_end(Supervisor *supervisor, Outcome outcome, const char *remark)
+static void force_end(Supervisor *supervisor, Outcome outcome, const char *blamed,
+                      const char *remark)
 {
-    Verdict verdict = {.outcome = outcome,
-                       .cause = stop_cause_new(outcome, 0, supervisor->solve->links->name)};
+    Verdict verdict = {.outcome = outcome, .cause = stop_cause_new(outcome, 0, blamed)};
     conclude(supervisor, &verdict, true, remark);
 }
 
 void supervisor_abort(Supervisor *supervisor, const char *reason)
 {
     if (supervisor->phase != PHASE_DONE) {
-        force_end(supervisor, OUTCOME_ABORTED, reason);
+        force_end(supervisor, OUTCOME_ABORTED, supervisor->solve->links->name, reason);
     }
 }
 
@@ -172,22 +205,37 @@ void supervisor_result_stored(Supervisor *supervisor, uint64_t epoch)
     }
 }
 
+void supervisor_note_revision(Supervisor *supervisor)
+{
+    supervisor->identity.is_revised = true;
+}
+
 void supervisor_resume(Supervisor *supervisor, const StoredSolve *stored)
 {
     const Solve *solve = supervisor->solve;
     supervisor->epoch = stored->epoch;
     supervisor->method = stored->method;
+    uint64_t token =
+        stored->identity.token != 0 ? stored->identity.token : supervisor->identity.token;
+    supervisor->identity = stored->identity;
+    supervisor->identity.token = token;
     if (!stored->has_result) {
-        begin_epoch(supervisor, stored->epoch + 1);
+        budget_hold_clock(solve->budget, stored->seconds_spent);
+        begin_epoch(supervisor, epoch_after(stored->epoch));
         return;
     }
     links_reset(solve->links);
     solve->tree->shape =
         (TreeShape){.size = stored->network_size, .diameter = stored->verdict.diameter};
     solve->budget->met_at = solve->links->now - stored->seconds;
-    supervisor->ending.finding = stored->finding;
-    supervisor->ending.is_restored = true;
+    Ending *ending = &supervisor->ending;
+    ending->finding = stored->finding;
+    ending->seconds_spent = stored->seconds_spent;
+    ending->untried = stored->untried;
+    ending->is_point_agreed = stored->is_point_agreed;
+    ending->is_restored = true;
     enter_ending(supervisor, &stored->verdict, true);
+    reason_evaluate_result(solve);
 }
 
 /* Phases */
@@ -236,12 +284,15 @@ static void begin_discovery(Supervisor *supervisor)
                   .terms_balance = terms_balance(solve),
                   .objective_scale = solve->iterate->scaling.objective};
     choice_declare(solve, supervisor->method, &own);
+    identity_declare(&supervisor->identity, &own);
     if (!solve->slice->start_is_defined) {
         own.cause = stop_cause_new(OUTCOME_UNDEFINED, 0, solve->links->name);
     }
     Buffer census = {0};
     census_put(&census, &own);
-    solve->budget->met_at = solve->links->now;
+    if (solve->budget->earlier_seconds == 0) { /* those may prove to be another problem's */
+        budget_start_clock(solve->budget, solve->links->now);
+    }
     enter(supervisor, PHASE_DISCOVERY);
     supervisor->discovery = discovery_new(solve->links, solve->tree, census, census_merge);
 }
@@ -259,13 +310,20 @@ static void begin_method(Supervisor *supervisor, Choice choice)
 static void begin_terms(Supervisor *supervisor)
 {
     const TreeShape *tree = &supervisor->solve->tree->shape;
+    Links *links = supervisor->solve->links;
     Reader census = discovery_census(supervisor->discovery);
     Census *network = &supervisor->network;
     *network = census_get(&census);
     if (network->method >= method_count()) { /* only a faulty neighbour asks for no such method */
-        begin_epoch(supervisor, supervisor->epoch + 1);
+        links->malformed_by = links->name;   /* which has passed it on */
+        backoff_note_fault(&supervisor->backoff, links->now);
         return;
     }
+    if (!identity_continues(&supervisor->identity, network)) {
+        supervisor->backoff = (Backoff){0};
+        budget_reset(supervisor->solve->budget);
+    }
+    budget_start_clock(supervisor->solve->budget, links->now);
     if (network->objective_scale == 0) { /* nobody has an objective */
         network->objective_scale = 1;
     }
@@ -306,10 +364,28 @@ static Next next_after(Supervisor *supervisor, Reading reading, void (*begin_nex
     return NEXT_GO_ON;
 }
 
+/* The channel has acknowledged the malformed message, so only a new epoch can go on. */
+static Next recover(Supervisor *supervisor)
+{
+    const Links *links = supervisor->solve->links;
+    if (links->now < supervisor->backoff.until) {
+        return NEXT_WAIT;
+    }
+    if (backoff_is_exhausted(&supervisor->backoff)) {
+        force_end(supervisor, OUTCOME_MALFORMED, links->malformed_by, "");
+    } else {
+        begin_epoch(supervisor, epoch_after(supervisor->epoch));
+    }
+    return NEXT_GO_ON;
+}
+
 static Next advance_phase(Supervisor *supervisor)
 {
     if (supervisor->phase == PHASE_DONE) {
         return NEXT_WAIT;
+    }
+    if (supervisor->backoff.is_waiting) {
+        return recover(supervisor);
     }
     if (supervisor->phase == PHASE_SOLVING) {
         Conclusion conclusion;
@@ -355,12 +431,12 @@ void supervisor_advance(Supervisor *supervisor)
     Next next = solve->budget->is_paused ? NEXT_WAIT : advance_phase(supervisor);
     supervisor->has_work = next != NEXT_WAIT;
     if (next == NEXT_MALFORMED) {
-        begin_epoch(supervisor, supervisor->epoch + 1);
+        backoff_note_fault(&supervisor->backoff, solve->links->now);
     }
     if (supervisor->phase != PHASE_DONE &&
         budget_seconds_left(solve->budget, solve->settings, solve->links->now) <=
             -TIME_LIMIT_GRACE) {
-        force_end(supervisor, OUTCOME_TIME_LIMIT, "");
+        force_end(supervisor, OUTCOME_TIME_LIMIT, solve->links->name, "");
     }
     if (supervisor->phase == PHASE_DONE) {
         ending_advance(&supervisor->ending, solve->links, supervisor->leaves_when_done);
@@ -375,6 +451,9 @@ double supervisor_deadline(const Supervisor *supervisor)
     const Solve *solve = supervisor->solve;
     if (supervisor->has_work || solve->links->has_news) {
         return -INFINITY;
+    }
+    if (supervisor->backoff.is_waiting && !solve->budget->is_paused) {
+        return lesser(supervisor->backoff.until, links_deadline(solve->links));
     }
     const Method *method = method_at(supervisor->method);
     bool has_timer =
@@ -392,19 +471,19 @@ static bool is_leaving(const Supervisor *supervisor)
            logic_and_has_fired(&supervisor->ending.all_stored);
 }
 
-static bool is_unilateral(const Verdict *verdict)
-{
-    return verdict->solve == 0 && outcome_status(verdict->outcome) == STATUS_LIMIT;
-}
-
-/* Returns false if the neighbour has ended another solve than this node's. */
-static bool hear_ending(Supervisor *supervisor, size_t link, const Announcement *heard)
+/* Returns false if the neighbour has ended another solve than this node's. `has_met` says that this
+ * node has accepted an earlier frame of that process in this epoch. */
+static bool hear_ending(Supervisor *supervisor, Peer *peer, bool has_met, const Announcement *heard)
 {
     const Verdict *theirs = &heard->verdict;
     const Verdict *ours = &supervisor->ending.announcement.verdict;
     bool is_done = supervisor->phase == PHASE_DONE;
-    bool stands = is_done && is_unilateral(ours);
-    if (!stands && is_unilateral(theirs)) {
+    bool stands = is_done && verdict_is_unilateral(ours);
+    if (!stands && verdict_is_unilateral(theirs)) {
+        /* Otherwise it may be from before this node had its present problem. */
+        if (!has_met && (heard->problem == 0 || heard->problem != supervisor->identity.problem)) {
+            return false;
+        }
         /* It wins even over `converged`, so that all still end with one status. */
         Verdict verdict = *theirs;
         verdict.is_latest = is_done;
@@ -418,9 +497,7 @@ static bool hear_ending(Supervisor *supervisor, size_t link, const Announcement 
             conclude(supervisor, theirs, true, "");
         }
     }
-    Peer *peer = &supervisor->solve->links->link[link].peer;
-    peer->has_ended = true;
-    peer->stored_level = heard->level > peer->stored_level ? heard->level : peer->stored_level;
+    ending_hear(peer, heard);
     supervisor->has_work = true;
     return true;
 }
@@ -442,12 +519,12 @@ static void accept_frame(Supervisor *supervisor, size_t index, const Frame *fram
         is_harmless = supervisor->phase == PHASE_DONE && ending != NULL;
     }
     if (((we_restarted || they_restarted) && !is_harmless) ||
-        (ending != NULL && !hear_ending(supervisor, index, ending))) {
+        (ending != NULL && !hear_ending(supervisor, &link->peer, !is_new, ending))) {
         if (!is_leaving(supervisor)) {
             notice(notices(supervisor), NOTICE_INFO,
                    "%s or this node has restarted; starting epoch %" PRIu64, link->name,
-                   supervisor->epoch + 1);
-            begin_epoch(supervisor, supervisor->epoch + 1);
+                   epoch_after(supervisor->epoch));
+            begin_epoch(supervisor, epoch_after(supervisor->epoch));
         }
         return;
     }
@@ -468,7 +545,7 @@ void supervisor_receive(Supervisor *supervisor, size_t link, const void *bytes, 
         link_drop(links, link, "sent a malformed frame");
         return;
     }
-    if (frame.epoch > supervisor->epoch && !is_leaving(supervisor)) {
+    if (epoch_is_newer(frame.epoch, supervisor->epoch) && !is_leaving(supervisor)) {
         notice(notices(supervisor), NOTICE_INFO, "joining epoch %" PRIu64 " with %s", frame.epoch,
                links->link[link].name);
         begin_epoch(supervisor, frame.epoch);

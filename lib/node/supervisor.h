@@ -6,6 +6,7 @@
 #include "agree/method.h"
 #include "agree/terms.h"
 #include "net/discovery.h"
+#include "node/backoff.h"
 #include "node/ending.h"
 #include "node/state.h"
 
@@ -16,6 +17,9 @@ typedef struct {
     const Solve *solve;
     bool leaves_when_done;
     bool stores_result;
+
+    Identity identity; /* these two belong to the solve, and outlast its epochs */
+    Backoff backoff;
 
     uint64_t epoch;
     Phase phase;
@@ -40,6 +44,7 @@ void supervisor_advance(Supervisor *supervisor);
 double supervisor_deadline(const Supervisor *supervisor);
 void supervisor_abort(Supervisor *supervisor, const char *reason);
 void supervisor_result_stored(Supervisor *supervisor, uint64_t epoch);
+void supervisor_note_revision(Supervisor *supervisor);
 /* Goes on from what state_load has read. */
 void supervisor_resume(Supervisor *supervisor, const StoredSolve *stored);
 

@@ -1,5 +1,7 @@
 #include "node/verdict.h"
 
+#include "node/methods.h"
+
 void verdict_put(Buffer *out, const Verdict *verdict)
 {
     wire_put_uint(out, verdict->outcome);
@@ -41,26 +43,29 @@ static const Meaning MEANINGS[OUTCOME_COUNT] = {
                                  " found", "make the bounds overlap"},
     [OUTCOME_UNBOUNDED] = {STATUS_UNBOUNDED, "the objective falls without limit", NULL,
                            "add a bound or a constraint, and check the objective's sign"},
-    [OUTCOME_STALLED] = {STATUS_STALLED, "no step makes progress, and this is the best point found",
-                         NULL,
-                         "try another start, a looser `tolerance` or the other `method`, and check "
-                         "that the problem is smooth here"},
+    [OUTCOME_STALLED] =
+        {STATUS_STALLED, "no step makes progress, and this is the best point found", NULL,
+         "check that the problem is smooth here, or try another start or a looser `tolerance`"},
     [OUTCOME_ITERATION_LIMIT] = {STATUS_LIMIT,
                                  "the joint step used all its iterations, and this is the best "
                                  "point found",
                                  NULL, "start from this point, or loosen `tolerance`"},
     [OUTCOME_WAKEUP_LIMIT] = {STATUS_LIMIT, "node ",
                               " reached `max_wakeups`, and this is the best point found",
-                              "raise it, loosen `tolerance` or allow `method: joint`"},
+                              "raise it or loosen `tolerance`"},
     [OUTCOME_TIME_LIMIT] = {STATUS_LIMIT, "node ",
                             " reached `time_limit`, and this is the best point found",
-                            "raise it, loosen `tolerance` or allow `method: joint`"},
+                            "raise it or loosen `tolerance`"},
     [OUTCOME_ABORTED] = {STATUS_LIMIT, "stopped early, at the best point found", NULL, NULL},
     [OUTCOME_TOO_LARGE] = {STATUS_FAILED, "node ",
                            " has too many variables for the joint step, or no second derivatives",
                            "use `method: asymm`"},
     [OUTCOME_UNDEFINED] = {STATUS_FAILED, "node ", " cannot evaluate its problem",
-                           "give it a start and bounds within which its expressions are defined"},
+                           "its own result says why"},
+    [OUTCOME_MALFORMED] =
+        {STATUS_FAILED, "node ",
+         " sent malformed messages in every attempt, as happens when numbers overflow",
+         "look for a huge start, bound or parameter there"},
 };
 
 Status outcome_status(Outcome outcome)
@@ -68,22 +73,46 @@ Status outcome_status(Outcome outcome)
     return MEANINGS[outcome].status;
 }
 
-void verdict_explain(Outcome outcome, const char *blamed, const char *finding, Buffer *out)
+bool verdict_is_unilateral(const Verdict *verdict)
 {
-    const Meaning *meaning = &MEANINGS[outcome];
+    return verdict->solve == 0 && (outcome_status(verdict->outcome) == STATUS_LIMIT ||
+                                   verdict->outcome == OUTCOME_MALFORMED);
+}
+
+static void append_remedy(const Verdict *verdict, unsigned untried, bool has_finding, Buffer *out)
+{
+    Outcome outcome = verdict->outcome;
+    if (outcome == OUTCOME_TIME_LIMIT && verdict_is_unilateral(verdict)) {
+        buffer_format(out, "; the others did not answer in time, so check that all are up and "
+                           "none is paused, or raise it");
+        return;
+    }
+    /* What a model says of an undefined value comes with its own remedy. */
+    if (MEANINGS[outcome].remedy == NULL || (outcome == OUTCOME_UNDEFINED && has_finding)) {
+        return;
+    }
+    buffer_format(out, "; %s", MEANINGS[outcome].remedy);
+    bool is_slow = outcome == OUTCOME_WAKEUP_LIMIT || outcome == OUTCOME_TIME_LIMIT;
+    if ((outcome == OUTCOME_STALLED && untried != METHOD_AUTO) ||
+        (is_slow && untried == METHOD_JOINT)) {
+        buffer_format(out, ", or give every node `method: %s`", method_name(untried));
+    }
+}
+
+void verdict_explain(const Verdict *verdict, unsigned untried, const char *finding, Buffer *out)
+{
+    const Meaning *meaning = &MEANINGS[verdict->outcome];
     if (meaning->before_name == NULL) {
         return;
     }
     buffer_format(out, "%s", meaning->before_name);
     if (meaning->after_name != NULL) {
-        buffer_format(out, "%s%s", blamed, meaning->after_name);
+        buffer_format(out, "%s%s", verdict->cause.node, meaning->after_name);
     }
     if (finding[0] != '\0') {
         buffer_format(out, ": %s", finding);
     }
-    if (meaning->remedy != NULL) {
-        buffer_format(out, "; %s", meaning->remedy);
-    }
+    append_remedy(verdict, untried, finding[0] != '\0', out);
 }
 
 const char *status_name(Status status)

@@ -18,7 +18,11 @@ Verdict verdict_get(Reader *reader);
 
 Status outcome_status(Outcome outcome);
 
-/* Appends "what happened: the finding; what to try". The finding may be empty. */
-void verdict_explain(Outcome outcome, const char *blamed, const char *finding, Buffer *out);
+/* Whether one node stopped without the network's agreement. */
+bool verdict_is_unilateral(const Verdict *verdict);
+
+/* Appends "what happened: the finding; what to try". The finding may be empty. `untried` is a
+ * method that could run and has not, or METHOD_AUTO. */
+void verdict_explain(const Verdict *verdict, unsigned untried, const char *finding, Buffer *out);
 
 #endif

@@ -4,6 +4,7 @@ check_PROGRAMS += \
 	tests/simulation/test_equivalence \
 	tests/simulation/test_faults \
 	tests/simulation/test_joint \
+	tests/simulation/test_limits \
 	tests/simulation/test_links \
 	tests/simulation/test_status_snapshot \
 	tests/simulation/test_privacy \
@@ -16,6 +17,7 @@ tests_simulation_test_blocks_SOURCES = tests/simulation/test_blocks.c $(network_
 tests_simulation_test_equivalence_SOURCES = tests/simulation/test_equivalence.c $(network_fixture)
 tests_simulation_test_faults_SOURCES = tests/simulation/test_faults.c $(network_fixture)
 tests_simulation_test_joint_SOURCES = tests/simulation/test_joint.c $(network_fixture)
+tests_simulation_test_limits_SOURCES = tests/simulation/test_limits.c $(network_fixture)
 tests_simulation_test_links_SOURCES = tests/simulation/test_links.c $(network_fixture)
 tests_simulation_test_status_snapshot_SOURCES = tests/simulation/test_status_snapshot.c $(network_fixture)
 tests_simulation_test_privacy_SOURCES = tests/simulation/test_privacy.c $(network_fixture)

@@ -15,6 +15,7 @@ typedef struct {
     double heal_at;
     bool may_lose_state;
     double longest_outage;
+    bool aborts; /* some strikes are an operator's abort */
 } Site;
 
 static void save(Site *site, size_t index)
@@ -53,6 +54,9 @@ static void strike(Site *site)
     Sim *sim = site->network->sim;
     bool is_partition = random_below(site->random, 4) == 0;
     size_t first = random_below(site->random, site->network->count);
+    if (site->aborts && random_below(site->random, 2) == 0 && sim_node(sim, first) != NULL) {
+        node_abort(sim_node(sim, first), "by the test", sim_now(sim));
+    }
     for (size_t i = 0; i < site->network->count; i++) {
         if ((i != first && random_below(site->random, 4) != 0) || sim_has_left(sim, i)) {
             continue;
@@ -106,7 +110,7 @@ static bool step(Site *site)
     return (is_busy || is_any_up) && sim_now(network->sim) < LONGEST_SECONDS;
 }
 
-static const char *survive(Site *site, const Disc *disc)
+static void strike_often(Site *site)
 {
     static const Phase PHASES[] = {PHASE_MEETING, PHASE_DISCOVERY, PHASE_SOLVING, PHASE_SOLVING,
                                    PHASE_DONE};
@@ -121,6 +125,12 @@ static const char *survive(Site *site, const Disc *disc)
         }
         strike(site);
     }
+}
+
+static const char *survive(Site *site, const Disc *disc)
+{
+    Network *network = site->network;
+    strike_often(site);
     while (step(site)) {
     }
     for (size_t i = 0; i < network->count; i++) {
@@ -175,7 +185,110 @@ START_TEST(the_network_ends_at_the_solution_whatever_befalls_it)
 }
 END_TEST
 
+/* Returns what is wrong with a node's figures, or NULL. Counts the disagreements that it could
+ * check. */
+static const char *check_figures(const Network *network, const Disc *disc, size_t node,
+                                 bool is_cut_off, size_t *checked)
+{
+    NodeReport report = network_report(network, node);
+    const double *x = report.point;
+    double objective = pow(x[0] - disc->points[node][0], 2) + pow(x[1] - disc->points[node][1], 2) +
+                       pow(x[2] - x[0], 2);
+    double violation = node == 0 ? larger(0, x[0] * x[0] + x[1] * x[1] - 1) : 0;
+    if (!(fabs(report.objective - objective) <= 1e-12 * (1 + objective)) ||
+        !(fabs(report.violation - violation) <= 1e-12 * (1 + violation))) {
+        return "the objective or the violation is not that of the point";
+    }
+    if (!isfinite(report.disagreement)) {
+        return isfinite(report.stationarity) ? "a stationarity stands alone" : NULL;
+    }
+    const Supervisor *own = node_supervisor(sim_node(network->sim, node));
+    double disagreement = 0;
+    for (size_t other = 0; other < network->count; other++) {
+        /* A node cannot know that a neighbour ended otherwise, or went on, if it hears no more.
+         * That is why `run` and `sim` measure for themselves. */
+        const Supervisor *peer = node_supervisor(sim_node(network->sim, other));
+        if (is_cut_off &&
+            (peer->epoch != own->epoch ||
+             peer->ending.announcement.verdict.solve != own->ending.announcement.verdict.solve)) {
+            return NULL;
+        }
+        const double *theirs = network_report(network, other).point;
+        for (size_t j = 0; network->is_linked[node][other] && j < 2; j++) {
+            disagreement = larger(disagreement, fabs(x[j] - theirs[j]));
+        }
+    }
+    ++*checked;
+    return fabs(report.disagreement - disagreement) <= 1e-12
+               ? NULL
+               : "the disagreement is not that of the points";
+}
+
+/* As --timeout does: every node is stopped at once, and hears no more. */
+static void time_out(Site *site)
+{
+    Sim *sim = site->network->sim;
+    site->heal_at = INFINITY;
+    for (size_t i = 0; i < site->network->count; i++) {
+        site->restart_at[i] = 0;
+        tend(site, i);
+        node_abort(sim_node(sim, i), "by the test", sim_now(sim));
+    }
+}
+
+START_TEST(wherever_a_solve_is_cut_short_its_figures_are_those_of_its_points)
+{
+    static const char *const METHODS[] = {"asymm", "joint", "auto"};
+    enum { WAKEUP_LIMIT, TIME_LIMIT, ABORT, TIMEOUT, WAYS };
+    size_t checked = 0;
+    for (uint64_t run = 0; run < RUNS_PER_BATCH; run++) {
+        uint64_t seed = (test_seed() * BATCHES + (uint64_t)_i) * RUNS_PER_BATCH + run;
+        Random random = {seed};
+        Disc disc = disc_draw(&random);
+        size_t count = 2 + random_below(&random, 4);
+        Network *network =
+            network_new(count, (Topology)random_below(&random, TOPOLOGY_COUNT), &random);
+        for (size_t i = 0; i < count; i++) {
+            disc_define(network, i, &disc);
+            network->configs[i].stores_result = true;
+        }
+        network_set(network, "method", METHODS[run % 3]);
+        network_set(network, "schedule", random_below(&random, 2) == 0 ? "turns" : "timer");
+        network_set(network, "wake_ms", "[5, 15]");
+        size_t way = run % WAYS;
+        Settings *limited = &network->configs[random_below(&random, count)].settings;
+        limited->max_wakeups = way == WAKEUP_LIMIT ? 1 + random_below(&random, 60) : 0;
+        limited->time_limit = way == TIME_LIMIT ? pow(10, random_uniform(&random, -3, 1)) : 0;
+        SimOptions options = rough_network(&random);
+        network_start(network, &options);
+        Site site = {.network = network,
+                     .random = &random,
+                     .may_lose_state = true,
+                     .longest_outage = 20,
+                     .aborts = way == ABORT};
+        strike_often(&site);
+        size_t steps = way == TIMEOUT ? random_below(&random, 300 * count) : SIZE_MAX;
+        while (steps-- > 0 && step(&site)) {
+        }
+        if (way == TIMEOUT) {
+            time_out(&site);
+        }
+        ck_assert_msg(sim_now(network->sim) < LONGEST_SECONDS,
+                      "simulation %" PRIu64 " never finished", seed);
+        for (size_t i = 0; i < count; i++) {
+            const char *fault = check_figures(network, &disc, i, way == TIMEOUT, &checked);
+            ck_assert_msg(fault == NULL, "simulation %" PRIu64 ", node %zu: %s", seed, i, fault);
+            buffer_free(&site.disks[i]);
+        }
+        network_free(network);
+    }
+    ck_assert_uint_gt(checked, RUNS_PER_BATCH / 2);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+    tcase_add_loop_test(tests, wherever_a_solve_is_cut_short_its_figures_are_those_of_its_points, 0,
+                        BATCHES);
     tcase_add_loop_test(tests, the_network_ends_at_the_solution_whatever_befalls_it, 0, BATCHES);
 }

@@ -55,18 +55,11 @@ static void check_notice(void *context, const Node *node, NoticeLevel level, con
     require(strlen(text) > 0, "a notice has a text");
 }
 
-/* No real network counts this far, and a node that was told to can go no further. */
-static bool is_out_of_epochs(const Node *node)
+static void check_frame(void *context, size_t from, size_t to, const Buffer *frame)
 {
-    return node_supervisor(node)->epoch > EPOCH_LIMIT;
-}
-
-static void check_frame(void *sim, size_t from, size_t to, const Buffer *frame)
-{
-    (void)to;
+    (void)context, (void)from, (void)to;
     Frame read;
-    require(frame_get(frame->data, frame->size, &read) || is_out_of_epochs(sim_node(sim, from)),
-            "a node sends only well-formed frames");
+    require(frame_get(frame->data, frame->size, &read), "a node sends only well-formed frames");
 }
 
 void scene_open(Scene *scene, Input *input)
@@ -92,7 +85,7 @@ void scene_open(Scene *scene, Input *input)
     Error error;
     scene->sim = sim_new(scene->configs, SCENE_NODES, &options, &error);
     require(scene->sim != NULL, error.text);
-    sim_set_tap(scene->sim, check_frame, scene->sim);
+    sim_set_tap(scene->sim, check_frame, NULL);
     scene->events_left = EVENT_LIMIT;
 }
 
@@ -145,13 +138,11 @@ void scene_check(Scene *scene)
     for (size_t i = 0; i < SCENE_NODES; i++) {
         const Node *node = sim_node(scene->sim, i);
         check_report(node, sim_now(scene->sim));
-        if (!is_out_of_epochs(node)) {
-            Buffer state = {0};
-            Error error;
-            node_save(node, &state);
-            require(sim_restart(scene->sim, i, &state, RESTORE_SAME_PROBLEM, &error),
-                    "a node can restart from the state that it saved");
-            buffer_free(&state);
-        }
+        Buffer state = {0};
+        Error error;
+        node_save(node, &state);
+        require(sim_restart(scene->sim, i, &state, RESTORE_SAME_PROBLEM, &error),
+                "a node can restart from the state that it saved");
+        buffer_free(&state);
     }
 }

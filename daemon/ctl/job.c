@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "common/clock.h"
 #include "common/files.h"
+#include "ctl/disagreement.h"
 #include "ctl/summary.h"
 #include "load/cluster.h"
 #include "load/problem/model_file.h"
@@ -89,7 +90,9 @@ static ExitStatus deliver(const Job *job, const Outputs *outputs)
     size_t count = job->cluster->node_count;
     const Object **results = roots_of(job->results, count);
     const Object **histories = roots_of(job->histories, count);
-    Record merged = merge_results(results, count, &job->end);
+    double *disagreements = disagreements_measure(job->cluster, results);
+    Record merged = merge_results(results, count, &job->end, disagreements);
+    free(disagreements);
     const Object *result = record_root(&merged);
     Account account = {
         .title = job->options->operand,

@@ -7,6 +7,8 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/ctl/client.c \
 	daemon/ctl/client.h \
 	daemon/ctl/command.h \
+	daemon/ctl/disagreement.c \
+	daemon/ctl/disagreement.h \
 	daemon/ctl/fleet.c \
 	daemon/ctl/fleet.h \
 	daemon/ctl/folders.c \

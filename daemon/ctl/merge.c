@@ -1,8 +1,10 @@
 #include "ctl/merge.h"
 
+#include "base/memory.h"
 #include "report/measures.h"
 
 #include <math.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { SHOWN_FINDINGS = 4 }; /* keeps the reason to a few lines */
@@ -56,27 +58,18 @@ void solve_end_time_out(SolveEnd *end, double timeout)
     solve_end_cut_short(end, STATUS_LIMIT, reason.text);
 }
 
-static bool all_have(const Object *const *results, size_t count, Status status)
-{
-    for (size_t i = 0; i < count; i++) {
-        if (report_status(results[i]) != status) {
-            return false;
-        }
-    }
-    return true;
-}
-
-/* The first node with a finding of its own, or else with a reason. NULL if all converged. */
-static const Object *find_witness(const Object *const *results, size_t count)
+/* Of the nodes with this status, the first with a finding of its own, or else the first. */
+static const Object *find_witness(const Object *const *results, size_t count, Status status)
 {
     const Object *witness = NULL;
     for (size_t i = 0; i < count; i++) {
+        if (report_status(results[i]) != status) {
+            continue;
+        }
         if (object_field(results[i], "finding") != NULL) {
             return results[i];
         }
-        if (witness == NULL && report_status(results[i]) != STATUS_CONVERGED) {
-            witness = results[i];
-        }
+        witness = witness == NULL ? results[i] : witness;
     }
     return witness;
 }
@@ -117,63 +110,69 @@ static void append_reason(Buffer *out, const Object *witness, const Object *cons
 }
 
 typedef struct {
-    Status status;
+    const Object *const *results;
+    size_t count;
+    const double *disagreements;
+    NetworkStatus network;
     Buffer reason;
-    bool overrules; /* the nodes that have another status */
-} NetworkVerdict;
+    Totals totals;
+} Merger;
 
-static NetworkVerdict judge(const Object *const *results, size_t count, const SolveEnd *end)
+static void find_verdict(Merger *merger, const SolveEnd *end)
 {
-    NetworkVerdict verdict = {.status = report_status(results[0])};
-    bool stands = status_is_final(verdict.status) && verdict.status != STATUS_LIMIT &&
-                  all_have(results, count, verdict.status);
-    const Object *witness = find_witness(results, count);
-    if (end->was_cut_short && !stands) {
-        verdict.status = end->status;
-        verdict.overrules = true;
-        buffer_format(&verdict.reason, "%s", end->reason.text);
-    } else if (witness != NULL) {
-        verdict.status = report_status(witness);
-        append_reason(&verdict.reason, witness, results, count);
+    Status *statuses = memory_new(merger->count, sizeof *statuses);
+    for (size_t i = 0; i < merger->count; i++) {
+        statuses[i] = report_status(merger->results[i]);
     }
-    return verdict;
-}
-
-static void write_verdict(Writer *writer, const NetworkVerdict *verdict)
-{
-    writer_text(writer, "status", status_name(verdict->status));
-    if (verdict->status != STATUS_CONVERGED) {
-        writer_text(writer, "reason", verdict->reason.data);
+    merger->network =
+        status_of_network(statuses, merger->count, end->was_cut_short ? &end->status : NULL);
+    free(statuses);
+    if (merger->network.is_imposed) {
+        buffer_format(&merger->reason, "%s", end->reason.text);
+    } else if (merger->network.status != STATUS_CONVERGED) {
+        const Object *witness =
+            find_witness(merger->results, merger->count, merger->network.status);
+        append_reason(&merger->reason, witness, merger->results, merger->count);
     }
 }
 
-static bool is_overruled(const Object *result, const NetworkVerdict *verdict)
+static void write_verdict(Writer *writer, const Merger *merger)
 {
-    return verdict->overrules && report_status(result) != verdict->status;
+    writer_text(writer, "status", status_name(merger->network.status));
+    if (merger->network.status != STATUS_CONVERGED) {
+        writer_text(writer, "reason", merger->reason.data);
+    }
 }
 
-static void write_overruled(Writer *writer, const Object *result, const NetworkVerdict *verdict)
+/* A node that the driver stopped may not have heard how its neighbours ended. */
+static void write_stopped(Writer *writer, const Merger *merger, size_t node)
 {
+    const Object *result = merger->results[node];
+    bool is_overruled = report_status(result) != merger->network.status;
     const msgpack_object_kv *entry = NULL;
     for (size_t i = 0; (entry = object_entry(result, i)) != NULL; i++) {
-        if (object_is(&entry->key, "status")) {
-            write_verdict(writer, verdict);
-        } else if (!object_is(&entry->key, "reason") && !object_is(&entry->key, "finding")) {
+        const Object *key = &entry->key;
+        if (is_overruled && object_is(key, "status")) {
+            write_verdict(writer, merger);
+        } else if (merger->disagreements != NULL && object_is(key, "disagreement")) {
+            writer_number(writer, "disagreement", merger->disagreements[node]);
+        } else if (!isfinite(merger->totals.stationarity) && object_is(key, "stationarity")) {
+            writer_number(writer, "stationarity", INFINITY);
+        } else if (!is_overruled || (!object_is(key, "reason") && !object_is(key, "finding"))) {
             writer_entry(writer, entry);
         }
     }
 }
 
-/* Leaves an empty map for each result that stands as it is. */
-static void write_nodes(Writer *writer, const Object *const *results, size_t count,
-                        const NetworkVerdict *verdict)
+/* Leaves empty maps if the results stand as they are. */
+static void write_nodes(Writer *writer, const Merger *merger)
 {
     writer_open_map(writer, "nodes");
-    for (size_t i = 0; i < count; i++) {
+    for (size_t i = 0; i < merger->count; i++) {
         char name[NODE_NAME_LIMIT + 1];
-        writer_open_map(writer, field_text(results[i], "node", name, sizeof name));
-        if (is_overruled(results[i], verdict)) {
-            write_overruled(writer, results[i], verdict);
+        writer_open_map(writer, field_text(merger->results[i], "node", name, sizeof name));
+        if (merger->network.is_imposed) {
+            write_stopped(writer, merger, i);
         }
         writer_close(writer);
     }
@@ -181,13 +180,11 @@ static void write_nodes(Writer *writer, const Object *const *results, size_t cou
 }
 
 /* Makes those empty maps point to the results. */
-static void link_nodes(Record *merged, const Object *const *results, const NetworkVerdict *verdict)
+static void link_nodes(Record *merged, const Merger *merger)
 {
     msgpack_object_map nodes = object_field(record_root(merged), "nodes")->via.map;
-    for (size_t i = 0; i < nodes.size; i++) {
-        if (!is_overruled(results[i], verdict)) {
-            nodes.ptr[i].val = *results[i];
-        }
+    for (size_t i = 0; !merger->network.is_imposed && i < nodes.size; i++) {
+        nodes.ptr[i].val = *merger->results[i];
     }
 }
 
@@ -212,22 +209,27 @@ static void write_totals(Writer *writer, const Totals *totals, const SolveEnd *e
     }
 }
 
-Record merge_results(const Object *const *results, size_t count, const SolveEnd *end)
+Record merge_results(const Object *const *results, size_t count, const SolveEnd *end,
+                     const double *disagreements)
 {
-    Totals totals = {0};
+    Merger merger = {.results = results, .count = count, .disagreements = disagreements};
+    Totals *totals = &merger.totals;
     for (size_t i = 0; i < count; i++) {
-        totals_add(&totals, results[i]);
+        totals_add(totals, results[i]);
     }
-    NetworkVerdict verdict = judge(results, count, end);
+    for (size_t i = 0; disagreements != NULL && i < count; i++) {
+        totals->disagreement = worse(i > 0 ? totals->disagreement : 0, disagreements[i]);
+    }
+    find_verdict(&merger, end);
 
     Writer writer = {0};
     writer_open_map(&writer, NULL);
-    write_verdict(&writer, &verdict);
-    write_totals(&writer, &totals, end);
-    write_nodes(&writer, results, count, &verdict);
+    write_verdict(&writer, &merger);
+    write_totals(&writer, totals, end);
+    write_nodes(&writer, &merger);
     writer_close(&writer);
     Record merged = record_from(&writer);
-    link_nodes(&merged, results, &verdict);
-    buffer_free(&verdict.reason);
+    link_nodes(&merged, &merger);
+    buffer_free(&merger.reason);
     return merged;
 }

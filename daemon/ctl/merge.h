@@ -37,8 +37,9 @@ void solve_end_cut_short(SolveEnd *end, Status status, const char *reason);
 void solve_end_interrupt(SolveEnd *end);
 void solve_end_time_out(SolveEnd *end, double timeout);
 
-/* If every node had reached one verdict before it was cut short, that verdict stands. The record
- * points into the results, which may be large, so they must outlive it. */
-Record merge_results(const Object *const *results, size_t count, const SolveEnd *end);
+/* The status is status_of_network's. `disagreements`, by node, overrule what the nodes report, and
+ * may be NULL. The record points into the results, which may be large, so they must outlive it. */
+Record merge_results(const Object *const *results, size_t count, const SolveEnd *end,
+                     const double *disagreements);
 
 #endif

@@ -112,7 +112,7 @@ static ExitStatus write_survey(const Survey *survey, const Query *query)
     char name[NODE_NAME_LIMIT + 1];
     Buffer source = {0};
     describe_source(survey, is_cluster, &source);
-    Record merged = merge_results(survey->statuses, survey->count, &(SolveEnd){0});
+    Record merged = merge_results(survey->statuses, survey->count, &(SolveEnd){0}, NULL);
     Account account = {
         .title = is_cluster ? options_place(options)
                             : field_text(survey->statuses[0], "node", name, sizeof name),

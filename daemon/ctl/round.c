@@ -183,7 +183,7 @@ ExitStatus round_print_results(const Round *round, Query *query)
     if (!query->targets.is_cluster) {
         return summary_print_result(round->data[0], json);
     }
-    Record merged = merge_results(round->data, round->count, &(SolveEnd){0});
+    Record merged = merge_results(round->data, round->count, &(SolveEnd){0}, NULL);
     ExitStatus status = summary_print_result(record_root(&merged), json);
     record_free(&merged);
     return status;

@@ -8,4 +8,6 @@ lib_libcore_la_SOURCES += \
 	lib/kkt/residuals.c \
 	lib/kkt/residuals.h \
 	lib/kkt/scaling.c \
-	lib/kkt/scaling.h
+	lib/kkt/scaling.h \
+	lib/kkt/status.c \
+	lib/kkt/status.h

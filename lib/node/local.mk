@@ -18,7 +18,6 @@ lib_libcore_la_SOURCES += \
 	lib/node/settings.h \
 	lib/node/state.c \
 	lib/node/state.h \
-	lib/node/status.h \
 	lib/node/supervisor.c \
 	lib/node/supervisor.h \
 	lib/node/verdict.c \

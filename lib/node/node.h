@@ -12,12 +12,12 @@
 #define ASYMM_NODE_NODE_H
 
 #include "base/notice.h"
+#include "kkt/status.h"
 #include "model/model.h"
 #include "net/frame.h"
 #include "net/link_state.h"
 #include "node/restore_mode.h"
 #include "node/settings.h"
-#include "node/status.h"
 
 typedef struct Node Node;
 

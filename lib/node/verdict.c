@@ -114,10 +114,3 @@ void verdict_explain(const Verdict *verdict, unsigned untried, const char *findi
     }
     append_remedy(verdict, untried, finding[0] != '\0', out);
 }
-
-const char *status_name(Status status)
-{
-    static const char *const NAMES[] = {"waiting",   "running", "converged", "infeasible",
-                                        "unbounded", "stalled", "limit",     "failed"};
-    return NAMES[status];
-}

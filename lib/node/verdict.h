@@ -3,7 +3,7 @@
 #define ASYMM_NODE_VERDICT_H
 
 #include "agree/stop_cause.h"
-#include "node/status.h"
+#include "kkt/status.h"
 
 typedef struct {
     Outcome outcome;

@@ -10,6 +10,7 @@ EXTRA_DIST += \
 	tests/system/peer.py \
 	tests/system/problems.py \
 	tests/system/run.sh \
+	tests/system/states-v2 \
 	tests/system/test_blas.py \
 	tests/system/test_changes.py \
 	tests/system/test_checkpoints.py \

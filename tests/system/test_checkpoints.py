@@ -68,6 +68,20 @@ def test_checkpoints_of_version_1_open(lab, sample, status):
     assert result["variables"]["x"] == expected
 
 
+@pytest.mark.parametrize(("sample", "status"), [("aborted", "limit"), ("midway", "waiting")])
+def test_states_of_version_2_open_with_their_counters(lab, sample, status):
+    samples = SAMPLES.with_name("states-v2")
+    keys = yaml.safe_load((SAMPLES / "node.yaml").read_text())
+    daemon = lone(lab, **keys, neighbours={"town1": f"ipc://{lab.folder}/town1.sock"})
+    daemon.state.mkdir()
+    shutil.copy(samples / sample, daemon.state / "checkpoint")
+    result = daemon.start().ask("result")
+    assert "warning" not in daemon.log()
+    expected = parse((samples / "results.json").read_text())[sample]
+    assert {key: result[key] for key in expected} == expected
+    assert result["status"] == status
+
+
 def test_a_checkpoint_of_version_2_opens_with_its_values(lab):
     samples = SAMPLES.with_name("checkpoints-v2")
     daemon = lone(lab, **yaml.safe_load((samples / "node.yaml").read_text()))

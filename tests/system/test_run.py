@@ -150,3 +150,19 @@ def test_asymmd_is_found_on_the_path(lab):
     assert "cannot find asymmd" in result["error"]
     lab.assert_nothing_left()
     assert finish(lab.start(alone, "run", path, "--json", env={"PATH": f"/nowhere:{BIN}"}))[0] == 0
+
+
+@pytest.mark.parametrize("command", ["run", "sim"])
+def test_a_timeout_reports_the_disagreement_of_the_points(lab, command):
+    cluster = depot(5, method="asymm", step="gradient", tolerance=1e-15, max_wakeups=10**12)
+    cluster["solver"] |= {"safeguards": False, "schedule": "timer", "wake_ms": 5}
+    result = lab.ctl(command, lab.write(cluster), "--timeout", 0.01 if command == "sim" else 1)[1]
+    assert result["status"] == "limit"
+    nodes = result["nodes"]
+    gaps = dict.fromkeys(nodes, 0)
+    for a, b in cluster["edges"]:
+        pairs = zip(nodes[a]["variables"]["x"], nodes[b]["variables"]["x"], strict=True)
+        gap = max(abs(ours - theirs) for ours, theirs in pairs)
+        gaps |= {a: max(gaps[a], gap), b: max(gaps[b], gap)}
+    assert result["disagreement"] == max(gaps.values())
+    assert {name: node["disagreement"] for name, node in nodes.items()} == gaps

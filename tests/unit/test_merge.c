@@ -33,7 +33,7 @@ static Record merge_pair(Part a, Part b, const SolveEnd *end)
         results[i] = record_from(&writer);
     }
     const Object *roots[] = {record_root(&results[0]), record_root(&results[1])};
-    return merge_results(roots, 2, end);
+    return merge_results(roots, 2, end, NULL);
 }
 
 static void assert_status(const Object *result, const char *expected)
@@ -99,8 +99,22 @@ START_TEST(an_undefined_residual_is_not_hidden)
 }
 END_TEST
 
+START_TEST(the_order_of_nodes_does_not_matter)
+{
+    for (Status a = STATUS_WAITING; a <= STATUS_FAILED; a++) {
+        for (Status b = STATUS_WAITING; b <= STATUS_FAILED; b++) {
+            Status status = status_of_network((Status[]){a, b}, 2, NULL).status;
+            ck_assert_int_eq(status, status_of_network((Status[]){b, a}, 2, NULL).status);
+            ck_assert(status_is_final(status) == (status_is_final(a) && status_is_final(b)));
+            ck_assert(status != STATUS_CONVERGED || a == b);
+        }
+    }
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+    tcase_add_test(tests, the_order_of_nodes_does_not_matter);
     tcase_add_test(tests, a_timeout_overrules_a_node_that_had_converged);
     tcase_add_test(tests, a_timeout_after_all_converged_changes_nothing);
     tcase_add_test(tests, one_unconverged_node_denies_convergence);

@@ -35,7 +35,7 @@ AC_CHECK_FUNC([dlopen], [], [AC_SUBST([DL_LIBS], [-ldl])])
 
 dnl The AMPL solver library has no pkg-config file, and its headers have no fixed place.
 dnl Debian's does not say that it needs libm, and fails to load unless it is linked before -lm.
-AC_ARG_WITH([ampl], [AS_HELP_STRING([--without-ampl], [build without support for .nl models])],
+AC_ARG_WITH([ampl], [AS_HELP_STRING([--without-ampl], [build without the AMPL solver library, which some .nl models need])],
     [], [with_ampl=check])
 AC_ARG_VAR([AMPL_CFLAGS], [C compiler flags that find asl.h, of the AMPL solver library])
 AC_ARG_VAR([AMPL_LIBS], [linker flags for the AMPL solver library])

@@ -126,7 +126,7 @@ def write_nl(
     problem: dict[str, Any],
     *,
     names: Sequence[str] | None = None,
-    x0: Numbers = 0,
+    x0: Numbers | None = None,
     lbx: Numbers = -inf,
     ubx: Numbers = inf,
     lbg: Numbers = -inf,
@@ -152,7 +152,8 @@ def write_nl(
         # The AMPL solver library can miss the derivative of a variable that stands alone.
         items: list[Item] = ["o2", "n1", output] if isinstance(output, str) else [output]
         lines += [f"C{row}" if row < rows else "O0 0", *spell(graph, shared, items)]
-    lines += [f"x{size}", *(f"{j} {start!r}" for j, start in enumerate(spread(x0, size)))]
+    if x0 is not None:
+        lines += [f"x{size}", *(f"{j} {start!r}" for j, start in enumerate(spread(x0, size)))]
     lines += ["r", *spell_ranges(lbg, ubg, rows), "b", *spell_ranges(lbx, ubx, size)]
     lines += [f"k{size - 1}", *map(str, jacobian.colind()[1:-1])]
     lines += [*spell_sparsity("J", jacobian), *spell_sparsity("G", gradient)]

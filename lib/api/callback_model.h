@@ -1,4 +1,4 @@
-/* A Model that stands on callbacks: those of a program, of a plugin or of a .nl file. */
+/* A Model that stands on callbacks: those of a program, a plugin or the AMPL solver library. */
 #ifndef ASYMM_API_CALLBACK_MODEL_H
 #define ASYMM_API_CALLBACK_MODEL_H
 

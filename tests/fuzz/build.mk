@@ -11,7 +11,7 @@ CFLAGS := -std=c11 -ffp-contract=off -O1 -gline-tables-only -fno-omit-frame-poin
 LDLIBS := $(shell pkg-config --libs $(PACKAGES)) -lcamd -lldl -lm
 
 # As with `configure --without-ampl`.
-AMPL_SOURCES := $(addprefix daemon/load/nl/, ampl%.c nl.c nl_layout.c)
+AMPL_SOURCES := daemon/load/nl/ampl%.c
 SOURCES := $(filter-out %/main.c daemon/ctl/% $(AMPL_SOURCES), \
 	$(wildcard lib/*/*.c daemon/*/*.c daemon/*/*/*.c tests/fuzz/support/*.c))
 

@@ -16,7 +16,7 @@ usage() {
 usage: tests/fuzz/run.sh SECONDS [TARGET...]   fuzz each target for that long; by default all
        tests/fuzz/run.sh coverage [TARGET...]  show the lines that the inputs found so far reach
 
-Targets: checkpoint, control, csv, expression, peer, yaml. ASYMM_TEST_SEED seeds the fuzzer.
+Targets: checkpoint, control, csv, expression, nl, peer, yaml. ASYMM_TEST_SEED seeds the fuzzer.
 Programs, logs and the inputs found are kept in .ci/work/fuzz.
 END
 }

@@ -53,6 +53,7 @@ def content(binary=False, header=HEADER, body=BODY):
 def prefix(text):
     """The lines of an expression such as "+ ^ v0 2 1", which is v0^2 + 1."""
     codes = {"+": 0, "-": 1, "*": 2, "^": 5, "sqrt": 39, "sin": 41, "log": 43, "cos": 46}
+    codes |= {"/": 3, "abs": 15, "tanh": 37, "exp": 44, "logistic": 79, "signpow": 80}
 
     def line(word):
         if word in codes:

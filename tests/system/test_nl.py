@@ -15,11 +15,20 @@ from pytest import approx
 HS71 = [1, 4.7429996, 3.8211500, 1.3794083]
 
 
-@pytest.fixture(autouse=True)
+@pytest.fixture
 def with_ampl(lab):
-    _, report = lab.ctl("check", CONF / "hs71.yaml")
-    if "this build cannot read" in report.get("error", ""):
+    _, report = lab.ctl("check", lab.write(network(write_small(lab, "abs v0"))))
+    if "lacks the AMPL solver library" in report.get("error", ""):
         pytest.skip("built without the AMPL solver library")
+
+
+@pytest.fixture(params=["tape", "library"])
+def by_road(request):
+    """Adds abs(0) to an objective, if the AMPL solver library is to compute the model."""
+    if request.param == "tape":
+        return lambda objective: objective
+    request.getfixturevalue("with_ampl")
+    return lambda objective: f"+ abs 0 {objective}"
 
 
 def network(*problems):
@@ -86,25 +95,90 @@ def test_ranges_maximization_starts_and_defined_variables(lab, binary):
         ("+ v4 * v3 sin v4", ["cos v0", "v2", "+ v3 sin * 2 v1"]),
     ],
 )
-def test_defined_variables_have_exact_derivatives(lab, objective, defined, binary):
-    problem = write_small(lab, objective, defined=defined, binary=binary)
+@pytest.mark.usefixtures("with_ampl")
+def test_defined_variables_have_exact_derivatives_in_the_library(lab, objective, defined, binary):
+    problem = write_small(lab, f"+ abs 0 {objective}", defined=defined, binary=binary)
     code, result = lab.ctl("check", lab.write(network(problem)))
     assert code == 0, result
 
 
-def test_solves_defined_variables_that_are_too_nested_to_write_out(lab):
+def test_solves_defined_variables_that_are_too_nested_to_write_out(lab, by_road):
     halves = [f"* 0.5 + v{k} v{k}" for k in range(2, 42)]
-    problem = write_small(lab, "+ v42 ^ + v1 3 2", defined=["^ - v0 1 2", *halves])
+    problem = write_small(lab, by_road("+ v42 ^ + v1 3 2"), defined=["^ - v0 1 2", *halves])
     assert solve(lab, problem)["nodes"]["p"]["variables"] == approx({"x": 2, "y": -2}, abs=1e-6)
 
 
-def test_a_start_outside_the_domain_is_not_damage(lab):
-    problem = write_small(lab, "+ - v0 sqrt v0 v1", "log v1", lower=0.0)
+def test_a_start_outside_the_domain_is_not_damage(lab, by_road):
+    problem = write_small(lab, by_road("+ - v0 sqrt v0 v1"), "log v1", lower=0.0)
     assert solve(lab, problem)["nodes"]["p"]["variables"] == approx({"x": 0.25, "y": 1}, abs=1e-6)
 
 
-def test_names_the_constraint_whose_derivative_is_undefined(lab):
-    problem = write_small(lab, "+ v0 v1", "- sqrt + ^ v0 2 ^ v1 2 1")
+@pytest.mark.parametrize("method", ["asymm", "joint"])
+@pytest.mark.parametrize(
+    ("prefix", "infix", "lower"),
+    [
+        ("tanh * 200 v0", "tanh(200*x)", 1.0),
+        ("/ 1 + 1 exp * 150 v0", "1/(1 + exp(150*x))", 1.0),
+        ("^ v0 1.5", "x^1.5", 0.0),
+        ("logistic * 900 v0", "sigmoid(900*x)", 1.0),
+        ("signpow v0 1.5", "x^1.5", 0.0),
+    ],
+)
+def test_a_model_that_saturates_solves_as_its_expression_does(lab, prefix, infix, lower, method):
+    from_file = write_small(lab, f"+ + {prefix} ^ - v0 6 2 ^ - v1 2 2", lower=lower)
+    written = {
+        "variables": {name: {"lower": lower} for name in "xy"},
+        "minimize": f"{infix} + (x - 6)^2 + (y - 2)^2",
+        "subject_to": ["x + y >= 0"],
+    }
+    answers = []
+    for problem in (from_file, written):
+        cluster = lab.write(network(problem))
+        code, result = lab.ctl("sim", cluster, "--set", f"solver.method={method}")
+        assert code == 0, result
+        answers.append(result["nodes"]["p"]["variables"])
+    assert answers[0] == approx(answers[1], abs=1e-7)
+
+
+def test_names_the_operation_that_is_undefined(lab):
+    problem = write_small(lab, "+ v0 v1", "log - v0 20")
+    (warning,) = lab.ctl("check", lab.write(network(problem)))[1]["warnings"]
+    assert "model.nl: log(-20) in `limit` is undefined" in warning
+
+
+@pytest.mark.usefixtures("with_ampl")
+def test_a_hessian_too_dense_for_the_tape_still_allows_the_joint_step(lab):
+    size = 2300
+    header = [f"{size} 0 1 0 0", "0 1", "0 0", f"0 {size} 0", "0 0 0 1", "0 0 0 0 0"]
+    header += [f"0 {size}", "0 0", "0 0 0 0 0"]
+    body = [("O", 0, 0), ("o", 46), ("o", 54), ("", size), *(("v", j) for j in range(size))]
+    body += [("b",), *[("3",)] * size, ("G", 0, size), *(("", j, 0.0) for j in range(size))]
+    columns = [f"x{j}" for j in range(size)]
+    cluster = network(write(lab.folder, content(False, header, body), columns, rows=["goal"]))
+    code, result = lab.ctl("check", lab.write({**cluster, "solver": {"method": "joint"}}))
+    assert code == 0, result
+
+
+def test_says_which_operators_cannot_be_mixed(lab):
+    error = refusal(lab, write_small(lab, "+ abs v0 logistic v1"))
+    assert all(word in error for word in ("`abs`", "`logistic`"))
+    assert "damaged" not in error
+
+
+@pytest.mark.parametrize("stem", ["model", "model ", "model.nl"])
+def test_opens_the_file_that_is_named(lab, by_road, stem):
+    def write_target(target, name):
+        data = small(by_road(f"+ ^ - v0 {target} 2 ^ v1 2"))
+        return write(lab.folder, data, columns="xy", stem=name, rows=["limit"])
+
+    for other in ("model", f"{stem}.nl"):
+        write_target(7, other)
+    assert solve(lab, write_target(3, stem))["nodes"]["p"]["variables"]["x"] == approx(3)
+
+
+@pytest.mark.usefixtures("with_ampl")
+def test_the_library_names_the_constraint_whose_derivative_is_undefined(lab):
+    problem = write_small(lab, "+ abs 0 + v0 v1", "- sqrt + ^ v0 2 ^ v1 2 1")
     code, result = lab.ctl("sim", lab.write(network(problem)))
     assert (code, result["status"]) == (1, "failed")
     assert "a derivative of constraint `limit`" in result["reason"]
@@ -219,6 +293,12 @@ def test_refuses_a_file_cut_at_any_segment(lab, binary):
     whole = content(binary)
     for data in [b"", whole[:20], whole[:-3], *(content(binary, body=BODY[:i]) for i in starts)]:
         assert "damaged" in refusal(lab, write(lab.folder, data))
+
+
+def test_refuses_a_linear_part_that_does_not_fit_the_columns(lab):
+    at = BODY.index(("J", 1, 1)) + 1
+    body = [*BODY[:at], ("", 0, 1.0), *BODY[at + 1 :]]
+    assert "damaged" in refusal(lab, write(lab.folder, content(body=body)))
 
 
 def test_survives_changed_bytes(lab):

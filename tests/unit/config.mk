@@ -11,3 +11,6 @@ tests_unit_test_node_files_SOURCES = tests/unit/test_node_files.c $(config_suppo
 
 check_PROGRAMS += tests/unit/test_clusters
 tests_unit_test_clusters_SOURCES = tests/unit/test_clusters.c $(config_support)
+
+check_PROGRAMS += tests/unit/test_nl
+tests_unit_test_nl_SOURCES = tests/unit/test_nl.c $(config_support)

@@ -199,7 +199,8 @@ static void exercise(Ampl *ampl, double shift)
 {
     double *x = vector_new(ampl->variable_count, 0);
     for (size_t j = 0; j < ampl->variable_count; j++) {
-        x[j] = clamp(ampl->start[j] + shift, ampl->bounds[j].lower, ampl->bounds[j].upper);
+        NlRange bounds = ampl->numbers.bounds[j];
+        x[j] = clamp(ampl->numbers.start[j] + shift, bounds.lower, bounds.upper);
     }
     double *by_row = vector_new(ampl->constraint_count, 0);
     double *gradient = vector_new(ampl->variable_count, 0);
@@ -230,9 +231,10 @@ static bool try_file(const void *request, Error *error)
     return true;
 }
 
-Ampl *ampl_open(const char *path, size_t file_size, Error *error)
+Ampl *ampl_open(const char *path, const NlHeader *header, Error *error)
 {
-    AmplRequest request = {path, file_size, false};
+    size_t file_size = header->rest.size;
+    AmplRequest request = {path, header, false};
     /* A dense Hessian may have been too much, unless the file is too short for many variables. */
     if (!trial_run(try_file, &request, file_size, error)) {
         request.is_frugal = true;
@@ -249,9 +251,7 @@ void ampl_close(Ampl *ampl)
     ASL_free(&ampl->library);
     leave();
     (void)fclose(ampl->sink);
-    free(ampl->start);
-    free(ampl->bounds);
-    free(ampl->ranges);
+    nl_numbers_free(&ampl->numbers);
     free(ampl->jacobian.rows);
     free(ampl->jacobian.columns);
     free(ampl->hessian.rows);

@@ -3,7 +3,7 @@
 #ifndef ASYMM_LOAD_NL_AMPL_H
 #define ASYMM_LOAD_NL_AMPL_H
 
-#include "base/error.h"
+#include "load/nl/outline.h"
 
 #include <stddef.h>
 #include <stdio.h>
@@ -15,18 +15,11 @@ typedef struct {
 } AmplPattern;
 
 typedef struct {
-    double lower;
-    double upper;
-} AmplRange;
-
-typedef struct {
     size_t variable_count;
     size_t defined_count; /* of defined variables, which stand for expressions */
     size_t constraint_count;
     size_t objective_count;
-    double *start;
-    AmplRange *bounds; /* by variable */
-    AmplRange *ranges; /* by constraint, for its body */
+    NlNumbers numbers;
     AmplPattern jacobian;
     AmplPattern hessian; /* its `rows` is NULL if there are no second derivatives */
     struct ASL *library;
@@ -35,7 +28,7 @@ typedef struct {
 } Ampl;
 
 /* The path ends in ".nl". */
-Ampl *ampl_open(const char *path, size_t file_size, Error *error);
+Ampl *ampl_open(const char *path, const NlHeader *header, Error *error);
 void ampl_close(Ampl *ampl);
 
 /* The objective is the file's first, negated if that is maximized. Where the model is undefined,

@@ -5,8 +5,6 @@
 #include "linalg/symmetric.h"
 #include "load/nl/ampl_inline.h"
 
-#include <unistd.h>
-
 /* Last, since it defines many short names as macros. Those below stand for fields of `asl`. */
 #define NO_STDIO1
 #include <asl.h>
@@ -18,69 +16,12 @@ enum { HESSIAN_LIMIT = 20 * 1000 * 1000 }; /* entries */
  * Every evaluation slows in the same proportion. */
 enum { INLINE_FACTOR = 20, INLINE_BYTES = 256 * 1024 };
 
-static bool damaged(const char *symptom, Error *error)
-{
-    return error_set(error, "the file is damaged or cut short (%s); write it again", symptom);
-}
-
-/* The library trusts these counts, and sizes its arrays by them. */
-static bool check_counts(ASL *asl, size_t file_size, Error *error)
-{
-    const int counts[] = {n_var, n_con, n_obj, nzc,  nzo,  nlc,   nlo,   nlnc,  lnc,   nlvc,
-                          nlvo,  nwv,   comb,  comc, como, comc1, como1, nfunc, n_lcon};
-    bool ok = nlvc <= n_var && nlvo <= n_var && nlc <= n_con && nlo <= n_obj;
-    for (size_t i = 0; i < sizeof counts / sizeof *counts; i++) {
-        ok = ok && counts[i] >= 0 && (size_t)counts[i] <= file_size;
-    }
-    return ok || damaged("the counts in its header do not fit", error);
-}
-
-static bool check_kind(ASL *asl, Error *error)
-{
-    if (nbv != 0 || niv != 0 || nlvbi != 0 || nlvci != 0 || nlvoi != 0) {
-        return error_set(error, "the model has integer or binary variables, and asymm solves only "
-                                "continuous problems; relax them or fix them");
-    }
-    if (n_cc != 0) {
-        return error_set(error, "the model has complementarity conditions; write each as "
-                                "a >= 0, b >= 0 and a * b <= 0");
-    }
-    if (n_lcon != 0) {
-        return error_set(error, "the model has logical constraints; write them as comparisons");
-    }
-    return nfunc == 0 ||
-           error_set(error, "the model calls imported functions; write them out, or use a plugin");
-}
-
-/* CasADi's `ampl` interface numbers the defined variables first where they are used, but last where
- * they are defined. That is mostly a valid file, of another problem. Its header gives it away: no
- * comment, no indent, and room for names that end at x[n - 1]. */
-static bool check_exporter(ASL *asl, FILE *stream, Error *error)
-{
-    char casadi[32];
-    char found[sizeof casadi];
-    size_t size = (size_t)snprintf(casadi, sizeof casadi, "g3 1 1 0\n%d ", n_var);
-    size_t seen = 0;
-    ssize_t count = pread(fileno(stream), found, sizeof found, 0);
-    for (ssize_t i = 0; i < count; i++) {
-        found[seen] = found[i];
-        seen += found[i] != '\r';
-    }
-    bool is_casadi = seen >= size && memcmp(found, casadi, size) == 0 &&
-                     maxrownamelen == snprintf(NULL, 0, "x[%d]", n_var - 1);
-    return !is_casadi || comb == 0 ||
-           error_set(error, "CasADi's `ampl` interface wrote it, and that mixes up the variables "
-                            "of a model with a repeated subexpression; write it with "
-                            "conf/casadi_nl.py from the manual");
-}
-
 static bool check_suffixes(ASL *asl, Error *error)
 {
     for (const SufDesc *suffix = asl->i.suffixes[ASL_Sufkind_var]; suffix != NULL;
          suffix = suffix->next) {
         if (strcmp(suffix->sufname, "sosno") == 0 || strcmp(suffix->sufname, "sos") == 0) {
-            return error_set(error, "the model has special ordered sets, and asymm solves only "
-                                    "continuous problems; remove them");
+            return nl_refuse_ordered_sets(error);
         }
     }
     return true;
@@ -112,7 +53,7 @@ static bool read_jacobian_pattern(Ampl *ampl, Error *error)
         }
     }
     free(is_taken);
-    return (ok && count == nzc) || damaged("its Jacobian does not fit its header", error);
+    return (ok && count == nzc) || nl_damaged("its Jacobian does not fit its header", error);
 }
 
 static bool check_gradients(ASL *asl, Error *error)
@@ -124,27 +65,7 @@ static bool check_gradients(ASL *asl, Error *error)
             ok = ok && term->varno >= 0 && term->varno < n_var;
         }
     }
-    return (ok && count == nzo) || damaged("its gradient does not fit its header", error);
-}
-
-/* Ranges that the file does not set stay NaN. */
-static AmplRange *ranges_new(size_t count)
-{
-    AmplRange *ranges = memory_new(count, sizeof *ranges);
-    for (size_t i = 0; i < count; i++) {
-        ranges[i] = (AmplRange){NAN, NAN};
-    }
-    return ranges;
-}
-
-static bool check_ranges(const AmplRange *ranges, size_t count, Error *error)
-{
-    for (size_t i = 0; i < count; i++) {
-        if (!(ranges[i].lower < INFINITY && ranges[i].upper > -INFINITY)) {
-            return damaged("a bound is missing, or is no number", error);
-        }
-    }
-    return true;
+    return (ok && count == nzo) || nl_damaged("its gradient does not fit its header", error);
 }
 
 static void read_hessian_pattern(Ampl *ampl)
@@ -168,37 +89,44 @@ static FILE *read_header(Ampl *ampl, const AmplRequest *request, int reader, Err
 {
     ASL_free(&ampl->library);
     ASL *asl = ampl->library = ASL_alloc(reader);
-    FILE *stream = jac0dim(request->path, (ftnlen)strlen(request->path));
-    if (!check_counts(asl, request->file_size, error) || !check_kind(asl, error) ||
-        !check_exporter(asl, stream, error)) {
-        (void)fclose(stream);
-        return NULL;
-    }
+    /* The library adds the extension. Given m.nl, it would try m.nl.nl first. */
+    char *stub = text_clone(request->path);
+    *strrchr(stub, '.') = '\0';
+    FILE *stream = jac0dim(stub, 0);
+    free(stub);
     ampl->variable_count = (size_t)n_var;
     ampl->defined_count =
         (size_t)comb + (size_t)comc + (size_t)como + (size_t)comc1 + (size_t)como1;
     ampl->constraint_count = (size_t)n_con;
     ampl->objective_count = (size_t)n_obj;
+    const NlHeader *header = request->header;
+    if (ampl->variable_count != header->variable_count ||
+        ampl->defined_count != header->defined_count ||
+        ampl->constraint_count != header->constraint_count ||
+        ampl->objective_count != header->objective_count) {
+        (void)fclose(stream);
+        error_set(error, "the file changed while it was read; try again");
+        return NULL;
+    }
     return stream;
 }
 
 /* Closes the stream. */
-static bool read_body(Ampl *ampl, FILE *stream, Error *error)
+static bool read_body(Ampl *ampl, const NlHeader *header, FILE *stream, Error *error)
 {
     ASL *asl = ampl->library;
     ampl->objective_weights = vector_new(ampl->objective_count, 0);
-    X0 = ampl->start = vector_new(ampl->variable_count, 0);
-    ampl->bounds = ranges_new(ampl->variable_count);
-    ampl->ranges = ranges_new(ampl->constraint_count);
-    LUv = (double *)ampl->bounds; /* it too keeps each lower bound beside its upper one */
-    LUrhs = (double *)ampl->ranges;
+    ampl->numbers = nl_numbers_new(header);
+    X0 = ampl->numbers.start;
+    havex0 = ampl->numbers.has_start;
+    LUv = (double *)ampl->numbers.bounds; /* it too keeps each lower bound beside its upper one */
+    LUrhs = (double *)ampl->numbers.ranges;
     int failure = asl->i.ASLtype == ASL_read_fg
                       ? fg_read(stream, ASL_keep_all_suffixes)
                       : pfgh_read(stream, ASL_findgroups | ASL_keep_all_suffixes);
-    return (failure == 0 || damaged("the reader refused it", error)) &&
+    return (failure == 0 || nl_damaged("the reader refused it", error)) &&
            check_suffixes(asl, error) && read_jacobian_pattern(ampl, error) &&
-           check_gradients(asl, error) && check_ranges(ampl->bounds, ampl->variable_count, error) &&
-           check_ranges(ampl->ranges, ampl->constraint_count, error);
+           check_gradients(asl, error) && nl_numbers_check(&ampl->numbers, header, error);
 }
 
 /* Makes the header that of a text file without defined variables, and opens its body. */
@@ -221,12 +149,12 @@ static bool read_with_defined_variables(Ampl *ampl, const AmplRequest *request, 
                                         Error *error)
 {
     Buffer body = {0};
-    size_t limit = INLINE_FACTOR * request->file_size + INLINE_BYTES;
+    size_t limit = INLINE_FACTOR * request->header->rest.size + INLINE_BYTES;
     bool is_inlined = !request->is_frugal && ampl_inline(ampl, stream, limit, &body);
     (void)fclose(stream);
     stream = is_inlined ? open_inlined(ampl->library, &body)
                         : read_header(ampl, request, ASL_read_fg, error);
-    bool ok = stream != NULL && read_body(ampl, stream, error);
+    bool ok = stream != NULL && read_body(ampl, request->header, stream, error);
     buffer_free(&body);
     return ok;
 }
@@ -238,7 +166,7 @@ bool ampl_read(Ampl *ampl, const AmplRequest *request, Error *error)
         return false;
     }
     bool ok = ampl->defined_count > 0 ? read_with_defined_variables(ampl, request, stream, error)
-                                      : read_body(ampl, stream, error);
+                                      : read_body(ampl, request->header, stream, error);
     size_t largest = request->is_frugal ? SMALL_MODEL : SYMMETRIC_SIZE_LIMIT;
     if (ok && ampl->library->i.ASLtype == ASL_read_pfgh && ampl->variable_count <= largest) {
         read_hessian_pattern(ampl);

@@ -9,7 +9,7 @@ enum { SMALL_MODEL = 5000 };
 
 typedef struct {
     const char *path;
-    size_t file_size;
+    const NlHeader *header;
     bool is_frugal; /* go without second derivatives, if large or with defined variables */
 } AmplRequest;
 

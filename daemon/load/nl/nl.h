@@ -11,13 +11,14 @@ typedef struct {
 
 typedef struct {
     const char *path; /* ends in ".nl" */
+    const char *bytes;
     size_t size;
     NameList columns; /* the lines of the .col file */
     NameList rows;    /* of the .row file */
     NameList arrays;  /* for each NAME here, the scalars NAME[...] become one vector or matrix */
 } NlFile;
 
-/* Fails also in a build without the AMPL solver library. */
+/* The model is a tape, as for expressions, unless only the AMPL solver library can serve it. */
 Model *nl_load(const NlFile *file, Error *error);
 
 #endif

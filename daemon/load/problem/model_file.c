@@ -104,10 +104,10 @@ static uint64_t hash_names(uint64_t hash, NameList names)
     return hash;
 }
 
-static Model *load_nl(const Value *section, const char *path, size_t size, Error *error)
+static Model *load_nl(const Value *section, const char *path, const Buffer *bytes, Error *error)
 {
     const Value *arrays = map_get(section, "arrays");
-    NlFile file = {.path = path, .size = size};
+    NlFile file = {.path = path, .bytes = bytes->data, .size = bytes->size};
     file.arrays = (NameList){memory_new(value_count(arrays), sizeof(char *)), value_count(arrays)};
     for (size_t i = 0; i < file.arrays.count; i++) {
         file.arrays.items[i] = arrays->items[i]->text;
@@ -188,16 +188,16 @@ static Model *load_path(const Value *section, const char *path, DataFiles *files
     Buffer bytes = {0};
     bool ok = file_read(path, MODEL_FILE_LIMIT, &bytes, error);
     PluginFile file = {path, bytes.size, hash_bytes(0, bytes.data, bytes.size)};
-    buffer_free(&bytes);
     Model *model = NULL;
     if (!ok) {
         Error cause = *error;
         error_at(error, model_file_named(section)->origin, "%s", cause.text);
     } else if (map_find(section, "nl") == NULL) {
         model = load_plugin(section, &file, files, error);
-    } else if ((model = load_nl(section, path, file.size, error)) == NULL) {
+    } else if ((model = load_nl(section, path, &bytes, error)) == NULL) {
         blame_file(section, error);
     }
+    buffer_free(&bytes);
     if (model != NULL) {
         model->fingerprint = hash_bytes(model->fingerprint, &file.content, sizeof file.content);
     }

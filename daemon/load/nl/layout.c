@@ -1,4 +1,4 @@
-#include "load/nl/nl_layout.h"
+#include "load/nl/layout.h"
 
 #include "base/memory.h"
 

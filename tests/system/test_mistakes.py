@@ -2,6 +2,7 @@
 
 import shutil
 
+import msgpack
 import pytest
 import zmq
 from harness import finish, free_ports, until

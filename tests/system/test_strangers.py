@@ -50,7 +50,7 @@ def assert_real_neighbours_get_in(lab, files, hub):
 def test_with_the_right_key_the_same_peer_reads_and_is_believed(lab, files, hub):
     """Shows that the tests below would notice a stranger who got in."""
     inbox = listen(lab, read(files["town1"])["listen"], keys_of(files["town1"]))
-    assert msgpack.unpackb(inbox.recv())[:3] == [2, "town0", "town1"]
+    assert msgpack.unpackb(inbox.recv())[:3] == [3, "town0", "town1"]
     enter_as(lab, files, "town1").send(FORGED)
     until(lambda: hub.ask("status")["epoch"] == 1000)
 

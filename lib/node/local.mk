@@ -13,6 +13,8 @@ lib_libcore_la_SOURCES += \
 	lib/node/node.h \
 	lib/node/reason.c \
 	lib/node/reason.h \
+	lib/node/reception.c \
+	lib/node/reception.h \
 	lib/node/restore_mode.h \
 	lib/node/settings.c \
 	lib/node/settings.h \

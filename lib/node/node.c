@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "linalg/symmetric.h"
 #include "node/reason.h"
+#include "node/reception.h"
 #include "node/supervisor.h"
 
 #include <assert.h>
@@ -115,7 +116,7 @@ void node_free(Node *node)
 void node_receive(Node *node, size_t link, const void *frame, size_t size, double now)
 {
     node->links.now = now;
-    supervisor_receive(&node->supervisor, link, frame, size);
+    reception_receive(&node->supervisor, link, frame, size);
 }
 
 void node_link_connected(Node *node, size_t link, double now)

@@ -462,97 +462,14 @@ double supervisor_deadline(const Supervisor *supervisor)
                   links_deadline(solve->links));
 }
 
-/* Frames */
+/* What neighbours' frames ask for */
 
-/* The node is about to leave, and takes part in nothing new. */
-static bool is_leaving(const Supervisor *supervisor)
+void supervisor_begin_epoch(Supervisor *supervisor, uint64_t epoch)
 {
-    return supervisor->leaves_when_done && supervisor->phase == PHASE_DONE &&
-           logic_and_has_fired(&supervisor->ending.all_stored);
+    begin_epoch(supervisor, epoch);
 }
 
-/* Returns false if the neighbour has ended another solve than this node's. `has_met` says that this
- * node has accepted an earlier frame of that process in this epoch. */
-static bool hear_ending(Supervisor *supervisor, Peer *peer, bool has_met, const Announcement *heard)
+void supervisor_adopt(Supervisor *supervisor, const Verdict *verdict)
 {
-    const Verdict *theirs = &heard->verdict;
-    const Verdict *ours = &supervisor->ending.announcement.verdict;
-    bool is_done = supervisor->phase == PHASE_DONE;
-    bool stands = is_done && verdict_is_unilateral(ours);
-    if (!stands && verdict_is_unilateral(theirs)) {
-        /* Otherwise it may be from before this node had its present problem. */
-        if (!has_met && (heard->problem == 0 || heard->problem != supervisor->identity.problem)) {
-            return false;
-        }
-        /* It wins even over `converged`, so that all still end with one status. */
-        Verdict verdict = *theirs;
-        verdict.is_latest = is_done;
-        conclude(supervisor, &verdict, true, "");
-    } else if (!stands) {
-        uint64_t solve = is_done ? ours->solve : supervisor->solve->tree->shape.id;
-        if (theirs->solve == 0 || theirs->solve != solve) {
-            return false;
-        }
-        if (!is_done && heard->is_forced) {
-            conclude(supervisor, theirs, true, "");
-        }
-    }
-    ending_hear(peer, heard);
-    supervisor->has_work = true;
-    return true;
-}
-
-/* For a frame of the present epoch. `ending` is NULL if its sender is still at work. */
-static void accept_frame(Supervisor *supervisor, size_t index, const Frame *frame,
-                         const Announcement *ending)
-{
-    Links *links = supervisor->solve->links;
-    Link *link = &links->link[index];
-    bool is_restored = supervisor->ending.is_restored;
-    bool we_restarted =
-        frame->receiver_incarnation != 0 && frame->receiver_incarnation != links->incarnation;
-    bool is_new = link->peer.incarnation != frame->sender_incarnation;
-    bool they_restarted = is_new && link->peer.incarnation != 0;
-    /* Whoever restarts with the result in hand has lost nothing that anyone needs. */
-    bool is_harmless = ending != NULL || (is_restored && !they_restarted);
-    if (we_restarted && !is_restored) {
-        is_harmless = supervisor->phase == PHASE_DONE && ending != NULL;
-    }
-    if (((we_restarted || they_restarted) && !is_harmless) ||
-        (ending != NULL && !hear_ending(supervisor, &link->peer, !is_new, ending))) {
-        if (!is_leaving(supervisor)) {
-            notice(notices(supervisor), NOTICE_INFO,
-                   "%s or this node has restarted; starting epoch %" PRIu64, link->name,
-                   epoch_after(supervisor->epoch));
-            begin_epoch(supervisor, epoch_after(supervisor->epoch));
-        }
-        return;
-    }
-    link->owes_frame = link->owes_frame || (is_new && supervisor->phase == PHASE_DONE);
-    link_accept(links, index, frame, !we_restarted && !they_restarted && !is_restored);
-}
-
-void supervisor_receive(Supervisor *supervisor, size_t link, const void *bytes, size_t size)
-{
-    Links *links = supervisor->solve->links;
-    Frame frame;
-    Announcement ending;
-    if (!link_admit(links, link, bytes, size, &frame)) {
-        return;
-    }
-    bool has_ended = frame.banner.count > 0;
-    if (has_ended && !announcement_get(frame.banner, &ending)) {
-        link_drop(links, link, "sent a malformed frame");
-        return;
-    }
-    if (epoch_is_newer(frame.epoch, supervisor->epoch) && !is_leaving(supervisor)) {
-        notice(notices(supervisor), NOTICE_INFO, "joining epoch %" PRIu64 " with %s", frame.epoch,
-               links->link[link].name);
-        begin_epoch(supervisor, frame.epoch);
-    }
-    if (frame.epoch == supervisor->epoch) {
-        accept_frame(supervisor, link, &frame, has_ended ? &ending : NULL);
-    } else {
-        link_note_stale(links, link, &frame, supervisor->epoch);
-    }
+    conclude(supervisor, verdict, true, "");
 }

@@ -39,7 +39,6 @@ void supervisor_start(Supervisor *supervisor);
 void supervisor_free(Supervisor *supervisor);
 
 /* These are the functions of node.h, at the time in Links.now. */
-void supervisor_receive(Supervisor *supervisor, size_t link, const void *bytes, size_t size);
 void supervisor_advance(Supervisor *supervisor);
 double supervisor_deadline(const Supervisor *supervisor);
 void supervisor_abort(Supervisor *supervisor, const char *reason);
@@ -47,6 +46,10 @@ void supervisor_result_stored(Supervisor *supervisor, uint64_t epoch);
 void supervisor_note_revision(Supervisor *supervisor);
 /* Goes on from what state_load has read. */
 void supervisor_resume(Supervisor *supervisor, const StoredSolve *stored);
+
+/* For reception.c. The second ends the solve by force, with a neighbour's verdict. */
+void supervisor_begin_epoch(Supervisor *supervisor, uint64_t epoch);
+void supervisor_adopt(Supervisor *supervisor, const Verdict *verdict);
 
 /* For tests. */
 struct Node;

@@ -177,7 +177,8 @@ static inline uint64_t take_big_endian(Reader *reader, size_t size)
 static uint64_t take_sized(Reader *reader, uint64_t tag, unsigned narrowest, unsigned forms,
                            size_t width)
 {
-    if (!wire_require(reader, tag >= narrowest && tag < narrowest + forms)) {
+    if (tag < narrowest || tag >= narrowest + forms) {
+        reader->ok = false;
         return 0;
     }
     return take_big_endian(reader, width << (tag - narrowest));

@@ -5,13 +5,12 @@ void census_put(Buffer *out, const Census *census)
     wire_put_uint(out, census->method);
     wire_put_flag(out, census->can_switch);
     wire_put_flag(out, census->has_switched);
+    wire_put_flag(out, census->tunes_asymm);
     wire_put_uint(out, census->warm_start);
     wire_put_number(out, census->tolerance);
-    wire_put_number(out, census->objective_scale);
     wire_put_uint(out, census->terms_balance);
     wire_put_uint(out, census->problem);
     wire_put_uint(out, census->revisions);
-    stop_cause_put(out, &census->cause);
 }
 
 Census census_get(Reader *message)
@@ -20,13 +19,12 @@ Census census_get(Reader *message)
     census.method = (unsigned)wire_get_uint(message, UINT8_MAX);
     census.can_switch = wire_get_flag(message);
     census.has_switched = wire_get_flag(message);
+    census.tunes_asymm = wire_get_flag(message);
     census.warm_start = (WarmStart)wire_get_uint(message, START_SOLVED);
     census.tolerance = wire_get_size(message);
-    census.objective_scale = wire_get_size(message);
     census.terms_balance = wire_get_uint(message, UINT64_MAX);
     census.problem = wire_get_uint(message, UINT64_MAX);
     census.revisions = wire_get_uint(message, UINT64_MAX);
-    census.cause = stop_cause_get(message);
     wire_require(message, census.tolerance > 0);
     return census;
 }
@@ -39,14 +37,13 @@ void census_merge(Buffer *into, Reader *message)
         census.method = other.method > census.method ? other.method : census.method;
         census.can_switch = census.can_switch && other.can_switch;
         census.has_switched = census.has_switched || other.has_switched;
+        census.tunes_asymm = census.tunes_asymm || other.tunes_asymm;
         census.warm_start =
             other.warm_start > census.warm_start ? other.warm_start : census.warm_start;
         census.tolerance = lesser(census.tolerance, other.tolerance);
-        census.objective_scale = larger(census.objective_scale, other.objective_scale);
         census.terms_balance += other.terms_balance;
         census.problem += other.problem;
         census.revisions += other.revisions;
-        stop_cause_merge(&census.cause, &other.cause);
     }
     buffer_clear(into);
     census_put(into, &census);

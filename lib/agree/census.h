@@ -10,13 +10,12 @@ typedef struct {
     unsigned method;        /* the highest Settings.method */
     bool can_switch;        /* every node could follow a change of method by `auto` */
     bool has_switched;      /* some node's last solve ended after one */
+    bool tunes_asymm;       /* some node's file does */
     WarmStart warm_start;   /* the warmest */
     double tolerance;       /* the smallest */
-    double objective_scale; /* the largest */
     uint64_t terms_balance; /* the sum: see agree/terms.h */
     uint64_t problem;       /* the sum of all nodes' tokens: see node/identity.h */
     uint64_t revisions;     /* the same of the nodes whose problem has been changed */
-    StopCause cause;        /* of a node that cannot even begin */
 } Census;
 
 void census_put(Buffer *out, const Census *census);

@@ -4,6 +4,8 @@ lib_libcore_la_SOURCES += \
 	lib/agree/census.c \
 	lib/agree/census.h \
 	lib/agree/method.h \
+	lib/agree/scales.c \
+	lib/agree/scales.h \
 	lib/agree/solve.c \
 	lib/agree/solve.h \
 	lib/agree/stop_cause.c \

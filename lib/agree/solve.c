@@ -5,8 +5,7 @@ Outcome solve_limit(const Solve *solve)
     return budget_limit(solve->budget, solve->settings, solve->links->now);
 }
 
-void solve_take_snapshot(const Solve *solve, double objective, const Residuals *residuals,
-                         double gradient_unit)
+void solve_take_snapshot(const Solve *solve, double objective, const Residuals *residuals)
 {
     const Iterate *iterate = solve->iterate;
     Snapshot now = {.x = iterate->x,
@@ -20,7 +19,7 @@ void solve_take_snapshot(const Solve *solve, double objective, const Residuals *
         now.is_measured = true;
         now.violation = residuals->violation;
         now.disagreement = residuals->disagreement;
-        now.stationarity = residuals->gradient / gradient_unit;
+        now.stationarity = residuals->stationarity;
     }
     snapshot_copy(&solve->result->latest, &now, solve->slice->model);
 }

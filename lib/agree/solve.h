@@ -24,8 +24,7 @@ typedef struct {
 Outcome solve_limit(const Solve *solve);
 
 /* Makes the iterate the latest snapshot. `residuals` is NULL if nothing was measured there. */
-void solve_take_snapshot(const Solve *solve, double objective, const Residuals *residuals,
-                         double gradient_unit);
+void solve_take_snapshot(const Solve *solve, double objective, const Residuals *residuals);
 /* The network has ranked the latest snapshot first. */
 void solve_keep_as_best(const Solve *solve);
 

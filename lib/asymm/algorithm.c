@@ -7,7 +7,6 @@
 
 #include "asymm/messages.h"
 #include "asymm/safeguards.h"
-#include "kkt/judge.h"
 
 #include <assert.h>
 #include <string.h>
@@ -107,6 +106,12 @@ static void step_primal(Asymm *asymm)
     if (!settings->safeguards && lagrangian_differentiate(lagrangian, block)) {
         gradient = lagrangian_gradient_size(lagrangian, block);
     }
+    if (asymm->blocks_to_nudge > 0) {
+        safeguard_nudge(asymm, block, NUDGE_SIZE, 0);
+        asymm->has_nudged = --asymm->blocks_to_nudge == 0;
+        asymm->calm_steps = 0;
+        gradient = larger(gradient, 2 * tolerance);
+    }
     asymm->recent_gradient = index == 0 ? gradient : larger(asymm->recent_gradient, gradient);
     asymm->calm_steps = gradient <= tolerance ? asymm->calm_steps + 1 : 0;
     asymm->steps++;
@@ -194,10 +199,14 @@ void algorithm_open(Asymm *asymm)
 
 static void step_multipliers(Asymm *asymm)
 {
+    asymm->rule.heaviest = asymm->network.residuals.gradient_norm;
     Balance balance = asymm->strategy.balance;
     balance.stationarity =
         larger(balance.stationarity, asymm->recent_gradient / asymm->strategy.gradient_unit);
     multipliers_step(&asymm->lagrangian, &asymm->rule, balance);
+    if (asymm->strategy.nudges && asymm->solve->settings->safeguards && !asymm->has_nudged) {
+        asymm->blocks_to_nudge = asymm->solve->settings->blocks;
+    }
     asymm->solve->budget->counters.wakeups += !asymm->is_hurried;
     asymm->solve->budget->counters.cycles++;
     asymm->stage = STAGE_STEPPED;
@@ -206,8 +215,14 @@ static void step_multipliers(Asymm *asymm)
 static void restart(Asymm *asymm)
 {
     notice(&asymm->solve->links->notices, NOTICE_INFO,
-           "a node ran away; starting again with higher penalties");
+           "no solution this way; starting again with higher penalties");
     slice_start(asymm->solve->slice, asymm->lagrangian.x);
+    Range all = {0, asymm->lagrangian.model->size};
+    lagrangian_evaluate(&asymm->lagrangian, all);
+    safeguard_nudge(asymm, all, RESTART_NUDGE_SIZE, asymm->cycle);
+    asymm->lagrangian.objective_weight = asymm->strategy.seeks_feasibility ? 0 : 1;
+    asymm->has_nudged = false;
+    asymm->blocks_to_nudge = 0;
     multipliers_reset(&asymm->lagrangian, &asymm->rule, asymm->strategy.boost);
     stepper_forget(asymm->stepper);
     asymm->cycle++;
@@ -218,9 +233,6 @@ static void restart(Asymm *asymm)
 static Next decide(Asymm *asymm, Conclusion *conclusion)
 {
     const Solve *solve = asymm->solve;
-    solve->result->latest.stationarity =
-        asymm->measured_gradient /
-        judge_gradient_unit(&asymm->network.residuals, solve->network->objective_scale);
     Decision decision = strategy_decide(&asymm->strategy, &asymm->network);
     *conclusion = (Conclusion){decision.outcome, asymm->network.cause, decision.is_best,
                                decision.is_close ? START_MIDWAY : START_COLD};
@@ -243,14 +255,18 @@ static Next decide(Asymm *asymm, Conclusion *conclusion)
 static void measure(Asymm *asymm)
 {
     const Solve *solve = asymm->solve;
-    Residuals residuals = lagrangian_residuals(&asymm->lagrangian);
-    solve_take_snapshot(solve, asymm->lagrangian.objective, &residuals,
-                        asymm->strategy.gradient_unit);
-    asymm->measured_gradient = residuals.gradient;
+    Yardstick yardstick = {asymm->strategy.tolerance, asymm->strategy.judged_unit};
+    Residuals residuals = lagrangian_residuals(&asymm->lagrangian, yardstick);
+    multipliers_rescale(&asymm->lagrangian, &asymm->rule);
+    solve_take_snapshot(solve, asymm->lagrangian.objective, &residuals);
     residuals = residuals_blurred(residuals);
     asymm->network = (NetworkResiduals){
-        residuals, asymm->steps / solve->settings->blocks, asymm->ran_away, asymm->ran_long,
-        stop_cause_new(solve_limit(solve), residuals.infeasibility, solve->links->name)};
+        .residuals = residuals,
+        .sweeps = asymm->steps / solve->settings->blocks,
+        .ran_away = asymm->ran_away,
+        .ran_long = asymm->ran_long,
+        .is_unnudged = solve->settings->safeguards && !asymm->has_nudged,
+        .cause = stop_cause_new(solve_limit(solve), residuals.infeasibility, solve->links->name)};
     if (asymm->is_opening) {
         asymm->first_infeasibility = residuals.infeasibility;
     }

@@ -10,54 +10,80 @@
 #include <assert.h>
 #include <stdlib.h>
 
+static bool is_cheap_to_factor(const Slice *slice, const Settings *settings)
+{
+    size_t size = slice->model->size;
+    return slice->has_curvature &&
+           (size <= NEWTON_SIZE_LIMIT || (size <= DENSE_SIZE_LIMIT && settings->blocks == 1 &&
+                                          curvature_is_sparse(slice->model)));
+}
+
 static StepKind choose_step(const Slice *slice, const Settings *settings)
 {
     if (settings->step != STEP_AUTO) {
         return settings->step;
     }
-    size_t size = slice->model->size;
-    bool is_cheap_to_factor =
-        slice->has_curvature &&
-        (size <= NEWTON_SIZE_LIMIT ||
-         (size <= DENSE_SIZE_LIMIT && settings->blocks == 1 && curvature_is_sparse(slice->model)));
-    return is_cheap_to_factor ? STEP_NEWTON : STEP_LBFGS;
+    return is_cheap_to_factor(slice, settings) ? STEP_NEWTON : STEP_LBFGS;
 }
 
 static void *begin(const Solve *solve, void *memory, MethodStart start)
 {
     AsymmMemory *kept = memory;
-    Model *model = solve->slice->model;
-    size_t link_count = solve->links->count;
-    double objective_scale = solve->network->objective_scale;
-    Settings settings = *solve->settings;
-    settings.step = choose_step(solve->slice, &settings);
-    for (size_t link = 0; link < link_count; link++) {
+    for (size_t link = 0; link < solve->links->count; link++) {
         assert(kept->edges[link].element == solve->slice->borders[link].element);
     }
     Asymm *asymm = memory_new(1, sizeof *asymm);
     *asymm = (Asymm){.solve = solve,
-                     .lagrangian = {.model = model,
+                     .start = start,
+                     .scales = scale_exchange_new(solve),
+                     .lagrangian = {.model = solve->slice->model,
                                     .scaling = &solve->iterate->scaling,
                                     .x = solve->iterate->x,
                                     .multiplier = solve->iterate->multiplier,
                                     .penalty = kept->penalty,
+                                    .objective_weight = 1,
                                     .edges = kept->edges,
-                                    .edge_count = link_count},
-                     .rule = penalty_rule_new(&settings, objective_scale, model->row_count),
-                     .strategy = strategy_new(solve->network->tolerance, objective_scale, start),
-                     .partners = memory_new(link_count, sizeof(Partner)),
-                     .gate = logic_and_new(link_count, solve->tree->shape.diameter),
+                                    .edge_count = solve->links->count},
+                     .stage = STAGE_FROZEN,
+                     .partners = memory_new(solve->links->count, sizeof(Partner)),
+                     .gate = logic_and_new(solve->links->count, solve->tree->shape.diameter),
                      .timer = {solve->links->incarnation}};
-    lagrangian_init(&asymm->lagrangian);
-    StepOptions options = {settings.step, settings.blocks, objective_scale, settings.safeguards};
+    return asymm;
+}
+
+static void set_up(Asymm *asymm, const NetworkScales *scales)
+{
+    const Solve *solve = asymm->solve;
+    double scale = lesser(scales->heaviest, START_STAKE_SPREAD * scales->lightest);
+    Settings settings = *solve->settings;
+    settings.step = choose_step(solve->slice, &settings);
+    asymm->rule = penalty_rule_new(&settings, scale, solve->slice->model->row_count);
+    asymm->strategy = strategy_new(solve->result, solve->network->tolerance, scale, asymm->start);
+    lagrangian_init(&asymm->lagrangian, is_cheap_to_factor(solve->slice, &settings));
+    StepOptions options = {settings.step, settings.blocks, scale, settings.safeguards};
     asymm->stepper = stepper_new(&asymm->lagrangian, options);
     algorithm_open(asymm);
-    return asymm;
 }
 
 static Next advance(void *run, Conclusion *conclusion)
 {
-    return algorithm_advance(run, conclusion);
+    Asymm *asymm = run;
+    if (asymm->scales == NULL) {
+        return algorithm_advance(asymm, conclusion);
+    }
+    NetworkScales scales;
+    Reading reading = scale_exchange_advance(asymm->scales, &scales);
+    if (reading != READING_COMPLETE) {
+        return reading == READING_WAITS ? NEXT_WAIT : NEXT_MALFORMED;
+    }
+    scale_exchange_free(asymm->scales);
+    asymm->scales = NULL;
+    if (scales.cause.outcome != OUTCOME_NONE) {
+        *conclusion = (Conclusion){scales.cause.outcome, scales.cause, true, START_COLD};
+        return NEXT_FINISHED;
+    }
+    set_up(asymm, &scales);
+    return NEXT_GO_ON;
 }
 
 static double deadline(const void *run)
@@ -73,6 +99,7 @@ static const char *stage_name(const void *run)
 static void end(void *run)
 {
     Asymm *asymm = run;
+    scale_exchange_free(asymm->scales);
     lagrangian_free(&asymm->lagrangian);
     penalty_rule_free(&asymm->rule);
     stepper_free(asymm->stepper);

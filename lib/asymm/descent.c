@@ -50,7 +50,9 @@ static double longest_length(const Descent *descent)
 {
     double step_norm = 0;
     for (size_t i = 0; i < descent->size; i++) {
-        step_norm = larger(step_norm, fabs(descent->direction[i]) / magnitude(descent->origin[i]));
+        step_norm =
+            larger(step_norm, fabs(descent->direction[i]) /
+                                  lagrangian_scale(descent->lagrangian, descent->block.begin + i));
     }
     return lesser(1, 1 / step_norm);
 }

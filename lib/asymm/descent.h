@@ -17,6 +17,11 @@ typedef struct {
     double *direction;
 } Descent;
 
+static inline double descent_length(const Descent *descent, size_t i)
+{
+    return descent->lagrangian->scaling->length[descent->block.begin + i];
+}
+
 /* Makes the present point the origin. */
 void descent_begin(Descent *descent);
 

@@ -45,13 +45,16 @@ Range edge_positions(const Edge *edge, Range elements)
                    first_position_from(edge, elements.end)};
 }
 
-void lagrangian_init(Lagrangian *lagrangian)
+void lagrangian_init(Lagrangian *lagrangian, bool uses_curvature)
 {
-    const Model *model = lagrangian->model;
+    Model *model = lagrangian->model;
     lagrangian->rows = vector_new(model->row_count, 0);
     lagrangian->row_weight = vector_new(model->row_count, 0);
     lagrangian->own_gradient = vector_new(model->size, 0);
     lagrangian->gradient = vector_new(model->size, 0);
+    lagrangian->settled = vector_new(model->size, 0);
+    lagrangian->gauge = gauge_new(model, lagrangian->scaling);
+    lagrangian->curvature = uses_curvature ? curvature_new(model) : (Curvature){0};
 }
 
 void lagrangian_free(Lagrangian *lagrangian)
@@ -60,6 +63,9 @@ void lagrangian_free(Lagrangian *lagrangian)
     free(lagrangian->row_weight);
     free(lagrangian->own_gradient);
     free(lagrangian->gradient);
+    free(lagrangian->settled);
+    gauge_free(&lagrangian->gauge);
+    curvature_free(&lagrangian->curvature);
 }
 
 void lagrangian_reweigh(Lagrangian *lagrangian)
@@ -115,7 +121,8 @@ Merit lagrangian_merit(const Lagrangian *lagrangian, Range block)
             size += fabs(force) * (fabs(x) + fabs(gap));
         }
     }
-    return (Merit){lagrangian->objective + value, MERIT_ROUNDINGS * DBL_EPSILON * size};
+    return (Merit){lagrangian->objective_weight * lagrangian->objective + value,
+                   MERIT_ROUNDINGS * DBL_EPSILON * size + lagrangian->rounding};
 }
 
 /* Adds the edges' multipliers to gradient[block], and their penalty terms times `penalized`. */
@@ -140,8 +147,8 @@ bool lagrangian_differentiate(Lagrangian *lagrangian, Range block)
     Model *model = lagrangian->model;
     Range current = lagrangian->own_gradient_is_current;
     if (block.begin < current.begin || block.end > current.end) {
-        model->operations->gradient(model, 1, lagrangian->row_weight, block,
-                                    lagrangian->own_gradient);
+        model->operations->gradient(model, lagrangian->objective_weight, lagrangian->row_weight,
+                                    block, lagrangian->own_gradient);
         lagrangian->own_gradient_is_current = block;
     }
     size_t size = block.end - block.begin;
@@ -170,52 +177,73 @@ double lagrangian_gradient_size(const Lagrangian *lagrangian, Range block)
             return INFINITY;
         }
         if (!lagrangian_is_held(lagrangian, j)) {
-            size = larger(size, fabs(lagrangian->gradient[j]) * magnitude(lagrangian->x[j]));
+            double excess = fabs(lagrangian->gradient[j]) - lagrangian->settled[j];
+            size = larger(size, excess * lagrangian_scale(lagrangian, j));
         }
     }
     return size;
 }
 
-static void add_edge_residuals(const Lagrangian *lagrangian, Edge *edge, Residuals *residuals)
+static void add_edge_residuals(Lagrangian *lagrangian, Edge *edge, Residuals *residuals)
 {
     edge->disagreement = 0;
     for (size_t k = 0; k < edge->size; k++) {
-        double x = lagrangian->x[edge->element[k]];
+        size_t j = edge->element[k];
+        double x = lagrangian->x[j];
         double gap = fabs(x - edge->their_value[k]);
         double force = fabs(edge->multiplier[k] - edge->their_multiplier[k]);
         edge->disagreement = larger(edge->disagreement, gap);
-        residuals->disagreement = larger(residuals->disagreement, gap);
-        residuals->infeasibility = larger(residuals->infeasibility, gap / magnitude(x));
-        residuals->complementarity += 0.5 * force * gap; /* the other end counts the other half */
-        residuals->multiplier_norm = larger(residuals->multiplier_norm, force * magnitude(x));
+        residuals_add_gap(residuals, &lagrangian->gauge, j, x, gap, force);
+        lagrangian->settled[j] += force;
     }
 }
 
-Residuals lagrangian_residuals(Lagrangian *lagrangian)
+static bool gauge_point(Lagrangian *lagrangian, const Point *point)
+{
+    Curvature *curvature = &lagrangian->curvature;
+    for (size_t j = 0; j < lagrangian->model->size; j++) {
+        lagrangian->gauge.scale[j] = lagrangian_scale(lagrangian, j);
+    }
+    bool has_curvature =
+        curvature->model != NULL &&
+        curvature_evaluate(curvature, point->objective_weight, lagrangian->multiplier);
+    return gauge_measure(&lagrangian->gauge, point, has_curvature ? curvature : NULL);
+}
+
+Residuals lagrangian_residuals(Lagrangian *lagrangian, Yardstick yardstick)
 {
     Model *model = lagrangian->model;
+    const Gauge *gauge = &lagrangian->gauge;
     Range all = {0, model->size};
-    Residuals residuals =
-        residuals_of_rows(model, lagrangian->scaling, lagrangian->x, lagrangian->objective,
-                          lagrangian->rows, lagrangian->multiplier);
-
-    vector_fill(lagrangian->row_weight, 0, model->row_count);
-    model->operations->gradient(model, 1, lagrangian->row_weight, all, lagrangian->gradient);
-    lagrangian_reweigh(lagrangian);
-    residuals.gradient_norm = 0;
+    Point point = {lagrangian->x,    lagrangian->objective,  lagrangian->objective_weight,
+                   lagrangian->rows, lagrangian->multiplier, false};
+    if (!gauge_point(lagrangian, &point)) {
+        Residuals undefined = {.violation = rows_violation(model, point.rows), .stationarity = NAN};
+        residuals_make_finite(&undefined);
+        return undefined;
+    }
+    Residuals residuals = residuals_of_point(gauge, &point, yardstick);
+    lagrangian->rounding = gauge->rounding.objective;
+    for (size_t r = 0; r < model->row_count; r++) {
+        lagrangian->rounding += fabs(point.multipliers[r]) * gauge->rounding.rows[r];
+    }
     for (size_t j = 0; j < model->size; j++) {
-        double slope = fabs(lagrangian->gradient[j]) * magnitude(lagrangian->x[j]);
-        residuals.gradient_norm = larger(residuals.gradient_norm, slope);
+        lagrangian->settled[j] = gauge_allowance(gauge, j, yardstick.tolerance);
     }
-
-    if (model->row_count > 0) {
-        model->operations->gradient(model, 1, lagrangian->multiplier, all, lagrangian->gradient);
-    }
-    add_edge_forces(lagrangian, all, 0);
-    residuals.gradient = lagrangian_gradient_size(lagrangian, all);
     for (size_t e = 0; e < lagrangian->edge_count; e++) {
         add_edge_residuals(lagrangian, &lagrangian->edges[e], &residuals);
     }
+    model->operations->gradient(model, lagrangian->objective_weight, lagrangian->multiplier, all,
+                                lagrangian->gradient);
+    add_edge_forces(lagrangian, all, 0);
+    for (size_t j = 0; j < model->size; j++) {
+        if (!lagrangian_is_held(lagrangian, j)) {
+            residuals_add_variable(&residuals, lagrangian->gradient[j], lagrangian->settled[j],
+                                   gauge->scale[j], yardstick);
+        }
+        lagrangian->settled[j] *= SETTLED_SHARE * yardstick.tolerance;
+    }
+    residuals.stationarity += vector_is_finite(lagrangian->gradient, model->size) ? 0 : NAN;
     residuals_make_finite(&residuals);
     return residuals;
 }

@@ -27,7 +27,7 @@ Range edge_positions(const Edge *edge, Range elements);
 typedef struct {
     /* Borrowed. */
     Model *model;
-    const Scaling *scaling;
+    Scaling *scaling;
     double *x;
     double *multiplier; /* lambda and mu, by row */
     double *penalty;    /* varrho and zeta, by row; 0 until chosen */
@@ -40,6 +40,8 @@ typedef struct {
     double proximal_weight;
     const double *anchor;
 
+    double objective_weight; /* 0 while the network looks for any feasible point */
+
     /* At x. */
     double objective;
     double *rows;
@@ -47,10 +49,21 @@ typedef struct {
     double *own_gradient; /* without the edges */
     Range own_gradient_is_current;
     double *gradient;
+
+    /* From the last measurement. */
+    Gauge gauge;
+    Curvature curvature; /* zeroed if second derivatives are too dear for that */
+    double rounding;     /* of the objective and the rows, beyond that of their values */
+    double *settled;     /* by element: a gradient that needs no step */
 } Lagrangian;
 
+static inline double lagrangian_scale(const Lagrangian *lagrangian, size_t j)
+{
+    return scale_at(lagrangian->scaling->length[j], lagrangian->model->start[j], lagrangian->x[j]);
+}
+
 /* Allocates what is not borrowed. */
-void lagrangian_init(Lagrangian *lagrangian);
+void lagrangian_init(Lagrangian *lagrangian, bool uses_curvature);
 void lagrangian_free(Lagrangian *lagrangian);
 
 /* Call after x changed in `changed`. False if x is outside the model's domain. */
@@ -85,6 +98,6 @@ double lagrangian_gradient_size(const Lagrangian *lagrangian, Range block);
 
 /* The KKT residuals of x with the present multipliers. Penalties play no part, so the answer is
  * right however they were chosen. Overwrites `gradient`. */
-Residuals lagrangian_residuals(Lagrangian *lagrangian);
+Residuals lagrangian_residuals(Lagrangian *lagrangian, Yardstick yardstick);
 
 #endif

@@ -134,7 +134,9 @@ static void gaps(const void *self, size_t link, double *out)
     const Edge *edge = &memory->edges[link];
     for (size_t k = 0; k < edge->size; k++) {
         double x = memory->solve->iterate->x[edge->element[k]];
-        out[edge->element[k]] = fabs(x - edge->their_value[k]) / magnitude(x);
+        out[edge->element[k]] = fabs(x - edge->their_value[k]) /
+                                scale_at(memory->solve->iterate->scaling.length[edge->element[k]],
+                                         memory->solve->slice->model->start[edge->element[k]], x);
     }
 }
 

@@ -62,6 +62,7 @@ static void put_residuals(Buffer *out, const NetworkResiduals *network, Partner 
         wire_put_uint(out, network->sweeps);
         wire_put_flag(out, network->ran_away);
         wire_put_flag(out, network->ran_long);
+        wire_put_flag(out, network->is_unnudged);
         stop_cause_put(out, &network->cause);
         partner->knows_residuals = true;
     }
@@ -158,6 +159,7 @@ static void get_residuals(Reader *message, Heard *heard)
         network->sweeps = wire_get_uint(message, UINT64_MAX);
         network->ran_away = wire_get_flag(message);
         network->ran_long = wire_get_flag(message);
+        network->is_unnudged = wire_get_flag(message);
         network->cause = stop_cause_get(message);
     }
 }

@@ -4,7 +4,7 @@
 
 PenaltyRule penalty_rule_new(const Settings *settings, double objective_scale, size_t row_count)
 {
-    PenaltyRule rule = {*settings, objective_scale, vector_new(row_count, 0), {0, 0}};
+    PenaltyRule rule = {*settings, objective_scale, 0, vector_new(row_count, 0), {0, 0}};
     if (settings->beta == 0) {
         rule.settings.beta = settings->safeguards ? SAFEGUARDED_BETA : PAPER_BETA;
     }
@@ -30,6 +30,15 @@ static double penalty_unit(const PenaltyRule *rule, double scale)
     return rule->settings.safeguards ? rule->objective_scale / (scale * scale) : 1;
 }
 
+/* The length over which the objective changes by its scale: less for a variable that it presses
+ * harder than the rest. */
+static double edge_scale(const Lagrangian *lagrangian, const PenaltyRule *rule, size_t j)
+{
+    const Scaling *scaling = lagrangian->scaling;
+    double stake = objective_stake(scaling->slope[j], scaling->curve[j], scaling->length[j]);
+    return scaling->length[j] * sqrt(lesser(1, rule->objective_scale / stake));
+}
+
 static double first_penalty(const PenaltyRule *rule, double usual, double scale)
 {
     return rule->settings.penalty > 0 ? rule->settings.penalty : usual * penalty_unit(rule, scale);
@@ -41,7 +50,9 @@ static double scale_penalty(const PenaltyRule *rule, double penalty, double fact
         return lesser(penalty * factor, OVERFLOW_GUARD);
     }
     double unit = penalty_unit(rule, scale);
-    return clamp(penalty * factor, LOWEST_PENALTY * unit, larger(penalty, HIGHEST_PENALTY * unit));
+    return clamp(penalty * factor, LOWEST_PENALTY * unit,
+                 larger(penalty, HIGHEST_PENALTY * unit *
+                                     larger(1, rule->heaviest / rule->objective_scale)));
 }
 
 /* h, or the paper's g+ = max(g, -mu / zeta). */
@@ -61,7 +72,7 @@ static double edge_residual(const Lagrangian *lagrangian, const PenaltyRule *rul
     for (size_t k = 0; k < edge->size; k++) {
         double x = lagrangian->x[edge->element[k]];
         double gap = x - edge->their_value[k];
-        largest = larger(largest, fabs(gap) / magnitude(x));
+        largest = larger(largest, fabs(gap) / lagrangian_scale(lagrangian, edge->element[k]));
         squares += gap * gap;
     }
     return rule->settings.safeguards ? largest : sqrt(squares);
@@ -94,7 +105,7 @@ static void choose_penalties(Lagrangian *lagrangian, PenaltyRule *rule, double b
         Edge *edge = &lagrangian->edges[e];
         for (size_t k = 0; k < edge->size; k++) {
             if (edge->penalty[k] == 0) {
-                double scale = element_scale(model, edge->element[k]);
+                double scale = edge_scale(lagrangian, rule, edge->element[k]);
                 edge->penalty[k] = boost * first_penalty(rule, FIRST_EDGE_PENALTY, scale);
             }
         }
@@ -155,7 +166,9 @@ static void step_rows(Lagrangian *lagrangian, PenaltyRule *rule, Balance balance
             rule->last_row_residual[r] = residual;
         }
         double factor = penalty_factor(rule, residual, last, balance);
-        if (copes_with_stiff_rows(rule)) {
+        if (balance.polished > 0 && row_violation(model, lagrangian->rows, r) > balance.polished) {
+            factor = rule->settings.beta;
+        } else if (copes_with_stiff_rows(rule)) {
             factor = larger(1, factor);
         }
         lagrangian->penalty[r] = scale_penalty(rule, lagrangian->penalty[r], factor, scale);
@@ -177,12 +190,28 @@ static void step_edge(const Lagrangian *lagrangian, const PenaltyRule *rule, Edg
         double multiplier = edge->multiplier[k] + edge->penalty[k] * gap;
         edge->multiplier[k] = clamp(multiplier, -OVERFLOW_GUARD, OVERFLOW_GUARD);
         bool is_spared = rule->settings.safeguards && factor > 1 &&
-                         fabs(gap) / magnitude(lagrangian->x[j]) < SPARED_GAP_SHARE * residual;
+                         fabs(gap) / lagrangian_scale(lagrangian, j) < SPARED_GAP_SHARE * residual;
         if (factor != 1 && !is_spared) {
-            double scale = element_scale(lagrangian->model, j);
+            double scale = edge_scale(lagrangian, rule, j);
             edge->penalty[k] = scale_penalty(rule, edge->penalty[k], factor, scale);
         }
     }
+}
+
+void multipliers_rescale(Lagrangian *lagrangian, const PenaltyRule *rule)
+{
+    bool penalty_follows = rule->settings.safeguards && rule->settings.penalty == 0;
+    for (size_t r = 0; r < lagrangian->model->row_count; r++) {
+        double *scale = &lagrangian->scaling->row[r];
+        double change = lagrangian->gauge.row_change[r];
+        double fresh = row_scale(lagrangian->rows[r], change, *scale);
+        if (change > 0 && larger(fresh / *scale, *scale / fresh) >= ROW_DRIFT_LIMIT) {
+            double factor = lesser(*scale / fresh, ROW_DRIFT_LIMIT);
+            lagrangian->penalty[r] *= penalty_follows ? factor * factor : 1;
+            *scale /= factor;
+        }
+    }
+    lagrangian_reweigh(lagrangian);
 }
 
 void multipliers_step(Lagrangian *lagrangian, PenaltyRule *rule, Balance balance)

@@ -8,6 +8,8 @@
 typedef struct {
     Settings settings;
     double objective_scale;
+    double
+        heaviest; /* the objective's largest stake now, which a multiplier may have to outweigh */
     double *last_row_residual; /* by row */
     double last_norm[2];       /* without safeguards: of the inequalities and of the equalities */
 } PenaltyRule;
@@ -26,11 +28,16 @@ void multipliers_reset(Lagrangian *lagrangian, PenaltyRule *rule, double boost);
 typedef struct {
     double stationarity; /* a penalty grows only while its residual is well above this */
     double tolerance;
+    double
+        polished; /* in the user's units: a row that is violated by more must stiffen; 0 for none */
     double easing; /* below 1 when stiffness holds the primal steps back: scales the penalties */
 } Balance;
 
 /* What a penalty is multiplied by, given its residual now and at the last multiplier step. */
 double penalty_factor(const PenaltyRule *rule, double residual, double last, Balance balance);
+
+/* After a measurement: a row whose scale has drifted takes the new one, and its penalty follows. */
+void multipliers_rescale(Lagrangian *lagrangian, const PenaltyRule *rule);
 
 /* Needs the frozen values of both ends of each edge. */
 void multipliers_step(Lagrangian *lagrangian, PenaltyRule *rule, Balance balance);

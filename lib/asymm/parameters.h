@@ -39,6 +39,8 @@ static const double LOOSEST_INNER_TOLERANCE = 0.1;
 static const double INNER_TOLERANCE_SHARE = 0.5;
 static const double STATIONARITY_SHARE = 0.1;
 static const double FINEST_TOLERANCE_SHARE = 0.3;
+/* Where all forces vanish, a gradient is compared with this share of the objective's scale. */
+static const double LEAST_GRADIENT_UNIT = 1e-2;
 /* A node gives up on that tolerance after so many sweeps. The limit grows when it was reached, as
  * multiplier steps from unfinished minimizations can cycle for ever, and otherwise decays. */
 static const double FIRST_SWEEP_LIMIT = 50;
@@ -46,12 +48,30 @@ static const double LONGEST_SWEEP_LIMIT = 2000;
 static const double SWEEP_LIMIT_GROWTH = 1.5;
 static const double SWEEP_LIMIT_DECAY = 0.9;
 
+/* Scales */
+
+/* The objective's scale is its largest stake, but at most so many times its least, or one steep
+ * term would stiffen every edge. */
+static const double STAKE_SPREAD = 1e3;
+static const double START_STAKE_SPREAD =
+    1e6; /* at the start the least is often small by accident */
+/* A row takes a new scale once it is off by this factor, and falls by no more at once. */
+static const double ROW_DRIFT_LIMIT = 10;
+
 /* Progress */
+
+/* Once the error is below the first, the point is nudged by the second, in lengths. That costs
+ * little then, and a saddle cannot pass the tolerance afterwards. */
+static const double NUDGE_ERROR = 1e-3;
+static const double NUDGE_SIZE = 3e-3;
+/* A restart begins so many lengths from the start, which may itself be the dead end. */
+static const double RESTART_NUDGE_SIZE = 0.1;
 
 /* It has stalled if its error has not fallen by the factor for so many cycles, and as many again as
  * it took to get there. */
 enum { CYCLES_WITHOUT_PROGRESS = 500 };
 static const double MILESTONE_FACTOR = 0.5;
+enum { LEAST_POLISHING_CYCLES = 30 }; /* at a third a cycle, ten powers of ten */
 /* In a row, since one stuck cycle may be a turning point. */
 enum { CYCLES_STUCK_INFEASIBLE = 10 };
 /* Below this infeasibility its point is a better start for another method than the user's. */

@@ -1,5 +1,7 @@
 #include "asymm/safeguards.h"
 
+#include <stdlib.h>
+
 double safeguard_cycle_sweeps(const Asymm *asymm)
 {
     return (double)asymm->cycle_steps / (double)asymm->solve->settings->blocks;
@@ -24,9 +26,10 @@ bool safeguard_has_run_away(const Asymm *asymm, Range block)
     const Lagrangian *lagrangian = &asymm->lagrangian;
     const Model *model = lagrangian->model;
     const double *x = lagrangian->x;
+    const double *length = lagrangian->scaling->length;
     double growth = 0;
     for (size_t j = block.begin; j < block.end; j++) {
-        growth = larger(growth, fabs(x[j]) / magnitude(model->start[j]));
+        growth = larger(growth, fabs(x[j] - model->start[j]) / length[j]);
     }
     double allowed = larger(RUNAWAY_VIOLATION_PER_GROWTH * growth, RUNAWAY_VIOLATION) *
                      larger(1, asymm->first_infeasibility);
@@ -40,7 +43,7 @@ bool safeguard_has_run_away(const Asymm *asymm, Range block)
         Range positions = edge_positions(edge, block);
         for (size_t k = positions.begin; k < positions.end; k++) {
             size_t j = edge->element[k];
-            double size = larger(fabs(x[j]), RUNAWAY_GROWTH * magnitude(model->start[j]));
+            double size = larger(fabs(x[j] - model->start[j]), RUNAWAY_GROWTH * length[j]);
             if (fabs(x[j] - edge->their_value[k]) > RUNAWAY_GAP * size) {
                 return true;
             }
@@ -54,4 +57,29 @@ bool safeguard_is_idle(const Asymm *asymm)
     const Settings *settings = asymm->solve->settings;
     return settings->schedule == SCHEDULE_TIMER && settings->safeguards && asymm->gate.flag &&
            !asymm->has_news;
+}
+
+void safeguard_nudge(Asymm *asymm, Range block, double size, uint64_t seed)
+{
+    Lagrangian *lagrangian = &asymm->lagrangian;
+    const Model *model = lagrangian->model;
+    double *x = lagrangian->x;
+    double *before = vector_clone(&x[block.begin], block.end - block.begin);
+    for (const Variable *variable = model->variables;
+         variable < model->variables + model->variable_count; variable++) {
+        Random random = {hash_text(seed, variable->name)};
+        for (size_t j = variable->offset; j < variable->offset + shape_size(variable->shape); j++) {
+            double move = size * lagrangian->scaling->length[j] * random_uniform(&random, 0.5, 1.5);
+            move = random_below(&random, 2) == 0 ? move : -move;
+            move = x[j] + move < model->lower[j] || x[j] + move > model->upper[j] ? -move : move;
+            if (j >= block.begin && j < block.end) {
+                x[j] = clamp(x[j] + move, model->lower[j], model->upper[j]);
+            }
+        }
+    }
+    if (!lagrangian_evaluate(lagrangian, block) || !lagrangian_differentiate(lagrangian, block)) {
+        vector_copy(&x[block.begin], before, block.end - block.begin);
+        lagrangian_evaluate(lagrangian, block);
+    }
+    free(before);
 }

@@ -2,6 +2,7 @@
 #ifndef ASYMM_ASYMM_STATE_H
 #define ASYMM_ASYMM_STATE_H
 
+#include "agree/scales.h"
 #include "asymm/step.h"
 #include "asymm/strategy.h"
 #include "base/random.h"
@@ -28,6 +29,8 @@ typedef struct {
 
 typedef struct {
     const Solve *solve;
+    MethodStart start;
+    ScaleExchange *scales; /* until the scales are agreed; the rest is set up after that */
     Lagrangian lagrangian;
     PenaltyRule rule;
     Stepper *stepper;
@@ -39,7 +42,8 @@ typedef struct {
     Partner *partners;
     LogicAnd gate;
     NetworkResiduals network; /* of the last cycle, merged with what has been heard */
-    double measured_gradient; /* this node's own, at the latest snapshot */
+    size_t blocks_to_nudge;
+    bool has_nudged;
 
     uint64_t steps;
     uint64_t cycle_steps;

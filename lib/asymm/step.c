@@ -96,7 +96,7 @@ void stepper_step(Stepper *stepper, size_t block, double enough, double relaxati
     descent->block = block_range(lagrangian->model->size, descent->options.block_count, block);
     descent->size = descent->block.end - descent->block.begin;
     double gradient = lagrangian_gradient_size(lagrangian, descent->block);
-    if (gradient == 0) {
+    if (descent->size == 0) {
         return;
     }
     enough = larger(enough, STEP_GRADIENT_SHARE * gradient);

@@ -3,8 +3,7 @@
 
 static double unit(const Descent *descent, size_t i)
 {
-    const Model *model = descent->lagrangian->model;
-    return descent->options.is_scaled ? element_scale(model, descent->block.begin + i) : 1;
+    return descent->options.is_scaled ? descent_length(descent, i) : 1;
 }
 
 /* |change of gradient| / |change of x| since the origin; 0 if x has not moved. */

@@ -54,7 +54,7 @@ static size_t pair_offset(const Lbfgs *lbfgs, const Descent *descent, size_t pai
 
 static double squared_scale(const Descent *descent, size_t i)
 {
-    double scale = element_scale(descent->lagrangian->model, descent->block.begin + i);
+    double scale = descent_length(descent, i);
     return scale * scale;
 }
 

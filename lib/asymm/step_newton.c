@@ -50,8 +50,10 @@ static void assemble(Newton *newton, const Descent *descent)
     symmetric_clear(newton->matrix);
     /* Without finite second derivatives, the edges and the regularization still give a descent. */
     newton->hessian_serves =
-        newton->hessian_serves ? curvature_evaluate_jacobian(&newton->curvature)
-                               : curvature_evaluate(&newton->curvature, 1, lagrangian->row_weight);
+        newton->hessian_serves
+            ? curvature_evaluate_jacobian(&newton->curvature)
+            : curvature_evaluate(&newton->curvature, lagrangian->objective_weight,
+                                 lagrangian->row_weight);
     if (newton->hessian_serves) {
         for (size_t j = 0; j < model->size; j++) {
             bool is_inside = j >= block.begin && j < block.end;
@@ -69,7 +71,7 @@ static void assemble(Newton *newton, const Descent *descent)
     for (size_t i = 0, j = block.begin; i < descent->size; i++, j++) {
         symmetric_add(newton->matrix, i, i, newton->shift[i]);
         if (!lagrangian_is_held(lagrangian, j)) {
-            double size = magnitude(lagrangian->x[j]);
+            double size = lagrangian_scale(lagrangian, j);
             newton->metric[i] = descent->options.objective_scale / (size * size);
         }
     }

@@ -5,18 +5,21 @@
 bool network_residuals_merge(NetworkResiduals *into, const NetworkResiduals *other)
 {
     bool has_changed = other->sweeps > into->sweeps || other->ran_away > into->ran_away ||
-                       other->ran_long > into->ran_long;
+                       other->ran_long > into->ran_long || other->is_unnudged > into->is_unnudged;
     has_changed = residuals_merge(&into->residuals, &other->residuals) || has_changed;
     has_changed = stop_cause_merge(&into->cause, &other->cause) || has_changed;
     into->sweeps = other->sweeps > into->sweeps ? other->sweeps : into->sweeps;
     into->ran_away = into->ran_away || other->ran_away;
     into->ran_long = into->ran_long || other->ran_long;
+    into->is_unnudged = into->is_unnudged || other->is_unnudged;
     return has_changed;
 }
 
-Strategy strategy_new(double tolerance, double objective_scale, MethodStart start)
+Strategy strategy_new(Result *result, double tolerance, double objective_scale, MethodStart start)
 {
-    return (Strategy){.tolerance = tolerance,
+    return (Strategy){.result = result,
+                      .tolerance = tolerance,
+                      .judged_unit = FINEST_LENGTH_SHARE * objective_scale,
                       .objective_scale = objective_scale,
                       .start = start,
                       .gradient_unit = objective_scale,
@@ -24,7 +27,7 @@ Strategy strategy_new(double tolerance, double objective_scale, MethodStart star
                       .balance = {.tolerance = SETTLED_RESIDUAL_SHARE * tolerance, .easing = 1},
                       .sweep_limit = FIRST_SWEEP_LIMIT,
                       .boost = 1,
-                      .lowest_error = INFINITY,
+
                       .milestone_error = INFINITY};
 }
 
@@ -37,20 +40,22 @@ bool strategy_is_urgent(const NetworkResiduals *network)
 static bool rank_point(Strategy *strategy, const Residuals *residuals)
 {
     if (strategy->cycle == 0) { /* the start often looks good only because nodes agree on it */
-        return isinf(strategy->lowest_error);
+        return !strategy->result->rank.is_set;
     }
-    double error = kkt_error(residuals, strategy->objective_scale);
+    double error =
+        larger(residuals->infeasibility, residuals->gradient / strategy->objective_scale);
     if (error < MILESTONE_FACTOR * strategy->milestone_error) {
         strategy->milestone_error = error;
         strategy->milestone_cycle = strategy->cycle;
     }
-    return rank_by_error(&strategy->lowest_error, error);
+    return best_rank(&strategy->result->rank, residuals, NAN, strategy->tolerance);
 }
 
 static bool is_stuck_infeasible(Strategy *strategy, const Residuals *residuals)
 {
-    bool is_stuck = judge_is_stuck(residuals, strategy->last_infeasibility,
-                                   strategy->objective_scale, strategy->tolerance);
+    bool is_stuck =
+        judge_infeasible(&strategy->result->history, residuals, strategy->tolerance) &&
+        judge_is_stuck(residuals, strategy->last_infeasibility, strategy->objective_scale);
     strategy->last_infeasibility = residuals->infeasibility;
     strategy->stuck_cycles = is_stuck ? strategy->stuck_cycles + 1 : 0;
     return strategy->stuck_cycles >= CYCLES_STUCK_INFEASIBLE;
@@ -62,8 +67,9 @@ static Outcome diagnose(Strategy *strategy, const NetworkResiduals *network)
     if (network->ran_away) {
         return strategy->boost >= HIGHEST_BOOST ? OUTCOME_STALLED : OUTCOME_NONE;
     }
-    if (judge_iterates_diverge(residuals)) {
-        return OUTCOME_UNBOUNDED;
+    Ray ray = judge_ray(&strategy->result->history, residuals, strategy->tolerance);
+    if (ray != RAY_NONE) {
+        return ray == RAY_UNBOUNDED ? OUTCOME_UNBOUNDED : OUTCOME_STALLED;
     }
     if (is_stuck_infeasible(strategy, residuals)) {
         return OUTCOME_INFEASIBLE;
@@ -77,16 +83,26 @@ static Outcome diagnose(Strategy *strategy, const NetworkResiduals *network)
 static void plan_next_cycle(Strategy *strategy, const NetworkResiduals *network)
 {
     const Residuals *residuals = &network->residuals;
-    double unit = judge_gradient_unit(residuals, strategy->objective_scale);
+    double unit = judge_unit(residuals, strategy->judged_unit);
+    double slope =
+        lesser(residuals->heaviness, STAKE_SPREAD * larger(unit, strategy->objective_scale));
+    bool is_dwarfed =
+        judge_is_stuck(residuals, residuals->infeasibility, strategy->objective_scale);
+    strategy->judged_unit = is_dwarfed ? FINEST_LENGTH_SHARE * residuals->multiplier_norm : unit;
     strategy->gradient_unit =
-        larger(larger(unit, residuals->gradient_norm), residuals->multiplier_norm);
+        larger(larger(unit, slope),
+               larger(residuals->multiplier_norm, LEAST_GRADIENT_UNIT * strategy->objective_scale));
     double stationarity = residuals->gradient / strategy->gradient_unit;
     double finest = FINEST_TOLERANCE_SHARE * strategy->tolerance * unit / strategy->gradient_unit;
     if (strategy->cycle > 0) {
         double wanted = INNER_TOLERANCE_SHARE *
                         larger(residuals->infeasibility, STATIONARITY_SHARE * stationarity);
+        wanted =
+            is_dwarfed ? FINEST_TOLERANCE_SHARE * INFEASIBLE_BALANCE * FINEST_LENGTH_SHARE : wanted;
         strategy->inner_tolerance = clamp(wanted, finest, LOOSEST_INNER_TOLERANCE);
     }
+    strategy->nudges =
+        network->is_unnudged && larger(residuals->infeasibility, stationarity) < NUDGE_ERROR;
     strategy->balance.stationarity = strategy->cycle > 0 ? stationarity : 0;
     bool is_stiff = strategy->cycle > 0 && stationarity > STIFF_RATIO * residuals->infeasibility &&
                     stationarity > finest;
@@ -104,16 +120,37 @@ static bool deserves_restart(const Strategy *strategy, Outcome outcome)
 
 static void restart(Strategy *strategy)
 {
-    Strategy fresh = strategy_new(strategy->tolerance, strategy->objective_scale, strategy->start);
+    Strategy fresh = strategy_new(strategy->result, strategy->tolerance, strategy->objective_scale,
+                                  strategy->start);
     fresh.boost = RESTART_BOOST * strategy->boost;
-    fresh.lowest_error = strategy->lowest_error;
+    fresh.seeks_feasibility = strategy->result->history.needs_proof;
     *strategy = fresh;
+}
+
+/* It takes at most as many cycles again as the solve did. */
+static bool is_polishing(Strategy *strategy, const Residuals *residuals)
+{
+    if (strategy->polished_by == 0) {
+        strategy->balance.polished = strategy->tolerance;
+        strategy->polished_by = 2 * strategy->cycle + LEAST_POLISHING_CYCLES;
+    }
+    return judge_is_worth_polishing(residuals, strategy->tolerance) &&
+           strategy->cycle < strategy->polished_by;
 }
 
 Decision strategy_decide(Strategy *strategy, const NetworkResiduals *network)
 {
     const Residuals *residuals = &network->residuals;
-    if (judge_certifies(residuals, strategy->objective_scale, strategy->tolerance)) {
+    judge_observe(&strategy->result->history, residuals, strategy->tolerance);
+    if (strategy->seeks_feasibility && strategy->result->history.was_feasible &&
+        network->cause.outcome == OUTCOME_NONE) {
+        strategy->boost /= RESTART_BOOST;
+        restart(strategy);
+        return (Decision){.action = ACTION_RESTART};
+    }
+    if (!network->is_unnudged && !strategy->seeks_feasibility &&
+        judge_converged(residuals, (Yardstick){strategy->tolerance, strategy->judged_unit}) &&
+        !is_polishing(strategy, residuals)) {
         return (Decision){ACTION_FINISH, OUTCOME_CONVERGED, .is_best = true};
     }
     Decision decision = {.is_best = !network->ran_away && rank_point(strategy, residuals)};

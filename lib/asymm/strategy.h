@@ -12,7 +12,8 @@ typedef struct {
     Residuals residuals;
     uint64_t sweeps; /* primal steps on all blocks of a node, in this epoch */
     bool ran_away;
-    bool ran_long; /* a node gave up on the cycle's tolerance */
+    bool is_unnudged; /* a node that nudges has not yet done so */
+    bool ran_long;    /* a node gave up on the cycle's tolerance */
     StopCause cause;
 } NetworkResiduals;
 
@@ -34,11 +35,15 @@ typedef struct {
 } Decision;
 
 typedef struct {
+    Result *result;
     double tolerance;
-    double objective_scale;
+    double objective_scale; /* known from the first decision on */
     MethodStart start;
 
     /* For the next cycle. */
+    double judged_unit; /* Yardstick.unit */
+    bool nudges;
+    bool seeks_feasibility; /* with the objective set aside */
     double gradient_unit;
     double inner_tolerance; /* epsilon_i, in units of gradient_unit */
     double sweep_limit;     /* in sweeps: after so many, a node gives up on that tolerance */
@@ -47,14 +52,14 @@ typedef struct {
 
     /* History. */
     uint64_t cycle;
-    double lowest_error;
     double milestone_error;
     uint64_t milestone_cycle;
+    uint64_t polished_by; /* the last cycle for that; 0 before it has converged */
     unsigned stuck_cycles;
     double last_infeasibility;
 } Strategy;
 
-Strategy strategy_new(double tolerance, double objective_scale, MethodStart start);
+Strategy strategy_new(Result *result, double tolerance, double objective_scale, MethodStart start);
 Decision strategy_decide(Strategy *strategy, const NetworkResiduals *network);
 
 /* Whether the cycle in which these residuals are gathered will be the last before a change of

@@ -7,8 +7,9 @@
 static double barrier_error(const Search *search, double barrier)
 {
     const Reduction *point = &search->point;
-    double unit = search_unit(search);
-    double dilution = larger(1, search->residuals.multiplier_norm / (MULTIPLIER_DILUTION * unit));
+    double unit = lesser(search_unit(search), search->broadcast.numbers.unit);
+    double dilution =
+        larger(1, search->residuals.multiplier_norm / (MULTIPLIER_DILUTION * search_unit(search)));
     double error = larger(search->residuals.gradient / dilution, point->maxima.slack_error * unit);
     if (point->sums.pairs > 0) {
         error = larger(error, (point->maxima.product - barrier) / dilution);
@@ -19,23 +20,25 @@ static double barrier_error(const Search *search, double barrier)
 /* Low enough that the sum of all products passes the certificate. */
 static double lowest_barrier(const Search *search)
 {
-    double unit = lesser(judge_objective_unit(&search->residuals, search->objective_scale),
-                         BARRIER_UNIT_LIMIT *
-                             judge_gradient_unit(&search->residuals, search->objective_scale));
-    return FINAL_BARRIER_SHARE * search->tolerance * unit / larger(1, search->point.sums.pairs);
+    double unit = judge_unit(&search->residuals, search->measured_unit);
+    double pairs = larger(1, search->point.sums.pairs);
+    return FINAL_BARRIER_SHARE * search->tolerance *
+           lesser(unit, judge_value_unit(&search->residuals, unit) / pairs);
 }
 
 /* Their (7). */
 static double next_barrier(const Search *search, double barrier)
 {
-    return barrier * lesser(BARRIER_DECREASE, pow(barrier / search_unit(search), BARRIER_POWER));
+    return barrier * lesser(BARRIER_DECREASE, pow(barrier / lesser(search_unit(search),
+                                                                   search->broadcast.numbers.unit),
+                                                  BARRIER_POWER));
 }
 
 void barrier_lower(Search *search)
 {
     double *barrier = &search->broadcast.numbers.barrier;
     double lowest = lowest_barrier(search);
-    bool is_forced = search->tiny_steps > 0;
+    bool is_forced = search->tiny_steps > 0 || search->is_centred;
     while (*barrier > lowest &&
            (is_forced || barrier_error(search, *barrier) <= BARRIER_ERROR_RATIO * *barrier)) {
         *barrier = larger(lowest, next_barrier(search, *barrier));

@@ -10,22 +10,46 @@ static double slack_after(const LocalKkt *kkt, const Direction *direction, size_
     return is_overrun ? larger(moved, KEPT_SLACK_SHARE * slack) : moved;
 }
 
+/* The same for a bound. */
+static double move_along(const LocalKkt *kkt, size_t p, double step, double length)
+{
+    const Front *front = kkt->front;
+    int side = step < 0 ? LOWER : UPPER;
+    double distance =
+        p < front->pivots ? kkt->distance[side][p] : bound_distance(front, p, side, front->x[p]);
+    if (!(fabs(step) > MOST_SLACK_BLOCK * distance)) {
+        return length * step;
+    }
+    return copysign(lesser(length * fabs(step), (1 - KEPT_DISTANCE_SHARE) * distance), step);
+}
+
+static void nudge(LocalKkt *kkt, const Broadcast *broadcast, double *step)
+{
+    const Front *front = kkt->front;
+    double size = broadcast->numbers.length;
+    /* Seeded by the size of the move, so that each one differs and all repeat. */
+    Random random = {front->size + (uint64_t)(1e6 * clamp(size, 0, 1e6))};
+    if (broadcast->pass == PASS_ESCAPE) {
+        local_kkt_escape(kkt, size, step);
+    }
+    for (size_t p = 0; p < front->pivots; p++) {
+        if (broadcast->pass == PASS_PERTURB) {
+            step[p] = size * front->length[p] * random_uniform(&random, -1, 1);
+        }
+        /* Away from the nearer bound, or that bound would cut everyone's step short. */
+        double below = front->x[p] - front->lower[p];
+        double above = front->upper[p] - front->x[p];
+        step[p] = clamp(step[p], -0.5 * below, 0.5 * above);
+    }
+}
+
 void local_kkt_solve(LocalKkt *kkt, const Broadcast *broadcast, const double *kept)
 {
     const Front *front = kkt->front;
     double *step = kkt->directions[broadcast->is_corrected].x;
     vector_copy(&step[front->pivots], kept, front->size - front->pivots);
-    if (broadcast->pass == PASS_PERTURB) {
-        /* Seeded by the size of the move, so that each one differs and all repeat. */
-        Random random = {front->size + (uint64_t)(1e6 * clamp(broadcast->numbers.length, 0, 1e6))};
-        for (size_t p = 0; p < front->pivots; p++) {
-            double size =
-                broadcast->numbers.length * front->scale[p] * random_uniform(&random, -1, 1);
-            /* Away from the nearer bound, or that bound would cut everyone's step short. */
-            double below = front->x[p] - front->lower[p];
-            double above = front->upper[p] - front->x[p];
-            step[p] = clamp(size, -0.5 * below, 0.5 * above);
-        }
+    if (pass_is_nudge(broadcast->pass)) {
+        nudge(kkt, broadcast, step);
         return;
     }
     vector_copy(step, kkt->vectors[RIGHT_SIDE], front->pivots);
@@ -82,13 +106,13 @@ static void measure_row(LocalKkt *kkt, Direction *direction, size_t r, double mu
 static void measure_bound(const LocalKkt *kkt, size_t p, int side, double step, double mu,
                           Reduction *reduction)
 {
-    const Front *front = kkt->front;
-    double distance = bound_distance(front, p, side, front->x[p]);
+    double distance = kkt->distance[side][p];
     double change = side_sign(side) * step;
     double multiplier = kkt->bound_multiplier[side][p];
     double dual_step = paired_step(mu, multiplier, distance, change);
-    reduction->sums.derivative += mu * change * (bound_pull(front, p, side) - 1 / distance);
-    reduction->maxima.primal_block = larger(reduction->maxima.primal_block, -change / distance);
+    reduction->sums.derivative += -mu * change / distance;
+    reduction->maxima.primal_block =
+        larger(reduction->maxima.primal_block, lesser(MOST_SLACK_BLOCK, -change / distance));
     reduction->maxima.dual_block = larger(reduction->maxima.dual_block, -dual_step / multiplier);
 }
 
@@ -97,19 +121,20 @@ void local_kkt_measure_direction(LocalKkt *kkt, const Broadcast *broadcast, Redu
     const Front *front = kkt->front;
     Direction *direction = &kkt->directions[broadcast->is_corrected];
     double mu = broadcast->numbers.barrier;
-    if (broadcast->pass ==
-        PASS_PERTURB) { /* it keeps within the bounds, and the rows start afresh */
+    if (pass_is_nudge(
+            broadcast->pass)) { /* it keeps within the bounds, and the rows start afresh */
         vector_fill(direction->slack, 0, kkt->model->row_count);
         return;
     }
     for (size_t j = 0; j < kkt->model->size; j++) {
-        reduction->sums.derivative += kkt->objective_gradient[j] * direction->x[front->position[j]];
+        reduction->sums.derivative += kkt->gauge.slope[j] * direction->x[front->position[j]];
     }
     for (size_t r = 0; r < kkt->model->row_count; r++) {
         measure_row(kkt, direction, r, mu, reduction);
     }
     for (size_t p = 0; p < front->pivots; p++) {
-        double size = larger(front->scale[p], fabs(front->x[p]));
+        kkt->reach[p] = larger(kkt->reach[p], front_scale(front, p));
+        double size = kkt->reach[p];
         reduction->maxima.step_norm =
             larger(reduction->maxima.step_norm, fabs(direction->x[p]) / size);
         for (int side = LOWER; side < SIDES; side++) {
@@ -123,7 +148,7 @@ void local_kkt_measure_direction(LocalKkt *kkt, const Broadcast *broadcast, Redu
 /* The root of sigma y^2 - c y - mu = 0, or c / sigma for an equality. */
 double local_kkt_restoring_multiplier(const LocalKkt *kkt, size_t r, double row)
 {
-    double dual_regularization = row_regularization(kkt, r);
+    double dual_regularization = kkt->row_regularization[r];
     double mu = kkt->linearized.barrier;
     if (kkt->model->is_equality[r]) {
         return row / dual_regularization;
@@ -139,7 +164,7 @@ static void add_row_measures(const LocalKkt *kkt, size_t r, double row, double s
     double scale = kkt->scaling->row[r];
     if (kkt->is_restoring) {
         double multiplier = local_kkt_restoring_multiplier(kkt, r, row);
-        measures->objective += 0.5 * row_regularization(kkt, r) * multiplier * multiplier;
+        measures->objective += 0.5 * kkt->row_regularization[r] * multiplier * multiplier;
         slack = kkt->linearized.barrier / multiplier;
     } else {
         slack = is_equality ? 0 : larger(slack, -row); /* as the next linearization will */
@@ -161,24 +186,19 @@ FilterMeasures local_kkt_measures(const LocalKkt *kkt, const Direction *directio
     for (size_t p = 0; p < front->pivots; p++) {
         for (int side = LOWER; side < SIDES; side++) {
             if (front_has_bound(front, p, side)) {
-                double distance =
-                    bound_distance(front, p, side, front->x[p] + length * direction->x[p]);
-                measures.barrier +=
-                    bound_pull(front, p, side) * distance - log(distance / front->scale[p]);
+                double distance = kkt->distance[side][p] +
+                                  side_sign(side) * move_along(kkt, p, direction->x[p], length);
+                measures.barrier += -log(distance / front->length[p]);
             }
         }
     }
     return measures;
 }
 
-static bool is_within_bounds(const Model *model, const double *x)
+static bool is_nearly_inside(const Front *front, size_t p, double x)
 {
-    for (size_t j = 0; j < model->size; j++) {
-        if (x[j] < model->lower[j] || x[j] > model->upper[j]) {
-            return false;
-        }
-    }
-    return true;
+    double rounding = RESOLVED_DISTANCE * fabs(x);
+    return x >= front->lower[p] - rounding && x <= front->upper[p] + rounding;
 }
 
 void local_kkt_try(LocalKkt *kkt, const Broadcast *broadcast, Reduction *reduction)
@@ -187,15 +207,17 @@ void local_kkt_try(LocalKkt *kkt, const Broadcast *broadcast, Reduction *reducti
     const Direction *direction = &kkt->directions[broadcast->is_corrected];
     double length = broadcast->numbers.length;
     for (unsigned trial = 0; trial < broadcast->trials; trial++) {
+        bool is_inside = true;
         for (size_t j = 0; j < kkt->model->size; j++) {
             size_t p = front->position[j];
-            kkt->trial_x[j] = front->x[p] + length * direction->x[p];
+            double x = front->x[p] + move_along(kkt, p, direction->x[p], length);
+            is_inside = is_inside && is_nearly_inside(front, p, x);
+            kkt->trial_x[j] = front_inside(front, p, x);
         }
         FilterMeasures measures = {.violation = UNDEFINED_VIOLATION};
         kkt->trial_is_evaluated = false;
         /* Lengths that come with a direction were chosen before anyone knew of the bounds. */
-        bool is_allowed = broadcast->pass == PASS_TRY || is_within_bounds(kkt->model, kkt->trial_x);
-        if (is_allowed && local_kkt_evaluate_trial(kkt)) {
+        if ((is_inside || broadcast->pass == PASS_TRY) && local_kkt_evaluate_trial(kkt)) {
             FilterMeasures found =
                 local_kkt_measures(kkt, direction, length, kkt->trial_objective, kkt->trial_rows);
             if (fabs(found.objective) + fabs(found.barrier) + found.violation <
@@ -224,29 +246,58 @@ void local_kkt_correct(LocalKkt *kkt, const Broadcast *broadcast)
     }
 }
 
+/* A distance is read from x where x can resolve it, and otherwise follows the steps. */
+static void follow_bounds(LocalKkt *kkt, size_t p, double move)
+{
+    const Front *front = kkt->front;
+    for (int side = LOWER; side < SIDES; side++) {
+        double read = bound_distance(front, p, side, front->x[p]);
+        double followed = kkt->distance[side][p] + side_sign(side) * move;
+        bool is_resolved = read > RESOLVED_DISTANCE * fabs(front->x[p]) || !(followed > 0);
+        kkt->distance[side][p] = is_resolved ? read : followed;
+    }
+}
+
 void local_kkt_move(LocalKkt *kkt, const Broadcast *broadcast)
 {
     Front *front = kkt->front;
     const Direction *direction = &kkt->directions[broadcast->is_corrected];
     StepNumbers numbers = broadcast->numbers;
+    /* Blocked steps leave variables hugging their bounds, from where a barrier takes long to
+     * return. Restoration's dual regularization is the violation that it starts from. */
+    bool begins_restoration = broadcast->entry == ENTRY_RESTORE && !kkt->is_restoring;
+    double margin = begins_restoration ? lesser(COLD_MARGIN, numbers.dual_regularization) : 0;
+    for (size_t p = 0; (broadcast->has_scales || begins_restoration) && p < front->pivots; p++) {
+        double x =
+            move_inside(front->x[p], front->lower[p], front->upper[p], front->length[p], margin);
+        front->x[p] = front_inside(front, p, x);
+        kkt->distance[LOWER][p] = bound_distance(front, p, LOWER, front->x[p]);
+        kkt->distance[UPPER][p] = bound_distance(front, p, UPPER, front->x[p]);
+    }
     if (numbers.length == 0) {
         return;
     }
     for (size_t r = 0; r < kkt->model->row_count; r++) {
         double length = kkt->model->is_equality[r] ? numbers.length : numbers.dual_length;
-        kkt->multiplier[r] += length * direction->multiplier[r];
+        double moved = kkt->multiplier[r] + length * direction->multiplier[r];
+        kkt->multiplier[r] = kkt->model->is_equality[r] || moved > 0
+                                 ? moved
+                                 : KEPT_MULTIPLIER_SHARE * kkt->multiplier[r];
         kkt->slack[r] = slack_after(kkt, direction, r, numbers.length);
     }
     for (size_t p = 0; p < front->pivots; p++) {
         for (int side = LOWER; side < SIDES; side++) {
             if (front_has_bound(front, p, side)) {
                 double *multiplier = &kkt->bound_multiplier[side][p];
-                double distance = bound_distance(front, p, side, front->x[p]);
-                *multiplier +=
-                    numbers.dual_length * paired_step(numbers.barrier, *multiplier, distance,
-                                                      side_sign(side) * direction->x[p]);
+                double distance = kkt->distance[side][p];
+                double moved = *multiplier + numbers.dual_length *
+                                                 paired_step(numbers.barrier, *multiplier, distance,
+                                                             side_sign(side) * direction->x[p]);
+                *multiplier = moved > 0 ? moved : KEPT_MULTIPLIER_SHARE * *multiplier;
             }
         }
-        front->x[p] += numbers.length * direction->x[p];
+        double move = move_along(kkt, p, direction->x[p], numbers.length);
+        front->x[p] = front_inside(front, p, front->x[p] + move);
+        follow_bounds(kkt, p, move);
     }
 }

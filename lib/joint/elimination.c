@@ -8,7 +8,16 @@
 #include <stdlib.h>
 
 /* What each element carries; an absent bound travels as the largest double. */
-enum { FIELD_LOWER, FIELD_UPPER, FIELD_SCALE, FIELD_START, FIELDS };
+enum {
+    FIELD_LOWER,
+    FIELD_UPPER,
+    FIELD_START,
+    FIELD_LENGTH,
+    FIELD_WEIGHT,
+    FIELD_SLOPE,
+    FIELD_CURVE,
+    FIELDS
+};
 
 /* A variable as one holder, or one child's subtree, has it. */
 typedef struct {
@@ -63,6 +72,7 @@ static void add_key(Elimination *elimination, uint64_t key, size_t claim)
 Elimination *elimination_new(const Solve *solve, double weight)
 {
     const Model *model = solve->slice->model;
+    const Scaling *scaling = &solve->iterate->scaling;
     Elimination *elimination = memory_new(1, sizeof *elimination);
     elimination->solve = solve;
     for (size_t v = 0; v < model->variable_count; v++) {
@@ -73,7 +83,11 @@ Elimination *elimination_new(const Solve *solve, double weight)
             double *fields = &claim->fields[i * FIELDS];
             fields[FIELD_LOWER] = larger(model->lower[j], -DBL_MAX);
             fields[FIELD_UPPER] = lesser(model->upper[j], DBL_MAX);
-            fields[FIELD_SCALE] = element_scale(model, j);
+            fields[FIELD_LENGTH] =
+                scale_at(scaling->length[j], model->start[j], solve->iterate->x[j]);
+            fields[FIELD_WEIGHT] = scaling->weight[j];
+            fields[FIELD_SLOPE] = scaling->slope[j];
+            fields[FIELD_CURVE] = scaling->curve[j];
             fields[FIELD_START] = solve->iterate->x[j];
         }
     }
@@ -112,7 +126,8 @@ void elimination_add_child(Elimination *elimination, size_t link, Reader *messag
         wire_copy_numbers(message, claim->fields, size * FIELDS);
         wire_require(message, claim->weight > 0);
         for (size_t e = 0; e < size; e++) {
-            wire_require(message, claim->fields[e * FIELDS + FIELD_SCALE] > 0);
+            const double *fields = &claim->fields[e * FIELDS];
+            wire_require(message, fields[FIELD_LENGTH] > 0 && fields[FIELD_WEIGHT] > 0);
         }
     }
     for (uint64_t left = wire_get_uint(message, message->left); left > 0; left--) {
@@ -152,7 +167,11 @@ static void unite(Elimination *elimination, size_t a, size_t b)
         const double *theirs = &other->fields[i];
         ours[FIELD_LOWER] = larger(ours[FIELD_LOWER], theirs[FIELD_LOWER]);
         ours[FIELD_UPPER] = lesser(ours[FIELD_UPPER], theirs[FIELD_UPPER]);
-        ours[FIELD_SCALE] = larger(ours[FIELD_SCALE], theirs[FIELD_SCALE]);
+        ours[FIELD_LENGTH] = length_merged(ours[FIELD_LENGTH], ours[FIELD_WEIGHT],
+                                           theirs[FIELD_LENGTH], theirs[FIELD_WEIGHT]);
+        ours[FIELD_WEIGHT] += theirs[FIELD_WEIGHT];
+        ours[FIELD_SLOPE] = larger(ours[FIELD_SLOPE], theirs[FIELD_SLOPE]);
+        ours[FIELD_CURVE] = larger(ours[FIELD_CURVE], theirs[FIELD_CURVE]);
         ours[FIELD_START] +=
             (theirs[FIELD_START] - ours[FIELD_START]) * (other->weight / leader->weight);
     }
@@ -223,7 +242,9 @@ static void fill_front(const Claim *claim, double margin, Front *front)
         const double *fields = &claim->fields[i * FIELDS];
         double lower = fields[FIELD_LOWER] > -DBL_MAX ? fields[FIELD_LOWER] : -INFINITY;
         double upper = fields[FIELD_UPPER] < DBL_MAX ? fields[FIELD_UPPER] : INFINITY;
-        double x = move_inside(fields[FIELD_START], lower, upper, margin);
+        double length = fields[FIELD_LENGTH];
+        double x = move_inside(fields[FIELD_START], lower, upper, length, margin);
+        x = x <= lower ? nextafter(lower, upper) : x >= upper ? nextafter(upper, lower) : x;
         if (x <= lower || x >= upper) { /* no number lies well between the bounds */
             x = clamp(x, lower, upper);
             lower = x;
@@ -231,7 +252,12 @@ static void fill_front(const Claim *claim, double margin, Front *front)
         }
         front->lower[p] = lower;
         front->upper[p] = upper;
-        front->scale[p] = fields[FIELD_SCALE];
+        front->length[p] = length;
+        front->is_priced[p] = fields[FIELD_SLOPE] > 0 || fields[FIELD_CURVE] > 0;
+        if (p < front->pivots && lower < upper) {
+            front->stake = larger(
+                front->stake, objective_stake(fields[FIELD_SLOPE], fields[FIELD_CURVE], length));
+        }
         front->x[p] = x;
     }
 }
@@ -304,7 +330,10 @@ StopCause elimination_finish(Elimination *elimination, double margin, Front *fro
                      vector_new(size, 0),
                      vector_new(size, 0),
                      vector_new(size, 0),
-                     vector_new(size, 0)};
+                     vector_new(size, 0),
+                     vector_new(size, 0),
+                     memory_new(size, sizeof(bool)),
+                     0};
     for (size_t c = 0; c < elimination->claim_count; c++) {
         if (elimination->claims[c].leader == c) {
             fill_front(&elimination->claims[c], margin, front);

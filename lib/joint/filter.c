@@ -16,11 +16,11 @@ void filter_clear(Filter *filter)
 }
 
 /* Sufficient progress, (18). */
-static bool improves_on(FilterPoint trial, FilterPoint other, double noise)
+static bool improves_on(FilterPoint trial, FilterPoint other, const FilterStep *step)
 {
-    return (other.violation > NEGLIGIBLE_VIOLATION &&
+    return (other.violation > step->negligible_violation &&
             trial.violation <= (1 - VIOLATION_MARGIN) * other.violation) ||
-           trial.merit <= other.merit - MERIT_MARGIN * other.violation + noise;
+           trial.merit <= other.merit - MERIT_MARGIN * other.violation + step->noise;
 }
 
 bool filter_accept(Filter *filter, const FilterStep *step, FilterPoint trial)
@@ -30,7 +30,7 @@ bool filter_accept(Filter *filter, const FilterStep *step, FilterPoint trial)
         return false;
     }
     for (size_t i = 0; i < filter->count && i < FILTER_CAPACITY; i++) {
-        if (!improves_on(trial, filter->entries[i], step->noise)) {
+        if (!improves_on(trial, filter->entries[i], step)) {
             return false;
         }
     }
@@ -48,7 +48,7 @@ bool filter_accept(Filter *filter, const FilterStep *step, FilterPoint trial)
     }
     /* A little less violation does not pay for a merit that explodes. */
     bool has_exploded = trial.merit - from.merit > MERIT_EXPLOSION * larger(1, fabs(from.merit));
-    if (has_exploded || !improves_on(trial, from, step->noise)) {
+    if (has_exploded || !improves_on(trial, from, step)) {
         return false;
     }
     filter->entries[filter->count++ % FILTER_CAPACITY] = from; /* (22) */

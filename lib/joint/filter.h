@@ -24,9 +24,10 @@ typedef struct {
 
 typedef struct {
     FilterPoint from;
-    double derivative; /* of the merit, along the step */
-    double noise;      /* in the merit */
-    double length;     /* of the plain step, also when a corrected one is judged */
+    double derivative;           /* of the merit, along the step */
+    double noise;                /* in the merit */
+    double negligible_violation; /* rounding alone makes this much */
+    double length;               /* of the plain step, also when a corrected one is judged */
 } FilterStep;
 
 Filter filter_new(double first_violation);

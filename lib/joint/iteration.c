@@ -11,69 +11,181 @@
 #include <assert.h>
 
 /* initialize. */
-Search iteration_begin(double tolerance, double objective_scale, bool is_warm, unsigned attempt)
+Search iteration_begin(Result *result, double tolerance, double objective_scale, bool is_warm,
+                       unsigned attempt)
 {
-    assert(tolerance > 0 && objective_scale > 0);
-    Search search = {.tolerance = tolerance,
+    assert(tolerance > 0 && objective_scale >= 0 && attempt < ATTEMPTS_FROM_START);
+    bool has_objective = objective_scale > 0;
+    /* Without an objective any unit serves. */
+    objective_scale = objective_scale > 0 ? larger(objective_scale, 1 / OBJECTIVE_SCALE_RANGE) : 1;
+    Search search = {.result = result,
+                     .tolerance = tolerance,
                      .objective_scale = objective_scale,
-                     .best = {INFINITY, INFINITY},
+                     .has_objective = has_objective,
+                     .trust = 1,
                      .attempt = attempt,
                      .restoration_goal = INFINITY};
     double unit = search_unit(&search);
     search.broadcast = (Broadcast){
         .pass = PASS_LINEARIZE,
         .entry = is_warm ? ENTRY_WARM : ENTRY_COLD,
-        .numbers = {.barrier = (is_warm ? WARM_BARRIER : FIRST_BARRIER) * unit,
+        .has_scales = true,
+        .numbers = {.barrier = (is_warm ? WARM_BARRIER : FIRST_BARRIERS[attempt]) * unit,
                     .unit = unit,
+                    .heaviest_unit = unit,
+                    .judged_unit = FINEST_LENGTH_SHARE * unit,
                     .dual_regularization = DUAL_REGULARIZATION},
     };
     return search;
+}
+
+/* test the point, and rank it. */
+static void judge_point(Search *search)
+{
+    const Residuals *residuals = &search->residuals;
+    Yardstick yardstick = search_yardstick(search);
+    double objective = search->point.sums.objective;
+    bool is_acceptable = !search->is_restoring && judge_acceptable(residuals, yardstick);
+    search->acceptable_points = is_acceptable ? search->acceptable_points + 1 : 0;
+    search->is_certified = !search->is_restoring && judge_converged(residuals, yardstick);
+    judge_observe(&search->result->history, residuals, search->tolerance);
+    if (judge_is_feasible(residuals, search->tolerance) &&
+        objective < search->candidate_objective) {
+        search->has_candidate = false;
+    }
+    search->broadcast.is_best =
+        !search->has_candidate &&
+        best_rank(&search->result->rank, residuals, objective, search->tolerance);
+}
+
+/* The units follow the point, for the next linearization. */
+static void measure_again(Search *search, double last_infeasibility)
+{
+    const Residuals *residuals = &search->residuals;
+    const Reduction *point = &search->point;
+    StepNumbers *numbers = &search->broadcast.numbers;
+    if (point->sums.stake_count > 0) {
+        numbers->unit = exp(point->sums.log_stakes / point->sums.stake_count);
+    }
+    numbers->unit = larger(numbers->unit, numbers->barrier);
+    numbers->heaviest_unit =
+        MULTIPLIER_UNIT_LIMIT * larger(residuals->gradient_norm, search->objective_scale);
+    numbers->judged_unit = judge_unit(residuals, FINEST_LENGTH_SHARE * search_unit(search));
+    bool is_held_back = numbers->length == 1 &&
+                        residuals->infeasibility > SLOW_ROWS * last_infeasibility &&
+                        residuals->infeasibility < SOFT_INFEASIBILITY &&
+                        residuals->primal_error > EXACT_SHARE * search->tolerance;
+    if (is_held_back) {
+        numbers->dual_regularization = larger(
+            numbers->dual_regularization * DUAL_REGULARIZATION_DECREASE, LEAST_DUAL_REGULARIZATION);
+    }
+    search->broadcast.is_rough = residuals->gradient > ROUGH_SHARE * search_unit(search) ||
+                                 numbers->barrier > ROUGH_SHARE * search_unit(search);
+    search->broadcast.rescales = point->maxima.scale_drift > SCALE_DRIFT_LIMIT;
+}
+
+/* Each node regularizes its own block, which saves passes. But a block that is barely definite
+ * hands its parent a Schur complement that is hugely negative, and the parent's regularization
+ * would wreck the multipliers. Then all nodes are damped alike, as in Algorithm IC. */
+static bool is_lopsided(const Search *search)
+{
+    const StepNumbers *numbers = &search->broadcast.numbers;
+    double expected =
+        larger(numbers->damping, larger(numbers->unit, EXPECTED_MULTIPLIER_SHARE *
+                                                           search->residuals.multiplier_norm));
+    return search->point.maxima.regularization > LOPSIDED_RATIO * expected && !search->is_certified;
 }
 
 /* judge the new point, and update the barrier. Then A-4: ask for the direction. */
 static void read_point(Search *search, const Reduction *reduction)
 {
     Broadcast *broadcast = &search->broadcast;
-    search->point = *reduction;
     Residuals *residuals = &search->residuals;
-    double objective = reduction->sums.objective;
+    double last_violation = residuals->violation;
+    double last_infeasibility = residuals->infeasibility;
+    search->point = *reduction;
+    search->measured_unit = broadcast->numbers.judged_unit;
     *residuals = reduction->maxima.residuals;
-    residuals->objective_size = fabs(objective);
+    residuals->objective_size = fabs(reduction->sums.objective);
     residuals->complementarity = reduction->sums.complementarity;
-    search->is_certified = !search->is_restoring &&
-                           judge_certifies(residuals, search->objective_scale, search->tolerance);
-    broadcast->is_best =
-        rank_by_feasibility(&search->best, residuals, objective, search->tolerance);
-    broadcast->is_corrected = false;
-    search->corrections = 0;
-    if (search->iterations++ == 0) {
+    search->has_objective |= residuals->gradient_norm > 0;
+    judge_point(search);
+    if (search->iterations++ == 0 || broadcast->rescales) {
         search->filter = filter_new(reduction->sums.measures[0].violation);
     }
-    bool is_nearly_feasible = judge_is_nearly_feasible(residuals, search->tolerance);
-    bool diverges = judge_iterates_diverge(residuals) ||
-                    judge_objective_diverges(objective, search->objective_scale);
-    if (diverges && !search->is_restoring && is_nearly_feasible) {
+    broadcast->has_scales = broadcast->rescales = broadcast->is_corrected = false;
+    search->corrections = 0;
+    bool is_feasible = judge_is_feasible(residuals, search->tolerance);
+    bool is_strained =
+        residuals->multiplier_norm >
+            STRAINED_MULTIPLIER * larger(residuals->gradient_norm, search->objective_scale) &&
+        residuals->violation > STRAINED_PROGRESS * last_violation;
+    search->strained_points =
+        is_strained && !search->is_restoring ? search->strained_points + 1 : 0;
+    Ray ray = search->is_restoring
+                  ? RAY_NONE
+                  : judge_ray(&search->result->history, residuals, search->tolerance);
+    if (ray == RAY_UNBOUNDED) {
         search_end_here(search, OUTCOME_UNBOUNDED);
+    } else if (ray != RAY_NONE) {
+        search_end(search, OUTCOME_STALLED);
     } else if (search->iterations == 1 && search->attempt > 0) {
-        search_perturb(search, search->attempt);
-    } else if (search->iterations > MOST_ITERATIONS) {
+        search_nudge(search, PASS_PERTURB, search->attempt);
+    } else if (search->iterations > MOST_ITERATIONS ||
+               (search->has_candidate &&
+                search->iterations > search->candidate_iteration + MOST_ESCAPE_ITERATIONS)) {
         search_end(search, OUTCOME_ITERATION_LIMIT);
+    } else if (is_lopsided(search)) {
+        StepNumbers *numbers = &broadcast->numbers;
+        numbers->damping = larger(UNIFORM_DAMPING_INCREASE * numbers->damping, numbers->unit);
+        search_linearize(search, search->is_restoring ? ENTRY_RESTORE : ENTRY_MOVE, 0);
     } else if (search->is_restoring) {
         restoration_continue(search);
-    } else if (search->short_steps >= MOST_SHORT_STEPS && !is_nearly_feasible) {
+    } else if (search->result->history.needs_proof) {
+        search->restoration_goal = 0;
+        restoration_begin(search);
+    } else if ((search->short_steps >= MOST_SHORT_STEPS ||
+                search->strained_points >= MOST_STRAINED_POINTS) &&
+               !is_feasible) {
         restoration_begin(search);
     } else {
-        /* Penalties follow the forces now at work, or rounding in them would drown the Hessian. */
-        double unit = judge_gradient_unit(residuals, search->objective_scale);
-        double multipliers =
-            lesser(residuals->multiplier_norm, MULTIPLIER_UNIT_LIMIT * search->objective_scale);
-        broadcast->numbers.unit = larger(larger(unit, residuals->gradient_norm), multipliers);
+        measure_again(search, last_infeasibility);
         barrier_lower(search);
-        if (!is_nearly_feasible) {
+        if (!is_feasible) {
             barrier_raise(search);
         }
         search_direct(search);
     }
+}
+
+/* The point passes every first-order test. If its matrix was not positive definite it may be a
+ * saddle: it is kept as a candidate while the search looks down each way from it. */
+static void conclude(Search *search)
+{
+    StepNumbers *numbers = &search->broadcast.numbers;
+    bool may_be_saddle =
+        search->point.maxima.regularization > numbers->damping && search->has_objective;
+    bool has_returned = search->has_candidate;
+    if (has_returned || !may_be_saddle) {
+        search_end_here(search, OUTCOME_CONVERGED);
+        return;
+    }
+    if (search->escapes++ == MOST_ESCAPES) {
+        search_end(search, OUTCOME_STALLED);
+        return;
+    }
+    double unit = judge_unit(&search->residuals, search->measured_unit);
+    search->broadcast.is_best = true;
+    search->has_candidate = true;
+    search->candidate_iteration = search->iterations;
+    search->candidate_objective =
+        search->point.sums.objective - search->point.sums.rounding -
+        ESCAPE_GAIN * search->tolerance * judge_value_unit(&search->residuals, unit);
+    search->result->rank =
+        (BestRank){true, search->tolerance, search->tolerance, search->point.sums.objective};
+    search->is_escaping = true;
+    numbers->barrier = larger(numbers->barrier, ESCAPE_BARRIER * numbers->unit);
+    search_nudge(search, PASS_ESCAPE, ESCAPE_SIZE);
 }
 
 /* the line search. Its pieces come first, and then the two stages that use them. */
@@ -105,8 +217,9 @@ static bool accepts(Search *search, FilterMeasures measures, double length)
     if (search->is_restoring) {
         return trial.merit < step.from.merit + RESTORATION_ARMIJO_SHARE * length * step.derivative;
     }
-    double size = search->point.sums.objective_size + search->residuals.gradient_norm;
-    step.noise = MERIT_NOISE * (fabs(step.from.merit) + size / search_unit(search));
+    step.noise =
+        MERIT_NOISE * fabs(step.from.merit) + search->point.sums.rounding / search_unit(search);
+    step.negligible_violation = search->point.sums.row_rounding;
     return filter_accept(&search->filter, &step, trial);
 }
 
@@ -118,16 +231,29 @@ static void take_step(Search *search, double length)
     if (search->is_perturbing) {
         search->is_perturbing = false;
         numbers->dual_length = 0;
-        search_linearize(search, search->is_restoring ? ENTRY_RESTORE : ENTRY_COLD, length);
+        Entry entry = search->is_escaping ? ENTRY_WARM : ENTRY_COLD;
+        search->is_escaping = false;
+        filter_clear(&search->filter);
+        search_linearize(search, search->is_restoring ? ENTRY_RESTORE : entry, length);
         return;
     }
+    if (length < search->longest) {
+        search->trust = larger(1, search->trust / TRUST_GROWTH);
+    } else if (search->is_capped && length < THROTTLED_LENGTH) {
+        search->trust *= TRUST_GROWTH;
+    }
+    /* A multiplier that this would take past 0 keeps a share of itself, and holds up no other. */
+    numbers->dual_length = larger(numbers->dual_length, length);
     if (!search->broadcast.is_corrected && length < FLAT_MODEL_LENGTH * search->longest) {
         numbers->damping = DAMPING_INCREASE * larger(search->point.maxima.regularization,
                                                      LEAST_DAMPING * numbers->unit);
     } else if (length >= search->longest) {
-        numbers->damping *= DAMPING_DECREASE;
+        numbers->damping *=
+            numbers->damping > NEGLIGIBLE_DAMPING * numbers->unit ? DAMPING_DECREASE : 0;
     }
-    if (search->is_certified) { /* only an undamped step can show that little is left to gain */
+    if (search->is_certified ||
+        search->acceptable_points >
+            0) { /* only an undamped step can show that little is left to gain */
         numbers->damping = 0;
     }
     search_linearize(search, search->is_restoring ? ENTRY_RESTORE : ENTRY_MOVE, length);
@@ -140,6 +266,8 @@ static void give_up_line(Search *search)
     search->is_perturbing = false;
     if (search->is_restoring) {
         restoration_tighten(search);
+    } else if (search->is_settled) {
+        conclude(search);
     } else {
         restoration_begin(search);
     }
@@ -159,21 +287,38 @@ static void read_direction(Search *search, const Reduction *reduction)
     Broadcast *broadcast = &search->broadcast;
     double length = longest_length(search, reduction->maxima.primal_block);
     broadcast->numbers.dual_length = longest_length(search, reduction->maxima.dual_block);
+    double most = search->point.maxima.regularization > 0 ? LONGEST_REGULARIZED_STEP : LONGEST_STEP;
+    double boundary = length;
+    length = lesser(length, search->trust * most / reduction->maxima.step_norm);
+    search->is_capped = broadcast->is_corrected ? search->is_capped : length < boundary;
     if (broadcast->is_corrected || search->is_perturbing) {
         try_lengths(search, length, search->is_perturbing ? TRIAL_LIMIT : 1);
         return;
     }
-    bool is_damped = broadcast->numbers.damping > NEGLIGIBLE_DAMPING * broadcast->numbers.unit;
-    if (search->is_certified && !is_damped &&
-        judge_gain_is_negligible(&search->residuals, reduction->sums.derivative,
-                                 search->objective_scale, search->tolerance)) {
-        search_end_here(search, OUTCOME_CONVERGED);
+    double gain = reduction->sums.derivative;
+    if (search->is_restoring && restoration_has_settled(search, gain)) {
         return;
     }
-    double most = search->point.maxima.regularization > 0 ? LONGEST_REGULARIZED_STEP : LONGEST_STEP;
-    length = lesser(length, most / reduction->maxima.step_norm);
+    bool is_damped = broadcast->numbers.damping > NEGLIGIBLE_DAMPING * broadcast->numbers.unit;
+    const Residuals *residuals = &search->residuals;
+    Yardstick yardstick = search_yardstick(search);
+    double rounding = search->point.sums.rounding;
+    search->is_settled = (search->is_certified || search->acceptable_points > 0) && !is_damped &&
+                         judge_gain_is_acceptable(residuals, gain, rounding, yardstick);
+    if (search->is_settled &&
+        (search->acceptable_points >= ACCEPTABLE_POINTS ||
+         (search->is_certified &&
+          judge_gain_is_negligible(residuals, gain, rounding, yardstick))) &&
+        !(judge_is_worth_polishing(residuals, search->tolerance) &&
+          search->polishes++ < MOST_POLISHES)) {
+        conclude(search);
+        return;
+    }
     length = length > 0.5 && length < NEARLY_HALF ? 0.5 : length;
     search->derivative = reduction->sums.derivative;
+    search->is_centred = search->point.maxima.regularization == 0 &&
+                         fabs(gain) <= CENTRED_GAIN * broadcast->numbers.barrier &&
+                         judge_is_feasible(residuals, search->tolerance);
     search->longest = length;
     search->dual_longest = broadcast->numbers.dual_length;
     bool is_tiny = reduction->maxima.step_norm < TINY_STEP;
@@ -183,6 +328,10 @@ static void read_direction(Search *search, const Reduction *reduction)
         give_up_line(search);
     } else if (is_tiny) { /* too small to judge, but the multipliers still gain */
         search_linearize(search, ENTRY_MOVE, length);
+    } else if (length < BOLD_SHARE * boundary && search->point.maxima.regularization == 0 &&
+               !search->is_restoring) {
+        search->is_bold = true;
+        try_lengths(search, boundary, 1);
     } else if (was_tried &&
                accepts(search, reduction->sums.measures[length == 1 ? 0 : 1], length)) {
         take_step(search, length);
@@ -203,11 +352,32 @@ static bool is_worth_correcting(const Search *search, double violation)
                : violation > 0 && violation >= search->point.sums.measures[0].violation;
 }
 
+/* A step of many scales may only show that a scale was too short. It is trusted if the violation
+ * and the merit do much as its model says. */
+static bool confirms_model(const Search *search, FilterMeasures measures, double length)
+{
+    FilterPoint from = filter_point(search, search->point.sums.measures[0]);
+    FilterPoint trial = filter_point(search, measures);
+    double predicted = length * search->derivative / search_unit(search);
+    return trial.violation <= (1 - BOLD_AGREEMENT * length) * from.violation + BOLD_VIOLATION &&
+           (predicted >= 0 || trial.merit - from.merit <= BOLD_AGREEMENT * predicted);
+}
+
 /* Takes the first acceptable trial; else corrects the step, or with shortens it. */
 static void read_trials(Search *search, const Reduction *reduction)
 {
     Broadcast *broadcast = &search->broadcast;
     double length = broadcast->numbers.length;
+    if (search->is_bold) {
+        search->is_bold = false;
+        if (confirms_model(search, reduction->sums.measures[0], length) &&
+            accepts(search, reduction->sums.measures[0], length)) {
+            take_step(search, length);
+        } else {
+            try_lengths(search, search->longest, 1);
+        }
+        return;
+    }
     for (unsigned trial = 0; trial < broadcast->trials; trial++) {
         if (accepts(search, reduction->sums.measures[trial], length)) {
             take_step(search, length);

@@ -6,7 +6,8 @@
 
 /* The first pass is search.broadcast. A warm search starts at the solution of a nearby problem. An
  * attempt after the first begins with a random move. */
-Search iteration_begin(double tolerance, double objective_scale, bool is_warm, unsigned attempt);
+Search iteration_begin(Result *result, double tolerance, double objective_scale, bool is_warm,
+                       unsigned attempt);
 
 /* Reads the reduction that answers search->broadcast, and replaces that by the next one. */
 void iteration_advance(Search *search, const Reduction *reduction);

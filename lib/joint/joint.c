@@ -4,7 +4,6 @@
 #include "base/memory.h"
 #include "joint/iteration.h"
 #include "joint/messages.h"
-#include "kkt/judge.h"
 
 #include <assert.h>
 #include <stdlib.h>
@@ -15,15 +14,13 @@ static void begin_attempt(Joint *joint, const Solve *solve, MethodStart start, u
     if (!has_point) {
         slice_start(solve->slice, solve->iterate->x);
     }
-    const Census *network = solve->network;
     *joint = (Joint){.solve = solve,
                      .start = start,
                      .attempt = attempt,
-                     .interfaces = memory_new(solve->links->count, sizeof(Interface)),
-                     .gradient_unit = network->objective_scale,
-                     .search = iteration_begin(network->tolerance, network->objective_scale,
-                                               start.warm_start == START_SOLVED, attempt)};
-    if (solve->slice->has_curvature) {
+                     .interfaces = memory_new(solve->links->count, sizeof(Interface))};
+    if (!solve->slice->start_is_defined) {
+        joint->cause = stop_cause_new(OUTCOME_UNDEFINED, 0, solve->links->name);
+    } else if (solve->slice->has_curvature) {
         joint->elimination = elimination_new(solve, has_point ? WARM_WEIGHT : 1);
     } else {
         joint->cause = stop_cause_new(OUTCOME_TOO_LARGE, 0, solve->links->name);
@@ -52,8 +49,9 @@ static void allocate_kkt(Joint *joint)
         widest = joint->interfaces[link].count > widest ? joint->interfaces[link].count : widest;
     }
     joint->payload = vector_new(reduction_payload_size(PASS_LINEARIZE, widest), 0);
-    joint->kkt = local_kkt_new(solve->slice->model, &solve->iterate->scaling, &joint->front,
-                               solve->iterate->x, solve->iterate->multiplier);
+    joint->kkt =
+        local_kkt_new(solve->slice->model, &solve->iterate->scaling, &joint->front,
+                      solve->iterate->x, solve->iterate->multiplier, solve->network->tolerance);
 }
 
 static void finish_layout(Joint *joint)
@@ -66,6 +64,10 @@ static void finish_layout(Joint *joint)
     }
     elimination_free(joint->elimination);
     joint->elimination = NULL;
+    joint->stake = larger(joint->stake, joint->front.stake);
+    joint->search =
+        iteration_begin(joint->solve->result, joint->solve->network->tolerance, joint->stake,
+                        joint->start.warm_start == START_SOLVED, joint->attempt);
     if (joint->cause.outcome == OUTCOME_NONE) {
         allocate_kkt(joint);
     } else {
@@ -85,12 +87,17 @@ static bool is_worth_retrying(const Joint *joint, Outcome outcome)
     if (joint->start.warm_start != START_COLD) {
         return is_dead_end || outcome == OUTCOME_UNDEFINED || outcome == OUTCOME_ITERATION_LIMIT;
     }
-    return is_dead_end && joint->attempt + 1 < ATTEMPTS_FROM_START;
+    return (is_dead_end || outcome == OUTCOME_ITERATION_LIMIT) &&
+           joint->attempt + 1 < ATTEMPTS_FROM_START;
 }
 
 static Next conclude(Joint *joint, Conclusion *conclusion)
 {
     Outcome outcome = joint->broadcast.outcome;
+    if (outcome == OUTCOME_INFEASIBLE &&
+        joint->was_cut_short) { /* that attempt might have got there */
+        outcome = OUTCOME_STALLED;
+    }
     *conclusion = (Conclusion){outcome, joint->cause, joint->broadcast.is_best, START_MIDWAY};
     if (!is_worth_retrying(joint, outcome)) {
         return outcome == OUTCOME_TOO_LARGE && joint->start.may_hand_over ? NEXT_HAND_OVER
@@ -98,13 +105,13 @@ static Next conclude(Joint *joint, Conclusion *conclusion)
     }
     notice(&joint->solve->links->notices, NOTICE_INFO,
            "no solution from this start; trying another");
-    BestRank best = joint->search.best;
     MethodStart start = joint->start;
     unsigned attempt = start.warm_start == START_COLD ? joint->attempt + 1 : 0;
     start.warm_start = START_COLD;
+    bool was_cut_short = joint->was_cut_short || outcome == OUTCOME_ITERATION_LIMIT;
     end_attempt(joint);
     begin_attempt(joint, joint->solve, start, attempt);
-    joint->search.best = best;
+    joint->was_cut_short = was_cut_short;
     return NEXT_GO_ON;
 }
 
@@ -113,7 +120,6 @@ static Next conclude(Joint *joint, Conclusion *conclusion)
 static void relay_broadcast(Joint *joint)
 {
     const Solve *solve = joint->solve;
-    solve->result->latest.stationarity = joint->own_residuals.gradient / joint->gradient_unit;
     if (joint->broadcast.is_best) {
         solve_keep_as_best(solve);
     }
@@ -160,15 +166,28 @@ static void complete_reduction(Joint *joint)
         }
     }
     if (pass == PASS_LINEARIZE) {
-        joint->own_residuals.gradient = own.maxima.residuals.gradient;
+        joint->own_residuals.stationarity = own.maxima.residuals.stationarity;
         bool is_defined = !stop_cause_breaks_pass(&joint->cause);
         solve_take_snapshot(solve, local_kkt_objective(joint->kkt),
-                            is_defined ? &joint->own_residuals : NULL, joint->gradient_unit);
+                            is_defined ? &joint->own_residuals : NULL);
         bool has_moved = joint->broadcast.numbers.length > 0;
         solve->budget->counters.newton_iterations += has_moved;
         solve->budget->counters.cycles += has_moved;
         solve->cycle_ended(solve->context);
     }
+}
+
+static void log_iteration(const Joint *joint)
+{
+    const Search *search = &joint->search;
+    const StepNumbers *numbers = &joint->broadcast.numbers;
+    notice(&joint->solve->links->notices, NOTICE_DEBUG,
+           "iteration %u%s: objective %.9g, infeasibility %.1e, stationarity %.1e, barrier %.1e, "
+           "regularization %.1e, step %.1e",
+           search->iterations, joint->broadcast.entry == ENTRY_RESTORE ? " (restoring)" : "",
+           search->point.sums.objective, search->residuals.primal_error,
+           search->residuals.stationarity, numbers->barrier, search->point.maxima.regularization,
+           numbers->length);
 }
 
 static void steer(Joint *joint)
@@ -181,7 +200,9 @@ static void steer(Joint *joint)
     }
     if (outcome != OUTCOME_TOO_LARGE) {
         iteration_advance(search, &joint->reduction);
-        joint->gradient_unit = judge_gradient_unit(&search->residuals, search->objective_scale);
+        if (joint->broadcast.pass == PASS_LINEARIZE) {
+            log_iteration(joint);
+        }
     }
     if (outcome != OUTCOME_NONE && search->broadcast.outcome != OUTCOME_CONVERGED) {
         search_end(search, outcome);

@@ -59,45 +59,91 @@ static void enter_row(LocalKkt *kkt, const Broadcast *broadcast, size_t r)
     }
 }
 
+/* A row's penalty follows its multiplier, or it could not hold against the forces at work. It is no
+ * higher than that needs, or rounding in it would drown the Hessian. */
+static void regularize_row(LocalKkt *kkt, size_t r)
+{
+    const StepNumbers *numbers = &kkt->linearized;
+    double scale = larger(kkt->scaling->row[r], kkt->is_restoring ? 0 : kkt->gauge.row_change[r]);
+    double stake = kkt->is_restoring ? 0 : fabs(kkt->multiplier[r]) * scale;
+    double unit = larger(numbers->unit, lesser(stake, numbers->heaviest_unit));
+    kkt->row_regularization[r] = numbers->dual_regularization * scale * scale / unit;
+}
+
 static void add_row_terms(LocalKkt *kkt, size_t r, Reduction *reduction)
 {
+    const Gauge *gauge = &kkt->gauge;
     bool is_equality = kkt->model->is_equality[r];
     double multiplier = kkt->multiplier[r];
     double slack = kkt->slack[r];
     double row = kkt->rows[r];
     double scale = kkt->scaling->row[r];
-    double weight = 1 / (row_regularization(kkt, r) + (is_equality ? 0 : slack / multiplier));
+    double rounding = gauge->rounding.rows[r];
+    /* A row that no variable can move, and that holds but for rounding, must not pull. */
+    row = gauge->row_change[r] == 0 && fabs(row) <= rounding ? 0 : row;
+    double weight = 1 / (kkt->row_regularization[r] + (is_equality ? 0 : slack / multiplier));
     kkt->weight[r] = weight;
     kkt->directions[0].target[r] = row;
     local_kkt_add_row(kkt, r, multiplier, kkt->vectors[GRADIENT]);
     reduction->sums.true_violation += row_violation(kkt->model, kkt->rows, r) / scale;
+    reduction->sums.rounding += fabs(multiplier) * rounding;
+    reduction->sums.row_rounding += rounding / scale;
     if (!is_equality) {
         note_pair(reduction, multiplier, slack);
     }
     if (kkt->is_restoring) {
         return;
     }
+    double settled = rounding + SETTLED_SHARE * kkt->tolerance * gauge->row_resolution[r];
+    double fresh = row_scale(row, gauge->row_change[r], scale);
     reduction->maxima.slack_error =
-        larger(reduction->maxima.slack_error, fabs(row + slack) / scale);
+        larger(reduction->maxima.slack_error, (fabs(row + slack) - settled) / scale);
+    reduction->maxima.scale_drift =
+        larger(reduction->maxima.scale_drift, larger(fresh / scale, scale / fresh));
     local_kkt_add_row(kkt, r, -weight * row, kkt->vectors[RIGHT_SIDE]);
     if (!is_equality) {
         local_kkt_add_row(kkt, r, -weight / multiplier, kkt->vectors[RIGHT_SIDE_PER_MU]);
     }
 }
 
-static bool add_objective_terms(LocalKkt *kkt, Residuals *residuals)
+static void add_objective_terms(LocalKkt *kkt, Reduction *reduction)
 {
-    Model *model = kkt->model;
-    double *gradient = kkt->objective_gradient;
-    vector_fill(kkt->weight, 0, model->row_count);
-    model->operations->gradient(model, kkt->is_restoring ? 0 : 1, kkt->weight,
-                                (Range){0, model->size}, gradient);
-    for (size_t j = 0; j < model->size; j++) {
-        kkt->vectors[GRADIENT][kkt->front->position[j]] = gradient[j];
-        residuals->gradient_norm =
-            larger(residuals->gradient_norm, fabs(gradient[j]) * magnitude(kkt->x[j]));
+    const Gauge *gauge = &kkt->gauge;
+    for (size_t j = 0; j < kkt->model->size; j++) {
+        size_t p = kkt->front->position[j];
+        kkt->vectors[GRADIENT][p] = gauge->slope[j];
+        kkt->vectors[ALLOWANCE][p] = gauge_allowance(gauge, j, kkt->tolerance);
+        if (gauge->slope[j] != 0 && !gauge_is_held(gauge, j, kkt->x[j])) {
+            double stake = (fabs(gauge->slope[j]) + gauge->bend[j]) * gauge->scale[j];
+            reduction->sums.log_stakes += log(larger(stake, 1 / OBJECTIVE_SCALE_RANGE));
+            reduction->sums.stake_count += 1;
+        }
     }
-    return vector_is_finite(gradient, model->size);
+    reduction->sums.objective = kkt->objective;
+    reduction->sums.rounding = gauge->rounding.objective;
+}
+
+/* The survey saw a row also beside the start, where its slope may not vanish, but with the lengths
+ * that this node alone had guessed. Later, one flat point must not take a scale all the way down.
+ */
+static bool rescale_rows(LocalKkt *kkt, bool is_first)
+{
+    const Sparsity *sparsity = &kkt->model->jacobian_sparsity;
+    Scaling *scaling = kkt->scaling;
+    if (!curvature_evaluate_jacobian(&kkt->curvature)) {
+        return false;
+    }
+    for (size_t r = 0; r < kkt->model->row_count; r++) {
+        double change = 0;
+        double kept = is_first ? 1 : 1 / ROW_SCALE_FALL;
+        for (size_t k = sparsity->start[r]; k < sparsity->start[r + 1]; k++) {
+            size_t j = sparsity->column[k];
+            change = larger(change, fabs(kkt->curvature.jacobian[k]) * kkt->gauge.scale[j]);
+            kept = is_first ? lesser(kept, kkt->gauge.scale[j] / scaling->length[j]) : kept;
+        }
+        scaling->row[r] = row_scale(kkt->rows[r], larger(change, kept * scaling->row[r]), 1);
+    }
+    return true;
 }
 
 bool local_kkt_linearize_rows(LocalKkt *kkt, const Broadcast *broadcast, Reduction *reduction)
@@ -110,27 +156,37 @@ bool local_kkt_linearize_rows(LocalKkt *kkt, const Broadcast *broadcast, Reducti
     for (size_t v = 0; v < VECTORS; v++) {
         vector_fill(kkt->vectors[v], 0, front->size);
     }
-    if (!evaluate_at_front(kkt)) {
+    for (size_t j = 0; j < model->size; j++) {
+        kkt->gauge.scale[j] = front_scale(front, front->position[j]);
+    }
+    if (!evaluate_at_front(kkt) || ((broadcast->has_scales || broadcast->rescales) &&
+                                    !rescale_rows(kkt, broadcast->has_scales))) {
         return false;
+    }
+    for (size_t j = 0; broadcast->has_scales && j < model->size; j++) {
+        kkt->scaling->length[j] = front->length[front->position[j]];
     }
     for (size_t r = 0; r < model->row_count; r++) {
+        regularize_row(kkt, r); /* restoration's multipliers need it, and it needs the others */
         enter_row(kkt, broadcast, r);
+        regularize_row(kkt, r);
     }
-    Residuals *residuals = &reduction->maxima.residuals;
-    *residuals =
-        residuals_of_rows(model, kkt->scaling, kkt->x, kkt->objective, kkt->rows, kkt->multiplier);
-    if (!add_objective_terms(kkt, residuals) ||
-        !curvature_evaluate(&kkt->curvature, kkt->is_restoring ? 0 : 1, kkt->multiplier)) {
+    Point point = {kkt->x,    kkt->objective,  kkt->is_restoring ? 0 : 1,
+                   kkt->rows, kkt->multiplier, broadcast->is_rough};
+    if (!curvature_evaluate(&kkt->curvature, point.objective_weight, kkt->multiplier) ||
+        !gauge_measure(&kkt->gauge, &point, &kkt->curvature)) {
         return false;
     }
+    Residuals *residuals = &reduction->maxima.residuals;
+    *residuals = residuals_of_point(&kkt->gauge, &point,
+                                    (Yardstick){kkt->tolerance, broadcast->numbers.judged_unit});
+    reduction->sums.complementarity = residuals->complementarity;
+    add_objective_terms(kkt, reduction);
     for (size_t r = 0; r < model->row_count; r++) {
         add_row_terms(kkt, r, reduction);
     }
     vector_add_scaled(kkt->vectors[RIGHT_SIDE], -1, kkt->vectors[GRADIENT], front->size);
     curvature_add(&kkt->curvature, kkt->weight, front->position, kkt->matrix);
-    reduction->sums.objective = kkt->objective;
-    reduction->sums.objective_size = fabs(kkt->objective);
-    reduction->sums.complementarity = residuals->complementarity;
     reduction->sums.measures[0] =
         local_kkt_measures(kkt, &kkt->directions[0], 0, kkt->objective, kkt->rows);
     return true;
@@ -143,7 +199,7 @@ static void add_bound_terms(LocalKkt *kkt, const Broadcast *broadcast, size_t p,
     const Front *front = kkt->front;
     double mu = broadcast->numbers.barrier;
     double sign = side_sign(side);
-    double distance = bound_distance(front, p, side, front->x[p]);
+    double distance = kkt->distance[side][p];
     double *multiplier = &kkt->bound_multiplier[side][p];
     if (broadcast->entry == ENTRY_WARM) {
         *multiplier = larger(sign * kkt->vectors[GRADIENT][p], mu / distance);
@@ -152,11 +208,31 @@ static void add_bound_terms(LocalKkt *kkt, const Broadcast *broadcast, size_t p,
     } else {
         *multiplier = near_centre(*multiplier, mu, distance);
     }
+    if (kkt->is_restoring) {
+        *multiplier = clamp(*multiplier, mu / distance, RESTORING_CENTRALITY * mu / distance);
+    }
     kkt->vectors[GRADIENT][p] -= sign * *multiplier;
-    kkt->vectors[RIGHT_SIDE_PER_MU][p] += sign * (1 / distance - bound_pull(front, p, side));
+    kkt->vectors[RIGHT_SIDE_PER_MU][p] += sign / distance;
     symmetric_add(kkt->matrix, p, p, *multiplier / distance);
     note_pair(reduction, *multiplier, distance);
-    reduction->sums.complementarity += *multiplier * distance;
+    residuals_add_bound(&reduction->maxima.residuals, *multiplier, distance, front->x[p],
+                        front_scale(front, p), kkt->tolerance);
+}
+
+/* A variable that only barriers push would be pushed to infinity. Its steps are damped, so that it
+ * drifts by about a length each. */
+static void restrain(LocalKkt *kkt, size_t p, double mu)
+{
+    const Front *front = kkt->front;
+    double scale = front_scale(front, p);
+    double stake = kkt->vectors[ALLOWANCE][p] * scale;
+    bool is_pushed = (kkt->is_restoring || kkt->vectors[RIGHT_SIDE_PER_MU][p] != 0) &&
+                     !(front_has_bound(front, p, LOWER) && front_has_bound(front, p, UPPER));
+    if (is_pushed &&
+        (stake < UNDRIVEN_BARRIERS * mu || ((kkt->is_restoring || !front->is_priced[p]) &&
+                                            scale > RESTRAINED_GROWTH * front->length[p]))) {
+        symmetric_add(kkt->matrix, p, p, RESTRAINT * mu / (front->length[p] * scale));
+    }
 }
 
 bool local_kkt_eliminate(LocalKkt *kkt, const Broadcast *broadcast, Reduction *reduction,
@@ -169,23 +245,32 @@ bool local_kkt_eliminate(LocalKkt *kkt, const Broadcast *broadcast, Reduction *r
         if (front_is_fixed(front, p)) {
             continue;
         }
+        double scale = front_scale(front, p);
         for (int side = LOWER; side < SIDES; side++) {
             if (front_has_bound(front, p, side)) {
                 add_bound_terms(kkt, broadcast, p, side, reduction);
             }
         }
-        double gradient = fabs(kkt->vectors[GRADIENT][p]) * magnitude(front->x[p]);
-        residuals->gradient = larger(residuals->gradient, gradient);
-        double scale = larger(front->scale[p], fabs(front->x[p]));
-        kkt->metric[p] = 1 / (scale * scale);
+        restrain(kkt, p, broadcast->numbers.barrier);
+        residuals_add_variable(residuals, kkt->vectors[GRADIENT][p], kkt->vectors[ALLOWANCE][p],
+                               scale, (Yardstick){kkt->tolerance, broadcast->numbers.judged_unit});
+        /* A variable under heavy forces takes its share of the regularization, not everyone's. */
+        double stake = kkt->vectors[ALLOWANCE][p] * scale / broadcast->numbers.unit;
+        kkt->metric[p] = (1 + stake) / (scale * scale);
     }
+    reduction->sums.complementarity = residuals->complementarity;
     if (kkt->curvature.regularization == 0) {
         kkt->curvature.regularization = FIRST_PRIMAL_REGULARIZATION * broadcast->numbers.unit;
     }
+    /* One wild point must not set the guess for long. */
+    kkt->curvature.regularization =
+        lesser(kkt->curvature.regularization,
+               larger(broadcast->numbers.damping, broadcast->numbers.unit) * HIGHEST_GUESS);
     reduction->maxima.regularization =
         curvature_factor(&kkt->curvature, kkt->matrix, kkt->metric, front->pivots,
                          broadcast->numbers.damping, kkt->scratch);
-    if (isinf(reduction->maxima.regularization)) {
+    kkt->regularization = reduction->maxima.regularization;
+    if (isinf(kkt->regularization)) {
         return false;
     }
     symmetric_reduce(kkt->matrix, kkt->vectors[RIGHT_SIDE]);

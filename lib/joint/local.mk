@@ -4,6 +4,7 @@ lib_libcore_la_SOURCES += \
 	lib/joint/direction.c \
 	lib/joint/elimination.c \
 	lib/joint/elimination.h \
+	lib/joint/escape.c \
 	lib/joint/filter.c \
 	lib/joint/filter.h \
 	lib/joint/iteration.c \

@@ -8,13 +8,15 @@ void front_free(Front *front)
     free(front->position);
     free(front->lower);
     free(front->upper);
-    free(front->scale);
+    free(front->length);
+    free(front->origin);
+    free(front->is_priced);
     free(front->x);
     *front = (Front){0};
 }
 
-LocalKkt *local_kkt_new(Model *model, const Scaling *scaling, Front *front, double *x,
-                        double *multiplier)
+LocalKkt *local_kkt_new(Model *model, Scaling *scaling, Front *front, double *x, double *multiplier,
+                        double tolerance)
 {
     size_t rows = model->row_count;
     LocalKkt *kkt = memory_new(1, sizeof *kkt);
@@ -25,13 +27,17 @@ LocalKkt *local_kkt_new(Model *model, const Scaling *scaling, Front *front, doub
         .curvature = curvature_new(model),
         .matrix = symmetric_new(front->size, front->pivots),
         .objective = NAN,
-        .objective_gradient = vector_new(model->size, 0),
+        .gauge = gauge_new(model, scaling),
+        .tolerance = tolerance,
+        .distance = {vector_new(front->pivots, 0), vector_new(front->pivots, 0)},
         .rows = vector_new(rows, 0),
         .slack = vector_new(rows, 0),
         .weight = vector_new(rows, 0),
+        .row_regularization = vector_new(rows, 0),
         .bound_multiplier = {vector_new(front->pivots, 0), vector_new(front->pivots, 0)},
         .trial_x = vector_new(model->size, 0),
         .trial_rows = vector_new(rows, 0),
+        .reach = vector_new(front->pivots, 0),
         .metric = vector_new(front->pivots, 0),
         .scratch = vector_new(front->size + model->size, 0),
     };
@@ -54,15 +60,19 @@ void local_kkt_free(LocalKkt *kkt)
     }
     curvature_free(&kkt->curvature);
     symmetric_free(kkt->matrix);
-    free(kkt->objective_gradient);
+    gauge_free(&kkt->gauge);
+    free(kkt->distance[LOWER]);
+    free(kkt->distance[UPPER]);
     free(kkt->rows);
     free(kkt->slack);
     free(kkt->weight);
+    free(kkt->row_regularization);
     free(kkt->bound_multiplier[LOWER]);
     free(kkt->bound_multiplier[UPPER]);
     free(kkt->trial_x);
     free(kkt->trial_rows);
     free(kkt->metric);
+    free(kkt->reach);
     free(kkt->scratch);
     for (size_t v = 0; v < VECTORS; v++) {
         free(kkt->vectors[v]);

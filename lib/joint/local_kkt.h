@@ -15,8 +15,11 @@ typedef struct {
     uint32_t *position; /* of each of the node's own elements */
     double *lower;      /* the tightest among the holders */
     double *upper;
-    double *scale;
+    double *length;
+    double *origin; /* the first point */
     double *x;
+    bool *is_priced; /* the objective depended on it at the start */
+    double stake;    /* the objective's largest in a pivot, at the start */
 } Front;
 
 void front_free(Front *front);
@@ -25,12 +28,12 @@ typedef struct LocalKkt LocalKkt;
 
 /* Borrows everything. `x` and `multiplier` follow the point last linearized. The model must be
  * prepared. */
-LocalKkt *local_kkt_new(Model *model, const Scaling *scaling, Front *front, double *x,
-                        double *multiplier);
+LocalKkt *local_kkt_new(Model *model, Scaling *scaling, Front *front, double *x, double *multiplier,
+                        double tolerance);
 void local_kkt_free(LocalKkt *kkt);
 
 /* How many numbers go with a broadcast, and with its reduction, for `kept` unknowns. */
-size_t broadcast_payload_size(PassKind pass, size_t kept);
+size_t broadcast_payload_size(PassKind pass, size_t kept); /* scales aside */
 size_t reduction_payload_size(PassKind pass, size_t kept);
 
 /* Returns the vector, over the front, from which each child gets its part. */

@@ -15,7 +15,15 @@
 
 /* Vectors over the front. The right side is in two parts, so that the root can choose mu after it
  * has seen the residuals. */
-enum { GRADIENT, RIGHT_SIDE, RIGHT_SIDE_PER_MU, SENT_VECTORS, CORRECTION = SENT_VECTORS, VECTORS };
+enum {
+    GRADIENT,
+    ALLOWANCE,
+    RIGHT_SIDE,
+    RIGHT_SIDE_PER_MU,
+    SENT_VECTORS,
+    CORRECTION = SENT_VECTORS,
+    VECTORS
+};
 
 enum { LOWER, UPPER, SIDES };
 
@@ -28,19 +36,24 @@ typedef struct {
 
 struct LocalKkt {
     Model *model;
-    const Scaling *scaling;
+    Scaling *scaling;
+    double tolerance;
     Front *front;
     Curvature curvature;
     Symmetric *matrix;
 
     double *x;
     double objective;
-    double *objective_gradient;
+    Gauge gauge;
     double *rows;
     double *multiplier;
     double *slack;
     double *weight;
+    double *row_regularization;      /* sigma */
     double *bound_multiplier[SIDES]; /* by pivot */
+    /* Kept beside x, since a steep price may ask for less than x can resolve. */
+    double *distance[SIDES];
+    double regularization; /* of the pivots, in the last factorization */
 
     double *vectors[VECTORS];
     Direction directions[2]; /* plain and corrected */
@@ -52,9 +65,15 @@ struct LocalKkt {
     double *trial_rows;
     bool trial_is_evaluated;
 
+    double *reach;  /* by pivot: its largest scale so far */
     double *metric; /* by pivot */
     double *scratch;
 };
+
+static inline double front_scale(const Front *front, size_t p)
+{
+    return scale_at(front->length[p], front->origin[p], front->x[p]);
+}
 
 static inline bool front_is_fixed(const Front *front, size_t p)
 {
@@ -77,15 +96,14 @@ static inline double bound_distance(const Front *front, size_t p, int side, doub
     return side == LOWER ? x - front->lower[p] : front->upper[p] - x;
 }
 
-static inline double bound_pull(const Front *front, size_t p, int side)
+/* The nearest number that lies strictly within the bounds. */
+static inline double front_inside(const Front *front, size_t p, double x)
 {
-    return front_has_bound(front, p, SIDES - 1 - side) ? 0 : ONE_SIDED_PULL / front->scale[p];
-}
-
-static inline double row_regularization(const LocalKkt *kkt, size_t r)
-{
-    double scale = kkt->scaling->row[r];
-    return kkt->linearized.dual_regularization * scale * scale / kkt->linearized.unit;
+    if (front_is_fixed(front, p) || (x > front->lower[p] && x < front->upper[p])) {
+        return x;
+    }
+    return x <= front->lower[p] ? nextafter(front->lower[p], INFINITY)
+                                : nextafter(front->upper[p], -INFINITY);
 }
 
 /* local_kkt.c */
@@ -97,6 +115,9 @@ void local_kkt_add_row(const LocalKkt *kkt, size_t r, double factor, double *vec
 bool local_kkt_linearize_rows(LocalKkt *kkt, const Broadcast *broadcast, Reduction *reduction);
 bool local_kkt_eliminate(LocalKkt *kkt, const Broadcast *broadcast, Reduction *reduction,
                          double *payload);
+
+/* escape.c: writes the pivots' part of a step, in which the largest move is `size` scales. */
+void local_kkt_escape(LocalKkt *kkt, double size, double *step);
 
 /* direction.c */
 void local_kkt_move(LocalKkt *kkt, const Broadcast *broadcast);

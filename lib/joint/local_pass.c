@@ -3,7 +3,7 @@
 
 size_t broadcast_payload_size(PassKind pass, size_t kept)
 {
-    return pass == PASS_LINEARIZE || pass == PASS_DIRECTION || pass == PASS_PERTURB ? kept : 0;
+    return pass == PASS_LINEARIZE || pass == PASS_DIRECTION || pass_is_nudge(pass) ? kept : 0;
 }
 
 size_t reduction_payload_size(PassKind pass, size_t kept)
@@ -21,9 +21,12 @@ const double *local_kkt_receive(LocalKkt *kkt, const Broadcast *broadcast, const
         local_kkt_move(kkt, broadcast);
         /* Copied, not recomputed: holders of a variable agree to the last bit. */
         vector_copy(&front->x[front->pivots], payload, front->size - front->pivots);
+        if (broadcast->has_scales) {
+            vector_copy(front->origin, front->x, front->size);
+        }
         return front->x;
     }
-    if (broadcast->pass == PASS_DIRECTION || broadcast->pass == PASS_PERTURB) {
+    if (broadcast->pass == PASS_DIRECTION || pass_is_nudge(broadcast->pass)) {
         local_kkt_solve(kkt, broadcast, payload);
     }
     return kkt->directions[broadcast->is_corrected].x;
@@ -36,6 +39,7 @@ bool local_kkt_work(LocalKkt *kkt, const Broadcast *broadcast, Reduction *reduct
         return local_kkt_linearize_rows(kkt, broadcast, reduction);
     case PASS_DIRECTION:
     case PASS_PERTURB:
+    case PASS_ESCAPE:
         local_kkt_measure_direction(kkt, broadcast, reduction);
         local_kkt_try(kkt, broadcast, reduction);
         break;

@@ -2,6 +2,8 @@
 
 static const size_t STEP_FIELDS[] = {offsetof(StepNumbers, barrier),
                                      offsetof(StepNumbers, unit),
+                                     offsetof(StepNumbers, heaviest_unit),
+                                     offsetof(StepNumbers, judged_unit),
                                      offsetof(StepNumbers, dual_regularization),
                                      offsetof(StepNumbers, damping),
                                      offsetof(StepNumbers, length),
@@ -12,6 +14,7 @@ void joint_send_layout(const Joint *joint, const Buffer *variables)
 {
     Buffer *out = message_begin(joint->solve->links, MESSAGE_LAYOUT);
     wire_put_bytes(out, variables->data, variables->size);
+    wire_put_number(out, joint->stake);
     stop_cause_put(out, &joint->cause);
     link_send(joint->solve->links, joint->solve->tree->parent);
 }
@@ -20,12 +23,31 @@ void joint_get_layout(void *context, size_t link, Reader *message)
 {
     Joint *joint = context;
     Reader variables = wire_get_bytes(message);
+    joint->stake = larger(joint->stake, wire_get_size(message));
     StopCause cause = stop_cause_get(message);
     stop_cause_merge(&joint->cause, &cause);
     if (joint->cause.outcome == OUTCOME_NONE) {
         elimination_add_child(joint->elimination, link, &variables);
         wire_require(message, wire_finish(&variables));
     }
+}
+
+/* What the root has learnt, for every node to go on from. */
+static void put_findings(Buffer *out, const Result *result)
+{
+    wire_put_flag(out, result->history.was_feasible);
+    wire_put_flag(out, result->rank.is_set);
+    wire_put_number(out, result->rank.least_infeasibility);
+    wire_put_number(out, result->rank.infeasibility);
+}
+
+static void get_findings(Reader *message, Result *result)
+{
+    result->history.was_feasible = wire_get_flag(message);
+    result->rank.is_set = wire_get_flag(message);
+    result->rank.least_infeasibility = wire_get_size(message);
+    result->rank.infeasibility = wire_get_size(message);
+    result->rank.objective = NAN; /* which is for the root alone to know */
 }
 
 void joint_put_broadcast(void *context, size_t link, Buffer *out)
@@ -35,18 +57,24 @@ void joint_put_broadcast(void *context, size_t link, Buffer *out)
     const Interface *interface = &joint->interfaces[link];
     wire_put_uint(out, broadcast->pass);
     wire_put_flag(out, broadcast->is_best);
-    wire_put_number(out, joint->gradient_unit);
     if (broadcast->pass == PASS_END) {
         wire_put_uint(out, broadcast->outcome);
         stop_cause_put(out, &joint->cause);
+        put_findings(out, joint->solve->result);
         return;
     }
     wire_put_uint(out, broadcast->entry);
     wire_put_flag(out, broadcast->is_corrected);
+    wire_put_flag(out, broadcast->has_scales);
+    wire_put_flag(out, broadcast->rescales);
+    wire_put_flag(out, broadcast->is_rough);
     wire_put_uint(out, broadcast->trials);
     wire_put_fields(out, &broadcast->numbers, STEP_FIELDS, STEP_FIELD_COUNT);
     wire_put_gathered(out, joint->vector, interface->position,
                       broadcast_payload_size(broadcast->pass, interface->count));
+    if (broadcast->has_scales) {
+        wire_put_gathered(out, joint->front.length, interface->position, interface->count);
+    }
 }
 
 void joint_get_broadcast(void *context, size_t link, Reader *message)
@@ -56,20 +84,30 @@ void joint_get_broadcast(void *context, size_t link, Reader *message)
     Broadcast *broadcast = &joint->broadcast;
     broadcast->pass = (PassKind)wire_get_uint(message, PASS_COUNT - 1);
     broadcast->is_best = wire_get_flag(message);
-    joint->gradient_unit = wire_get_size(message);
     if (broadcast->pass == PASS_END) {
         broadcast->outcome = (Outcome)wire_get_uint(message, OUTCOME_COUNT - 1);
         joint->cause = stop_cause_get(message);
+        get_findings(message, joint->solve->result);
         wire_require(message, broadcast->outcome != OUTCOME_NONE);
         return;
     }
     broadcast->entry = (Entry)wire_get_uint(message, ENTRY_COUNT - 1);
     broadcast->is_corrected = wire_get_flag(message);
+    broadcast->has_scales = wire_get_flag(message);
+    broadcast->rescales = wire_get_flag(message);
+    broadcast->is_rough = wire_get_flag(message);
     broadcast->trials = (unsigned)wire_get_uint(message, TRIAL_LIMIT);
     wire_get_fields(message, &broadcast->numbers, STEP_FIELDS, STEP_FIELD_COUNT);
     if (wire_require(message, joint->kkt != NULL && broadcast->numbers.damping >= 0)) {
         wire_copy_numbers(message, joint->payload,
                           broadcast_payload_size(broadcast->pass, joint_kept_count(joint)));
+    }
+    if (message->ok && broadcast->has_scales) {
+        double *length = &joint->front.length[joint->front.pivots];
+        wire_copy_numbers(message, length, joint_kept_count(joint));
+        for (size_t p = 0; p < joint_kept_count(joint); p++) {
+            wire_require(message, length[p] > 0);
+        }
     }
 }
 

@@ -23,17 +23,18 @@ static const double FIRST_SLACK_BARRIERS = 10;
 
 /* The barrier parameter mu, relative to the objective's unit, which is this share of its scale. */
 static const double UNIT_PER_SCALE = 0.1;
-static const double FIRST_BARRIER = 0.1; /* mu_0 */
+/* By attempt: W&B's mu_0, then one that stays nearer the start, then one that goes further. */
+static const double FIRST_BARRIERS[ATTEMPTS_FROM_START] = {0.1, 1e-3, 1};
 static const double WARM_BARRIER = 1e-5;
 /* Equation (7): kappa_epsilon, kappa_mu, and theta_mu less 1. */
 static const double BARRIER_ERROR_RATIO = 10;
 static const double BARRIER_DECREASE = 0.2;
 static const double BARRIER_POWER = 0.5;
-static const double MULTIPLIER_DILUTION = 100; /* s_max, in (5) */
-/* The products end at this share of what the certificate allows, and their unit is at most so many
- * times the gradient's, or they would hold the point off its bounds. */
+static const double MULTIPLIER_DILUTION = 1000; /* s_max, in (5), for a unit a tenth of theirs */
+/* The products end at this share of what the certificate allows. */
 static const double FINAL_BARRIER_SHARE = 0.03;
-static const double BARRIER_UNIT_LIMIT = 1e3;
+/* A step that gains less than this share of mu shows that the barrier problem is solved. */
+static const double CENTRED_GAIN = 0.1;
 /* After a step shorter than this it rises by the factor, unless its cap leaves less than a gain. */
 static const double BLOCKED_LENGTH = 0.1;
 static const double BARRIER_INCREASE = 5;
@@ -41,15 +42,38 @@ static const double LEAST_BARRIER_INCREASE = 2;
 
 /* The Newton system */
 
+/* The rows are scaled anew, which empties the filter, when one is off by this factor. One point can
+ * lower a scale by the second. */
+static const double SCALE_DRIFT_LIMIT = 10;
+static const double ROW_SCALE_FALL = 10;
+/* x resolves a distance to a bound above this share of itself, to three digits. */
+static const double RESOLVED_DISTANCE = 1e3 * DBL_EPSILON;
+
 /* So small that rows are all but exact, yet rounding in them leaves the Hessian visible. */
 static const double DUAL_REGULARIZATION = 1e-9;
+/* When whole steps leave this share of a small violation, it is what holds them back, and falls. */
+static const double SLOW_ROWS = 0.5;
+static const double SOFT_INFEASIBILITY = 1e-4;
+static const double DUAL_REGULARIZATION_DECREASE = 0.1;
+static const double LEAST_DUAL_REGULARIZATION = 1e-13;
 /* Penalties follow the multipliers up to so many times the objective's scale. */
 static const double MULTIPLIER_UNIT_LIMIT = 1e4;
 static const double FIRST_PRIMAL_REGULARIZATION = 1e-4; /* delta_w^0 (3.1) */
+/* The search for a regularization begins at no more than so many units. */
+static const double HIGHEST_GUESS = 10;
+/* A node's regularization is lopsided at so many times the unit, the damping or this share of the
+ * multipliers; the damping of all then rises by the factor. */
+static const double LOPSIDED_RATIO = 1e3;
+static const double EXPECTED_MULTIPLIER_SHARE = 0.01;
+static const double UNIFORM_DAMPING_INCREASE = 30;
+/* A variable is restrained if the forces on it are within so many barriers, or if it is not in the
+ * objective and has come so many lengths. It then drifts by about a length over the third number.
+ */
+static const double UNDRIVEN_BARRIERS = 100;
+static const double RESTRAINED_GROWTH = 1e4;
+static const double RESTRAINT = 0.1;
 /* A multiplier may stray this far from mu / slack: kappa_Sigma, in (16). */
 static const double CENTRALITY = 1e10;
-/* A variable with one bound would be pushed to infinity by the barrier alone: kappa_d (3.7). */
-static const double ONE_SIDED_PULL = 1e-5;
 /* A step cut to this share came from a model that was too flat. The next is damped, by a factor
  * more than the last and from a least share of the unit; whole steps undo that. */
 static const double FLAT_MODEL_LENGTH = 0.05;
@@ -68,10 +92,22 @@ static const double MOST_BOUNDARY_FRACTION = 1 - 1e-6;
  * keeps a share of itself, and the line search sees the rest as violation. */
 static const double MOST_SLACK_BLOCK = 1.97;
 static const double KEPT_SLACK_SHARE = 0.3;
+/* The same for a variable at its bound, and for a multiplier at 0. */
+static const double KEPT_DISTANCE_SHARE = 0.1;
+static const double KEPT_MULTIPLIER_SHARE = 0.1;
 static const double NEARLY_HALF = 0.51; /* just above a step that only slacks have cut */
 /* Norms of a step, relative to the variables' sizes. That of a regularized one says little. */
 static const double LONGEST_STEP = 10;
 static const double LONGEST_REGULARIZED_STEP = 1;
+/* As with a trust region, the limit grows by this factor after a step that it had cut to below the
+ * share has succeeded, and shrinks back after one that failed. */
+static const double TRUST_GROWTH = 3;
+static const double THROTTLED_LENGTH = 0.1;
+/* Where that limit leaves less than this share of a step, the whole is tried first. It must deliver
+ * the second share of what it predicts, and add next to no violation. */
+static const double BOLD_SHARE = 0.1;
+static const double BOLD_AGREEMENT = 0.25;
+static const double BOLD_VIOLATION = 1e-6;
 static const double TINY_STEP = 100 * DBL_EPSILON; /* as in 3.9 */
 enum { MOST_TINY_STEPS = 5 };
 /* The search gives up below these shares of the longest length, and sooner where restoration can
@@ -81,6 +117,11 @@ static const double SHORTEST_INFEASIBLE_LENGTH = 1e-4;
 /* So many steps in a row below this length also call for restoration. */
 static const double SHORT_LENGTH = 0.02;
 enum { MOST_SHORT_STEPS = 15 };
+/* And so do points in a row at which the multipliers dwarf the objective, yet the violation keeps
+ * this share: the rows are giving way by their regularization. */
+static const double STRAINED_MULTIPLIER = 1e8;
+static const double STRAINED_PROGRESS = 0.9;
+enum { MOST_STRAINED_POINTS = 3 };
 /* Second-order corrections (2.4): p_max, halved as each costs three passes, and kappa_soc. */
 enum { MOST_CORRECTIONS = 2 };
 static const double CORRECTION_GAIN = 0.99;
@@ -93,15 +134,35 @@ static const double MERIT_MARGIN = 1e-8;           /* gamma_phi */
 static const double SWITCH_MERIT_POWER = 2.3;      /* s_phi, in (19) */
 static const double SWITCH_VIOLATION_POWER = 1.1;  /* s_theta */
 static const double ARMIJO_SHARE = 1e-8;           /* eta_phi, in (20) */
-static const double HIGHEST_VIOLATION_RATIO = 1e4; /* theta_max */
+static const double HIGHEST_VIOLATION_RATIO = 100; /* theta_max; lower, as rescaling renews it */
 static const double SMALL_VIOLATION_RATIO = 1e-4;  /* theta_min */
-static const double MERIT_EXPLOSION = 1e5;         /* Ipopt's `obj_max_inc` */
-/* Rows that hold this well, relative to their scale, differ only by rounding. */
-static const double NEGLIGIBLE_VIOLATION = 1e-13;
+static const double MERIT_EXPLOSION = 100; /* as Ipopt's `obj_max_inc`, and lower likewise */
 /* A merit is a sum of many terms, and is trusted to so many roundings of their size (3.10). */
 static const double MERIT_NOISE = 16 * DBL_EPSILON;
 
+/* Stopping */
+
+/* While the barrier or the gradient is above this share of the unit, rounding cannot matter. */
+static const double ROUGH_SHARE = 1e-3;
+/* So many acceptable points in a row show that no step gets further: Ipopt's `acceptable_iter`. */
+enum { ACCEPTABLE_POINTS = 15 };
+enum { MOST_POLISHES = 3 }; /* each squares the error, if it helps at all */
+/* The nudge off a possible saddle, in scales, and the barrier that it goes on with: enough to leave
+ * a bound that holds by no force. The search gives up on a lower point after so many iterations,
+ * and a point is lower by so many tolerances. */
+static const double ESCAPE_SIZE = 0.01;
+static const double ESCAPE_BARRIER = 1e-8;
+enum { MOST_ESCAPE_ITERATIONS = 30, MOST_ESCAPES = 20 };
+static const double ESCAPE_GAIN = 10;
+/* The least shift that works is found to within a fifth, in this range below the one in use. Each
+ * inverse iteration then gains a factor of 5 or more on the directions of positive curvature. */
+static const double ESCAPE_SHIFT_RANGE = 1e-10;
+enum { ESCAPE_BISECTIONS = 7, ESCAPE_ITERATIONS = 10 };
+
 /* Restoration (3.3) */
+
+/* The barrier, or a step's gain, no longer matters below this share of the violation's penalty. */
+static const double NEGLIGIBLE_PENALTY_SHARE = 1e-6;
 
 enum { MOST_RESTORATIONS = 20 }; /* past this it is going round in circles */
 /* It ends at this share of the violation. W&B return sooner, but here returning costs the
@@ -113,6 +174,9 @@ static const double RESTORATION_BARRIER = 0.01;
 static const double RESTORATION_BARRIER_DECREASE = 0.1;
 static const double RESUMED_BARRIER = 1e-4;
 static const double RESTORATION_ARMIJO_SHARE = 1e-4; /* the usual one, as it has no filter */
+/* A bound's multiplier stays within this factor above mu / distance: what the objective had made it
+ * no longer holds, and with less the barrier would push a variable far at one step. */
+static const double RESTORING_CENTRALITY = 100;
 /* A stationary violation may be a saddle or a plateau, so it is perturbed, each time further. */
 enum { MOST_PERTURBATIONS = 3 };
 static const double PERTURBATION_SIZE = 0.1;

@@ -1,16 +1,19 @@
 #include "joint/pass.h"
 
 static const size_t SUMS[] = {
-    offsetof(Reduction, sums.objective),       offsetof(Reduction, sums.objective_size),
-    offsetof(Reduction, sums.complementarity), offsetof(Reduction, sums.true_violation),
-    offsetof(Reduction, sums.pairs),           offsetof(Reduction, sums.derivative)};
+    offsetof(Reduction, sums.objective),      offsetof(Reduction, sums.rounding),
+    offsetof(Reduction, sums.row_rounding),   offsetof(Reduction, sums.log_stakes),
+    offsetof(Reduction, sums.stake_count),    offsetof(Reduction, sums.complementarity),
+    offsetof(Reduction, sums.true_violation), offsetof(Reduction, sums.pairs),
+    offsetof(Reduction, sums.derivative)};
 static const size_t MEASURES[] = {offsetof(FilterMeasures, objective),
                                   offsetof(FilterMeasures, barrier),
                                   offsetof(FilterMeasures, violation)};
 static const size_t MAXIMA[] = {
     offsetof(Reduction, maxima.slack_error),    offsetof(Reduction, maxima.product),
-    offsetof(Reduction, maxima.regularization), offsetof(Reduction, maxima.primal_block),
-    offsetof(Reduction, maxima.dual_block),     offsetof(Reduction, maxima.step_norm)};
+    offsetof(Reduction, maxima.regularization), offsetof(Reduction, maxima.scale_drift),
+    offsetof(Reduction, maxima.primal_block),   offsetof(Reduction, maxima.dual_block),
+    offsetof(Reduction, maxima.step_norm)};
 
 enum {
     MEASURE_COUNT = sizeof MEASURES / sizeof *MEASURES,

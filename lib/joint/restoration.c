@@ -4,10 +4,6 @@
 
 void restoration_begin(Search *search)
 {
-    if (search->is_certified) {
-        search_end_here(search, OUTCOME_CONVERGED);
-        return;
-    }
     if (++search->restorations > MOST_RESTORATIONS) {
         search_end(search, OUTCOME_STALLED);
         return;
@@ -15,6 +11,7 @@ void restoration_begin(Search *search)
     StepNumbers *numbers = &search->broadcast.numbers;
     double violation = search->point.sums.true_violation;
     search->is_restoring = true;
+    search->broadcast.is_rough = false;
     search->short_steps = 0;
     search->tiny_steps = 0;
     search->resume_barrier = numbers->barrier;
@@ -40,31 +37,68 @@ static void end_restoration(Search *search)
     search_linearize(search, ENTRY_COLD, 0);
 }
 
+static double penalty(const Search *search)
+{
+    return search->residuals.multiplier_norm * search->residuals.infeasibility;
+}
+
+static bool is_barrier_negligible(const Search *search)
+{
+    return search->broadcast.numbers.barrier * larger(1, search->point.sums.pairs) <=
+           NEGLIGIBLE_PENALTY_SHARE *
+               lesser(penalty(search), FINEST_LENGTH_SHARE * search->residuals.multiplier_norm);
+}
+
 void restoration_tighten(Search *search)
 {
     StepNumbers *numbers = &search->broadcast.numbers;
-    if (!judge_barrier_is_negligible(&search->residuals, numbers->barrier,
-                                     search->point.sums.pairs)) {
+    if (!is_barrier_negligible(search)) {
         numbers->barrier *= RESTORATION_BARRIER_DECREASE;
         search_linearize(search, ENTRY_RESTORE, 0);
     } else if (search->perturbations < MOST_PERTURBATIONS) {
-        search_perturb(search, PERTURBATION_SIZE * ++search->perturbations);
-    } else if (search->best.infeasibility <= search->tolerance) { /* it was feasible before */
-        search_end(search, OUTCOME_STALLED);
-    } else {
+        search_nudge(search, PASS_PERTURB, PERTURBATION_SIZE * ++search->perturbations);
+    } else if (search->is_stuck) {
         search_end_here(search, OUTCOME_INFEASIBLE);
+    } else {
+        search_end(search, OUTCOME_STALLED);
     }
 }
 
 void restoration_continue(Search *search)
 {
-    double barrier = search->broadcast.numbers.barrier;
+    const Residuals *residuals = &search->residuals;
+    StepNumbers *numbers = &search->broadcast.numbers;
+    numbers->judged_unit = FINEST_LENGTH_SHARE * larger(residuals->multiplier_norm, numbers->unit);
+    search->is_stuck = false;
     if (search->point.sums.true_violation <= search->restoration_goal ||
-        judge_is_feasible(&search->residuals, search->tolerance)) {
+        judge_is_feasible(residuals, search->tolerance)) {
         end_restoration(search);
-    } else if (judge_violation_is_stationary(&search->residuals, barrier)) {
+    } else if (!is_barrier_negligible(search) &&
+               residuals->gradient <= BARRIER_ERROR_RATIO * numbers->barrier) {
         restoration_tighten(search);
     } else {
         search_direct(search);
     }
+}
+
+bool restoration_has_settled(Search *search, double gain)
+{
+    StepNumbers *numbers = &search->broadcast.numbers;
+    if (!is_barrier_negligible(search) && fabs(gain) <= CENTRED_GAIN * numbers->barrier) {
+        restoration_tighten(search);
+        return true;
+    }
+    if (!is_barrier_negligible(search) || search->residuals.stationarity > INFEASIBLE_BALANCE ||
+        fabs(gain) > NEGLIGIBLE_PENALTY_SHARE * penalty(search)) {
+        return false;
+    }
+    if (numbers->damping > 0) { /* only an undamped step can show that */
+        numbers->damping = 0;
+        search_linearize(search, ENTRY_RESTORE, 0);
+        return true;
+    }
+    search->is_stuck =
+        judge_infeasible(&search->result->history, &search->residuals, search->tolerance);
+    restoration_tighten(search);
+    return true;
 }

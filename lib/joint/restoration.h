@@ -9,6 +9,8 @@
 void restoration_begin(Search *search);
 /* After each linearization. */
 void restoration_continue(Search *search);
+/* After each direction, with its gain. Returns true, and has acted, if the violation is minimal. */
+bool restoration_has_settled(Search *search, double gain);
 /* The violation is at a stationary point for this barrier, or can be lowered no further. */
 void restoration_tighten(Search *search);
 

@@ -8,16 +8,21 @@
 #include "kkt/best.h"
 
 typedef struct {
+    Result *result;
     double tolerance;
-    double objective_scale;
+    double objective_scale; /* the objective's largest stake at the start */
+    bool has_objective;
     Broadcast broadcast; /* the last one given */
     unsigned iterations;
 
     /* The point last linearized. */
     Reduction point;
     Residuals residuals;
-    bool is_certified;
-    BestRank best; /* may be carried over from an earlier search */
+    double measured_unit; /* of the yardstick that it was measured with */
+    bool is_certified;    /* to first order, so that only the step's gain is left to test */
+    unsigned polishes;
+    bool is_settled;            /* it is acceptable, and so is the gain */
+    unsigned acceptable_points; /* in a row */
     unsigned attempt;
 
     /* The line search from it. */
@@ -27,9 +32,21 @@ typedef struct {
     double dual_longest; /* likewise */
     double last_violation;
     unsigned corrections;
+    double trust; /* multiplies the limit on a step's norm, while steps at that limit succeed */
+    bool is_capped;
     bool is_perturbing;
+    bool is_bold;         /* the trial is longer than the scales allow */
+    bool is_centred;      /* the last step had little to gain on the barrier problem */
     unsigned short_steps; /* in a row */
     unsigned tiny_steps;
+    unsigned strained_points;
+
+    /* The nudges off a point that passed every test but for its curvature. */
+    unsigned escapes;
+    bool is_escaping;
+    bool has_candidate;         /* it is the best snapshot, and nothing lower has been found */
+    double candidate_objective; /* less what counts as lower */
+    unsigned candidate_iteration;
 
     /* Restoration. */
     bool is_restoring;
@@ -37,6 +54,7 @@ typedef struct {
     unsigned perturbations;
     double restoration_goal;
     double resume_barrier;
+    bool is_stuck; /* the violation is proven stationary here */
 } Search;
 
 /* The change in the objective that counts as 1. */
@@ -45,18 +63,23 @@ static inline double search_unit(const Search *search)
     return UNIT_PER_SCALE * search->objective_scale;
 }
 
+static inline Yardstick search_yardstick(const Search *search)
+{
+    return (Yardstick){search->tolerance, search->measured_unit};
+}
+
 /* Each of these sets the next broadcast. */
 
 static inline void search_end(Search *search, Outcome outcome)
 {
     search->broadcast.pass = PASS_END;
-    search->broadcast.outcome = outcome;
+    search->broadcast.outcome = search->has_candidate ? OUTCOME_CONVERGED : outcome;
 }
 
 /* Ends at the point last linearized, which is what the verdict is about. */
 static inline void search_end_here(Search *search, Outcome outcome)
 {
-    search->broadcast.is_best = true;
+    search->broadcast.is_best = !search->has_candidate;
     search_end(search, outcome);
 }
 
@@ -68,11 +91,11 @@ static inline void search_direct(Search *search)
     search->broadcast.trials = search->broadcast.is_corrected ? 0 : 2;
 }
 
-static inline void search_perturb(Search *search, double size)
+static inline void search_nudge(Search *search, PassKind pass, double size)
 {
     search->broadcast.trials = 0;
     search->is_perturbing = true;
-    search->broadcast.pass = PASS_PERTURB;
+    search->broadcast.pass = pass;
     search->broadcast.numbers.length = size;
 }
 

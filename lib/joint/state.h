@@ -16,7 +16,8 @@ typedef enum {
 typedef struct {
     const Solve *solve;
     MethodStart start;
-    unsigned attempt; /* from the user's start; later ones perturb it first */
+    unsigned attempt;   /* from the user's start; later ones perturb it first */
+    bool was_cut_short; /* an earlier attempt used all its iterations */
     JointStage stage;
 
     Elimination *elimination;
@@ -30,7 +31,7 @@ typedef struct {
     Reduction reduction;
     StopCause cause;
     Residuals own_residuals; /* at the point last linearized */
-    double gradient_unit;    /* the network's, as the root last gave it */
+    double stake;            /* the objective's largest in the subtree, at the start */
 
     Search search; /* at the root */
 } Joint;

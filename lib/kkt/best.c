@@ -25,26 +25,16 @@ void snapshot_copy(Snapshot *to, const Snapshot *from, const Model *model)
     *to = copy;
 }
 
-bool rank_by_feasibility(BestRank *best, const Residuals *residuals, double objective,
-                         double tolerance)
+bool best_rank(BestRank *rank, const Residuals *residuals, double objective, double tolerance)
 {
     double infeasibility = larger(residuals->infeasibility, tolerance);
-    if (infeasibility > best->infeasibility ||
-        (infeasibility == best->infeasibility && objective > best->objective)) {
+    double least = rank->is_set ? rank->least_infeasibility : INFINITY;
+    bool is_feasible = least == tolerance;
+    if (!(infeasibility <=
+          (is_feasible && !isnan(objective) ? 1 : LATER_POINT_ALLOWANCE) * least) ||
+        (rank->is_set && infeasibility >= rank->infeasibility && objective > rank->objective)) {
         return false;
     }
-    *best = (BestRank){infeasibility, objective};
+    *rank = (BestRank){true, lesser(least, infeasibility), infeasibility, objective};
     return true;
-}
-
-double kkt_error(const Residuals *residuals, double objective_scale)
-{
-    return larger(residuals->infeasibility, residuals->gradient / objective_scale);
-}
-
-bool rank_by_error(double *lowest_error, double error)
-{
-    bool is_best = error <= LATER_POINT_ALLOWANCE * *lowest_error;
-    *lowest_error = lesser(*lowest_error, error);
-    return is_best;
 }

@@ -2,7 +2,7 @@
 #ifndef ASYMM_KKT_BEST_H
 #define ASYMM_KKT_BEST_H
 
-#include "kkt/residuals.h"
+#include "kkt/judge.h"
 
 /* A point with its multipliers and what was measured there. */
 typedef struct {
@@ -21,23 +21,24 @@ Snapshot snapshot_new(const Model *model);
 void snapshot_free(Snapshot *snapshot);
 void snapshot_copy(Snapshot *to, const Snapshot *from, const Model *model);
 
+/* What the network knows of its best point. A zeroed one knows of none. */
+typedef struct {
+    bool is_set;
+    double least_infeasibility; /* of any point */
+    double infeasibility;
+    double objective; /* NaN if the method does not add it up */
+} BestRank;
+
+/* It belongs to the solve, and outlives attempts and changes of method. */
 typedef struct {
     Snapshot latest; /* the result, once the solve has ended */
     Snapshot best;
+    BestRank rank;
+    History history;
 } Result;
 
-/* The interior-point ranking: the most feasible point, and among feasible ones the lowest. Start
- * both at INFINITY. */
-typedef struct {
-    double infeasibility;
-    double objective;
-} BestRank;
-
-/* Each returns whether the point is the best so far, and notes it. */
-bool rank_by_feasibility(BestRank *best, const Residuals *residuals, double objective,
-                         double tolerance);
-/* The ranking for a method whose points are never quite feasible. */
-bool rank_by_error(double *lowest_error, double error);
-double kkt_error(const Residuals *residuals, double objective_scale);
+/* The one ranking: feasibility first, then the objective, then the later point. Returns whether
+ * this point is the best so far, and notes it. */
+bool best_rank(BestRank *rank, const Residuals *residuals, double objective, double tolerance);
 
 #endif

@@ -1,81 +1,113 @@
 #include "kkt/judge.h"
 
-/* Where the objective and its gradient both vanish, only the start can tell what is small. It is
- * trusted only to tighten the test, because a far start has a huge gradient. */
-static double least_unit(double objective_scale)
+double judge_unit(const Residuals *residuals, double last)
 {
-    return lesser(1, objective_scale);
+    if (residuals->lightness == 0) {
+        return last;
+    }
+    return larger(1 / residuals->lightness, LIGHTEST_SHARE * residuals->heaviness);
 }
 
-/* The objective's size, but kept near its slope, so that adding a constant changes little. */
-double judge_gradient_unit(const Residuals *residuals, double objective_scale)
+/* The objective's own size depends on an added constant, so it only ever tightens a test. */
+double judge_value_unit(const Residuals *residuals, double unit)
 {
-    double slope = residuals->gradient_norm;
-    double size = clamp(residuals->objective_size, LEAST_SIZE_PER_SLOPE * slope, slope);
-    return larger(size, GRADIENT_UNIT_FLOOR * least_unit(objective_scale));
-}
-
-double judge_objective_unit(const Residuals *residuals, double objective_scale)
-{
-    double least = larger(OBJECTIVE_UNIT_FLOOR * least_unit(objective_scale),
-                          LEAST_GAP_PER_SLOPE * residuals->gradient_norm);
-    return larger(residuals->objective_size, least);
+    return larger(residuals->objective_size, VALUE_FLOOR_SHARE * unit);
 }
 
 bool judge_is_feasible(const Residuals *residuals, double tolerance)
 {
-    return residuals->violation <= tolerance && residuals->infeasibility <= tolerance;
+    return residuals->primal_error <= tolerance;
 }
 
-bool judge_is_nearly_feasible(const Residuals *residuals, double tolerance)
+bool judge_converged(const Residuals *residuals, Yardstick yardstick)
 {
-    return residuals->infeasibility <= tolerance * larger(1, residuals->iterate_growth);
+    double tolerance = yardstick.tolerance;
+    double unit = judge_unit(residuals, yardstick.unit);
+    /* The yardstick's unit is that of an earlier point, and must not have been much looser. */
+    bool is_stationary = residuals->stationarity <= tolerance &&
+                         (yardstick.unit <= 2 * unit || residuals->gradient <= tolerance * unit);
+    return judge_is_feasible(residuals, tolerance) && is_stationary &&
+           residuals->slackness <= tolerance * unit &&
+           residuals->complementarity <= tolerance * judge_value_unit(residuals, unit) &&
+           residuals->bend_change <= STEADY_BEND_SHARE;
 }
 
-bool judge_gain_is_negligible(const Residuals *residuals, double gain, double objective_scale,
-                              double tolerance)
+bool judge_gain_is_negligible(const Residuals *residuals, double gain, double rounding,
+                              Yardstick yardstick)
 {
-    return fabs(gain) <= tolerance * judge_objective_unit(residuals, objective_scale);
+    double unit = judge_unit(residuals, yardstick.unit);
+    return fabs(gain) <=
+           yardstick.tolerance * lesser(unit, judge_value_unit(residuals, unit)) + rounding;
 }
 
-bool judge_certifies(const Residuals *residuals, double objective_scale, double tolerance)
+static double acceptable_unit(const Residuals *residuals, Yardstick yardstick)
 {
-    return judge_is_feasible(residuals, tolerance) &&
-           residuals->gradient <= tolerance * judge_gradient_unit(residuals, objective_scale) &&
-           judge_gain_is_negligible(residuals, residuals->complementarity, objective_scale,
-                                    tolerance);
+    return larger(judge_unit(residuals, yardstick.unit), ACCEPTABLE_SHARE * residuals->heaviness);
 }
 
-bool judge_iterates_diverge(const Residuals *residuals)
+static double acceptable_error(const Residuals *residuals, Yardstick yardstick)
 {
-    return residuals->iterate_growth > DIVERGED_GROWTH;
+    double floor = ACCEPTABLE_VALUE_SHARE * acceptable_unit(residuals, yardstick);
+    return yardstick.tolerance * larger(residuals->objective_size, floor);
 }
 
-bool judge_objective_diverges(double objective, double objective_scale)
+bool judge_acceptable(const Residuals *residuals, Yardstick yardstick)
 {
-    /* A start on a plateau has a scale that any ordinary value dwarfs. */
-    return objective < -DIVERGED_GROWTH * DIVERGED_GROWTH * larger(1, objective_scale);
+    double allowed = yardstick.tolerance * acceptable_unit(residuals, yardstick);
+    return judge_is_feasible(residuals, yardstick.tolerance) && residuals->gradient <= allowed &&
+           residuals->slackness <= allowed &&
+           residuals->complementarity <= acceptable_error(residuals, yardstick);
 }
 
-bool judge_is_stuck(const Residuals *residuals, double last_infeasibility, double objective_scale,
-                    double tolerance)
+bool judge_gain_is_acceptable(const Residuals *residuals, double gain, double rounding,
+                              Yardstick yardstick)
+{
+    double allowed = yardstick.tolerance * acceptable_unit(residuals, yardstick);
+    return fabs(gain) <= lesser(allowed, acceptable_error(residuals, yardstick)) + rounding;
+}
+
+bool judge_is_worth_polishing(const Residuals *residuals, double tolerance)
+{
+    return residuals->violation > tolerance && residuals->infeasibility > 0;
+}
+
+void judge_observe(History *history, const Residuals *residuals, double tolerance)
+{
+    if (residuals->iterate_growth <= RESOLVED_GROWTH && judge_is_feasible(residuals, tolerance)) {
+        history->was_feasible = true;
+    }
+    if (history->distant_pull == 0 || residuals->iterate_growth <= RECEDING_GROWTH) {
+        history->distant_pull = residuals->receding_pull;
+    }
+    history->needs_proof =
+        !history->was_feasible &&
+        (history->needs_proof || judge_ray(history, residuals, tolerance) == RAY_UNPROVEN);
+}
+
+Ray judge_ray(const History *history, const Residuals *residuals, double tolerance)
+{
+    if (residuals->iterate_growth <= DIVERGED_GROWTH || residuals->is_blocked > 0) {
+        return RAY_NONE;
+    }
+    if (!(residuals->receding_pull > KEPT_PULL * history->distant_pull)) {
+        return RAY_LEVELS_OFF;
+    }
+    if (!history->was_feasible) {
+        return RAY_UNPROVEN;
+    }
+    return judge_is_feasible(residuals, tolerance) ? RAY_UNBOUNDED : RAY_NONE;
+}
+
+bool judge_infeasible(const History *history, const Residuals *residuals, double tolerance)
+{
+    return !history->was_feasible && residuals->primal_error > INFEASIBLE_MARGIN * tolerance &&
+           residuals->stationarity <= INFEASIBLE_BALANCE;
+}
+
+bool judge_is_stuck(const Residuals *residuals, double last_infeasibility, double objective_scale)
 {
     double infeasibility = residuals->infeasibility;
-    return infeasibility > STUCK_VIOLATION_MARGIN * tolerance &&
-           fabs(infeasibility - last_infeasibility) <= STUCK_VIOLATION_CHANGE * infeasibility &&
+    return fabs(infeasibility - last_infeasibility) <= STUCK_VIOLATION_CHANGE * infeasibility &&
            residuals->multiplier_norm >=
-               STUCK_MULTIPLIER_RATIO * larger(residuals->gradient_norm, objective_scale) &&
-           residuals->gradient <= STUCK_BALANCE * residuals->multiplier_norm;
-}
-
-bool judge_violation_is_stationary(const Residuals *residuals, double barrier)
-{
-    return residuals->gradient <=
-           larger(RESTORED_BARRIERS * barrier, RESTORED_BALANCE * residuals->multiplier_norm);
-}
-
-bool judge_barrier_is_negligible(const Residuals *residuals, double barrier, double pairs)
-{
-    double penalty = residuals->multiplier_norm * residuals->infeasibility;
-    return barrier * larger(1, pairs) <= NEGLIGIBLE_BARRIER_SHARE * penalty;
+               STUCK_MULTIPLIER_RATIO * larger(residuals->gradient_norm, objective_scale);
 }

@@ -1,6 +1,8 @@
 lib_libcore_la_SOURCES += \
 	lib/kkt/best.c \
 	lib/kkt/best.h \
+	lib/kkt/gauge.c \
+	lib/kkt/gauge.h \
 	lib/kkt/judge.c \
 	lib/kkt/judge.h \
 	lib/kkt/outcome.h \

@@ -1,5 +1,6 @@
-/* The natural sizes of a slice's variables, rows and objective. The solver works in the user's
- * units throughout, and uses these wherever it would otherwise need a constant. */
+/* The natural sizes of a slice's variables and rows. The solver works in the user's units
+ * throughout, and uses these wherever it would otherwise need a constant. They change with the
+ * user's units as the things that they measure do. */
 #ifndef ASYMM_KKT_SCALING_H
 #define ASYMM_KKT_SCALING_H
 
@@ -9,36 +10,47 @@
 #include <math.h>
 
 typedef struct {
-    double *row;      /* how much a row changes when one variable moves by its size; positive */
-    double objective; /* the same for the objective; 0 if it is constant */
+    double *length; /* by element: over which something changes, as seen from the start */
+    double *weight; /* of the clues to that length, beside a neighbour's */
+    double *slope;  /* the objective's gradient and curvature there, without their signs */
+    double *curve;
+    double *row; /* how much a row changes when one variable moves by its scale; positive */
 } Scaling;
 
-/* The size of a variable at `x`. */
-static inline double magnitude(double x)
+/* A variable's scale at `x`: its length, or the way that it has come if that is more. */
+static inline double scale_at(double length, double start, double x)
 {
-    return larger(1, fabs(x));
+    return larger(length, fabs(x - start));
 }
 
-/* The distance over which a variable that starts at `start` can be expected to move. */
-static inline double variable_scale(double start, double lower, double upper)
+/* How much the objective changes over a variable's length. */
+static inline double objective_stake(double slope, double curve, double length)
 {
-    return upper > lower ? lesser(magnitude(start),
-                                  larger(BOX_WIDTHS * (upper - lower), LEAST_VARIABLE_SCALE))
-                         : 1;
+    return lesser(length * larger(slope, curve * length), OBJECTIVE_SCALE_RANGE);
 }
 
-static inline double element_scale(const Model *model, size_t j)
+/* Merges a neighbour's length into this one: the mean of their logarithms, by weight. */
+static inline double length_merged(double length, double weight, double other, double other_weight)
 {
-    return variable_scale(model->start[j], model->lower[j], model->upper[j]);
+    return length * pow(other / length, other_weight / (weight + other_weight));
 }
 
 /* Measures at and near x. False if the model cannot be evaluated or differentiated at x; then
- * `error` says why. `is_prepared` allows the Jacobian to be used. Overwrites the model's point. */
+ * `error` says why. `is_prepared` allows second derivatives. Overwrites the model's point. */
 bool scaling_measure(Scaling *scaling, Model *model, bool is_prepared, const double *x,
                      Error *error);
+/* Measures the rows again at the same x, after the lengths have changed. */
+void scaling_measure_rows(Scaling *scaling, Model *model, bool is_prepared, const double *x);
 void scaling_free(Scaling *scaling);
 
-/* Moves x off its bounds by `margin` times its size, or that share of the room between them. */
-double move_inside(double x, double lower, double upper, double margin);
+/* A seeded random point within the bounds, about `distance` scales from x in each variable. */
+void probe_point(const Model *model, const double *x, const double *scale, double distance,
+                 uint64_t seed, double *probe);
+
+/* A row's scale, from its value and from how much it changes. `last` serves if both are 0. */
+double row_scale(double value, double change, double last);
+
+/* Moves x off its bounds by `margin` times its length, or that share of the room between them. */
+double move_inside(double x, double lower, double upper, double length, double margin);
 
 #endif

@@ -99,8 +99,8 @@ void curvature_add(const Curvature *curvature, const double *row_weights, const 
     }
 }
 
-static bool factor_with(Symmetric *matrix, const double *metric, size_t pivots, double multiple,
-                        double *shift)
+bool curvature_factor_with(Symmetric *matrix, const double *metric, size_t pivots, double multiple,
+                           double *shift)
 {
     for (size_t j = 0; j < pivots; j++) {
         shift[j] = isinf(metric[j]) ? INFINITY : multiple * metric[j];
@@ -111,7 +111,7 @@ static bool factor_with(Symmetric *matrix, const double *metric, size_t pivots, 
 double curvature_factor(Curvature *curvature, Symmetric *matrix, const double *metric,
                         size_t pivots, double least, double *shift)
 {
-    if (factor_with(matrix, metric, pivots, least, shift)) {
+    if (curvature_factor_with(matrix, metric, pivots, least, shift)) {
         return least;
     }
     bool has_guess = curvature->regularization > 0;
@@ -119,7 +119,7 @@ double curvature_factor(Curvature *curvature, Symmetric *matrix, const double *m
         larger(curvature->regularization / REGULARIZATION_DECREASE, LEAST_REGULARIZATION);
     double multiple =
         larger(has_guess ? guess : FIRST_REGULARIZATION, REGULARIZATION_INCREASE / 2 * least);
-    while (!factor_with(matrix, metric, pivots, multiple, shift)) {
+    while (!curvature_factor_with(matrix, metric, pivots, multiple, shift)) {
         multiple *= REGULARIZATION_INCREASE;
         if (multiple > MOST_REGULARIZATION || symmetric_is_too_large(matrix)) {
             return INFINITY;

@@ -32,6 +32,10 @@ bool curvature_evaluate_jacobian(Curvature *curvature);
 void curvature_add(const Curvature *curvature, const double *row_weights, const uint32_t *position,
                    Symmetric *matrix);
 
+/* Factors with just this multiple; see below. */
+bool curvature_factor_with(Symmetric *matrix, const double *metric, size_t pivots, double multiple,
+                           double *shift);
+
 /* Factors with the smallest multiple of `metric` on the diagonal that works, from `least` up.
  * An infinite metric pins its unknown. Returns the multiple, or INFINITY if none works.
  * `shift` is scratch space; both have `pivots` elements. */

@@ -20,6 +20,12 @@ struct Symmetric {
     size_t count;
     size_t capacity;
     Table by_place;
+    /* The entries that the last assembly added to, in turn. The next one nearly always repeats
+     * them, and so needs no hashing. */
+    uint32_t *visited;
+    size_t visit_count;
+    size_t visit_capacity;
+    size_t next_visit;
     SparseFactor *sparse; /* NULL while the sparsity is new */
 };
 
@@ -27,6 +33,7 @@ static void free_sparse_form(Symmetric *matrix)
 {
     free(matrix->entries);
     table_free(&matrix->by_place);
+    free(matrix->visited);
     sparse_free(matrix->sparse);
     *matrix = (Symmetric){.size = matrix->size, .pivots = matrix->pivots, .dense = matrix->dense};
 }
@@ -62,12 +69,21 @@ void symmetric_add(Symmetric *matrix, size_t row, size_t column, double value)
     }
     MatrixEntry entry = {(uint32_t)(row > column ? row : column),
                          (uint32_t)(row > column ? column : row), value};
+    size_t visit = matrix->next_visit++;
+    if (visit == matrix->visit_count) {
+        matrix->visited =
+            memory_grow(matrix->visited, &matrix->visit_capacity, visit + 1, sizeof(uint32_t));
+        matrix->visited[matrix->visit_count++] = 0;
+    }
+    uint32_t *index = &matrix->visited[visit];
     uint64_t place = (uint64_t)entry.row << 32U | entry.column;
     size_t probe = 0;
-    uint32_t index = 0;
-    if (table_next(&matrix->by_place, place, &probe, &index)) {
-        matrix->entries[index].value += value;
+    bool is_repeat = *index < matrix->count && matrix->entries[*index].row == entry.row &&
+                     matrix->entries[*index].column == entry.column;
+    if (is_repeat || table_next(&matrix->by_place, place, &probe, index)) {
+        matrix->entries[*index].value += value;
     } else {
+        *index = (uint32_t)matrix->count;
         add_entry(matrix, place, entry);
     }
 }
@@ -98,6 +114,7 @@ void symmetric_free(Symmetric *matrix)
 
 void symmetric_clear(Symmetric *matrix)
 {
+    matrix->next_visit = 0;
     if (matrix->dense != NULL) {
         dense_clear(matrix->dense);
     }

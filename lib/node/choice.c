@@ -8,8 +8,6 @@
 enum { JOINT_SHARED_LIMIT = 600 };
 /* ASYMM gets this many sweeps a node, within which it solves most well-scaled problems. */
 enum { ASYMM_SWEEP_BUDGET = 200 };
-/* Each of ASYMM's cycles crosses the network. Past this, that budget would buy only a few. */
-enum { ASYMM_DIAMETER_LIMIT = 12 };
 
 unsigned choice_expected(const Settings *settings)
 {
@@ -20,19 +18,19 @@ void choice_declare(const Solve *solve, unsigned last_method, Census *census)
 {
     census->method = solve->settings->method;
     census->has_switched = solve->iterate->warm_start != START_COLD && last_method == METHOD_JOINT;
+    census->tunes_asymm = solve->settings->tunes_asymm;
     census->can_switch = solve->slice->has_curvature;
     for (size_t link = 0; link < solve->links->count; link++) {
         census->can_switch &= solve->slice->borders[link].size <= JOINT_SHARED_LIMIT;
     }
 }
 
-Choice choice_first(const Census *network, size_t diameter)
+Choice choice_first(const Census *network)
 {
     if (network->method != METHOD_AUTO) {
         return (Choice){network->method, {.warm_start = network->warm_start}};
     }
-    bool is_joint =
-        network->can_switch && (network->has_switched || diameter > ASYMM_DIAMETER_LIMIT);
+    bool is_joint = network->can_switch && (!network->tunes_asymm || network->has_switched);
     return (Choice){is_joint ? METHOD_JOINT : METHOD_ASYMM,
                     {network->warm_start, network->can_switch, ASYMM_SWEEP_BUDGET}};
 }

@@ -15,7 +15,7 @@ unsigned choice_expected(const Settings *settings);
 /* Fills in this node's say. `last_method` is the one that left the iterate. */
 void choice_declare(const Solve *solve, unsigned last_method, Census *census);
 
-Choice choice_first(const Census *network, size_t diameter);
+Choice choice_first(const Census *network);
 /* After `method` has handed over. */
 Choice choice_next(const Solve *solve, unsigned method, WarmStart warm_start);
 

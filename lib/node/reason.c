@@ -91,7 +91,8 @@ static void name_runaways(const Solve *solve, Buffer *out)
     const Model *model = solve->slice->model;
     double *scores = vector_new(model->size, 0);
     for (size_t j = 0; j < model->size; j++) {
-        scores[j] = fabs(solve->iterate->x[j]) / magnitude(model->start[j]);
+        scores[j] =
+            fabs(solve->iterate->x[j] - model->start[j]) / solve->iterate->scaling.length[j];
     }
     Buffer names = {0};
     size_t count = name_worst(model, scores, model->size, NAMED_GROWTH, model_name_element, &names);
@@ -116,10 +117,7 @@ static bool evaluate_result(const Solve *solve, double *rows)
         return false;
     }
     result->objective = objective;
-    result->violation = 0;
-    for (size_t r = 0; r < model->row_count; r++) {
-        result->violation = larger(result->violation, row_violation(model, rows, r));
-    }
+    result->violation = rows_violation(model, rows);
     return true;
 }
 

@@ -26,7 +26,7 @@ static const char *const FLAGS[] = {"false", "true", NULL};
 
 static const Setting TABLE[] = {
     {"method", KIND_CHOICE, offsetof(Settings, method), "auto", 0, 0, NULL,
-     "asymm, joint, or auto: asymm, then joint if that crawls"},
+     "asymm, joint, or auto: whichever suits the problem"},
     {"step", KIND_CHOICE, offsetof(Settings, step), "auto", 0, 0, STEPS,
      "ASYMM's primal step: gradient, newton, lbfgs or auto"},
     {"schedule", KIND_CHOICE, offsetof(Settings, schedule), "turns", 0, 0, SCHEDULE_NAMES,
@@ -156,6 +156,11 @@ bool settings_set(Settings *settings, const char *key, const char *value, Error 
     Suggestion suggestion = {.typed = key};
     for (size_t i = 0; i < SETTING_COUNT; i++) {
         if (strcmp(key, TABLE[i].key) == 0) {
+            size_t offset = TABLE[i].offset;
+            settings->tunes_asymm |=
+                offset == offsetof(Settings, step) || offset == offsetof(Settings, schedule) ||
+                offset == offsetof(Settings, blocks) || offset == offsetof(Settings, penalty) ||
+                offset == offsetof(Settings, safeguards);
             return parse(&TABLE[i], value, (char *)settings + TABLE[i].offset, error);
         }
         suggestion_offer(&suggestion, TABLE[i].key);
@@ -182,6 +187,7 @@ Settings settings_default(void)
             settings_set(&settings, TABLE[i].key, TABLE[i].initial, &unused);
         }
     }
+    settings.tunes_asymm = false;
     return settings;
 }
 

@@ -7,6 +7,7 @@
 #include "node/methods.h"
 #include "node/reason.h"
 #include "slice/sharing.h"
+#include "slice/start.h"
 
 #include <assert.h>
 #include <inttypes.h>
@@ -87,8 +88,10 @@ static void begin_epoch(Supervisor *supervisor, uint64_t epoch)
     ending_free(&supervisor->ending);
     solve->tree->shape = (TreeShape){0};
     solve->result->best.is_measured = false;
-    solve_take_snapshot(solve, NAN, NULL, 1);
+    solve_take_snapshot(solve, NAN, NULL);
     solve->result->latest.iteration = 0;
+    solve->result->rank = (BestRank){0};
+    solve->result->history = (History){0};
     links_reset(solve->links);
     sharing_send_hellos(solve->slice, solve->links, solve->settings->schedule);
 }
@@ -272,22 +275,17 @@ static void prepare_start(const Solve *solve)
     if (iterate->warm_start == START_COLD) {
         slice_start(slice, iterate->x);
     }
-    solve_take_snapshot(solve, NAN, NULL, 1);
+    solve_take_snapshot(solve, NAN, NULL);
 }
 
 static void begin_discovery(Supervisor *supervisor)
 {
     const Solve *solve = supervisor->solve;
-    prepare_start(solve); /* only for the census's objective_scale and cause */
     Census own = {.warm_start = solve->iterate->warm_start,
                   .tolerance = solve->settings->tolerance,
-                  .terms_balance = terms_balance(solve),
-                  .objective_scale = solve->iterate->scaling.objective};
+                  .terms_balance = terms_balance(solve)};
     choice_declare(solve, supervisor->method, &own);
     identity_declare(&supervisor->identity, &own);
-    if (!solve->slice->start_is_defined) {
-        own.cause = stop_cause_new(OUTCOME_UNDEFINED, 0, solve->links->name);
-    }
     Buffer census = {0};
     census_put(&census, &own);
     if (solve->budget->earlier_seconds == 0) { /* those may prove to be another problem's */
@@ -324,9 +322,6 @@ static void begin_terms(Supervisor *supervisor)
         budget_reset(supervisor->solve->budget);
     }
     budget_start_clock(supervisor->solve->budget, links->now);
-    if (network->objective_scale == 0) { /* nobody has an objective */
-        network->objective_scale = 1;
-    }
     notice(notices(supervisor), NOTICE_INFO,
            "epoch %" PRIu64 ": solving with %zu nodes, at most %zu hops apart", supervisor->epoch,
            tree->size, tree->diameter);
@@ -344,14 +339,11 @@ static void begin_solving(Supervisor *supervisor)
         }
         prepare_start(solve);
     }
-    if (supervisor->network.terms_balance == 0) { /* otherwise it was about another start */
-        cause = supervisor->network.cause;
-    }
     if (cause.outcome != OUTCOME_NONE) {
         finish(supervisor,
                &(Conclusion){.outcome = cause.outcome, .cause = cause, .is_latest = true});
     } else {
-        begin_method(supervisor, choice_first(&supervisor->network, solve->tree->shape.diameter));
+        begin_method(supervisor, choice_first(&supervisor->network));
     }
 }
 

@@ -6,5 +6,7 @@ lib_libcore_la_SOURCES += \
 	lib/slice/slice.h \
 	lib/slice/spans.c \
 	lib/slice/spans.h \
+	lib/slice/start.c \
+	lib/slice/start.h \
 	lib/slice/view.c \
 	lib/slice/view.h

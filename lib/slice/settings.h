@@ -20,6 +20,7 @@ typedef struct {
     double beta;
     double gamma;
     bool safeguards;
+    bool tunes_asymm; /* one of the keys that only ASYMM reads was given */
     size_t max_wakeups;
     double time_limit;
     size_t threads; /* for the driver: the library starts none */

@@ -22,7 +22,7 @@ typedef struct {
     size_t border_count;
     bool is_surveyed; /* on the present terms; the next three are from then */
     bool start_is_defined;
-    double start_margin; /* how far off its bounds the user's start had to be moved */
+    double *moved_start; /* NULL if the model's own serves */
     Error failure;       /* why the model could not be evaluated; never sent */
 } Slice;
 
@@ -47,8 +47,6 @@ void slice_free(Slice *slice);
 /* At the model's start, and without scales until the survey. */
 Iterate iterate_new(const Slice *slice);
 void iterate_free(Iterate *iterate);
-/* Chooses the slice's start and measures the scales there. Overwrites x. */
-void start_survey(Slice *slice, Iterate *iterate);
 /* Puts x at that start. */
 void slice_start(const Slice *slice, double *x);
 

@@ -6,24 +6,25 @@
 START_TEST(a_method_that_was_asked_for_never_hands_over)
 {
     for (unsigned method = METHOD_AUTO + 1; method < method_count(); method++) {
-        Choice choice = choice_first(&(Census){.method = method, .can_switch = true}, 100);
+        Choice choice = choice_first(&(Census){.method = method, .can_switch = true});
         ck_assert_uint_eq(choice.method, method);
         ck_assert(!choice.start.may_hand_over);
     }
 }
 END_TEST
 
-START_TEST(auto_begins_with_asymm_unless_it_knows_better)
+START_TEST(auto_takes_the_joint_step_unless_asymm_is_tuned_or_needed)
 {
     Census network = {.can_switch = true};
-    ck_assert_uint_eq(choice_first(&network, 2).method, METHOD_ASYMM);
-    ck_assert(choice_first(&network, 2).start.may_hand_over);
-    ck_assert_uint_eq(choice_first(&network, 13).method, METHOD_JOINT);
+    ck_assert_uint_eq(choice_first(&network).method, METHOD_JOINT);
+    network.tunes_asymm = true;
+    ck_assert_uint_eq(choice_first(&network).method, METHOD_ASYMM);
+    ck_assert(choice_first(&network).start.may_hand_over);
     network.has_switched = true;
-    ck_assert_uint_eq(choice_first(&network, 2).method, METHOD_JOINT);
+    ck_assert_uint_eq(choice_first(&network).method, METHOD_JOINT);
     network.can_switch = false;
-    ck_assert_uint_eq(choice_first(&network, 13).method, METHOD_ASYMM);
-    ck_assert(!choice_first(&network, 13).start.may_hand_over);
+    ck_assert_uint_eq(choice_first(&network).method, METHOD_ASYMM);
+    ck_assert(!choice_first(&network).start.may_hand_over);
 }
 END_TEST
 
@@ -41,11 +42,10 @@ END_TEST
 
 START_TEST(each_method_has_its_own_name_and_message_kinds)
 {
-    bool is_taken[UINT8_MAX + 1] = {[MESSAGE_HELLO] = true,
-                                    [MESSAGE_ROUTE] = true,
-                                    [MESSAGE_PLAN] = true,
-                                    [MESSAGE_SUBTREE] = true,
-                                    [MESSAGE_TERMS] = true};
+    bool is_taken[UINT8_MAX + 1] = {
+        [MESSAGE_HELLO] = true,   [MESSAGE_ROUTE] = true, [MESSAGE_PLAN] = true,
+        [MESSAGE_SUBTREE] = true, [MESSAGE_TERMS] = true, [MESSAGE_SCALES] = true,
+        [MESSAGE_TERMS] = true};
     for (unsigned method = METHOD_AUTO + 1; method < method_count(); method++) {
         Settings settings = settings_default();
         Error error;
@@ -63,7 +63,7 @@ END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_test(tests, a_method_that_was_asked_for_never_hands_over);
-    tcase_add_test(tests, auto_begins_with_asymm_unless_it_knows_better);
+    tcase_add_test(tests, auto_takes_the_joint_step_unless_asymm_is_tuned_or_needed);
     tcase_add_test(tests, methods_do_not_hand_over_in_a_circle);
     tcase_add_test(tests, each_method_has_its_own_name_and_message_kinds);
 }

@@ -8,7 +8,6 @@
 
 /* After the first round, a neighbour's length replaces one whose clues weigh this share of its. */
 static const double OVERRULED_SHARE = 1e-2;
-enum { LONGEST_RUN = 12000 /* elements: its vectors fit in one frame */ };
 
 struct ScaleExchange {
     const Solve *solve;
@@ -40,12 +39,13 @@ static void send_round(const ScaleExchange *exchange, bool has_lengths)
 {
     const Solve *solve = exchange->solve;
     const Scaling *scaling = &solve->iterate->scaling;
+    size_t longest = solve_longest_run(solve);
     for (size_t link = 0; link < solve->links->count; link++) {
         const Border *border = &solve->slice->borders[link];
         size_t size = has_lengths ? border->size : 0;
         size_t first = 0;
         do {
-            size_t count = size - first < LONGEST_RUN ? size - first : LONGEST_RUN;
+            size_t count = size - first < longest ? size - first : longest;
             Buffer *out = message_begin(solve->links, MESSAGE_SCALES);
             wire_put_number(out, exchange->scales.heaviest);
             wire_put_number(out, exchange->scales.lightest);

@@ -5,6 +5,13 @@ Outcome solve_limit(const Solve *solve)
     return budget_limit(solve->budget, solve->settings, solve->links->now);
 }
 
+size_t solve_longest_run(const Solve *solve)
+{
+    size_t blocks = solve->settings->blocks;
+    size_t half_block = solve->slice->model->size / blocks / 2 + 1;
+    return blocks > 1 && half_block < LONGEST_RUN ? half_block : LONGEST_RUN;
+}
+
 void solve_take_snapshot(const Solve *solve, double objective, const Residuals *residuals)
 {
     const Iterate *iterate = solve->iterate;

@@ -23,6 +23,11 @@ typedef struct {
 /* The limit that this node has reached, or OUTCOME_NONE. */
 Outcome solve_limit(const Solve *solve);
 
+/* Elements in one message between neighbours; two such runs fit in one frame. */
+enum { LONGEST_RUN = 12000 };
+/* The same for a message of two vectors, which should be no larger than a block. */
+size_t solve_longest_run(const Solve *solve);
+
 /* Makes the iterate the latest snapshot. `residuals` is NULL if nothing was measured there. */
 void solve_take_snapshot(const Solve *solve, double objective, const Residuals *residuals);
 /* The network has ranked the latest snapshot first. */

@@ -93,10 +93,7 @@ bool asymm_send_multipliers(Asymm *asymm, size_t link)
 {
     const Edge *edge = &asymm->lagrangian.edges[link];
     Partner *partner = &asymm->partners[link];
-    /* A run holds two vectors, so half a block makes a message of a block's size. */
-    size_t blocks = asymm->solve->settings->blocks;
-    size_t longest = blocks > 1 ? asymm->lagrangian.model->size / blocks / 2 + 1 : LONGEST_RUN;
-    longest = longest < LONGEST_RUN ? longest : LONGEST_RUN;
+    size_t longest = solve_longest_run(asymm->solve);
     while (!partner->has_our_multipliers && link_has_room(asymm->solve->links, link)) {
         size_t first = partner->multipliers_sent;
         size_t count = edge->size - first < longest ? edge->size - first : longest;

@@ -124,7 +124,4 @@ static const double BOUND_OVERSHOOT = 1e-12;
 /* A merit is a sum of many terms, and is trusted to so many roundings of their size. */
 static const double MERIT_ROUNDINGS = 16;
 
-/* Elements in one message; two such runs fit in one frame. */
-enum { LONGEST_RUN = 12000 };
-
 #endif

@@ -21,6 +21,11 @@ static const double OBJECTIVE_SCALE_RANGE = 1e100;
 static const double HINT_WEIGHT = 1e9;
 static const double START_WEIGHT = 1e-3;
 static const double GUESS_WEIGHT = 1e-6;
+/* The search for where a curvature changes covers this range each way, to a factor of 2; it runs on
+ * many variables at once, so that it yields to any clue. */
+static const double FLAT_SEARCH_RANGE = 1e16;
+enum { FLAT_SEARCH_ROUNDS = 7 };
+static const double SEARCHED_WEIGHT = 0.1;
 /* Two clues further apart than this are not averaged: the second is taken to be this far. */
 static const double CLUE_SPREAD = 100;
 /* A length is at least this share of the one that would give its variable the median stake. */

@@ -244,6 +244,50 @@ static void read_slopes(Survey *survey)
     free(rounding.gradient);
 }
 
+/* At the top or bottom of a parabola, and with no other clue, a length is where the curvature has
+ * changed by half. All such variables bisect for its logarithm together. */
+static void search_flat_lengths(Survey *survey)
+{
+    const Model *model = survey->model;
+    Scaling *scaling = survey->scaling;
+    double *probe = vector_clone(survey->x, model->size);
+    double *curve = vector_new(model->size, 0);
+    bool is_searching = false;
+    for (size_t j = 0; j < model->size; j++) {
+        bool is_lost = scaling->weight[j] == 0 && scaling->curve[j] > 0;
+        scaling->length[j] = is_lost ? FLAT_SEARCH_RANGE : scaling->length[j];
+        is_searching = is_searching || is_lost;
+    }
+    double factor = FLAT_SEARCH_RANGE;
+    for (int round = 0; is_searching && round < FLAT_SEARCH_ROUNDS; round++) {
+        for (size_t j = 0; j < model->size; j++) {
+            probe[j] = survey->x[j] +
+                       (scaling->weight[j] < 1 && scaling->curve[j] > 0 ? scaling->length[j] : 0);
+            probe[j] = lesser(probe[j], model->upper[j]);
+        }
+        vector_fill(curve, 0, model->size);
+        if (differentiate(survey, probe)) {
+            hessian_diagonal(survey, 1, curve);
+        }
+        is_searching = false;
+        for (size_t j = 0; j < model->size; j++) {
+            bool has_changed = fabs(curve[j] - scaling->curve[j]) > 0.5 * scaling->curve[j];
+            if (scaling->curve[j] > 0 && scaling->weight[j] < 1 &&
+                (has_changed || scaling->weight[j] > 0)) {
+                scaling->length[j] *= has_changed ? 1 / factor : factor;
+                scaling->weight[j] = SEARCHED_WEIGHT;
+                is_searching = true;
+            }
+        }
+        factor = sqrt(factor);
+    }
+    if (factor < FLAT_SEARCH_RANGE) {
+        differentiate(survey, survey->x);
+    }
+    free(probe);
+    free(curve);
+}
+
 static void choose_lengths(Survey *survey)
 {
     const Model *model = survey->model;
@@ -263,6 +307,7 @@ static void choose_lengths(Survey *survey)
         survey->bend = vector_new(model->size, 0);
         spread_lengths(survey, 1);
     }
+    search_flat_lengths(survey);
     for (size_t j = 0; j < model->size; j++) {
         consult_start(survey, j);
     }

@@ -175,13 +175,25 @@ START_TEST(unbounded_names_the_variable)
 }
 END_TEST
 
-START_TEST(a_tolerance_beyond_reach_ends_with_the_best_point)
+/* No number meets the row to within the tolerance in its own units. */
+START_TEST(a_row_that_only_rounding_violates_holds)
 {
     Network *network = pair(_i, "var x 0 3; min (x - 1)^2", "var x 0 3; 1e20*x^2 == 2e20");
+    ck_assert_int_eq(network_solve(network), STATUS_CONVERGED);
+    ck_assert(network_report(network, 1).violation > 1);
+    assert_near(network_report(network, 1).point[0], sqrt(2), 1e-9);
+    network_free(network);
+}
+END_TEST
+
+START_TEST(a_minimum_that_no_gradient_shows_ends_with_the_best_point)
+{
+    Network *network =
+        pair(1, "var x 0 3; min sqrt((x - 1)^2 + 1e-300)", "var x 0 3; min 0.1*(x - 1.1)");
     Status status = network_solve(network);
     ck_assert(status == STATUS_STALLED || status == STATUS_LIMIT);
     assert_says(network, 0, "best point");
-    assert_near(network_report(network, 1).point[0], sqrt(2), 1e-6);
+    assert_near(network_report(network, 1).point[0], 1, 1e-3);
     network_free(network);
 }
 END_TEST
@@ -227,7 +239,9 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, infeasible_names_the_node_and_the_conflict, 0, METHOD_COUNT);
     tcase_add_loop_test(tests, conflicting_bounds_name_the_variable, 0, METHOD_COUNT);
     tcase_add_loop_test(tests, unbounded_names_the_variable, 0, METHOD_COUNT);
-    tcase_add_loop_test(tests, a_tolerance_beyond_reach_ends_with_the_best_point, 0, METHOD_COUNT);
+    tcase_add_loop_test(tests, a_row_that_only_rounding_violates_holds, 0, METHOD_COUNT);
+    tcase_add_loop_test(tests, a_minimum_that_no_gradient_shows_ends_with_the_best_point, 0,
+                        METHOD_COUNT);
     tcase_add_loop_test(tests, one_node_at_its_limit_ends_all, 0, 2 * METHOD_COUNT);
     tcase_add_loop_test(tests, nodes_need_no_terms_and_no_variables, 0, METHOD_COUNT);
 }

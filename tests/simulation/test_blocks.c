@@ -37,7 +37,7 @@ static void assert_solved(Network *network, size_t size)
 
 START_TEST(messages_hold_about_one_block_through_loss_and_a_restart)
 {
-    enum { SIZE = 2000, BLOCKS = 20, HEADERS = 200 };
+    enum { SIZE = 2000, BLOCKS = 20, HEADERS = 300 };
     Network *network = wide_network(SIZE);
     network_set(network, "blocks", "20");
     network_set(network, "schedule", _i == 0 ? "turns" : "timer");

@@ -178,7 +178,7 @@ def test_opens_the_file_that_is_named(lab, by_road, stem):
 
 @pytest.mark.usefixtures("with_ampl")
 def test_the_library_names_the_constraint_whose_derivative_is_undefined(lab):
-    problem = write_small(lab, "+ abs 0 + v0 v1", "- sqrt + ^ v0 2 ^ v1 2 1")
+    problem = write_small(lab, "+ abs 0 + v0 v1", "- sqrt - v0 v0 1")
     code, result = lab.ctl("sim", lab.write(network(problem)))
     assert (code, result["status"]) == (1, "failed")
     assert "a derivative of constraint `limit`" in result["reason"]

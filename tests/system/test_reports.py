@@ -133,7 +133,8 @@ def test_shared_variables_come_before_the_many_that_are_not(lab):
 def test_names_stay_text_in_the_page_of_an_infeasible_run(lab):
     name, rule = "<script>alert('&amp;')", '</svg><img src=x onerror="alert(1)">'
     nodes = {name: scalar("x^2", {rule: "x >= 2"}), '"><marquee>': scalar("x^2", "x <= 1")}
-    code, result = lab.ctl("sim", lab.write(chain(nodes), "<iframe>.yaml"), *BOTH)
+    cluster = {**chain(nodes), "solver": {"schedule": "turns"}}  # so that the method changes
+    code, result = lab.ctl("sim", lab.write(cluster, "<iframe>.yaml"), *BOTH)
     page = Page(lab)
     assert (code, page.verdict) == (1, "infeasible")
     assert rule in result["reason"]

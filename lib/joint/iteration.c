@@ -14,7 +14,7 @@
 Search iteration_begin(Result *result, double tolerance, double objective_scale, bool is_warm,
                        unsigned attempt)
 {
-    assert(tolerance > 0 && objective_scale >= 0 && attempt < ATTEMPTS_FROM_START);
+    assert(tolerance > 0 && objective_scale >= 0 && attempt <= FEASIBILITY_ATTEMPT);
     bool has_objective = objective_scale > 0;
     /* Without an objective any unit serves. */
     objective_scale = objective_scale > 0 ? larger(objective_scale, 1 / OBJECTIVE_SCALE_RANGE) : 1;
@@ -129,6 +129,9 @@ static void read_point(Search *search, const Reduction *reduction)
         search_end_here(search, OUTCOME_UNBOUNDED);
     } else if (ray != RAY_NONE) {
         search_end(search, OUTCOME_STALLED);
+    } else if (search->iterations == 1 && search->attempt == FEASIBILITY_ATTEMPT) {
+        search->restoration_goal = 0;
+        restoration_begin(search);
     } else if (search->iterations == 1 && search->attempt > 0) {
         search_nudge(search, PASS_PERTURB, search->attempt);
     } else if (search->iterations > MOST_ITERATIONS ||

@@ -87,6 +87,9 @@ static bool is_worth_retrying(const Joint *joint, Outcome outcome)
     if (joint->start.warm_start != START_COLD) {
         return is_dead_end || outcome == OUTCOME_UNDEFINED || outcome == OUTCOME_ITERATION_LIMIT;
     }
+    if (joint->attempt + 1 == FEASIBILITY_ATTEMPT) {
+        return outcome == OUTCOME_INFEASIBLE;
+    }
     return (is_dead_end || outcome == OUTCOME_ITERATION_LIMIT) &&
            joint->attempt + 1 < ATTEMPTS_FROM_START;
 }

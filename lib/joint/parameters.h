@@ -11,6 +11,9 @@
 
 /* A failure from one start says little about a nonconvex problem, so a few are tried. */
 enum { ATTEMPTS_FROM_START = 3 };
+/* The objective can lead them all to where the rows cannot be met. So before a problem is called
+ * infeasible, one more attempt sets the objective aside until it has a feasible point. */
+enum { FEASIBILITY_ATTEMPT = ATTEMPTS_FROM_START };
 enum { MOST_ITERATIONS = 1000 }; /* of one attempt; with three, as many as Ipopt allows */
 /* In the common start, a node that has worked on the problem outweighs one that has just joined. */
 static const double WARM_WEIGHT = 1e9;
@@ -24,7 +27,7 @@ static const double FIRST_SLACK_BARRIERS = 10;
 /* The barrier parameter mu, relative to the objective's unit, which is this share of its scale. */
 static const double UNIT_PER_SCALE = 0.1;
 /* By attempt: W&B's mu_0, then one that stays nearer the start, then one that goes further. */
-static const double FIRST_BARRIERS[ATTEMPTS_FROM_START] = {0.1, 1e-3, 1};
+static const double FIRST_BARRIERS[FEASIBILITY_ATTEMPT + 1] = {0.1, 1e-3, 1, 1e-3};
 static const double WARM_BARRIER = 1e-5;
 /* Equation (7): kappa_epsilon, kappa_mu, and theta_mu less 1. */
 static const double BARRIER_ERROR_RATIO = 10;

@@ -5,7 +5,7 @@
 #include "asymm/memory.h"
 #include "asymm/messages.h"
 #include "base/memory.h"
-#include "linalg/curvature.h"
+#include "linalg/cost.h"
 
 #include <assert.h>
 #include <stdlib.h>
@@ -13,9 +13,8 @@
 static bool is_cheap_to_factor(const Slice *slice, const Settings *settings)
 {
     size_t size = slice->model->size;
-    return slice->has_curvature &&
-           (size <= NEWTON_SIZE_LIMIT || (size <= DENSE_SIZE_LIMIT && settings->blocks == 1 &&
-                                          curvature_is_sparse(slice->model)));
+    return slice->has_curvature && (size <= NEWTON_SIZE_LIMIT ||
+                                    (settings->blocks == 1 && cost_favours_newton(slice->model)));
 }
 
 static StepKind choose_step(const Slice *slice, const Settings *settings)

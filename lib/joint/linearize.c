@@ -279,6 +279,6 @@ bool local_kkt_eliminate(LocalKkt *kkt, const Broadcast *broadcast, Reduction *r
     for (size_t v = 0; v < SENT_VECTORS; v++) {
         vector_copy(&payload[v * kept], &kkt->vectors[v][front->pivots], kept);
     }
-    symmetric_complement(kkt->matrix, &payload[SENT_VECTORS * kept]);
-    return true;
+    symmetric_complement(kkt->matrix, &kkt->complement);
+    return vector_is_finite(kkt->complement.values, kkt->complement.count);
 }

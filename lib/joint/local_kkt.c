@@ -60,6 +60,7 @@ void local_kkt_free(LocalKkt *kkt)
     }
     curvature_free(&kkt->curvature);
     symmetric_free(kkt->matrix);
+    complement_free(&kkt->complement);
     gauge_free(&kkt->gauge);
     free(kkt->distance[LOWER]);
     free(kkt->distance[UPPER]);
@@ -89,6 +90,11 @@ void local_kkt_free(LocalKkt *kkt)
 bool local_kkt_is_too_large(const LocalKkt *kkt)
 {
     return symmetric_is_too_large(kkt->matrix);
+}
+
+Complement *local_kkt_complement(LocalKkt *kkt)
+{
+    return &kkt->complement;
 }
 
 double local_kkt_objective(const LocalKkt *kkt)

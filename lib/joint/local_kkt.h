@@ -6,6 +6,7 @@
 #define ASYMM_JOINT_LOCAL_KKT_H
 
 #include "joint/pass.h"
+#include "linalg/complement.h"
 
 /* The unknowns that a node handles: its own elements and those that its children pass up. The first
  * `pivots` are held by nobody outside its subtree; it eliminates them and guards their bounds. */
@@ -35,6 +36,9 @@ void local_kkt_free(LocalKkt *kkt);
 /* How many numbers go with a broadcast, and with its reduction, for `kept` unknowns. */
 size_t broadcast_payload_size(PassKind pass, size_t kept); /* scales aside */
 size_t reduction_payload_size(PassKind pass, size_t kept);
+/* The rest of PASS_LINEARIZE's reduction: local_kkt_absorb reads it, local_kkt_conclude writes it.
+ */
+Complement *local_kkt_complement(LocalKkt *kkt);
 
 /* Returns the vector, over the front, from which each child gets its part. */
 const double *local_kkt_receive(LocalKkt *kkt, const Broadcast *broadcast, const double *payload);

@@ -40,6 +40,7 @@ struct LocalKkt {
     double tolerance;
     Front *front;
     Curvature curvature;
+    Complement complement; /* a child's while it is absorbed, and then the node's own */
     Symmetric *matrix;
 
     double *x;

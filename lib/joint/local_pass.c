@@ -9,7 +9,7 @@ size_t broadcast_payload_size(PassKind pass, size_t kept)
 size_t reduction_payload_size(PassKind pass, size_t kept)
 {
     if (pass == PASS_LINEARIZE) {
-        return SENT_VECTORS * kept + triangle_size(kept);
+        return SENT_VECTORS * kept;
     }
     return pass == PASS_CORRECT ? kept : 0;
 }
@@ -76,13 +76,7 @@ void local_kkt_absorb(LocalKkt *kkt, const Broadcast *broadcast, const uint32_t 
     for (size_t v = 0; v < SENT_VECTORS; v++) {
         payload = scatter(kkt->vectors[v], position, count, payload);
     }
-    for (size_t row = 0; row < count; row++) {
-        for (size_t column = 0; column <= row; column++) {
-            /* Two of a child's unknowns are one here if their holders meet outside its subtree. */
-            double mirrored = row != column && position[row] == position[column] ? 2 : 1;
-            symmetric_add(kkt->matrix, position[row], position[column], mirrored * *payload++);
-        }
-    }
+    symmetric_add_complement(kkt->matrix, &kkt->complement, position);
 }
 
 bool local_kkt_conclude(LocalKkt *kkt, const Broadcast *broadcast, Reduction *reduction,

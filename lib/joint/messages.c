@@ -125,6 +125,30 @@ static size_t masked_fields(uint64_t mask, size_t offsets[REDUCTION_COUNT])
     return count;
 }
 
+/* Unless the triangle is full, each entry's place follows, as the number of zeros before it. */
+static void put_complement(Buffer *out, const Complement *complement, size_t kept)
+{
+    wire_put_numbers(out, complement->values, complement->count);
+    for (size_t i = 0, next = 0; complement->count < triangle_size(kept) && i < complement->count;
+         i++) {
+        wire_put_uint(out, complement->places[i] - next);
+        next = complement->places[i] + 1;
+    }
+}
+
+static void get_complement(Reader *message, Complement *complement, size_t kept)
+{
+    size_t full = triangle_size(kept);
+    Numbers values = wire_get_numbers(message);
+    complement_resize(complement, wire_require(message, values.count <= full) ? values.count : 0);
+    for (size_t i = 0, next = 0; i < complement->count; i++) {
+        size_t spare = full - next - (values.count - i);
+        next += values.count < full ? (size_t)wire_get_uint(message, spare) : 0;
+        complement->places[i] = (uint32_t)next++;
+        complement->values[i] = numbers_at(values, i);
+    }
+}
+
 void joint_send_reduction(const Joint *joint)
 {
     Buffer *out = message_begin(joint->solve->links, MESSAGE_REDUCTION);
@@ -139,6 +163,9 @@ void joint_send_reduction(const Joint *joint)
         wire_put_fields(out, &joint->reduction, offsets, masked_fields(mask, offsets));
         wire_put_numbers(out, joint->payload,
                          reduction_payload_size(joint->broadcast.pass, joint_kept_count(joint)));
+        if (joint->broadcast.pass == PASS_LINEARIZE) {
+            put_complement(out, local_kkt_complement(joint->kkt), joint_kept_count(joint));
+        }
     }
     link_send(joint->solve->links, joint->solve->tree->parent);
 }
@@ -158,6 +185,9 @@ void joint_get_reduction(void *context, size_t link, Reader *message)
     wire_get_fields(message, &reduction, offsets, masked_fields(mask, offsets));
     wire_copy_numbers(message, joint->payload,
                       reduction_payload_size(joint->broadcast.pass, interface->count));
+    if (message->ok && joint->broadcast.pass == PASS_LINEARIZE) {
+        get_complement(message, local_kkt_complement(joint->kkt), interface->count);
+    }
     if (message->ok) {
         reduction_merge(&joint->reduction, &reduction);
         local_kkt_absorb(joint->kkt, &joint->broadcast, interface->position, interface->count,

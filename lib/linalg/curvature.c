@@ -1,10 +1,13 @@
 #include "linalg/curvature.h"
 
+#include "base/memory.h"
+#include "linalg/cost.h"
+
 #include <math.h>
 #include <stdlib.h>
 
-/* Above what grids and discretized dynamics have, and far below a dense matrix worth avoiding. */
-enum { SPARSE_ENTRIES_PER_VARIABLE = 60 };
+/* A row up to this length is added even with no weight, so that the sparsity stays the same. */
+enum { SHORT_ROW = 60 };
 
 /* The search for a regularization is Algorithm IC of Waechter and Biegler (section 3.1), with their
  * first value and factors. The range is wider than theirs, since nothing here is rescaled. */
@@ -14,20 +17,10 @@ static const double REGULARIZATION_INCREASE = 8;
 static const double LEAST_REGULARIZATION = 1e-60;
 static const double MOST_REGULARIZATION = 1e60;
 
-bool curvature_is_sparse(const Model *model)
-{
-    const size_t *start = model->jacobian_sparsity.start;
-    size_t entries = model->hessian_sparsity.start[model->size];
-    for (size_t r = 0; r < model->row_count; r++) {
-        entries += triangle_size(start[r + 1] - start[r]);
-    }
-    return entries <= SPARSE_ENTRIES_PER_VARIABLE * model->size;
-}
-
 bool curvature_prepare(Model *model)
 {
     return model->size <= SYMMETRIC_SIZE_LIMIT && model->operations->prepare(model) &&
-           (model->size <= DENSE_SIZE_LIMIT || curvature_is_sparse(model));
+           cost_is_bearable(model);
 }
 
 Curvature curvature_new(Model *model)
@@ -36,6 +29,7 @@ Curvature curvature_new(Model *model)
         .model = model,
         .jacobian = vector_new(model->jacobian_sparsity.start[model->row_count], 0),
         .hessian = vector_new(model->hessian_sparsity.start[model->size], 0),
+        .longest_inner_row = cost_longest_inner_row(model),
     };
 }
 
@@ -76,6 +70,25 @@ static void add_run(Symmetric *matrix, const uint32_t *position, size_t element,
     }
 }
 
+static void add_outer(Symmetric *matrix, const uint32_t *position, double weight,
+                      const uint32_t *columns, const double *values, size_t length)
+{
+    uint32_t *unknowns = memory_new(length, sizeof *unknowns);
+    double *present = vector_new(length, 0);
+    size_t count = 0;
+    for (size_t k = 0; k < length; k++) {
+        if (position[columns[k]] != NO_POSITION) {
+            unknowns[count] = position[columns[k]];
+            present[count++] = values[k];
+        }
+    }
+    if (count > 0) {
+        symmetric_add_outer(matrix, weight, unknowns, present, count);
+    }
+    free(unknowns);
+    free(present);
+}
+
 void curvature_add(const Curvature *curvature, const double *row_weights, const uint32_t *position,
                    Symmetric *matrix)
 {
@@ -89,10 +102,16 @@ void curvature_add(const Curvature *curvature, const double *row_weights, const 
     const Sparsity *jacobian = &model->jacobian_sparsity;
     for (size_t r = 0; r < model->row_count; r++) {
         size_t first = jacobian->start[r];
-        /* A short row is added even with no weight, so that the sparsity stays the same. */
         size_t length = jacobian->start[r + 1] - first;
-        bool is_skipped = row_weights[r] == 0 && length > SPARSE_ENTRIES_PER_VARIABLE;
-        for (size_t k = first; !is_skipped && k < first + length; k++) {
+        if (row_weights[r] == 0 && length > SHORT_ROW) {
+            continue;
+        }
+        if (length > curvature->longest_inner_row) {
+            add_outer(matrix, position, row_weights[r], &jacobian->column[first],
+                      &curvature->jacobian[first], length);
+            continue;
+        }
+        for (size_t k = first; k < first + length; k++) {
             add_run(matrix, position, jacobian->column[k], row_weights[r] * curvature->jacobian[k],
                     &jacobian->column[first], &curvature->jacobian[first], k - first + 1);
         }

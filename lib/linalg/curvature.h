@@ -12,13 +12,12 @@ typedef struct {
     Model *model; /* prepared */
     double *jacobian;
     double *hessian;
-    double regularization; /* the last that was needed, as the next one's first guess */
+    size_t longest_inner_row; /* longer ones stay beside the matrix, as outer products */
+    double regularization;    /* the last that was needed, as the next one's first guess */
 } Curvature;
 
 /* Prepares the model, if it has second derivatives and its Newton matrix is not too large. */
 bool curvature_prepare(Model *model);
-/* For a prepared model: whether the matrix has only a few entries for each variable. */
-bool curvature_is_sparse(const Model *model);
 
 Curvature curvature_new(Model *model);
 void curvature_free(Curvature *curvature);

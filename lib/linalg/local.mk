@@ -1,6 +1,14 @@
 lib_libcore_la_SOURCES += \
+	lib/linalg/complement.c \
+	lib/linalg/complement.h \
+	lib/linalg/cost.c \
+	lib/linalg/cost.h \
 	lib/linalg/curvature.c \
 	lib/linalg/curvature.h \
+	lib/linalg/low_rank.c \
+	lib/linalg/low_rank.h \
+	lib/linalg/sparse_complement.c \
+	lib/linalg/sparse_state.h \
 	lib/linalg/symmetric.c \
 	lib/linalg/symmetric.h \
 	lib/linalg/symmetric_dense.c \

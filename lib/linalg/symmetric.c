@@ -2,13 +2,19 @@
  * stays sparse or becomes dense for good, whichever factors faster. */
 #include "base/memory.h"
 #include "base/table.h"
+#include "base/vector.h"
 #include "linalg/symmetric_forms.h"
 
+#include <math.h>
 #include <stdlib.h>
 
 enum { ALWAYS_DENSE_SIZE = 48 };
+/* Passes over its vector that an outer product needs for itself, in a factorization and its solves.
+ */
+enum { OUTER_SWEEPS = 10 };
 /* LAPACK does about this many multiplications in the time that the sparse code does one. */
 static const double DENSE_ADVANTAGE = 8;
+/* About twenty seconds. */
 static const double HIGHEST_SPARSE_COST = 2e10;
 
 struct Symmetric {
@@ -26,6 +32,7 @@ struct Symmetric {
     size_t visit_count;
     size_t visit_capacity;
     size_t next_visit;
+    LowRank low_rank;
     SparseFactor *sparse; /* NULL while the sparsity is new */
 };
 
@@ -35,6 +42,7 @@ static void free_sparse_form(Symmetric *matrix)
     table_free(&matrix->by_place);
     free(matrix->visited);
     sparse_free(matrix->sparse);
+    low_rank_free(&matrix->low_rank);
     *matrix = (Symmetric){.size = matrix->size, .pivots = matrix->pivots, .dense = matrix->dense};
 }
 
@@ -44,6 +52,10 @@ static void become_dense(Symmetric *matrix)
     for (size_t i = 0; i < matrix->count; i++) {
         const MatrixEntry *entry = &matrix->entries[i];
         dense_add(matrix->dense, entry->row, entry->column, entry->value);
+    }
+    for (size_t r = 0; r < matrix->low_rank.count; r++) {
+        const OuterProduct *product = &matrix->low_rank.products[r];
+        dense_add_outer(matrix->dense, product->weight, product->vector);
     }
     free_sparse_form(matrix);
 }
@@ -88,10 +100,39 @@ void symmetric_add(Symmetric *matrix, size_t row, size_t column, double value)
     }
 }
 
+void symmetric_add_outer(Symmetric *matrix, double weight, const uint32_t *unknowns,
+                         const double *values, size_t count)
+{
+    double *vector = matrix->dense != NULL ? vector_new(matrix->size, 0)
+                                           : low_rank_append(&matrix->low_rank, weight);
+    for (size_t k = 0; k < count; k++) {
+        vector[unknowns[k]] += values[k];
+    }
+    if (matrix->dense != NULL) {
+        dense_add_outer(matrix->dense, weight, vector);
+        free(vector);
+    }
+}
+
+void symmetric_add_complement(Symmetric *matrix, const Complement *complement,
+                              const uint32_t *position)
+{
+    size_t row = 0;
+    for (size_t i = 0; i < complement->count; i++) {
+        while (complement->places[i] >= triangle_size(row + 1)) {
+            row++;
+        }
+        size_t column = complement->places[i] - triangle_size(row);
+        /* Two of its unknowns may be one here. */
+        double mirrored = row != column && position[row] == position[column] ? 2 : 1;
+        symmetric_add(matrix, position[row], position[column], mirrored * complement->values[i]);
+    }
+}
+
 Symmetric *symmetric_new(size_t size, size_t pivots)
 {
     Symmetric *matrix = memory_new(1, sizeof *matrix);
-    *matrix = (Symmetric){.size = size, .pivots = pivots};
+    *matrix = (Symmetric){.size = size, .pivots = pivots, .low_rank = {size, pivots}};
     if (size <= ALWAYS_DENSE_SIZE) {
         become_dense(matrix);
         return matrix;
@@ -115,6 +156,7 @@ void symmetric_free(Symmetric *matrix)
 void symmetric_clear(Symmetric *matrix)
 {
     matrix->next_visit = 0;
+    matrix->low_rank.count = 0;
     if (matrix->dense != NULL) {
         dense_clear(matrix->dense);
     }
@@ -123,14 +165,25 @@ void symmetric_clear(Symmetric *matrix)
     }
 }
 
-static void choose_form(Symmetric *matrix)
+double symmetric_dense_cost(size_t size)
 {
-    matrix->sparse = sparse_new(matrix->size, matrix->pivots, matrix->entries, matrix->count);
-    double size = (double)matrix->size;
-    if (matrix->size <= DENSE_SIZE_LIMIT &&
-        DENSE_ADVANTAGE * sparse_cost(matrix->sparse) > size * size * size / 6) {
-        become_dense(matrix);
+    return (double)size * (double)size * (double)size / 6 / DENSE_ADVANTAGE;
+}
+
+/* Each product is solved through all those before it, at two multiplications an unknown. */
+double symmetric_outer_cost(size_t size, size_t products)
+{
+    return (double)size * (double)products * (double)(products + OUTER_SWEEPS);
+}
+
+double symmetric_cost(Symmetric *matrix)
+{
+    if (matrix->dense == NULL && matrix->sparse == NULL) {
+        matrix->sparse = sparse_new(matrix->size, matrix->pivots, matrix->entries, matrix->count,
+                                    &matrix->low_rank);
     }
+    double dense = matrix->size <= DENSE_SIZE_LIMIT ? symmetric_dense_cost(matrix->size) : INFINITY;
+    return matrix->dense != NULL ? dense : lesser(dense, sparse_cost(matrix->sparse));
 }
 
 bool symmetric_is_too_large(const Symmetric *matrix)
@@ -140,8 +193,9 @@ bool symmetric_is_too_large(const Symmetric *matrix)
 
 bool symmetric_factor(Symmetric *matrix, const double *shift)
 {
-    if (matrix->dense == NULL && matrix->sparse == NULL) {
-        choose_form(matrix);
+    double cost = symmetric_cost(matrix);
+    if (matrix->dense == NULL && cost < sparse_cost(matrix->sparse)) {
+        become_dense(matrix);
     }
     if (matrix->dense != NULL) {
         return dense_factor(matrix->dense, shift);
@@ -149,12 +203,12 @@ bool symmetric_factor(Symmetric *matrix, const double *shift)
     return !symmetric_is_too_large(matrix) && sparse_factor(matrix->sparse, matrix->entries, shift);
 }
 
-void symmetric_complement(Symmetric *matrix, double *triangle)
+void symmetric_complement(Symmetric *matrix, Complement *complement)
 {
     if (matrix->dense != NULL) {
-        dense_complement(matrix->dense, triangle);
+        dense_complement(matrix->dense, complement);
     } else {
-        sparse_complement(matrix->sparse, matrix->entries, triangle);
+        sparse_complement(matrix->sparse, complement);
     }
 }
 

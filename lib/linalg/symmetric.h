@@ -3,12 +3,15 @@
 #ifndef ASYMM_LINALG_SYMMETRIC_H
 #define ASYMM_LINALG_SYMMETRIC_H
 
+#include "linalg/complement.h"
+
 #include <stdbool.h>
 #include <stddef.h>
 #include <stdint.h>
 
-/* Past the first limit a matrix must be sparse. The Schur complement is always dense. */
-enum { DENSE_SIZE_LIMIT = 3000, SYMMETRIC_SIZE_LIMIT = 50000, KEPT_SIZE_LIMIT = 2000 };
+/* These bound memory; below them, estimated costs choose. The dense form takes 400 MB at the first,
+ * and a Schur complement that fills in 16 MB a message at the last. */
+enum { DENSE_SIZE_LIMIT = 5000, SYMMETRIC_SIZE_LIMIT = 1000 * 1000, KEPT_SIZE_LIMIT = 2000 };
 
 /* Plain loops factor a smaller one, where the set-up of LAPACK would dominate. */
 enum { SMALLEST_FOR_LAPACK = 16 };
@@ -21,6 +24,19 @@ void symmetric_free(Symmetric *matrix);
 void symmetric_clear(Symmetric *matrix);
 /* Adds to the entry and, off the diagonal, to its mirror image. */
 void symmetric_add(Symmetric *matrix, size_t row, size_t column, double value);
+/* Adds weight * a a', where a has values[k] at unknowns[k], without making a sparse matrix dense.
+ * The weight is not negative. A few long vectors are cheap; see symmetric_outer_cost. */
+void symmetric_add_outer(Symmetric *matrix, double weight, const uint32_t *unknowns,
+                         const double *values, size_t count);
+/* Adds another matrix's Schur complement, whose unknown i is position[i] here. */
+void symmetric_add_complement(Symmetric *matrix, const Complement *complement,
+                              const uint32_t *position);
+
+/* The time of one factorization, in multiplications of the sparse form: for the entries so far, for
+ * a dense matrix, and what outer products add. */
+double symmetric_cost(Symmetric *matrix);
+double symmetric_dense_cost(size_t size);
+double symmetric_outer_cost(size_t size, size_t products);
 
 /* Factors the pivots with `shift` added to their diagonal; an infinite shift pins that unknown at
  * zero. Returns false if they are not positive definite. The entries stay, for another try. */
@@ -31,18 +47,12 @@ bool symmetric_is_too_large(const Symmetric *matrix);
 
 /* The rest need a factorization. */
 
-/* Writes the Schur complement's lower triangle, row by row. */
-void symmetric_complement(Symmetric *matrix, double *triangle);
+void symmetric_complement(Symmetric *matrix, Complement *complement);
 /* Eliminates the pivots from a right side: its tail becomes that of the Schur complement. Its head
  * is then only good for linear combinations and for symmetric_recover. */
 void symmetric_reduce(Symmetric *matrix, double *vector);
 /* Given a reduced right side whose tail was replaced by the kept unknowns, solves for the pivots.
  */
 void symmetric_recover(Symmetric *matrix, double *vector);
-
-static inline size_t triangle_size(size_t size)
-{
-    return size * (size + 1) / 2;
-}
 
 #endif

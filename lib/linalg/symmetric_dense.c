@@ -50,6 +50,17 @@ void dense_add(DenseMatrix *matrix, size_t row, size_t column, double value)
     matrix->entries[row > column ? column * size + row : row * size + column] += value;
 }
 
+void dense_add_outer(DenseMatrix *matrix, double weight, const double *vector)
+{
+    size_t size = matrix->size;
+    for (size_t j = 0; j < size; j++) {
+        if (vector[j] != 0) {
+            vector_add_scaled(&matrix->entries[j * size + j], weight * vector[j], &vector[j],
+                              size - j);
+        }
+    }
+}
+
 static void pin(DenseMatrix *matrix, size_t index)
 {
     size_t size = matrix->size;
@@ -117,11 +128,14 @@ bool dense_factor(DenseMatrix *matrix, const double *shift)
     return is_factored && isfinite(matrix->factor[(matrix->pivots - 1) * (size + 1)]);
 }
 
-void dense_complement(const DenseMatrix *matrix, double *triangle)
+void dense_complement(const DenseMatrix *matrix, Complement *complement)
 {
+    complement_resize(complement, triangle_size(matrix->size - matrix->pivots));
+    uint32_t place = 0;
     for (size_t row = matrix->pivots; row < matrix->size; row++) {
-        for (size_t column = matrix->pivots; column <= row; column++) {
-            *triangle++ = matrix->factor[column * matrix->size + row];
+        for (size_t column = matrix->pivots; column <= row; column++, place++) {
+            complement->places[place] = place;
+            complement->values[place] = matrix->factor[column * matrix->size + row];
         }
     }
 }

@@ -2,8 +2,9 @@
  * Indices are int because its functions want them so. */
 #include "base/memory.h"
 #include "base/vector.h"
-#include "linalg/symmetric_forms.h"
+#include "linalg/sparse_state.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 #include <suitesparse/camd.h>
@@ -13,30 +14,9 @@
  * pivots' columns are all that is read. */
 static const double STAND_IN = 1e100;
 
-/* Compressed columns. */
-typedef struct {
-    int *start;
-    int *row;
-    double *value;
-} Columns;
-
-struct SparseFactor {
-    size_t size;
-    size_t pivots;
-    size_t entry_count;
-    int *order; /* the unknown at each place */
-    int *slot;  /* of each entry in `upper` */
-    Columns upper;
-    Columns lower; /* L, without its unit diagonal */
-    double *diagonal;
-    bool *is_pinned; /* by unknown */
-    double cost;
-    int *parent; /* these five are LDL's to use */
-    int *filled;
-    int *pattern;
-    int *flag;
-    double *work;
-};
+/* Outer products may make up for a negative pivot of the sparse part, but the sum cancels. Past
+ * this ratio too few digits are left, and the factorization fails. */
+static const double MOST_CANCELLATION = 1e8;
 
 /* Lays the entries out as an upper triangle, with each unknown at its `place`. */
 static void arrange(SparseFactor *factor, const MatrixEntry *entries, const int *place)
@@ -93,7 +73,8 @@ static void choose_order(SparseFactor *factor, const MatrixEntry *entries)
     free(is_kept);
 }
 
-SparseFactor *sparse_new(size_t size, size_t pivots, const MatrixEntry *entries, size_t count)
+SparseFactor *sparse_new(size_t size, size_t pivots, const MatrixEntry *entries, size_t count,
+                         LowRank *low_rank)
 {
     SparseFactor *factor = memory_new(1, sizeof *factor);
     *factor = (SparseFactor){
@@ -107,6 +88,8 @@ SparseFactor *sparse_new(size_t size, size_t pivots, const MatrixEntry *entries,
         .lower = {.start = memory_new(size + 1, sizeof(int))},
         .diagonal = vector_new(size, 0),
         .is_pinned = memory_new(size, sizeof(bool)),
+        .low_rank = low_rank,
+        .whole_diagonal = vector_new(size, 0),
         .parent = memory_new(size, sizeof(int)),
         .filled = memory_new(size, sizeof(int)),
         .pattern = memory_new(size, sizeof(int)),
@@ -139,6 +122,7 @@ void sparse_free(SparseFactor *factor)
     columns_free(&factor->upper);
     columns_free(&factor->lower);
     free(factor->diagonal);
+    free(factor->whole_diagonal);
     free(factor->is_pinned);
     free(factor->parent);
     free(factor->filled);
@@ -166,52 +150,34 @@ static void load_values(SparseFactor *factor, const MatrixEntry *entries, const 
     }
 }
 
-bool sparse_factor(SparseFactor *factor, const MatrixEntry *entries, const double *shift)
+static bool factor_sparse_part(SparseFactor *factor)
 {
     Columns *lower = &factor->lower;
-    if (lower->row == NULL) {
-        lower->row = memory_new((size_t)lower->start[factor->size], sizeof(int));
-        lower->value = vector_new((size_t)lower->start[factor->size], 0);
-    }
-    load_values(factor, entries, shift);
     int size = (int)factor->size;
-    bool is_definite =
-        ldl_numeric(size, factor->upper.start, factor->upper.row, factor->upper.value, lower->start,
-                    factor->parent, factor->filled, lower->row, lower->value, factor->diagonal,
-                    factor->work, factor->pattern, factor->flag, NULL, NULL) == size;
-    for (size_t j = 0; j < factor->pivots; j++) {
-        is_definite = is_definite && factor->diagonal[j] > 0 && isfinite(factor->diagonal[j]);
-    }
-    return is_definite;
+    return ldl_numeric(size, factor->upper.start, factor->upper.row, factor->upper.value,
+                       lower->start, factor->parent, factor->filled, lower->row, lower->value,
+                       factor->diagonal, factor->work, factor->pattern, factor->flag, NULL,
+                       NULL) == size;
 }
 
-void sparse_complement(const SparseFactor *factor, const MatrixEntry *entries, double *triangle)
+/* LDL stops at a pivot of exactly 0, such as that of t in `sum(x) == t`, though the outer products
+ * may make up for it. This moves the diagonal by no more than rounding would. */
+static void nudge_diagonal(SparseFactor *factor)
 {
-    size_t pivots = factor->pivots;
-    const Columns *lower = &factor->lower;
-    vector_fill(triangle, 0, triangle_size(factor->size - pivots));
-    for (const MatrixEntry *entry = entries; entry < entries + factor->entry_count; entry++) {
-        if (entry->column >= pivots) {
-            triangle[triangle_size(entry->row - pivots) + entry->column - pivots] = entry->value;
+    const LowRank *low_rank = factor->low_rank;
+    for (size_t j = 0; j < factor->pivots; j++) {
+        double outer = 0;
+        for (size_t r = 0; r < low_rank->count; r++) {
+            const OuterProduct *product = &low_rank->products[r];
+            outer += product->weight * product->vector[j] * product->vector[j];
         }
-    }
-    for (size_t j = 0; j < pivots; j++) {
-        int first = lower->start[j + 1]; /* rows rise, so the kept ones are at the end */
-        while (first > lower->start[j] && (size_t)lower->row[first - 1] >= pivots) {
-            first--;
-        }
-        for (int a = first; a < lower->start[j + 1]; a++) {
-            double *row = &triangle[triangle_size((size_t)lower->row[a] - pivots)];
-            double scaled = lower->value[a] * factor->diagonal[j];
-            for (int b = first; b <= a; b++) {
-                row[(size_t)lower->row[b] - pivots] -= scaled * lower->value[b];
-            }
-        }
+        double *entry = &factor->upper.value[factor->slot[j]];
+        *entry += DBL_EPSILON * (*entry != 0 ? fabs(*entry) : DBL_EPSILON * outer);
     }
 }
 
-/* The head of a reduced vector is in the order of elimination. */
-void sparse_reduce(SparseFactor *factor, double *vector)
+/* Solves with L, and leaves the head in the order of elimination. */
+static void forward(SparseFactor *factor, double *vector)
 {
     const Columns *lower = &factor->lower;
     vector_copy(factor->work, vector, factor->pivots);
@@ -225,11 +191,76 @@ void sparse_reduce(SparseFactor *factor, double *vector)
     }
 }
 
+/* Replaces the stand-ins in D by the diagonal of the sparse part's Schur complement. */
+static void find_kept_diagonal(SparseFactor *factor, const MatrixEntry *entries)
+{
+    const Columns *lower = &factor->lower;
+    for (size_t j = factor->pivots; j < factor->size; j++) {
+        factor->diagonal[j] = entries[j].value;
+    }
+    for (size_t j = 0; j < factor->pivots; j++) {
+        for (int k = first_kept(factor, j); k < lower->start[j + 1]; k++) {
+            factor->diagonal[lower->row[k]] -=
+                lower->value[k] * factor->diagonal[j] * lower->value[k];
+        }
+    }
+}
+
+/* Returns false if that lost too many digits. */
+static bool factor_low_rank(SparseFactor *factor, const MatrixEntry *entries)
+{
+    LowRank *low_rank = factor->low_rank;
+    for (size_t r = 0; r < low_rank->count; r++) {
+        vector_copy(low_rank->products[r].solved, low_rank->products[r].vector, factor->size);
+        forward(factor, low_rank->products[r].solved);
+    }
+    find_kept_diagonal(factor, entries);
+    vector_copy(factor->whole_diagonal, factor->diagonal, factor->size);
+    low_rank_factor(low_rank, factor->whole_diagonal);
+    for (size_t j = 0; low_rank->count > 0 && j < factor->size; j++) {
+        double size = fabs(factor->whole_diagonal[j]) + fabs(entries[factor->order[j]].value);
+        if (-factor->diagonal[j] > MOST_CANCELLATION * size) {
+            return false;
+        }
+    }
+    return true;
+}
+
+bool sparse_factor(SparseFactor *factor, const MatrixEntry *entries, const double *shift)
+{
+    Columns *lower = &factor->lower;
+    if (lower->row == NULL) {
+        lower->row = memory_new((size_t)lower->start[factor->size], sizeof(int));
+        lower->value = vector_new((size_t)lower->start[factor->size], 0);
+    }
+    load_values(factor, entries, shift);
+    bool is_definite = factor_sparse_part(factor);
+    if (!is_definite && factor->low_rank->count > 0) {
+        nudge_diagonal(factor);
+        is_definite = factor_sparse_part(factor);
+    }
+    is_definite = is_definite && factor_low_rank(factor, entries);
+    for (size_t j = 0; is_definite && j < factor->pivots; j++) {
+        is_definite = factor->whole_diagonal[j] > 0 && isfinite(factor->whole_diagonal[j]);
+    }
+    return is_definite;
+}
+
+void sparse_reduce(SparseFactor *factor, double *vector)
+{
+    forward(factor, vector);
+    low_rank_forward(factor->low_rank, vector);
+}
+
 void sparse_recover(SparseFactor *factor, double *vector)
 {
     const Columns *lower = &factor->lower;
+    for (size_t j = 0; j < factor->pivots; j++) {
+        vector[j] /= factor->whole_diagonal[j];
+    }
+    low_rank_backward(factor->low_rank, vector);
     for (size_t j = factor->pivots; j-- > 0;) {
-        double value = vector[j] / factor->diagonal[j];
+        double value = vector[j];
         for (int k = lower->start[j]; k < lower->start[j + 1]; k++) {
             value -= lower->value[k] * vector[lower->row[k]];
         }

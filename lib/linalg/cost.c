@@ -1,0 +1,105 @@
+#include "linalg/cost.h"
+
+#include "linalg/symmetric.h"
+
+/* Up to this length a row costs microseconds inside the matrix, where definiteness never rests on
+ * the sparse part alone. */
+enum { ALWAYS_INNER_ROW = 128 };
+/* Finding an entry's place and adding to it takes as long as this many multiplications. */
+static const double ASSEMBLY_COST = 4;
+/* A sparse matrix takes about 80 bytes an entry, so these need what the largest dense one does. */
+static const double MOST_ENTRIES = 5e6;
+/* A row beside the matrix takes three doubles a variable: 0.3 of an entry. */
+static const double OUTER_ENTRY_SHARE = 0.3;
+/* A Newton iteration saves some tens of gradients, and each of those costs about ten
+ * multiplications for each entry of the derivatives. */
+static const double NEWTON_COST_PER_ENTRY = 300;
+
+typedef struct {
+    double entries; /* at most */
+    double cost;    /* if the rows do not overlap */
+} Estimate;
+
+static size_t row_length(const Model *model, size_t r)
+{
+    return model->jacobian_sparsity.start[r + 1] - model->jacobian_sparsity.start[r];
+}
+
+static Estimate estimate(const Model *model, size_t longest_inner)
+{
+    double size = (double)model->size;
+    double outer_rows = 0;
+    double entries = 0;
+    double elimination = 0;
+    for (size_t r = 0; r < model->row_count; r++) {
+        double length = (double)row_length(model, r);
+        if (row_length(model, r) > longest_inner) {
+            outer_rows += 1;
+        } else {
+            entries += length * (length + 1) / 2;
+            elimination += length * length * length / 6;
+        }
+    }
+    return (Estimate){entries + OUTER_ENTRY_SHARE * outer_rows * size,
+                      ASSEMBLY_COST * entries +
+                          lesser(elimination, symmetric_dense_cost(model->size)) +
+                          symmetric_outer_cost(model->size, (size_t)outer_rows)};
+}
+
+size_t cost_longest_inner_row(const Model *model)
+{
+    size_t best = model->size;
+    double least = estimate(model, best).cost;
+    for (size_t longest = ALWAYS_INNER_ROW; longest < model->size; longest *= 2) {
+        double cost = estimate(model, longest).cost;
+        if (cost < least) {
+            least = cost;
+            best = longest;
+        }
+    }
+    return best;
+}
+
+bool cost_is_bearable(const Model *model)
+{
+    double entries = (double)model->hessian_sparsity.start[model->size] +
+                     estimate(model, cost_longest_inner_row(model)).entries;
+    return model->size <= DENSE_SIZE_LIMIT || entries <= MOST_ENTRIES;
+}
+
+static double cost_of_factoring(const Model *model)
+{
+    Symmetric *matrix = symmetric_new(model->size, model->size);
+    const Sparsity *hessian = &model->hessian_sparsity;
+    for (size_t j = 0; j < model->size; j++) {
+        for (size_t k = hessian->start[j]; k < hessian->start[j + 1]; k++) {
+            symmetric_add(matrix, j, hessian->column[k], 0);
+        }
+    }
+    const Sparsity *jacobian = &model->jacobian_sparsity;
+    size_t longest = cost_longest_inner_row(model);
+    size_t outer_rows = 0;
+    double additions = 0;
+    for (size_t r = 0; r < model->row_count; r++) {
+        if (row_length(model, r) > longest) {
+            outer_rows++;
+            continue;
+        }
+        additions += (double)triangle_size(row_length(model, r));
+        for (size_t a = jacobian->start[r]; a < jacobian->start[r + 1]; a++) {
+            for (size_t b = jacobian->start[r]; b <= a; b++) {
+                symmetric_add(matrix, jacobian->column[a], jacobian->column[b], 0);
+            }
+        }
+    }
+    double cost = symmetric_cost(matrix);
+    symmetric_free(matrix);
+    return cost + ASSEMBLY_COST * additions + symmetric_outer_cost(model->size, outer_rows);
+}
+
+bool cost_favours_newton(const Model *model)
+{
+    size_t entries = model->size + model->hessian_sparsity.start[model->size] +
+                     model->jacobian_sparsity.start[model->row_count];
+    return cost_of_factoring(model) <= NEWTON_COST_PER_ENTRY * (double)entries;
+}

@@ -1,0 +1,18 @@
+/* What a model's Newton matrix would cost, judged from its sparsity. Costs are in multiplications
+ * of the sparse factorization. The model must be prepared. */
+#ifndef ASYMM_LINALG_COST_H
+#define ASYMM_LINALG_COST_H
+
+#include "model/model.h"
+
+/* Rows with more entries than this are cheaper to keep beside the matrix than to add into it. */
+size_t cost_longest_inner_row(const Model *model);
+
+/* Whether the matrix can be held. Its factor may still fill in too much. */
+bool cost_is_bearable(const Model *model);
+
+/* Whether a factorization, with its fill, takes no longer than the gradients that a quasi-Newton
+ * method would need in its place. It orders the matrix to find out. */
+bool cost_favours_newton(const Model *model);
+
+#endif

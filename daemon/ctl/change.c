@@ -38,6 +38,13 @@ static Spread judge_spread(const Round *replies, const Round *statuses)
     return spread;
 }
 
+/* A `set` that waits for a solve to end. One that waits only for the ending is about to begin. */
+static bool is_held_back(const Object *reply)
+{
+    return field_count(reply, "queued_epoch") != 0 &&
+           !object_is(object_field(reply, "phase"), "done");
+}
+
 static bool await_spread(Query *query, const Round *replies)
 {
     double deadline = clock_now() + options_timeout_or(query->options, SPREAD_SECONDS);
@@ -87,7 +94,8 @@ static void print_json(const Query *query, const Change *change, const Round *re
 static void append_revision(Buffer *out, const Object *reply)
 {
     uint64_t discarded = field_count(reply, "discarded");
-    buffer_format(out, "; epoch %" PRIu64 " begins", field_count(reply, "epoch"));
+    buffer_format(out, "; epoch %" PRIu64 " begins%s", field_count(reply, "epoch"),
+                  is_held_back(reply) ? " after the running solve" : "");
     if (discarded > 0) {
         buffer_format(out, ", without the %" PRIu64 " value%s from `set`", discarded,
                       plural(discarded));
@@ -125,7 +133,7 @@ static bool follow_through(Query *query, const Change *change, const Round *repl
     if (change->awaits != AWAIT_SPREAD || !round_is_whole(replies)) {
         return false;
     }
-    bool has_spread = await_spread(query, replies);
+    bool has_spread = !is_held_back(replies->data[0]) && await_spread(query, replies);
     if (!has_spread) {
         fprintf(stderr,
                 "asymmctl: the new epoch may not have reached every node; to wait for its result "

@@ -20,6 +20,7 @@ void totals_add(Totals *totals, const Object *report)
     totals->violation = worse(totals->violation, field_number(report, "violation"));
     totals->disagreement = worse(totals->disagreement, field_number(report, "disagreement"));
     totals->stationarity = worse(totals->stationarity, field_number(report, "stationarity"));
+    totals->epoch = most(totals->epoch, field_count(report, "epoch"));
     totals->cycles = most(totals->cycles, field_count(report, "cycles"));
     totals->newton_iterations =
         most(totals->newton_iterations, field_count(report, "newton_iterations"));
@@ -198,6 +199,7 @@ static void write_totals(Writer *writer, const Totals *totals, const SolveEnd *e
     writer_number(writer, "violation", totals->violation);
     writer_number(writer, "disagreement", totals->disagreement);
     writer_number(writer, "stationarity", totals->stationarity);
+    writer_count(writer, "epoch", totals->epoch);
     writer_count(writer, "cycles", totals->cycles);
     writer_count(writer, "newton_iterations", totals->newton_iterations);
     writer_count(writer, "wakeups", totals->wakeups);

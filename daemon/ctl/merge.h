@@ -9,6 +9,7 @@ typedef struct {
     double violation; /* the maxima */
     double disagreement;
     double stationarity;
+    uint64_t epoch;
     uint64_t cycles;
     uint64_t newton_iterations;
     uint64_t wakeups; /* the sums */

@@ -57,6 +57,7 @@ static const Option TABLE[] = {
     {OPTION_WATCH, 'w', "watch", NULL, NULL, "show it again every second, until interrupted"},
     {OPTION_EPOCH, 0, "epoch", "N", "a whole number, 0 or more",
      "take no result of an epoch before this one"},
+    {OPTION_LAST, 0, "last", NULL, NULL, "the latest final result, also while a new solve runs"},
     {OPTION_VERBOSE, 'v', "verbose", NULL, NULL, "show the nodes' logs; twice for every cycle"},
     {OPTION_JSON, 0, "json", NULL, NULL, "print one JSON document and nothing else"},
     {OPTION_HELP, 'h', "help", NULL, NULL, "show this help"},
@@ -146,6 +147,9 @@ static bool store(Options *options, OptionFlag flag, const char *value)
         break;
     case OPTION_WATCH:
         options->watch = true;
+        break;
+    case OPTION_LAST:
+        options->last = true;
         break;
     case OPTION_EPOCH:
         return parse_whole(value, &options->epoch);

@@ -28,8 +28,9 @@ typedef enum {
     OPTION_EPOCH = 1 << 17,
     OPTION_STEP = 1 << 18,
     OPTION_SLOW = 1 << 19,
-    OPTION_JSON = 1 << 20, /* every command takes this and the next */
-    OPTION_HELP = 1 << 21,
+    OPTION_LAST = 1 << 20,
+    OPTION_JSON = 1 << 21, /* every command takes this and the next */
+    OPTION_HELP = 1 << 22,
 } OptionFlag;
 
 typedef unsigned OptionSet;
@@ -55,6 +56,7 @@ typedef struct {
     unsigned verbosity;
     bool compose;
     bool watch;
+    bool last;
     bool json;
     bool help;
 } Options;

@@ -136,6 +136,11 @@ static const Object *find_laggard(const Round *round, uint64_t epoch)
     return NULL;
 }
 
+bool round_has_one_epoch(const Round *round)
+{
+    return find_laggard(round, 0) == NULL;
+}
+
 bool round_is_settled(const Round *round, uint64_t epoch)
 {
     return all_are_final(round) && find_laggard(round, epoch) == NULL;
@@ -162,7 +167,8 @@ ExitStatus round_fail(const Round *round, Query *query)
 
 void round_fetch_results(Round *round, Query *query)
 {
-    round_follow_up(round, query, "result", NULL, RESULT_TIMEOUT_SECONDS);
+    round_follow_up(round, query, query->options->last ? "last_result" : "result", NULL,
+                    RESULT_TIMEOUT_SECONDS);
 }
 
 ExitStatus round_print_results(const Round *round, Query *query)

@@ -22,6 +22,7 @@ void round_free(Round *round);
 bool round_is_whole(const Round *round);
 /* The latest of the nodes'. */
 uint64_t round_epoch(const Round *round);
+bool round_has_one_epoch(const Round *round);
 /* Whether all have a final status of one epoch, which is not before `epoch`. */
 bool round_is_settled(const Round *round, uint64_t epoch);
 

@@ -107,6 +107,7 @@ const Command COMMAND_SET = {
     .description =
         "Change parameters of one node, all or none. The network solves again from where it\n"
         "is. A value has the parameter's shape: r=1.9, 'c=[1, -0.5]' or 'A=[[1, 2], [3, 4]]'.\n"
+        "While a solve for an earlier `set` runs, the change is queued for the next one.\n"
         "With `state` the values outlast a restart. `reload` returns to the file's.",
     .options = QUERY_OPTIONS,
     .run = run,

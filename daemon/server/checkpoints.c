@@ -32,6 +32,7 @@ typedef struct {
     double finished_at;
     bool is_measured; /* a forced result gets its last figures when the neighbours have ended */
     uint64_t progress;
+    uint64_t queued_count;
 } StateVersion;
 
 struct Checkpoints {
@@ -54,9 +55,9 @@ struct Checkpoints {
     double warned_at;
 };
 
-static StateVersion version_of(const Node *node, double now)
+static StateVersion version_of(const Engine *engine, double now)
 {
-    NodeReport report = node_report(node, now);
+    NodeReport report = node_report(engine->node, now);
     bool is_final = status_is_final(report.status);
     return (StateVersion){
         .epoch = report.epoch,
@@ -64,6 +65,7 @@ static StateVersion version_of(const Node *node, double now)
         .finished_at = is_final ? report.finished_at : 0,
         .is_measured = is_final && isfinite(report.disagreement),
         .progress = report.wakeups + report.cycles,
+        .queued_count = engine->queued_count,
     };
 }
 
@@ -121,7 +123,7 @@ Checkpoints *checkpoints_open(Engine *engine, const Log *log, Error *error)
 static void save(Checkpoints *self, StateVersion version, double now)
 {
     const Node *node = self->engine->node;
-    const Buffer *values = &self->engine->assigned.bytes;
+    const Buffer *values = &engine_assigned(self->engine)->bytes;
     Buffer assigned = {0};
     if (values->size > 0) {
         buffer_append(&assigned, values->data, values->size);
@@ -223,7 +225,8 @@ static void release_result(Checkpoints *self, Node *node, StateVersion version)
 static bool has_news(const Checkpoints *self, StateVersion version)
 {
     return self->is_behind || !is_same_stage(version, self->saved) ||
-           version.progress != self->saved.progress;
+           version.progress != self->saved.progress ||
+           version.queued_count != self->saved.queued_count;
 }
 
 void checkpoints_tend(Checkpoints *checkpoints, const struct pollfd *descriptor, double now)
@@ -238,7 +241,7 @@ void checkpoints_tend(Checkpoints *checkpoints, const struct pollfd *descriptor,
         note_stuck(self, now);
     }
     Node *node = self->engine->node;
-    StateVersion version = version_of(node, now);
+    StateVersion version = version_of(self->engine, now);
     release_result(self, node, version);
     self->is_behind = has_news(self, version);
     bool is_due = now >= self->due_at || !is_same_stage(version, self->saved);
@@ -251,7 +254,7 @@ static void save_news(Checkpoints *self, double deadline)
 {
     if (await_write(self, deadline)) {
         double now = clock_now();
-        StateVersion version = version_of(self->engine->node, now);
+        StateVersion version = version_of(self->engine, now);
         if (has_news(self, version)) {
             save(self, version, now);
         }
@@ -266,7 +269,7 @@ bool checkpoints_flush(Checkpoints *checkpoints)
     double deadline = clock_now() + FLUSH_SECONDS;
     save_news(checkpoints, deadline);
     return await_write(checkpoints, deadline) &&
-           !has_news(checkpoints, version_of(checkpoints->engine->node, clock_now()));
+           !has_news(checkpoints, version_of(checkpoints->engine, clock_now()));
 }
 
 void checkpoints_close(Checkpoints *checkpoints, bool saves)

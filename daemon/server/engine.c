@@ -39,8 +39,16 @@ void engine_apply_file(const Engine *engine, const Log *log)
     }
 }
 
+static void drop_queued(Engine *engine)
+{
+    model_free(engine->queued.model);
+    record_free(&engine->queued.assigned);
+    engine->queued = (QueuedSet){0};
+}
+
 void engine_free(Engine *engine)
 {
+    drop_queued(engine);
     revision_free(
         &(Revision){.file = engine->file, .assigned = engine->assigned, .node = engine->node});
 }
@@ -58,9 +66,32 @@ static const Object *values_in(const Record *assigned)
     return object_field(record_root(assigned), "parameters");
 }
 
+const Record *engine_assigned(const Engine *engine)
+{
+    return engine->queued.model != NULL ? &engine->queued.assigned : &engine->assigned;
+}
+
 const Object *engine_values(const Engine *engine)
 {
-    return values_in(&engine->assigned);
+    return values_in(engine_assigned(engine));
+}
+
+/* Queued values are stored beside the state of the problem before them, which cannot vouch for
+ * them. So they are marked, with the name of their node. */
+static Record write_assigned(const Engine *engine, const Object *older, const Object *newer,
+                             bool is_queued)
+{
+    Writer writer = {0};
+    writer_open_map(&writer, NULL);
+    writer_count(&writer, "problem", engine->file_fingerprint);
+    if (is_queued) {
+        writer_text(&writer, "queued_at", engine->file->name);
+    }
+    writer_open_map(&writer, "parameters");
+    assignments_merge(&writer, older, newer);
+    writer_close(&writer);
+    writer_close(&writer);
+    return record_from(&writer);
 }
 
 /* Makes the model and a new node for the revision's values. */
@@ -73,18 +104,33 @@ static bool build(const Engine *engine, Revision *revision, Error *error)
     return revision->node != NULL;
 }
 
+static bool check_assigned(const Engine *engine, const Record *assigned, Error *error)
+{
+    const Object *queued_at = object_field(record_root(assigned), "queued_at");
+    if (queued_at != NULL && !object_is(queued_at, engine->file->name)) {
+        return error_set(error, "it belongs to another node, with values from `set`");
+    }
+    if (field_count(record_root(assigned), "problem") != engine->file_fingerprint) {
+        return error_set(error, "it belongs to another problem, with values from `set`");
+    }
+    return assignments_check(values_in(assigned), error) || error_wrap(error, "it is damaged");
+}
+
 static bool read_assigned(const Engine *engine, const Checkpoint *checkpoint, Record *assigned,
-                          Error *error)
+                          RestoreMode *mode, Error *error)
 {
     Record parsed;
     if (!record_parse(&parsed, checkpoint->assigned, checkpoint->assigned_size, error)) {
         return error_wrap(error, "it is damaged");
     }
-    *assigned = parsed;
-    if (field_count(record_root(assigned), "problem") != engine->file_fingerprint) {
-        return error_set(error, "it belongs to another problem, with values from `set`");
+    bool is_valid = check_assigned(engine, &parsed, error);
+    if (is_valid) {
+        bool was_queued = object_field(record_root(&parsed), "queued_at") != NULL;
+        *mode = was_queued ? RESTORE_CHANGED_PROBLEM : RESTORE_SAME_PROBLEM;
+        *assigned = write_assigned(engine, NULL, values_in(&parsed), false);
     }
-    return assignments_check(values_in(assigned), error) || error_wrap(error, "it is damaged");
+    record_free(&parsed);
+    return is_valid;
 }
 
 bool engine_restore(Engine *engine, const void *bytes, size_t size, Error *error)
@@ -98,10 +144,10 @@ bool engine_restore(Engine *engine, const void *bytes, size_t size, Error *error
                             error);
     }
     Revision revision = {0};
-    bool is_restored =
-        read_assigned(engine, &stored, &revision.assigned, error) &&
-        build(engine, &revision, error) &&
-        node_restore(revision.node, stored.state, stored.state_size, RESTORE_SAME_PROBLEM, error);
+    RestoreMode mode = RESTORE_SAME_PROBLEM;
+    bool is_restored = read_assigned(engine, &stored, &revision.assigned, &mode, error) &&
+                       build(engine, &revision, error) &&
+                       node_restore(revision.node, stored.state, stored.state_size, mode, error);
     if (is_restored) {
         engine_commit(engine, &revision);
     }
@@ -109,11 +155,11 @@ bool engine_restore(Engine *engine, const void *bytes, size_t size, Error *error
     return is_restored;
 }
 
-static bool hand_over(const Node *node, Node *successor, Error *error)
+static bool hand_over(const Node *node, Node *successor, RestoreMode mode, Error *error)
 {
     Buffer state = {0};
     node_save(node, &state);
-    bool ok = node_restore(successor, state.data, state.size, RESTORE_CHANGED_PROBLEM, error) ||
+    bool ok = node_restore(successor, state.data, state.size, mode, error) ||
               error_wrap(error, "cannot carry the node's state over");
     buffer_free(&state);
     double now = clock_now();
@@ -164,24 +210,53 @@ bool engine_draft_reload(const Engine *engine, const char *path, Revision *revis
     }
     revision->node = new_node(engine, revision->file, error);
     return (revision->node != NULL || error_wrap(error, "%s", path)) &&
-           hand_over(engine->node, revision->node, error);
+           hand_over(engine->node, revision->node, RESTORE_CHANGED_PROBLEM, error);
 }
 
 bool engine_draft_set(const Engine *engine, const Object *values, Revision *revision, Error *error)
 {
-    Writer writer = {0};
-    writer_open_map(&writer, NULL);
-    writer_count(&writer, "problem", engine->file_fingerprint);
-    writer_open_map(&writer, "parameters");
-    assignments_merge(&writer, engine_values(engine), values);
-    writer_close(&writer);
-    writer_close(&writer);
-    revision->assigned = record_from(&writer);
-    return build(engine, revision, error) && hand_over(engine->node, revision->node, error);
+    revision->assigned = write_assigned(engine, engine_values(engine), values, false);
+    return build(engine, revision, error) &&
+           hand_over(engine->node, revision->node, RESTORE_CHANGED_PROBLEM, error);
+}
+
+void engine_queue(Engine *engine, Revision *revision)
+{
+    drop_queued(engine);
+    engine->queued = (QueuedSet){
+        .model = revision->model,
+        .assigned = write_assigned(engine, NULL, values_in(&revision->assigned), true),
+        .epoch = node_epoch(revision->node),
+    };
+    engine->queued_count++;
+    revision->model = NULL;
+    node_free(revision->node); /* its point will be stale */
+    revision->node = NULL;
+}
+
+bool engine_draft_queued(Engine *engine, Revision *revision, Error *error)
+{
+    RestoreMode mode =
+        engine_is_overtaken(engine) ? RESTORE_CHANGED_IN_EPOCH : RESTORE_CHANGED_PROBLEM;
+    revision->assigned = write_assigned(engine, NULL, engine_values(engine), false);
+    revision->model = engine->queued.model;
+    engine->queued.model = NULL;
+    drop_queued(engine);
+    NodeFile changed = *engine->file;
+    changed.model = revision->model;
+    revision->node = new_node(engine, &changed, error);
+    return revision->node != NULL && hand_over(engine->node, revision->node, mode, error);
+}
+
+bool engine_is_overtaken(const Engine *engine)
+{
+    return engine->queued.model != NULL &&
+           epoch_after(node_epoch(engine->node)) != engine->queued.epoch;
 }
 
 void engine_commit(Engine *engine, Revision *revision)
 {
+    drop_queued(engine);
     Revision replaced = {.assigned = engine->assigned, .node = engine->node};
     engine->assigned = revision->assigned;
     engine->node = revision->node;

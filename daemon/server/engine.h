@@ -8,6 +8,13 @@
 #include "load/config.h"
 #include "node/node.h"
 
+/* A `set` that is checked and compiled, and waits for its epoch. A zeroed one is empty. */
+typedef struct {
+    Model *model;
+    Record assigned; /* with the values of all earlier ones */
+    uint64_t epoch;  /* that will hold it: the one after the node's */
+} QueuedSet;
+
 typedef struct {
     NodeObserver observer;
     bool leaves_when_done;
@@ -15,6 +22,8 @@ typedef struct {
     uint64_t file_fingerprint; /* of the model without them */
     Record assigned;           /* those values, as a checkpoint holds them; empty if none */
     Node *node;
+    QueuedSet queued;
+    uint64_t queued_count; /* since the start */
 } Engine;
 
 /* Set the first two fields, and zero the rest. Free it also after a failure. */
@@ -28,7 +37,8 @@ void engine_apply_file(const Engine *engine, const Log *log);
  * engine that has just been opened. On failure it is as it was. */
 bool engine_restore(Engine *engine, const void *bytes, size_t size, Error *error);
 
-/* The map of the values from `set`, or NULL. */
+/* The values from `set`, queued ones included: as a checkpoint holds them, and as a map or NULL. */
+const Record *engine_assigned(const Engine *engine);
 const Object *engine_values(const Engine *engine);
 
 /* A zeroed Revision is empty. */
@@ -44,7 +54,16 @@ typedef struct {
 bool engine_draft_reload(const Engine *engine, const char *path, Revision *revision, Error *error);
 bool engine_draft_set(const Engine *engine, const Object *values, Revision *revision, Error *error);
 
-/* Leaves in the revision what it has replaced. */
+/* Instead of a commit: moves a drafted `set` into the queue, in place of the one that it includes.
+ */
+void engine_queue(Engine *engine, Revision *revision);
+/* The node has entered another epoch since, which must not go on without the queued values. */
+bool engine_is_overtaken(const Engine *engine);
+/* Empties the queue into a revision. Call it before an overtaken node sends anything: the successor
+ * then takes its place in that epoch, and so does not overtake the other nodes' queues in turn. */
+bool engine_draft_queued(Engine *engine, Revision *revision, Error *error);
+
+/* Leaves in the revision what it has replaced, and empties the queue. */
 void engine_commit(Engine *engine, Revision *revision);
 void revision_free(Revision *revision);
 

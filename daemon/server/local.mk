@@ -19,10 +19,14 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/server/keepalive.h \
 	daemon/server/transport.c \
 	daemon/server/transport.h \
+	daemon/server/last_result.c \
+	daemon/server/last_result.h \
 	daemon/server/listener.c \
 	daemon/server/listener.h \
 	daemon/server/notifier.c \
 	daemon/server/notifier.h \
+	daemon/server/pacing.c \
+	daemon/server/pacing.h \
 	daemon/server/publisher.c \
 	daemon/server/publisher.h \
 	daemon/server/requests.c \

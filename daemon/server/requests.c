@@ -38,10 +38,26 @@ static void write_set_names(const Object *values, Writer *reply)
     writer_close(reply);
 }
 
-static void write_status(const RequestContext *context, Writer *reply)
+/* While a `set` is queued no status is final, or a client would take it for the new answer. */
+static NodeReport present_report(const RequestContext *context)
+{
+    NodeReport report = context->snapshot->report;
+    if (context->queued_epoch != 0 && status_is_final(report.status)) {
+        report.status = STATUS_RUNNING;
+        report.reason = "about to solve again, for a queued `set`";
+        report.finding = "";
+        report.cause = NULL;
+    }
+    return report;
+}
+
+static void write_status_of(const RequestContext *context, const NodeReport *report, Writer *reply)
 {
     const StatusSnapshot *snapshot = context->snapshot;
-    report_write_status_of(reply, &snapshot->report, snapshot->transport, snapshot->link_count);
+    report_write_status_of(reply, report, snapshot->transport, snapshot->link_count);
+    if (context->queued_epoch != 0) {
+        writer_count(reply, "queued_epoch", context->queued_epoch);
+    }
     if (context->run_queue == NULL) {
         writer_number(reply, "step_seconds", context->now - context->step_since);
     }
@@ -53,9 +69,28 @@ static void write_status(const RequestContext *context, Writer *reply)
     writer_text(reply, "software_version", PACKAGE_VERSION);
 }
 
+static void write_status(const RequestContext *context, Writer *reply)
+{
+    NodeReport report = present_report(context);
+    write_status_of(context, &report, reply);
+}
+
 static void write_result(const RequestContext *context, Writer *reply)
 {
-    report_write_result_of(reply, &context->snapshot->report);
+    NodeReport report = present_report(context);
+    report_write_result_of(reply, &report);
+}
+
+static void write_last_result(const RequestContext *context, Writer *reply)
+{
+    const Object *last =
+        context->last_result != NULL ? last_result_get(context->last_result) : NULL;
+    if (last == NULL) {
+        write_result(context, reply);
+    }
+    for (size_t i = 0; i < object_size(last); i++) {
+        writer_entry(reply, object_entry(last, i));
+    }
 }
 
 /* A busy node ends only after its step, but the client need not wait for that. */
@@ -135,7 +170,12 @@ static bool set_parameters(RequestContext *context, const Object *request, Error
 
 static void write_revised(const RequestContext *context, Writer *reply)
 {
-    write_status(context, reply);
+    NodeReport report = present_report(context);
+    if (context->queued_epoch != 0) { /* clients wait for this epoch, and for its discovery */
+        report.epoch = context->queued_epoch;
+        report.network_size = report.diameter = 0;
+    }
+    write_status_of(context, &report, reply);
     writer_flag(reply, "stored", context->outcome.is_stored);
     writer_count(reply, "discarded", context->outcome.discarded);
 }
@@ -163,11 +203,12 @@ static void write_history(const RequestContext *context, Writer *reply)
 }
 
 static const Request TABLE[] = {
-    {"status", NULL, write_status, false},        {"result", NULL, write_result, false},
-    {"metrics", NULL, write_metrics, false},      {"history", NULL, write_history, false},
-    {"abort", abort_solve, write_aborted, false}, {"pause", pause_node, write_status, false},
-    {"resume", resume_node, write_status, false}, {"stop", stop_daemon, write_status, false},
-    {"reload", reload_file, write_revised, true}, {"set", set_parameters, write_revised, true},
+    {"status", NULL, write_status, false},           {"result", NULL, write_result, false},
+    {"metrics", NULL, write_metrics, false},         {"history", NULL, write_history, false},
+    {"abort", abort_solve, write_aborted, false},    {"pause", pause_node, write_status, false},
+    {"resume", resume_node, write_status, false},    {"stop", stop_daemon, write_status, false},
+    {"reload", reload_file, write_revised, true},    {"set", set_parameters, write_revised, true},
+    {"last_result", NULL, write_last_result, false},
 };
 
 enum { REQUEST_COUNT = sizeof TABLE / sizeof TABLE[0] };

@@ -7,6 +7,7 @@
 #include "report/history.h"
 #include "server/actions.h"
 #include "server/checkpoints.h"
+#include "server/last_result.h"
 #include "server/status_snapshot.h"
 #include "server/transport.h"
 
@@ -15,15 +16,17 @@ typedef struct RequestContext RequestContext;
 struct RequestContext {
     ActionQueue *queue;
     StatusSnapshot *snapshot;
-    /* Carries out the queue, and renews the snapshot, `values` and `now`. It is NULL during a long
-     * step, when the queue has to wait. */
+    /* Carries out the queue, and renews the snapshot, `values`, `queued_epoch` and `now`. It is
+     * NULL during a long step, when the queue has to wait. */
     void (*run_queue)(RequestContext *context);
     void *owner;                /* for `run_queue` */
     double step_since;          /* of the long step */
     const Transport *transport; /* this and the next three may be NULL */
     const Checkpoints *checkpoints;
     History *history;
-    const Object *values; /* from `set` */
+    const Object *values;          /* from `set` */
+    uint64_t queued_epoch;         /* that will hold a queued `set`; 0 if there is none */
+    const LastResult *last_result; /* may be NULL */
     double now;
 
     ActionOutcome outcome; /* of the request at hand */

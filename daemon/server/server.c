@@ -7,6 +7,7 @@
 #include "common/report.h"
 #include "server/keepalive.h"
 #include "server/notifier.h"
+#include "server/pacing.h"
 #include "server/sockets.h"
 
 #include <inttypes.h>
@@ -29,6 +30,8 @@ struct Server {
     History *history;
     Checkpoints *checkpoints; /* NULL without `state` */
     Keepalive *keepalive;
+    Pacing pacing;
+    LastResult last_result;     /* written only between steps */
     struct pollfd *descriptors; /* enough for the sockets' limit of neighbours */
     double hold_until;          /* no step starts before, so that a client gets its turn */
     bool was_paused;            /* as the log last told */
@@ -46,6 +49,13 @@ struct Server {
 };
 
 /* Carrying out the queue */
+
+/* Call after whatever may have ended the solve, before anything can start the next. */
+static void watch_result(Server *server, double now)
+{
+    last_result_watch(&server->last_result, server->engine.node, now);
+    pacing_watch(&server->pacing, server->engine.node, now);
+}
 
 /* Reading data and compiling can take as long as a step, so the keepalive thread keeps watch. */
 static bool draft(Server *server, const Object *values, Revision *revision, Error *error)
@@ -80,6 +90,9 @@ static void adopt(Server *server, Revision *revision, ActionOutcome *outcome)
     if (is_reload) {
         sockets_follow(&server->sockets, engine->file);
         engine_apply_file(engine, log);
+        server->pacing = (Pacing){0};
+    } else {
+        pacing_note_change(&server->pacing, clock_now());
     }
     transport_send(server->sockets.transport, engine->node, clock_now());
     NodeReport report = node_report(engine->node, clock_now());
@@ -91,6 +104,34 @@ static void adopt(Server *server, Revision *revision, ActionOutcome *outcome)
     outcome->is_stored = checkpoints_flush(server->checkpoints);
 }
 
+/* With --once the neighbours would leave when the running solve ends. */
+static bool must_queue(const Server *server, double now)
+{
+    return !server->options.once &&
+           now < pacing_deadline(&server->pacing, server->engine.node, now);
+}
+
+/* Gives a queued `set` its epoch, if the time has come. Returns the time. */
+static double tend_queued_set(Server *server, double now)
+{
+    Engine *engine = &server->engine;
+    watch_result(server, now);
+    if (engine->queued.epoch == 0 || (must_queue(server, now) && !engine_is_overtaken(engine))) {
+        return now;
+    }
+    Revision revision = {0};
+    ActionOutcome outcome;
+    if (engine_draft_queued(engine, &revision, &outcome.error)) {
+        adopt(server, &revision, &outcome);
+    } else {
+        log_line(&server->options.log, NOTICE_WARNING, engine->file->name,
+                 "the queued `set` is dropped, and the old problem goes on: %s",
+                 outcome.error.text);
+    }
+    revision_free(&revision);
+    return clock_now();
+}
+
 /* Sets the values or, if they are NULL, reloads the file. On failure the old problem goes on. */
 static void revise(Server *server, const Object *values, ActionOutcome *outcome)
 {
@@ -100,7 +141,10 @@ static void revise(Server *server, const Object *values, ActionOutcome *outcome)
     }
     Revision revision = {0};
     outcome->is_refused = !draft(server, values, &revision, &outcome->error);
-    if (!outcome->is_refused) {
+    if (!outcome->is_refused && !is_reload && must_queue(server, clock_now())) {
+        engine_queue(&server->engine, &revision);
+        outcome->is_stored = checkpoints_flush(server->checkpoints);
+    } else if (!outcome->is_refused) {
         adopt(server, &revision, outcome);
     } else if (is_reload) {
         log_line(&server->options.log, NOTICE_WARNING, server->engine.file->name,
@@ -125,6 +169,7 @@ static double run_queue(Server *server, double now)
         const Action *action = &taken.items[i];
         if (action->kind == ACTION_ABORT) {
             node_abort(server->engine.node, action->reason, now);
+            watch_result(server, now);
         } else if (action->kind == ACTION_PAUSE) {
             node_set_paused(server->engine.node, action->paused, now);
         } else {
@@ -152,6 +197,7 @@ static void run_queue_for_request(RequestContext *context)
     Server *server = context->owner;
     context->now = run_queue(server, context->now);
     context->values = engine_values(&server->engine);
+    context->queued_epoch = server->engine.queued.epoch;
     status_snapshot_take(&server->snapshot, server->engine.node, context->now);
 }
 
@@ -169,6 +215,8 @@ static double serve_requests(Server *server, const struct pollfd *descriptor, do
         .checkpoints = server->checkpoints,
         .history = server->history,
         .values = engine_values(&server->engine),
+        .queued_epoch = server->engine.queued.epoch,
+        .last_result = &server->last_result,
         .now = now,
     };
     control_serve(&server->sockets.control, descriptor, &context);
@@ -255,6 +303,9 @@ static void await_events(Server *server)
     struct pollfd *descriptors = server->descriptors;
     descriptors[POLL_SIGNALS] = (struct pollfd){.fd = server->signals, .events = POLLIN};
     double due = lesser(step_deadline(server), notifier_deadline(&server->notifier));
+    if (server->engine.queued.epoch != 0) {
+        due = lesser(due, pacing_deadline(&server->pacing, server->engine.node, clock_now()));
+    }
     due = lesser(due, control_prepare(&server->sockets.control, &descriptors[POLL_CONTROL]));
     due = lesser(due, checkpoints_prepare(server->checkpoints, &descriptors[POLL_CHECKPOINTS]));
     due = lesser(due, transport_prepare(server->sockets.transport, &descriptors[POLL_LINKS]));
@@ -271,16 +322,18 @@ static double take_step(Server *server, double now)
     keepalive_begin_step(server->keepalive, !status_is_final(server->snapshot.report.status), now);
     node_advance(node, now);
     keepalive_end_step(server->keepalive);
+    watch_result(server, clock_now());
     bool is_wanted = clock_now() < server->told_busy_at + TURN_SECONDS;
     now = sockets_catch_up(&server->sockets, &server->descriptors[POLL_LINKS], node);
     server->hold_until = is_wanted ? now + TURN_SECONDS : 0;
-    return now;
+    return tend_queued_set(server, now);
 }
 
 static void handle_events(Server *server)
 {
     struct pollfd *descriptors = server->descriptors;
     double now = sockets_receive(&server->sockets, &descriptors[POLL_LINKS], server->engine.node);
+    now = tend_queued_set(server, now);
     now = run_queue(server, now);
     now = serve_requests(server, &descriptors[POLL_CONTROL], NAN, now);
     if (!server->must_stop && now >= step_deadline(server)) {
@@ -376,6 +429,7 @@ void server_close(Server *server)
     checkpoints_close(server->checkpoints, has_run);
     sockets_close(&server->sockets);
     status_snapshot_free(&server->snapshot);
+    last_result_free(&server->last_result);
     engine_free(&server->engine);
     history_free(server->history);
     if (server->signals >= 0) {

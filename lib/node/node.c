@@ -201,7 +201,7 @@ bool node_restore(Node *node, const void *state, size_t size, RestoreMode mode, 
                     &stored, error)) {
         return false;
     }
-    supervisor_resume(&node->supervisor, &stored);
+    supervisor_resume(&node->supervisor, &stored, mode == RESTORE_CHANGED_IN_EPOCH);
     return true;
 }
 
@@ -280,6 +280,16 @@ NodeReport node_report(const Node *node, double now)
 bool node_is_done(const Node *node)
 {
     return node->supervisor.phase == PHASE_DONE;
+}
+
+bool node_all_have_result(const Node *node)
+{
+    return node_is_done(node) && logic_and_has_fired(&node->supervisor.ending.all_stored);
+}
+
+uint64_t node_epoch(const Node *node)
+{
+    return node->supervisor.epoch;
 }
 
 uint64_t node_wakeups(const Node *node)

@@ -129,8 +129,12 @@ typedef struct {
 
 NodeReport node_report(const Node *node, double now);
 
-/* Two parts of the report, for a driver that asks after every event. */
+/* Every node is known to have this epoch's result, and to have stored it if it can. */
+bool node_all_have_result(const Node *node);
+
+/* Three parts of the report, for a driver that asks after every event. */
 bool node_is_done(const Node *node);
+uint64_t node_epoch(const Node *node);
 uint64_t node_wakeups(const Node *node);
 
 typedef struct {

@@ -213,7 +213,7 @@ void supervisor_note_revision(Supervisor *supervisor)
     supervisor->identity.is_revised = true;
 }
 
-void supervisor_resume(Supervisor *supervisor, const StoredSolve *stored)
+void supervisor_resume(Supervisor *supervisor, const StoredSolve *stored, bool keeps_epoch)
 {
     const Solve *solve = supervisor->solve;
     supervisor->epoch = stored->epoch;
@@ -224,7 +224,7 @@ void supervisor_resume(Supervisor *supervisor, const StoredSolve *stored)
     supervisor->identity.token = token;
     if (!stored->has_result) {
         budget_hold_clock(solve->budget, stored->seconds_spent);
-        begin_epoch(supervisor, epoch_after(stored->epoch));
+        begin_epoch(supervisor, keeps_epoch ? stored->epoch : epoch_after(stored->epoch));
         return;
     }
     links_reset(solve->links);

@@ -44,8 +44,9 @@ double supervisor_deadline(const Supervisor *supervisor);
 void supervisor_abort(Supervisor *supervisor, const char *reason);
 void supervisor_result_stored(Supervisor *supervisor, uint64_t epoch);
 void supervisor_note_revision(Supervisor *supervisor);
-/* Goes on from what state_load has read. */
-void supervisor_resume(Supervisor *supervisor, const StoredSolve *stored);
+/* Goes on from what state_load has read: without a result, in the next epoch unless `keeps_epoch`.
+ */
+void supervisor_resume(Supervisor *supervisor, const StoredSolve *stored, bool keeps_epoch);
 
 /* For reception.c. The second ends the solve by force, with a neighbour's verdict. */
 void supervisor_begin_epoch(Supervisor *supervisor, uint64_t epoch);

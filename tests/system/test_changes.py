@@ -2,6 +2,7 @@
 
 import math
 import signal
+import time
 from pathlib import Path
 
 import pytest
@@ -163,6 +164,75 @@ def test_wait_takes_the_epoch_when_set_cannot_spread_it(lab):
     network["b"].process.send_signal(signal.SIGCONT)
     assert_meets_at(network["c"], 1, "--epoch", 2)
     assert finish(waiter)[1]["objective"] == pytest.approx(6, rel=1e-4)
+
+
+def held_up(lab):
+    """A network whose solve for `place=3` at a cannot end until b goes on."""
+    network = Network(lab, meeting(0, 0, 0)).start()
+    network.settled_results()
+    network["b"].ask("pause")
+    assert "queued_epoch" not in network["a"].ask("set", parameters={"place": 3})
+    return network.values()
+
+
+def test_changes_queue_and_merge_behind_a_running_solve(lab):
+    a, b, c = held_up(lab)
+    assert a.ask("set", parameters={"place": 6})["epoch"] == 3
+    code, reply = a.ctl("set", "place=9")
+    assert (code, reply["epoch"], reply["stored"], reply["spread"]) == (0, 3, True, False)
+    assert a.ctl("set", "plaice=1")[0] == 2
+    code, last = a.ctl("result", "--last")
+    assert (code, last["epoch"], last["status"]) == (0, 1, "converged")
+    assert lab.text("asymmctl", "result", "--last", "net")[1].startswith("epoch 1\nconverged")
+    b.ask("resume")
+    assert assert_meets_at(a, 3)["epoch"] == 3
+    assert_meets_at(c, 3, "--epoch", 3)
+
+
+def test_a_queued_change_outlasts_a_crash(lab):
+    a, b, _ = held_up(lab)
+    assert a.ask("set", parameters={"place": 9})["stored"]
+    a.kill()
+    b.ask("resume")
+    assert assert_meets_at(a.start(), 3)["epoch"] >= 3
+    assert "aside" not in a.log()
+
+
+def test_a_queued_change_joins_another_node_s_epoch(lab):
+    a, b, c = held_up(lab)
+    assert a.ask("set", parameters={"place": 9})["queued_epoch"] == 3
+    until(lambda: c.status()["epoch"] == 2)
+    assert c.ask("set", parameters={"place": 3})["epoch"] == 3
+    until(lambda: "queued_epoch" not in a.status())
+    b.ask("resume")
+    assert_meets_at(c, 4)
+
+
+def test_a_queued_change_does_not_wait_for_ever(lab):
+    a, _, _ = held_up(lab)
+    a.ask("set", parameters={"place": 9})
+    until(lambda: a.status()["epoch"] == 3)
+
+
+def test_a_stream_of_changes_gets_answers(lab):
+    cluster = yaml.safe_load((CONF / "localization.yaml").read_text())
+    cluster["solver"] = {"schedule": "timer"}
+    network = Network(lab, cluster).start()
+    epochs = set()
+    started = time.monotonic()
+    count = 0
+    while len(epochs) < 4:
+        assert time.monotonic() < started + TIMEOUT, epochs
+        count += 1
+        network["sensor1"].ask("set", parameters={"r": 4.514 + 0.01 * math.sin(count / 10)})
+        last = network["sensor4"].ask("last_result")
+        if last["status"] == "converged":
+            epochs.add(last["epoch"])
+        time.sleep(0.05)
+    print(f"epochs {sorted(epochs)} for {count} changes in {time.monotonic() - started:.1f} s")
+    code, last = network["sensor4"].ctl("result", "--last")
+    assert (code, last["status"]) == (0, "converged")
+    assert last["epoch"] >= max(epochs)
 
 
 def test_a_bad_file_is_refused_and_the_old_problem_goes_on(lab):

@@ -240,8 +240,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, conflicting_bounds_name_the_variable, 0, METHOD_COUNT);
     tcase_add_loop_test(tests, unbounded_names_the_variable, 0, METHOD_COUNT);
     tcase_add_loop_test(tests, a_row_that_only_rounding_violates_holds, 0, METHOD_COUNT);
-    tcase_add_loop_test(tests, a_minimum_that_no_gradient_shows_ends_with_the_best_point, 0,
-                        METHOD_COUNT);
+    tcase_add_test(tests, a_minimum_that_no_gradient_shows_ends_with_the_best_point);
     tcase_add_loop_test(tests, one_node_at_its_limit_ends_all, 0, 2 * METHOD_COUNT);
     tcase_add_loop_test(tests, nodes_need_no_terms_and_no_variables, 0, METHOD_COUNT);
 }

@@ -24,6 +24,31 @@ static bool wants_message(const Asymm *asymm, const Partner *partner)
     return !partner->is_frozen && !has_turn;
 }
 
+/* By a hash, because in the order of names a ring would run one node at a time. */
+static bool goes_first(const Links *links, size_t link)
+{
+    const char *theirs = links->link[link].name;
+    uint64_t own_hash = hash_text(0, links->name);
+    uint64_t their_hash = hash_text(0, theirs);
+    return own_hash != their_hash ? own_hash < their_hash : strcmp(links->name, theirs) < 0;
+}
+
+/* On the timer two steps may cross, and the end that goes first then has the token. */
+static void take_token(Asymm *asymm, size_t link, const Heard *heard)
+{
+    Partner *partner = &asymm->partners[link];
+    const Links *links = asymm->solve->links;
+    bool is_answer = heard->primals_heard == partner->primals_sent;
+    if (is_answer && partner->primals_sent > 0) {
+        double seconds = larger(links->now - partner->sent_at, SHORTEST_TURN_SECONDS);
+        asymm->turn_seconds = lesser(asymm->turn_seconds, seconds);
+    }
+    partner->primals_heard++;
+    asymm->has_crossed = asymm->has_crossed || (!is_answer && heard->kind == MESSAGE_PRIMAL);
+    partner->is_frozen = heard->kind == MESSAGE_FREEZE; /* the STOP of Algorithm 1 */
+    partner->token_is_ours = is_answer || partner->is_frozen || goes_first(links, link);
+}
+
 /* Returns false if a message was malformed. */
 static bool listen_to(Asymm *asymm, size_t link)
 {
@@ -35,8 +60,7 @@ static bool listen_to(Asymm *asymm, size_t link)
             return reading == READING_WAITS;
         }
         if (heard.kind == MESSAGE_PRIMAL || heard.kind == MESSAGE_FREEZE) {
-            partner->token_is_ours = true;
-            partner->is_frozen = heard.kind == MESSAGE_FREEZE; /* the STOP of Algorithm 1 */
+            take_token(asymm, link, &heard);
             logic_and_hear(&asymm->gate, link,
                            partner->is_frozen ? logic_and_top(&asymm->gate) : heard.level);
             asymm->is_hurried = asymm->is_hurried || heard.is_hurried;
@@ -52,11 +76,16 @@ static bool listen_to(Asymm *asymm, size_t link)
 
 /* AWAKE, task T1: while (13) does not hold, descend on (14), update S_i and broadcast. */
 
+/* Without an interval of the user's, a node waits a few of its quickest turns for a neighbour. */
 static void wind_timer(Asymm *asymm)
 {
     const double *interval = asymm->solve->settings->wake_ms;
-    asymm->wake_at =
-        asymm->solve->links->now + 1e-3 * random_uniform(&asymm->timer, interval[0], interval[1]);
+    double seconds = AWAITED_TURNS * asymm->turn_seconds;
+    if (!safeguard_is_self_paced(asymm->solve->settings)) {
+        interval = interval[1] > 0 ? interval : PAPER_WAKE_MS;
+        seconds = 1e-3 * random_uniform(&asymm->timer, interval[0], interval[1]);
+    }
+    asymm->wake_at = asymm->solve->links->now + seconds;
 }
 
 double algorithm_deadline(const Asymm *asymm)
@@ -75,15 +104,7 @@ double algorithm_deadline(const Asymm *asymm)
 
 static bool is_awake(const Asymm *asymm)
 {
-    if (asymm->solve->settings->schedule == SCHEDULE_TIMER) {
-        return asymm->solve->links->now >= algorithm_deadline(asymm);
-    }
-    for (size_t link = 0; link < asymm->solve->links->count; link++) {
-        if (!asymm->partners[link].token_is_ours) {
-            return false;
-        }
-    }
-    return true;
+    return safeguard_has_turn(asymm) || asymm->solve->links->now >= algorithm_deadline(asymm);
 }
 
 /* One block of x_i moves, and S_i[1, d_i] is set once the gradient is within epsilon_i. */
@@ -117,6 +138,7 @@ static void step_primal(Asymm *asymm)
     asymm->steps++;
     asymm->cycle_steps++;
     asymm->has_news = false;
+    asymm->has_crossed = false;
     asymm->solve->budget->counters.wakeups++;
 
     if (asymm->calm_steps >= settings->blocks) {
@@ -138,11 +160,13 @@ static void broadcast_primal(Asymm *asymm, bool has_risen)
     for (size_t link = 0; link < solve->links->count; link++) {
         Partner *partner = &asymm->partners[link];
         partner->knows_level = partner->knows_level && !has_risen;
+        bool had_token = partner->token_is_ours;
         partner->token_is_ours = false;
         bool is_behind = partner->told_steps < asymm->steps || !partner->knows_level ||
                          !partner->knows_residuals;
+        bool passes_token = had_token && safeguard_is_self_paced(solve->settings);
         if (solve->settings->schedule == SCHEDULE_TURNS ||
-            (is_behind && link_has_room(solve->links, link))) {
+            ((is_behind || passes_token) && link_has_room(solve->links, link))) {
             asymm_send_primal(asymm, link);
         }
     }
@@ -159,6 +183,7 @@ static void freeze(Asymm *asymm)
 
 static void wake(Asymm *asymm)
 {
+
     wind_timer(asymm);
     bool has_risen = logic_and_update(&asymm->gate);
     if (!logic_and_has_fired(&asymm->gate)) {
@@ -273,15 +298,6 @@ static void measure(Asymm *asymm)
     solve->cycle_ended(solve->context);
 }
 
-/* By a hash, because in the order of names a ring would run one node at a time. */
-static bool goes_first(const Links *links, size_t link)
-{
-    const char *theirs = links->link[link].name;
-    uint64_t own_hash = hash_text(0, links->name);
-    uint64_t their_hash = hash_text(0, theirs);
-    return own_hash != their_hash ? own_hash < their_hash : strcmp(links->name, theirs) < 0;
-}
-
 static void begin_cycle(Asymm *asymm)
 {
     const Links *links = asymm->solve->links;
@@ -299,7 +315,7 @@ static void begin_cycle(Asymm *asymm)
         asymm->partners[link] =
             (Partner){.token_is_ours = goes_first(links, link), .told_steps = asymm->steps};
     }
-    if (asymm->wake_at <= links->now) {
+    if (asymm->wake_at <= links->now || safeguard_is_self_paced(asymm->solve->settings)) {
         wind_timer(asymm);
     }
 }

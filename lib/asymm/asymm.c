@@ -46,6 +46,7 @@ static void *begin(const Solve *solve, void *memory, MethodStart start)
                      .stage = STAGE_FROZEN,
                      .partners = memory_new(solve->links->count, sizeof(Partner)),
                      .gate = logic_and_new(solve->links->count, solve->tree->shape.diameter),
+                     .turn_seconds = LONGEST_TURN_SECONDS,
                      .timer = {solve->links->incarnation}};
     return asymm;
 }

@@ -74,10 +74,13 @@ void asymm_send_primal(Asymm *asymm, size_t link)
     Buffer *out = begin(asymm, MESSAGE_PRIMAL);
     put_values(out, asymm, link, rest);
     wire_put_uint(out, asymm->gate.level);
+    wire_put_uint(out, asymm->partners[link].primals_heard);
     wire_put_flag(out, asymm->is_hurried);
     put_residuals(out, &asymm->network, &asymm->partners[link]);
     link_send(asymm->solve->links, link);
     asymm->partners[link].knows_level = true;
+    asymm->partners[link].primals_sent++;
+    asymm->partners[link].sent_at = asymm->solve->links->now;
 }
 
 void asymm_send_freeze(Asymm *asymm, size_t link)
@@ -177,6 +180,7 @@ Reading asymm_read(Asymm *asymm, size_t link, Heard *heard)
     }
     if (heard->kind == MESSAGE_PRIMAL) {
         heard->level = (size_t)wire_get_uint(&message, asymm->gate.diameter);
+        heard->primals_heard = wire_get_uint(&message, asymm->partners[link].primals_sent);
         heard->is_hurried = wire_get_flag(&message);
     }
     if (heard->kind == MESSAGE_PRIMAL || heard->kind == MESSAGE_FREEZE) {

@@ -15,7 +15,8 @@ bool asymm_send_multipliers(Asymm *asymm, size_t link);
 /* What a message says besides its vectors. */
 typedef struct {
     unsigned kind;
-    size_t level; /* of the sender's logic-AND */
+    size_t level;           /* of the sender's logic-AND */
+    uint64_t primals_heard; /* of ours, in this cycle */
     bool is_hurried;
     bool has_residuals;
     NetworkResiduals residuals;

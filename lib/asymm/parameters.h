@@ -88,6 +88,17 @@ static const double RUNAWAY_VIOLATION_PER_GROWTH = 0.03;
 static const double RUNAWAY_GROWTH = 100;
 static const double RUNAWAY_GAP = 0.7;
 
+/* The timer */
+
+/* A step that does not wait crosses the neighbour's and must be damped, which costs more than a
+ * short wait: with one node ten times slower, waiting for 2 turns took twice as long as for 8. */
+static const double AWAITED_TURNS = 8;
+/* Until a turn is measured; and the least, below which a host's scheduling is what is measured. */
+static const double LONGEST_TURN_SECONDS = 1;
+static const double SHORTEST_TURN_SECONDS = 5e-4;
+/* The interval of the timer without safeguards, when the user gives none. */
+static const double PAPER_WAKE_MS[2] = {0.5, 1.5};
+
 /* The primal step */
 
 /* Neighbours that step at once must hold back, as in damped Jacobi. Those that take turns can

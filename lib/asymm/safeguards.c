@@ -2,6 +2,16 @@
 
 #include <stdlib.h>
 
+bool safeguard_has_turn(const Asymm *asymm)
+{
+    const Settings *settings = asymm->solve->settings;
+    bool has_turn = settings->schedule == SCHEDULE_TURNS || safeguard_is_self_paced(settings);
+    for (size_t link = 0; has_turn && link < asymm->solve->links->count; link++) {
+        has_turn = asymm->partners[link].token_is_ours;
+    }
+    return has_turn;
+}
+
 double safeguard_cycle_sweeps(const Asymm *asymm)
 {
     return (double)asymm->cycle_steps / (double)asymm->solve->settings->blocks;
@@ -14,7 +24,7 @@ double safeguard_relaxation(const Asymm *asymm)
     if (!settings->safeguards) {
         return 1;
     }
-    if (settings->schedule == SCHEDULE_TIMER) {
+    if (!safeguard_has_turn(asymm) || asymm->has_crossed) {
         return TIMER_RELAXATION;
     }
     double age = 1 + RELAXATION_PER_SWEEP * safeguard_cycle_sweeps(asymm);
@@ -56,7 +66,7 @@ bool safeguard_is_idle(const Asymm *asymm)
 {
     const Settings *settings = asymm->solve->settings;
     return settings->schedule == SCHEDULE_TIMER && settings->safeguards && asymm->gate.flag &&
-           !asymm->has_news;
+           !asymm->has_news && !safeguard_has_turn(asymm);
 }
 
 void safeguard_nudge(Asymm *asymm, Range block, double size, uint64_t seed)

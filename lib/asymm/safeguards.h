@@ -4,6 +4,16 @@
 
 #include "asymm/state.h"
 
+/* A timer without `wake_ms`: the node takes turns while its neighbours keep up, and steps without
+ * those that do not. */
+static inline bool safeguard_is_self_paced(const Settings *settings)
+{
+    return settings->schedule == SCHEDULE_TIMER && settings->wake_ms[1] == 0 &&
+           settings->safeguards;
+}
+
+/* Whether it takes turns, and holds every token, so that no neighbour is stepping. */
+bool safeguard_has_turn(const Asymm *asymm);
 /* Sweeps over all blocks in this cycle. */
 double safeguard_cycle_sweeps(const Asymm *asymm);
 double safeguard_relaxation(const Asymm *asymm);

@@ -16,7 +16,12 @@ typedef enum {
 
 /* A neighbour's progress through this cycle, and ours as it knows it. */
 typedef struct {
-    bool token_is_ours;
+    bool token_is_ours; /* it has stepped on our last step, so that ours would not cross one of its
+                         */
+    uint64_t primals_sent;
+    uint64_t primals_heard;
+    double sent_at;
+
     bool is_frozen;
     size_t multipliers_received;
     bool has_stepped;
@@ -54,9 +59,12 @@ typedef struct {
     bool ran_long;
     double first_infeasibility;
 
+    double turn_seconds; /* the quickest that a token has come back */
+
     Random timer;
     double wake_at;
     bool has_news;
+    bool has_crossed; /* since its last step, a neighbour's has crossed it */
 } Asymm;
 
 #endif

@@ -11,7 +11,10 @@ problem:
   minimize: sumsq(x)
   subject_to:
     - r <= norm(x - c) <= R
+solver:
+  method: asymm
 nodes:
+
   sensor1: {problem: {parameters: {c: [2.053, 2.460], r: 4.514, R: 4.597}}}
   sensor2: {problem: {parameters: {c: [2.275, 0.579], r: 3.166, R: 3.319}}}
   sensor3: {problem: {parameters: {c: [1.073, 2.159], r: 3.865, R: 4.066}}}

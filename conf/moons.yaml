@@ -2,10 +2,11 @@
 # to itself. The classifier is the ASYMM paper's tanh network, with layers of 2, 4, 2 and 1 units.
 #
 # make_points.py draws the data; moons/test.csv has 500 more points that no site trains on.
-# The loss can keep falling as the weights grow, so max_wakeups caps the run.
-# On all the data at once, SciPy's L-BFGS-B took the loss below 2e-6 from five random starts out
-# of five, and got at least 99.6% of the test points right.
+# The paper's loss alone has no minimum, as it keeps falling while the weights grow, so a weight
+# decay is added. A classifier needs no more digits than this tolerance gives.
 problem:
+  parameters:
+    decay: 0.3
   variables:
     w1: {shape: [2, 4], start: {uniform: [-1, 1], seed: 1}}
     b1: {shape: 4, start: {uniform: [-1, 1], seed: 1}}
@@ -17,9 +18,11 @@ problem:
     hidden1: tanh(z @ w1 + b1)
     hidden2: tanh(hidden1 @ w2 + b2)
     output: tanh(hidden2 @ w3 + b3)
-  minimize: sumsq(output[:, 0] - label)
+    weights: sumsq(w1) + sumsq(b1) + sumsq(w2) + sumsq(b2) + sumsq(w3) + b3^2
+  minimize: sumsq(output[:, 0] - label) + decay * weights
 solver:
-  max_wakeups: 5000
+  method: asymm
+  tolerance: 1e-4
 nodes:
   site1:
     problem:

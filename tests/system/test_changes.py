@@ -347,7 +347,7 @@ def test_many_changes_leave_no_memory_or_descriptors_behind(lab):
 
 
 @pytest.mark.parametrize(
-    ("example", "node", "name"),
+        ("example", "node", "name"),
     [("localization", "sensor1", "r"), ("power-flow", "east", "load")],
 )
 def test_a_warm_solve_takes_at_most_half_the_wake_ups(lab, example, node, name):

@@ -9,7 +9,7 @@ import sys
 from pathlib import Path
 
 import pytest
-from harness import TIMEOUT
+from harness import BIN, TIMEOUT
 
 image = pytest.importorskip("matplotlib.image", reason="conf/draw.py needs matplotlib")
 
@@ -63,3 +63,19 @@ def test_a_result_of_another_problem_is_refused(lab):
     assert drawn.returncode == 2
     assert "'w1' is missing" in drawn.stderr
     assert not (lab.folder / "out.png").exists()
+
+
+def test_the_experiments_draw_their_figures(lab):
+    ran = subprocess.run(
+        [sys.executable, "-B", CONF / "experiment.py", lab.folder, "--asymmctl", BIN / "asymmctl"],
+        env={**os.environ, "MPLCONFIGDIR": str(lab.temporary)},
+        capture_output=True,
+        text=True,
+        timeout=4 * TIMEOUT,
+        check=True,
+    )
+    titles = dict(line.split(": ", 1) for line in ran.stdout.splitlines())
+    assert set(titles) == {path.name for path in lab.folder.glob("*.png")}
+    assert float(re.search(r"to (\S+) in", titles["course.png"])[1]) < 1e-3
+    for name in ("moons.png", "circles.png"):
+        assert int(re.match(r"converged: every site gets at least (\d+)", titles[name])[1]) >= 950

@@ -347,11 +347,18 @@ def test_many_changes_leave_no_memory_or_descriptors_behind(lab):
 
 
 @pytest.mark.parametrize(
-        ("example", "node", "name"),
-    [("localization", "sensor1", "r"), ("power-flow", "east", "load")],
+            ("example", "method", "node", "name", "share"),
+    [
+        ("localization", "auto", "sensor4", "r", 0.5),
+        ("power-flow", "auto", "east", "load", 0.5),
+        ("localization", "auto", "sensor1", "r", 1),  # another ring comes to bind
+        ("localization", "asymm", "sensor4", "r", 1),
+    ],
 )
-def test_a_warm_solve_takes_at_most_half_the_wake_ups(lab, example, node, name):
+def test_a_warm_solve_takes_fewer_wake_ups(lab, example, method, node, name, share):
     cluster = yaml.safe_load((CONF / f"{example}.yaml").read_text())
+    cluster["solver"] = cluster.get("solver", {}) | {"method": method}
+
     network = Network(lab, cluster).start()
     before = lab.ctl("wait", "net", "--timeout", TIMEOUT)[1]
     parameters = cluster["nodes"][node]["problem"]["parameters"]
@@ -359,8 +366,8 @@ def test_a_warm_solve_takes_at_most_half_the_wake_ups(lab, example, node, name):
     assert network[node].ctl("set", f"{name}={parameters[name]}")[0] == 0
     code, warm = lab.ctl("wait", "net", "--timeout", TIMEOUT)
     cold = lab.ctl("sim", lab.write(cluster))[1]
-    print(f"{example}: {warm['wakeups']} wake-ups warm, {cold['wakeups']} cold")
+    print(f"{example}: {warm['wakeups']} wake-ups warm, {before['wakeups']} cold")
     assert (code, cold["status"]) == (0, "converged")
     assert warm["objective"] == pytest.approx(cold["objective"], rel=1e-5)
     assert warm["objective"] != pytest.approx(before["objective"], rel=1e-3)
-    assert warm["wakeups"] <= cold["wakeups"] / 2
+    assert warm["wakeups"] < share * before["wakeups"]

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "linalg/cost.h"
 
+#include <float.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -16,6 +17,10 @@ static const double REGULARIZATION_DECREASE = 3;
 static const double REGULARIZATION_INCREASE = 8;
 static const double LEAST_REGULARIZATION = 1e-60;
 static const double MOST_REGULARIZATION = 1e60;
+
+/* J' W J is never indefinite, but once rounded it is, and where little else bends the problem that
+ * looks like negative curvature. So its diagonal is rounded up. */
+static const double DIAGONAL_EXCESS = 1 + 2 * DBL_EPSILON;
 
 bool curvature_prepare(Model *model)
 {
@@ -112,8 +117,12 @@ void curvature_add(const Curvature *curvature, const double *row_weights, const 
             continue;
         }
         for (size_t k = first; k < first + length; k++) {
-            add_run(matrix, position, jacobian->column[k], row_weights[r] * curvature->jacobian[k],
-                    &jacobian->column[first], &curvature->jacobian[first], k - first + 1);
+            const uint32_t *column = &jacobian->column[k];
+            double factor = row_weights[r] * curvature->jacobian[k];
+            add_run(matrix, position, *column, factor, &jacobian->column[first],
+                    &curvature->jacobian[first], k - first);
+            add_run(matrix, position, *column, DIAGONAL_EXCESS * factor, column,
+                    &curvature->jacobian[k], 1);
         }
     }
 }

@@ -18,9 +18,9 @@ void filter_clear(Filter *filter)
 /* Sufficient progress, (18). */
 static bool improves_on(FilterPoint trial, FilterPoint other, const FilterStep *step)
 {
-    return (other.violation > step->negligible_violation &&
-            trial.violation <= (1 - VIOLATION_MARGIN) * other.violation) ||
-           trial.merit <= other.merit - MERIT_MARGIN * other.violation + step->noise;
+    double violation = other.violation > step->negligible_violation ? other.violation : 0;
+    return trial.violation < (1 - VIOLATION_MARGIN) * violation ||
+           trial.merit <= other.merit - MERIT_MARGIN * violation + step->noise;
 }
 
 bool filter_accept(Filter *filter, const FilterStep *step, FilterPoint trial)

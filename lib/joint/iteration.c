@@ -40,12 +40,16 @@ Search iteration_begin(Result *result, double tolerance, double objective_scale,
 }
 
 /* test the point, and rank it. */
-static void judge_point(Search *search)
+static void judge_point(Search *search, double last_objective)
 {
     const Residuals *residuals = &search->residuals;
     Yardstick yardstick = search_yardstick(search);
     double objective = search->point.sums.objective;
     bool is_acceptable = !search->is_restoring && judge_acceptable(residuals, yardstick);
+    if (last_objective - objective >
+        ACCEPTABLE_GAIN * fabs(objective) + search->point.sums.rounding) {
+        search->acceptable_points = 0;
+    }
     search->acceptable_points = is_acceptable ? search->acceptable_points + 1 : 0;
     search->is_certified = !search->is_restoring && judge_converged(residuals, yardstick);
     judge_observe(&search->result->history, residuals, search->tolerance);
@@ -103,13 +107,14 @@ static void read_point(Search *search, const Reduction *reduction)
     Residuals *residuals = &search->residuals;
     double last_violation = residuals->violation;
     double last_infeasibility = residuals->infeasibility;
+    double last_objective = search->point.sums.objective;
     search->point = *reduction;
     search->measured_unit = broadcast->numbers.judged_unit;
     *residuals = reduction->maxima.residuals;
     residuals->objective_size = fabs(reduction->sums.objective);
     residuals->complementarity = reduction->sums.complementarity;
     search->has_objective |= residuals->gradient_norm > 0;
-    judge_point(search);
+    judge_point(search, last_objective);
     if (search->iterations++ == 0 || broadcast->rescales) {
         search->filter = filter_new(reduction->sums.measures[0].violation);
     }

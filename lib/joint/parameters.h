@@ -149,6 +149,8 @@ static const double MERIT_NOISE = 16 * DBL_EPSILON;
 static const double ROUGH_SHARE = 1e-3;
 /* So many acceptable points in a row show that no step gets further: Ipopt's `acceptable_iter`. */
 enum { ACCEPTABLE_POINTS = 15 };
+/* A step that lowers the objective by this share of itself did get further: they count anew. */
+static const double ACCEPTABLE_GAIN = 1e-3;
 enum { MOST_POLISHES = 3 }; /* each squares the error, if it helps at all */
 /* The nudge off a possible saddle, in scales, and the barrier that it goes on with: enough to leave
  * a bound that holds by no force. The search gives up on a lower point after so many iterations,

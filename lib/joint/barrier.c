@@ -46,16 +46,3 @@ void barrier_lower(Search *search)
         is_forced = false;
     }
 }
-
-void barrier_raise(Search *search)
-{
-    Broadcast *broadcast = &search->broadcast;
-    bool was_blocked = broadcast->entry == ENTRY_MOVE && broadcast->numbers.length < BLOCKED_LENGTH;
-    double highest = larger(search->residuals.gradient_norm, search->objective_scale);
-    double raised = lesser(BARRIER_INCREASE * broadcast->numbers.barrier, highest);
-    if (was_blocked && search->point.sums.pairs > 0 &&
-        raised > LEAST_BARRIER_INCREASE * broadcast->numbers.barrier) {
-        broadcast->numbers.barrier = raised;
-        filter_clear(&search->filter);
-    }
-}

@@ -71,11 +71,11 @@ static void measure_again(Search *search, double last_infeasibility)
     if (point->sums.stake_count > 0) {
         numbers->unit = exp(point->sums.log_stakes / point->sums.stake_count);
     }
-    numbers->unit = larger(numbers->unit, numbers->barrier);
-    numbers->heaviest_unit =
-        MULTIPLIER_UNIT_LIMIT * larger(residuals->gradient_norm, search->objective_scale);
+    double objective_scale = larger(residuals->gradient_norm, search->objective_scale);
+    numbers->unit = larger(lesser(numbers->unit, UNIT_LIMIT * objective_scale), numbers->barrier);
+    numbers->heaviest_unit = MULTIPLIER_UNIT_LIMIT * objective_scale;
     numbers->judged_unit = judge_unit(residuals, FINEST_LENGTH_SHARE * search_unit(search));
-    bool is_held_back = numbers->length == 1 &&
+    bool is_held_back = numbers->length == 1 && point->maxima.regularization == 0 &&
                         residuals->infeasibility > SLOW_ROWS * last_infeasibility &&
                         residuals->infeasibility < SOFT_INFEASIBILITY &&
                         residuals->primal_error > EXACT_SHARE * search->tolerance;
@@ -159,9 +159,6 @@ static void read_point(Search *search, const Reduction *reduction)
     } else {
         measure_again(search, last_infeasibility);
         barrier_lower(search);
-        if (!is_feasible) {
-            barrier_raise(search);
-        }
         search_direct(search);
     }
 }

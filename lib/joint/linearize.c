@@ -254,9 +254,10 @@ bool local_kkt_eliminate(LocalKkt *kkt, const Broadcast *broadcast, Reduction *r
         restrain(kkt, p, broadcast->numbers.barrier);
         residuals_add_variable(residuals, kkt->vectors[GRADIENT][p], kkt->vectors[ALLOWANCE][p],
                                scale, (Yardstick){kkt->tolerance, broadcast->numbers.judged_unit});
-        /* A variable under heavy forces takes its share of the regularization, not everyone's. */
+        /* A variable under heavy forces takes its share of the regularization, not everyone's.
+         * In full proportion it would hardly move, and the light ones would make up for it. */
         double stake = kkt->vectors[ALLOWANCE][p] * scale / broadcast->numbers.unit;
-        kkt->metric[p] = (1 + stake) / (scale * scale);
+        kkt->metric[p] = (1 + sqrt(stake)) / (scale * scale);
     }
     reduction->sums.complementarity = residuals->complementarity;
     if (kkt->curvature.regularization == 0) {

@@ -29,8 +29,9 @@ static const double UNIT_PER_SCALE = 0.1;
 /* By attempt: W&B's mu_0, then one that stays nearer the start, then one that goes further. */
 static const double FIRST_BARRIERS[FEASIBILITY_ATTEMPT + 1] = {0.1, 1e-3, 1, 1e-3};
 static const double WARM_BARRIER = 1e-5;
-/* Equation (7): kappa_epsilon, kappa_mu, and theta_mu less 1. */
-static const double BARRIER_ERROR_RATIO = 10;
+/* Equation (7): kappa_epsilon, kappa_mu, and theta_mu less 1. The first is three times theirs, which
+ * saves an iteration in ten; ten times theirs leaves the central path for other minima. */
+static const double BARRIER_ERROR_RATIO = 30;
 static const double BARRIER_DECREASE = 0.2;
 static const double BARRIER_POWER = 0.5;
 static const double MULTIPLIER_DILUTION = 1000; /* s_max, in (5), for a unit a tenth of theirs */
@@ -38,10 +39,6 @@ static const double MULTIPLIER_DILUTION = 1000; /* s_max, in (5), for a unit a t
 static const double FINAL_BARRIER_SHARE = 0.03;
 /* A step that gains less than this share of mu shows that the barrier problem is solved. */
 static const double CENTRED_GAIN = 0.1;
-/* After a step shorter than this it rises by the factor, unless its cap leaves less than a gain. */
-static const double BLOCKED_LENGTH = 0.1;
-static const double BARRIER_INCREASE = 5;
-static const double LEAST_BARRIER_INCREASE = 2;
 
 /* The Newton system */
 
@@ -59,6 +56,9 @@ static const double SLOW_ROWS = 0.5;
 static const double SOFT_INFEASIBILITY = 1e-4;
 static const double DUAL_REGULARIZATION_DECREASE = 0.1;
 static const double LEAST_DUAL_REGULARIZATION = 1e-13;
+/* The unit includes the rows' curvature, and so their multipliers, which it raises in turn. It stays
+ * within so many times the objective's scale. */
+static const double UNIT_LIMIT = 10;
 /* Penalties follow the multipliers up to so many times the objective's scale. */
 static const double MULTIPLIER_UNIT_LIMIT = 1e4;
 static const double FIRST_PRIMAL_REGULARIZATION = 1e-4; /* delta_w^0 (3.1) */
@@ -99,9 +99,10 @@ static const double KEPT_SLACK_SHARE = 0.3;
 static const double KEPT_DISTANCE_SHARE = 0.1;
 static const double KEPT_MULTIPLIER_SHARE = 0.1;
 static const double NEARLY_HALF = 0.51; /* just above a step that only slacks have cut */
-/* Norms of a step, relative to the variables' sizes. That of a regularized one says little. */
+/* Norms of a step, relative to the variables' sizes. That of a regularized one says little,
+ * but a limit of 1 cuts most steps short, since lengths are chosen on the short side. */
 static const double LONGEST_STEP = 10;
-static const double LONGEST_REGULARIZED_STEP = 1;
+static const double LONGEST_REGULARIZED_STEP = 3;
 /* As with a trust region, the limit grows by this factor after a step that it had cut to below the
  * share has succeeded, and shrinks back after one that failed. */
 static const double TRUST_GROWTH = 3;

@@ -286,6 +286,14 @@ static double longest_length(const Search *search, double block)
     return block > share ? share / block : 1;
 }
 
+/* Whether the whole step, which search_direct has tried, is taken without asking the filter. */
+static bool is_unguarded(const Search *search, FilterMeasures whole)
+{
+    return search->attempt == UNGUARDED_ATTEMPT && search->iterations < UNGUARDED_ITERATIONS &&
+           search->restorations == 0 && whole.violation < UNDEFINED_VIOLATION &&
+           !judge_is_feasible(&search->residuals, search->tolerance);
+}
+
 /* the first length. The direction's gain also completes the test of A-2. */
 static void read_direction(Search *search, const Reduction *reduction)
 {
@@ -333,6 +341,9 @@ static void read_direction(Search *search, const Reduction *reduction)
         give_up_line(search);
     } else if (is_tiny) { /* too small to judge, but the multipliers still gain */
         search_linearize(search, ENTRY_MOVE, length);
+    } else if (boundary == 1 && is_unguarded(search, reduction->sums.measures[0])) {
+        search->filter = filter_new(reduction->sums.measures[0].violation);
+        take_step(search, 1);
     } else if (length < BOLD_SHARE * boundary && search->point.maxima.regularization == 0 &&
                !search->is_restoring) {
         search->is_bold = true;

@@ -14,6 +14,9 @@ enum { ATTEMPTS_FROM_START = 3 };
 /* The objective can lead them all to where the rows cannot be met. So before a problem is called
  * infeasible, one more attempt sets the objective aside until it has a feasible point. */
 enum { FEASIBILITY_ATTEMPT = ATTEMPTS_FROM_START };
+/* Newton's method can cross a ridge in the violation that no line search would. So the last of the
+ * three begins with whole steps, for so many iterations, where no bound is in their way. */
+enum { UNGUARDED_ATTEMPT = ATTEMPTS_FROM_START - 1, UNGUARDED_ITERATIONS = 20 };
 enum { MOST_ITERATIONS = 1000 }; /* of one attempt; with three, as many as Ipopt allows */
 /* In the common start, a node that has worked on the problem outweighs one that has just joined. */
 static const double WARM_WEIGHT = 1e9;

@@ -121,8 +121,8 @@ void local_kkt_measure_direction(LocalKkt *kkt, const Broadcast *broadcast, Redu
     const Front *front = kkt->front;
     Direction *direction = &kkt->directions[broadcast->is_corrected];
     double mu = broadcast->numbers.barrier;
-    if (pass_is_nudge(
-            broadcast->pass)) { /* it keeps within the bounds, and the rows start afresh */
+    /* A nudge keeps within the bounds, and the rows start afresh. */
+    if (pass_is_nudge(broadcast->pass)) {
         vector_fill(direction->slack, 0, kkt->model->row_count);
         return;
     }

@@ -6,6 +6,8 @@
 
 #include "joint/barrier.h"
 #include "joint/restoration.h"
+#include "joint/steering.h"
+#include "joint/stopping.h"
 #include "kkt/judge.h"
 
 #include <assert.h>
@@ -39,67 +41,6 @@ Search iteration_begin(Result *result, double tolerance, double objective_scale,
     return search;
 }
 
-/* test the point, and rank it. */
-static void judge_point(Search *search, double last_objective)
-{
-    const Residuals *residuals = &search->residuals;
-    Yardstick yardstick = search_yardstick(search);
-    double objective = search->point.sums.objective;
-    bool is_acceptable = !search->is_restoring && judge_acceptable(residuals, yardstick);
-    if (last_objective - objective >
-        ACCEPTABLE_GAIN * fabs(objective) + search->point.sums.rounding) {
-        search->acceptable_points = 0;
-    }
-    search->acceptable_points = is_acceptable ? search->acceptable_points + 1 : 0;
-    search->is_certified = !search->is_restoring && judge_converged(residuals, yardstick);
-    judge_observe(&search->result->history, residuals, search->tolerance);
-    if (judge_is_feasible(residuals, search->tolerance) &&
-        objective < search->candidate_objective) {
-        search->has_candidate = false;
-    }
-    search->broadcast.is_best =
-        !search->has_candidate &&
-        best_rank(&search->result->rank, residuals, objective, search->tolerance);
-}
-
-/* The units follow the point, for the next linearization. */
-static void measure_again(Search *search, double last_infeasibility)
-{
-    const Residuals *residuals = &search->residuals;
-    const Reduction *point = &search->point;
-    StepNumbers *numbers = &search->broadcast.numbers;
-    if (point->sums.stake_count > 0) {
-        numbers->unit = exp(point->sums.log_stakes / point->sums.stake_count);
-    }
-    double objective_scale = larger(residuals->gradient_norm, search->objective_scale);
-    numbers->unit = larger(lesser(numbers->unit, UNIT_LIMIT * objective_scale), numbers->barrier);
-    numbers->heaviest_unit = MULTIPLIER_UNIT_LIMIT * objective_scale;
-    numbers->judged_unit = judge_unit(residuals, FINEST_LENGTH_SHARE * search_unit(search));
-    bool is_held_back = numbers->length == 1 && point->maxima.regularization == 0 &&
-                        residuals->infeasibility > SLOW_ROWS * last_infeasibility &&
-                        residuals->infeasibility < SOFT_INFEASIBILITY &&
-                        residuals->primal_error > EXACT_SHARE * search->tolerance;
-    if (is_held_back) {
-        numbers->dual_regularization = larger(
-            numbers->dual_regularization * DUAL_REGULARIZATION_DECREASE, LEAST_DUAL_REGULARIZATION);
-    }
-    search->broadcast.is_rough = residuals->gradient > ROUGH_SHARE * search_unit(search) ||
-                                 numbers->barrier > ROUGH_SHARE * search_unit(search);
-    search->broadcast.rescales = point->maxima.scale_drift > SCALE_DRIFT_LIMIT;
-}
-
-/* Each node regularizes its own block, which saves passes. But a block that is barely definite
- * hands its parent a Schur complement that is hugely negative, and the parent's regularization
- * would wreck the multipliers. Then all nodes are damped alike, as in Algorithm IC. */
-static bool is_lopsided(const Search *search)
-{
-    const StepNumbers *numbers = &search->broadcast.numbers;
-    double expected =
-        larger(numbers->damping, larger(numbers->unit, EXPECTED_MULTIPLIER_SHARE *
-                                                           search->residuals.multiplier_norm));
-    return search->point.maxima.regularization > LOPSIDED_RATIO * expected && !search->is_certified;
-}
-
 /* judge the new point, and update the barrier. Then A-4: ask for the direction. */
 static void read_point(Search *search, const Reduction *reduction)
 {
@@ -114,19 +55,13 @@ static void read_point(Search *search, const Reduction *reduction)
     residuals->objective_size = fabs(reduction->sums.objective);
     residuals->complementarity = reduction->sums.complementarity;
     search->has_objective |= residuals->gradient_norm > 0;
-    judge_point(search, last_objective);
+    stopping_judge_point(search, last_objective);
     if (search->iterations++ == 0 || broadcast->rescales) {
         search->filter = filter_new(reduction->sums.measures[0].violation);
     }
     broadcast->has_scales = broadcast->rescales = broadcast->is_corrected = false;
     search->corrections = 0;
-    bool is_feasible = judge_is_feasible(residuals, search->tolerance);
-    bool is_strained =
-        residuals->multiplier_norm >
-            STRAINED_MULTIPLIER * larger(residuals->gradient_norm, search->objective_scale) &&
-        residuals->violation > STRAINED_PROGRESS * last_violation;
-    search->strained_points =
-        is_strained && !search->is_restoring ? search->strained_points + 1 : 0;
+    restoration_watch(search, last_violation);
     Ray ray = search->is_restoring
                   ? RAY_NONE
                   : judge_ray(&search->result->history, residuals, search->tolerance);
@@ -135,62 +70,27 @@ static void read_point(Search *search, const Reduction *reduction)
     } else if (ray != RAY_NONE) {
         search_end(search, OUTCOME_STALLED);
     } else if (search->iterations == 1 && search->attempt == FEASIBILITY_ATTEMPT) {
-        search->restoration_goal = 0;
-        restoration_begin(search);
+        restoration_seek_feasibility(search);
     } else if (search->iterations == 1 && search->attempt > 0) {
         search_nudge(search, PASS_PERTURB, search->attempt);
     } else if (search->iterations > MOST_ITERATIONS ||
                (search->has_candidate &&
                 search->iterations > search->candidate_iteration + MOST_ESCAPE_ITERATIONS)) {
         search_end(search, OUTCOME_ITERATION_LIMIT);
-    } else if (is_lopsided(search)) {
-        StepNumbers *numbers = &broadcast->numbers;
-        numbers->damping = larger(UNIFORM_DAMPING_INCREASE * numbers->damping, numbers->unit);
+    } else if (steering_is_lopsided(search)) {
+        steering_damp_all(search);
         search_linearize(search, search->is_restoring ? ENTRY_RESTORE : ENTRY_MOVE, 0);
     } else if (search->is_restoring) {
         restoration_continue(search);
     } else if (search->result->history.needs_proof) {
-        search->restoration_goal = 0;
-        restoration_begin(search);
-    } else if ((search->short_steps >= MOST_SHORT_STEPS ||
-                search->strained_points >= MOST_STRAINED_POINTS) &&
-               !is_feasible) {
+        restoration_seek_feasibility(search);
+    } else if (restoration_is_due(search)) {
         restoration_begin(search);
     } else {
-        measure_again(search, last_infeasibility);
+        steering_follow_point(search, last_infeasibility);
         barrier_lower(search);
         search_direct(search);
     }
-}
-
-/* The point passes every first-order test. If its matrix was not positive definite it may be a
- * saddle: it is kept as a candidate while the search looks down each way from it. */
-static void conclude(Search *search)
-{
-    StepNumbers *numbers = &search->broadcast.numbers;
-    bool may_be_saddle =
-        search->point.maxima.regularization > numbers->damping && search->has_objective;
-    bool has_returned = search->has_candidate;
-    if (has_returned || !may_be_saddle) {
-        search_end_here(search, OUTCOME_CONVERGED);
-        return;
-    }
-    if (search->escapes++ == MOST_ESCAPES) {
-        search_end(search, OUTCOME_STALLED);
-        return;
-    }
-    double unit = judge_unit(&search->residuals, search->measured_unit);
-    search->broadcast.is_best = true;
-    search->has_candidate = true;
-    search->candidate_iteration = search->iterations;
-    search->candidate_objective =
-        search->point.sums.objective - search->point.sums.rounding -
-        ESCAPE_GAIN * search->tolerance * judge_value_unit(&search->residuals, unit);
-    search->result->rank =
-        (BestRank){true, search->tolerance, search->tolerance, search->point.sums.objective};
-    search->is_escaping = true;
-    numbers->barrier = larger(numbers->barrier, ESCAPE_BARRIER * numbers->unit);
-    search_nudge(search, PASS_ESCAPE, ESCAPE_SIZE);
 }
 
 /* the line search. Its pieces come first, and then the two stages that use them. */
@@ -242,25 +142,9 @@ static void take_step(Search *search, double length)
         search_linearize(search, search->is_restoring ? ENTRY_RESTORE : entry, length);
         return;
     }
-    if (length < search->longest) {
-        search->trust = larger(1, search->trust / TRUST_GROWTH);
-    } else if (search->is_capped && length < THROTTLED_LENGTH) {
-        search->trust *= TRUST_GROWTH;
-    }
     /* A multiplier that this would take past 0 keeps a share of itself, and holds up no other. */
     numbers->dual_length = larger(numbers->dual_length, length);
-    if (!search->broadcast.is_corrected && length < FLAT_MODEL_LENGTH * search->longest) {
-        numbers->damping = DAMPING_INCREASE * larger(search->point.maxima.regularization,
-                                                     LEAST_DAMPING * numbers->unit);
-    } else if (length >= search->longest) {
-        numbers->damping *=
-            numbers->damping > NEGLIGIBLE_DAMPING * numbers->unit ? DAMPING_DECREASE : 0;
-    }
-    if (search->is_certified ||
-        search->acceptable_points >
-            0) { /* only an undamped step can show that little is left to gain */
-        numbers->damping = 0;
-    }
+    steering_follow_step(search, length);
     search_linearize(search, search->is_restoring ? ENTRY_RESTORE : ENTRY_MOVE, length);
 }
 
@@ -272,7 +156,7 @@ static void give_up_line(Search *search)
     if (search->is_restoring) {
         restoration_tighten(search);
     } else if (search->is_settled) {
-        conclude(search);
+        stopping_conclude(search);
     } else {
         restoration_begin(search);
     }
@@ -312,26 +196,15 @@ static void read_direction(Search *search, const Reduction *reduction)
     if (search->is_restoring && restoration_has_settled(search, gain)) {
         return;
     }
-    bool is_damped = broadcast->numbers.damping > NEGLIGIBLE_DAMPING * broadcast->numbers.unit;
-    const Residuals *residuals = &search->residuals;
-    Yardstick yardstick = search_yardstick(search);
-    double rounding = search->point.sums.rounding;
-    search->is_settled = (search->is_certified || search->acceptable_points > 0) && !is_damped &&
-                         judge_gain_is_acceptable(residuals, gain, rounding, yardstick);
-    if (search->is_settled &&
-        (search->acceptable_points >= ACCEPTABLE_POINTS ||
-         (search->is_certified &&
-          judge_gain_is_negligible(residuals, gain, rounding, yardstick))) &&
-        !(judge_is_worth_polishing(residuals, search->tolerance) &&
-          search->polishes++ < MOST_POLISHES)) {
-        conclude(search);
+    if (stopping_is_due(search, gain)) {
+        stopping_conclude(search);
         return;
     }
     length = length > 0.5 && length < NEARLY_HALF ? 0.5 : length;
     search->derivative = reduction->sums.derivative;
     search->is_centred = search->point.maxima.regularization == 0 &&
                          fabs(gain) <= CENTRED_GAIN * broadcast->numbers.barrier &&
-                         judge_is_feasible(residuals, search->tolerance);
+                         judge_is_feasible(&search->residuals, search->tolerance);
     search->longest = length;
     search->dual_longest = broadcast->numbers.dual_length;
     bool is_tiny = reduction->maxima.step_norm < TINY_STEP;

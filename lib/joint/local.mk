@@ -24,4 +24,8 @@ lib_libcore_la_SOURCES += \
 	lib/joint/restoration.c \
 	lib/joint/restoration.h \
 	lib/joint/search.h \
-	lib/joint/state.h
+	lib/joint/state.h \
+	lib/joint/steering.c \
+	lib/joint/steering.h \
+	lib/joint/stopping.c \
+	lib/joint/stopping.h

@@ -32,8 +32,8 @@ static const double UNIT_PER_SCALE = 0.1;
 /* By attempt: W&B's mu_0, then one that stays nearer the start, then one that goes further. */
 static const double FIRST_BARRIERS[FEASIBILITY_ATTEMPT + 1] = {0.1, 1e-3, 1, 1e-3};
 static const double WARM_BARRIER = 1e-5;
-/* Equation (7): kappa_epsilon, kappa_mu, and theta_mu less 1. The first is three times theirs, which
- * saves an iteration in ten; ten times theirs leaves the central path for other minima. */
+/* Equation (7): kappa_epsilon, kappa_mu, and theta_mu less 1. The first is three times theirs,
+ * which saves an iteration in ten; ten times theirs leaves the central path for other minima. */
 static const double BARRIER_ERROR_RATIO = 30;
 static const double BARRIER_DECREASE = 0.2;
 static const double BARRIER_POWER = 0.5;
@@ -59,8 +59,8 @@ static const double SLOW_ROWS = 0.5;
 static const double SOFT_INFEASIBILITY = 1e-4;
 static const double DUAL_REGULARIZATION_DECREASE = 0.1;
 static const double LEAST_DUAL_REGULARIZATION = 1e-13;
-/* The unit includes the rows' curvature, and so their multipliers, which it raises in turn. It stays
- * within so many times the objective's scale. */
+/* The unit includes the rows' curvature, and so their multipliers, which it raises in turn. It
+ * stays within so many times the objective's scale. */
 static const double UNIT_LIMIT = 10;
 /* Penalties follow the multipliers up to so many times the objective's scale. */
 static const double MULTIPLIER_UNIT_LIMIT = 1e4;

@@ -2,6 +2,24 @@
 
 #include "kkt/judge.h"
 
+void restoration_watch(Search *search, double last_violation)
+{
+    const Residuals *residuals = &search->residuals;
+    bool is_strained =
+        residuals->multiplier_norm >
+            STRAINED_MULTIPLIER * larger(residuals->gradient_norm, search->objective_scale) &&
+        residuals->violation > STRAINED_PROGRESS * last_violation;
+    search->strained_points =
+        is_strained && !search->is_restoring ? search->strained_points + 1 : 0;
+}
+
+bool restoration_is_due(const Search *search)
+{
+    return (search->short_steps >= MOST_SHORT_STEPS ||
+            search->strained_points >= MOST_STRAINED_POINTS) &&
+           !judge_is_feasible(&search->residuals, search->tolerance);
+}
+
 void restoration_begin(Search *search)
 {
     if (++search->restorations > MOST_RESTORATIONS) {
@@ -23,6 +41,12 @@ void restoration_begin(Search *search)
     numbers->barrier = RESTORATION_BARRIER * numbers->unit * lesser(1, infeasibility);
     numbers->damping = numbers->barrier;
     search_linearize(search, ENTRY_RESTORE, 0);
+}
+
+void restoration_seek_feasibility(Search *search)
+{
+    search->restoration_goal = 0;
+    restoration_begin(search);
 }
 
 static void end_restoration(Search *search)

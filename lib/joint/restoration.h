@@ -6,7 +6,14 @@
 
 #include "joint/search.h"
 
+/* Notes, at each point, whether the rows are giving way under their multipliers. */
+void restoration_watch(Search *search, double last_violation);
+/* Whether the steps crawl or the rows give way, although the line search has not failed. */
+bool restoration_is_due(const Search *search);
+
 void restoration_begin(Search *search);
+/* The same, and it does not return before the point is feasible. */
+void restoration_seek_feasibility(Search *search);
 /* After each linearization. */
 void restoration_continue(Search *search);
 /* After each direction, with its gain. Returns true, and has acted, if the violation is minimal. */

@@ -1,5 +1,5 @@
 /* The root's state: it reads each pass's Reduction and writes the next Broadcast, and sees only
- * sums and maxima over the network. iteration.c, barrier.c and restoration.c work on it. */
+ * sums and maxima over the network. iteration.c works on it, and so do the files it calls on. */
 #ifndef ASYMM_JOINT_SEARCH_H
 #define ASYMM_JOINT_SEARCH_H
 

@@ -2,12 +2,16 @@
 #include "base/random.h"
 #include "joint/local_kkt_state.h"
 
+static bool is_overrun(const LocalKkt *kkt, const Direction *direction, size_t r)
+{
+    return -direction->slack[r] > MOST_SLACK_BLOCK * kkt->slack[r];
+}
+
 static double slack_after(const LocalKkt *kkt, const Direction *direction, size_t r, double length)
 {
     double slack = kkt->slack[r];
     double moved = slack + length * direction->slack[r];
-    bool is_overrun = -direction->slack[r] > MOST_SLACK_BLOCK * slack;
-    return is_overrun ? larger(moved, KEPT_SLACK_SHARE * slack) : moved;
+    return is_overrun(kkt, direction, r) ? larger(moved, KEPT_SLACK_SHARE * slack) : moved;
 }
 
 /* The same for a bound. */
@@ -258,6 +262,20 @@ static void follow_bounds(LocalKkt *kkt, size_t p, double move)
     }
 }
 
+static double multiplier_after(const LocalKkt *kkt, const Direction *direction, size_t r,
+                               const StepNumbers *numbers)
+{
+    double multiplier = kkt->multiplier[r];
+    if (kkt->model->is_equality[r]) {
+        return multiplier + numbers->length * direction->multiplier[r];
+    }
+    double moved = multiplier + numbers->dual_length * direction->multiplier[r];
+    if (is_overrun(kkt, direction, r)) {
+        moved = lesser(moved, OVERRUN_MULTIPLIER_GROWTH * multiplier);
+    }
+    return moved > 0 ? moved : KEPT_MULTIPLIER_SHARE * multiplier;
+}
+
 void local_kkt_move(LocalKkt *kkt, const Broadcast *broadcast)
 {
     Front *front = kkt->front;
@@ -278,11 +296,7 @@ void local_kkt_move(LocalKkt *kkt, const Broadcast *broadcast)
         return;
     }
     for (size_t r = 0; r < kkt->model->row_count; r++) {
-        double length = kkt->model->is_equality[r] ? numbers.length : numbers.dual_length;
-        double moved = kkt->multiplier[r] + length * direction->multiplier[r];
-        kkt->multiplier[r] = kkt->model->is_equality[r] || moved > 0
-                                 ? moved
-                                 : KEPT_MULTIPLIER_SHARE * kkt->multiplier[r];
+        kkt->multiplier[r] = multiplier_after(kkt, direction, r, &numbers);
         kkt->slack[r] = slack_after(kkt, direction, r, numbers.length);
     }
     for (size_t p = 0; p < front->pivots; p++) {

@@ -98,6 +98,8 @@ static const double MOST_BOUNDARY_FRACTION = 1 - 1e-6;
  * keeps a share of itself, and the line search sees the rest as violation. */
 static const double MOST_SLACK_BLOCK = 1.97;
 static const double KEPT_SLACK_SHARE = 0.3;
+/* Its multiplier's step answers a fall that the slack did not make, and is held to this factor. */
+static const double OVERRUN_MULTIPLIER_GROWTH = 2;
 /* The same for a variable at its bound, and for a multiplier at 0. */
 static const double KEPT_DISTANCE_SHARE = 0.1;
 static const double KEPT_MULTIPLIER_SHARE = 0.1;

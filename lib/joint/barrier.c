@@ -34,8 +34,18 @@ static double next_barrier(const Search *search, double barrier)
                                                   BARRIER_POWER));
 }
 
+/* Large multipliers dilute the error, so that a point far from the path can pass for centred. */
+static bool is_struggling(const Search *search)
+{
+    return search->broadcast.entry == ENTRY_MOVE && search->broadcast.numbers.length < CUT_LENGTH &&
+           search->residuals.infeasibility > FAR_INFEASIBILITY;
+}
+
 void barrier_lower(Search *search)
 {
+    if (is_struggling(search)) {
+        return;
+    }
     double *barrier = &search->broadcast.numbers.barrier;
     double lowest = lowest_barrier(search);
     bool is_forced = search->tiny_steps > 0 || search->is_centred;

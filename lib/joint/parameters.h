@@ -42,6 +42,9 @@ static const double MULTIPLIER_DILUTION = 1000; /* s_max, in (5), for a unit a t
 static const double FINAL_BARRIER_SHARE = 0.03;
 /* A step that gains less than this share of mu shows that the barrier problem is solved. */
 static const double CENTRED_GAIN = 0.1;
+/* It is not, while steps are halved or worse and a row is off by this share of its scale. */
+static const double CUT_LENGTH = 0.6;
+static const double FAR_INFEASIBILITY = 1e-2;
 
 /* The Newton system */
 

@@ -2,6 +2,8 @@
 
 #include "linalg/symmetric.h"
 
+#include <math.h>
+
 /* Up to this length a row costs microseconds inside the matrix, where definiteness never rests on
  * the sparse part alone. */
 enum { ALWAYS_INNER_ROW = 128 };
@@ -14,6 +16,8 @@ static const double OUTER_ENTRY_SHARE = 0.3;
 /* A Newton iteration saves some tens of gradients, and each of those costs about ten
  * multiplications for each entry of the derivatives. */
 static const double NEWTON_COST_PER_ENTRY = 300;
+/* On a simplex, quasi-Newton steps take less time from about this size on. */
+enum { MOST_BOUNDS_IN_A_ROW = 400 };
 
 typedef struct {
     double entries; /* at most */
@@ -97,9 +101,28 @@ static double cost_of_factoring(const Model *model)
     return cost + ASSEMBLY_COST * additions + symmetric_outer_cost(model->size, outer_rows);
 }
 
+/* A step that is projected on the bounds breaks the rows that it was to keep, so the search stops
+ * at the first bound. A row with many bounded variables then costs a factorization for each. */
+static bool has_long_bounded_row(const Model *model)
+{
+    const Sparsity *jacobian = &model->jacobian_sparsity;
+    for (size_t r = 0; r < model->row_count; r++) {
+        size_t bounded = 0;
+        for (size_t k = jacobian->start[r]; k < jacobian->start[r + 1]; k++) {
+            size_t j = jacobian->column[k];
+            bounded += isfinite(model->lower[j]) || isfinite(model->upper[j]);
+        }
+        if (bounded > MOST_BOUNDS_IN_A_ROW) {
+            return true;
+        }
+    }
+    return false;
+}
+
 bool cost_favours_newton(const Model *model)
 {
     size_t entries = model->size + model->hessian_sparsity.start[model->size] +
                      model->jacobian_sparsity.start[model->row_count];
-    return cost_of_factoring(model) <= NEWTON_COST_PER_ENTRY * (double)entries;
+    return !has_long_bounded_row(model) &&
+           cost_of_factoring(model) <= NEWTON_COST_PER_ENTRY * (double)entries;
 }

@@ -13,9 +13,9 @@ static const double ASSEMBLY_COST = 4;
 static const double MOST_ENTRIES = 5e6;
 /* A row beside the matrix takes three doubles a variable: 0.3 of an entry. */
 static const double OUTER_ENTRY_SHARE = 0.3;
-/* A Newton iteration saves some tens of gradients, and each of those costs about ten
- * multiplications for each entry of the derivatives. */
-static const double NEWTON_COST_PER_ENTRY = 300;
+/* A Newton iteration saves some tens of quasi-Newton ones, which take about a hundred
+ * multiplications a variable each. A dense matrix reaches this at about 400 variables. */
+static const double NEWTON_COST_PER_VARIABLE = 3000;
 /* On a simplex, quasi-Newton steps take less time from about this size on. */
 enum { MOST_BOUNDS_IN_A_ROW = 400 };
 
@@ -64,11 +64,15 @@ size_t cost_longest_inner_row(const Model *model)
     return best;
 }
 
+static double count_entries(const Model *model)
+{
+    return (double)model->hessian_sparsity.start[model->size] +
+           estimate(model, cost_longest_inner_row(model)).entries;
+}
+
 bool cost_is_bearable(const Model *model)
 {
-    double entries = (double)model->hessian_sparsity.start[model->size] +
-                     estimate(model, cost_longest_inner_row(model)).entries;
-    return model->size <= DENSE_SIZE_LIMIT || entries <= MOST_ENTRIES;
+    return model->size <= DENSE_SIZE_LIMIT || count_entries(model) <= MOST_ENTRIES;
 }
 
 static double cost_of_factoring(const Model *model)
@@ -121,8 +125,7 @@ static bool has_long_bounded_row(const Model *model)
 
 bool cost_favours_newton(const Model *model)
 {
-    size_t entries = model->size + model->hessian_sparsity.start[model->size] +
-                     model->jacobian_sparsity.start[model->row_count];
-    return !has_long_bounded_row(model) &&
-           cost_of_factoring(model) <= NEWTON_COST_PER_ENTRY * (double)entries;
+    double budget = NEWTON_COST_PER_VARIABLE * (double)model->size;
+    return !has_long_bounded_row(model) && ASSEMBLY_COST * count_entries(model) <= budget &&
+           cost_of_factoring(model) <= budget;
 }

@@ -52,12 +52,10 @@ static void choose_order(SparseFactor *factor, const MatrixEntry *entries)
         is_kept[j] = j >= factor->pivots;
     }
     arrange(factor, entries, place);
-    /* CAMD's special care of dense rows would move them behind the kept unknowns. */
-    double control[CAMD_CONTROL];
-    camd_defaults(control);
-    control[CAMD_DENSE] = -1;
+    /* CAMD sets dense rows aside, or each would take quadratic time. That may put a pivot behind
+     * the kept unknowns, so only the order among the pivots is used. */
     bool is_ordered = camd_order((int)factor->size, factor->upper.start, factor->upper.row,
-                                 factor->order, control, NULL, is_kept) >= CAMD_OK;
+                                 factor->order, NULL, NULL, is_kept) >= CAMD_OK;
     size_t placed = 0;
     for (size_t k = 0; k < factor->size; k++) {
         int unknown = is_ordered ? factor->order[k] : (int)k;

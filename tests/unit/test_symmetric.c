@@ -227,6 +227,25 @@ START_TEST(a_diagonal_complement_stays_diagonal)
 }
 END_TEST
 
+START_TEST(an_unknown_that_meets_all_others_is_eliminated_last)
+{
+    enum { SIZE = 400, PIVOTS = 390 };
+    Random random = {test_seed()};
+    Pair pair = {SIZE, symmetric_new(SIZE, PIVOTS), vector_new((size_t)SIZE * SIZE, 0)};
+    for (size_t j = 0; j < SIZE; j++) {
+        add(&pair, j, j, 1);
+        add(&pair, j, 0, 0.01);
+        add(&pair, j, SIZE - 2, 0.01);
+    }
+    double shift[PIVOTS] = {0};
+    ck_assert_double_lt(symmetric_cost(pair.matrix), 10 * SIZE);
+    ck_assert(symmetric_factor(pair.matrix, shift));
+    check_solution(&pair, PIVOTS, shift, &random);
+    symmetric_free(pair.matrix);
+    free(pair.full);
+}
+END_TEST
+
 /* On both sides of the size at which LAPACK takes over. */
 START_TEST(a_nan_in_any_row_fails_the_factorization)
 {
@@ -252,4 +271,5 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_heavy_row_makes_up_for_the_sparse_part, 0, 12);
     tcase_add_test(tests, cancellation_fails_the_factorization_until_it_is_shifted);
     tcase_add_test(tests, a_diagonal_complement_stays_diagonal);
+    tcase_add_test(tests, an_unknown_that_meets_all_others_is_eliminated_last);
 }

@@ -13,9 +13,9 @@ static const double ASSEMBLY_COST = 4;
 static const double MOST_ENTRIES = 5e6;
 /* A row beside the matrix takes three doubles a variable: 0.3 of an entry. */
 static const double OUTER_ENTRY_SHARE = 0.3;
-/* A Newton iteration saves some tens of quasi-Newton ones, which take about a hundred
- * multiplications a variable each. A dense matrix reaches this at about 400 variables. */
-static const double NEWTON_COST_PER_VARIABLE = 3000;
+/* Quasi-Newton steps solve an easy quadratic as fast as Newton steps at about 150 multiplications a
+ * variable. Hard problems favour Newton's, so it gets three times that. */
+static const double NEWTON_COST_PER_VARIABLE = 500;
 /* On a simplex, quasi-Newton steps take less time from about this size on. */
 enum { MOST_BOUNDS_IN_A_ROW = 400 };
 

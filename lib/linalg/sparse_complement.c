@@ -28,6 +28,20 @@ static void add_to_row(RowSum *sum, size_t column, double value)
     sum->first = column < sum->first ? column : sum->first;
 }
 
+/* Adds a multiple of L's entries from `begin` to `end`. This is where the time goes. */
+static void add_run(RowSum *sum, const Columns *lower, int begin, int end, double multiple)
+{
+    const int *rows = lower->row;
+    const double *values = lower->value;
+    double *value = sum->value;
+    bool *is_set = sum->is_set;
+    for (int k = begin; k < end; k++) {
+        value[rows[k]] += multiple * values[k];
+        is_set[rows[k]] = true;
+    }
+    sum->first = (size_t)rows[begin] < sum->first ? (size_t)rows[begin] : sum->first;
+}
+
 static void wait_at(Waiting *waiting, const Columns *lower, int column, int at)
 {
     if (at < lower->start[column + 1]) {
@@ -49,10 +63,7 @@ static void sum_row(const SparseFactor *factor, size_t row, Waiting *waiting, Ro
     while (waiting->head[row] >= 0) {
         int j = waiting->head[row];
         int at = waiting->at[j];
-        double scaled = lower->value[at] * factor->diagonal[j];
-        for (int k = waiting->first[j]; k < at; k++) {
-            add_to_row(sum, (size_t)lower->row[k], -scaled * lower->value[k]);
-        }
+        add_run(sum, lower, waiting->first[j], at, -lower->value[at] * factor->diagonal[j]);
         waiting->head[row] = waiting->next[j];
         wait_at(waiting, lower, j, at + 1);
     }

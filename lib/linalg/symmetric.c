@@ -13,7 +13,9 @@ enum { ALWAYS_DENSE_SIZE = 48 };
  */
 enum { OUTER_SWEEPS = 10 };
 /* LAPACK does about this many multiplications in the time that the sparse code does one. */
-static const double DENSE_ADVANTAGE = 8;
+static const double DENSE_ADVANTAGE = 32;
+/* Clearing, copying and solving, for each entry of a dense triangle. */
+static const double DENSE_ENTRY_COST = 3;
 /* About twenty seconds. */
 static const double HIGHEST_SPARSE_COST = 2e10;
 
@@ -167,7 +169,7 @@ void symmetric_clear(Symmetric *matrix)
 
 double symmetric_dense_cost(size_t size)
 {
-    return (double)size * (double)size * (double)size / 6 / DENSE_ADVANTAGE;
+    return (double)triangle_size(size) * (DENSE_ENTRY_COST + (double)size / 3 / DENSE_ADVANTAGE);
 }
 
 /* Each product is solved through all those before it, at two multiplications an unknown. */

@@ -18,6 +18,9 @@ static const double STAND_IN = 1e100;
  * this ratio too few digits are left, and the factorization fails. */
 static const double MOST_CANCELLATION = 1e8;
 
+/* Past this, merely counting the fill would take seconds, and no one will factor the matrix. */
+static const double HOPELESS_COST = 1e12;
+
 /* Lays the entries out as an upper triangle, with each unknown at its `place`. */
 static void arrange(SparseFactor *factor, const MatrixEntry *entries, const int *place)
 {
@@ -43,7 +46,8 @@ static void arrange(SparseFactor *factor, const MatrixEntry *entries, const int 
     }
 }
 
-static void choose_order(SparseFactor *factor, const MatrixEntry *entries)
+/* Returns an upper estimate of the multiplications in a factorization. */
+static double choose_order(SparseFactor *factor, const MatrixEntry *entries)
 {
     int *place = memory_new(factor->size, sizeof *place);
     int *is_kept = memory_new(factor->size, sizeof *is_kept);
@@ -54,8 +58,9 @@ static void choose_order(SparseFactor *factor, const MatrixEntry *entries)
     arrange(factor, entries, place);
     /* CAMD sets dense rows aside, or each would take quadratic time. That may put a pivot behind
      * the kept unknowns, so only the order among the pivots is used. */
+    double info[CAMD_INFO] = {0};
     bool is_ordered = camd_order((int)factor->size, factor->upper.start, factor->upper.row,
-                                 factor->order, NULL, NULL, is_kept) >= CAMD_OK;
+                                 factor->order, NULL, info, is_kept) >= CAMD_OK;
     size_t placed = 0;
     for (size_t k = 0; k < factor->size; k++) {
         int unknown = is_ordered ? factor->order[k] : (int)k;
@@ -69,6 +74,7 @@ static void choose_order(SparseFactor *factor, const MatrixEntry *entries)
     arrange(factor, entries, place);
     free(place);
     free(is_kept);
+    return info[CAMD_NMULTSUBS_LDL];
 }
 
 SparseFactor *sparse_new(size_t size, size_t pivots, const MatrixEntry *entries, size_t count,
@@ -94,7 +100,11 @@ SparseFactor *sparse_new(size_t size, size_t pivots, const MatrixEntry *entries,
         .flag = memory_new(size, sizeof(int)),
         .work = vector_new(size, 0),
     };
-    choose_order(factor, entries);
+    double estimate = choose_order(factor, entries);
+    if (estimate > HOPELESS_COST) {
+        factor->cost = estimate;
+        return factor;
+    }
     ldl_symbolic((int)size, factor->upper.start, factor->upper.row, factor->lower.start,
                  factor->parent, factor->filled, factor->flag, NULL, NULL);
     for (size_t j = 0; j < size; j++) {

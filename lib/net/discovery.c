@@ -8,11 +8,15 @@
  * To find that moment, a node that agrees with its neighbours reports to its parent, with a
  * balance: over its subtree's links, a hash of how many routes were sent, less the same of how many
  * were heard. The root's balance is 0 only if the reports cover the network and no route was on its
- * way between them. The root then floods the plan. */
+ * way between them. The root then floods the plan.
+ *
+ * A pass over the tree takes twice its height in link delays, so the plan also moves the root to
+ * the centre, which takes no further message. */
 #include "net/discovery.h"
 
 #include "base/memory.h"
 #include "base/random.h"
+#include "net/graph_map.h"
 
 #include <stdlib.h>
 #include <string.h>
@@ -26,6 +30,8 @@ typedef struct {
 typedef struct {
     TreeShape shape;
     Buffer census;
+    GraphMap
+        map; /* of its nodes' links; in a plan, a lower tree to take this one's place, or empty */
     uint64_t balance;
 } Subtree;
 
@@ -92,9 +98,11 @@ void discovery_free(Discovery *discovery)
     }
     for (size_t link = 0; link < discovery->links->count; link++) {
         buffer_free(&discovery->peers[link].subtree.census);
+        graph_map_free(&discovery->peers[link].subtree.map);
     }
     buffer_free(&discovery->own_census);
     buffer_free(&discovery->subtree.census);
+    graph_map_free(&discovery->subtree.map);
     free(discovery->peers);
     free(discovery);
 }
@@ -232,6 +240,7 @@ static void add_child(Discovery *discovery, const Subtree *child)
         longer(longer(shape->diameter, child->shape.diameter), shape->height + height);
     shape->height = longer(shape->height, height);
     discovery->subtree.balance += child->balance;
+    graph_map_join(&discovery->subtree.map, &child->map);
     Reader census = wire_reader(child->census.data, child->census.size);
     discovery->merge(&discovery->subtree.census, &census);
 }
@@ -240,7 +249,9 @@ static void gather_subtree(Discovery *discovery)
 {
     const Links *links = discovery->links;
     Subtree *subtree = &discovery->subtree;
-    *subtree = (Subtree){{.size = 1, .id = links->incarnation}, subtree->census, 0};
+    graph_map_free(&subtree->map);
+    *subtree = (Subtree){
+        {.size = 1, .id = links->incarnation}, subtree->census, graph_map_of_links(links), 0};
     buffer_clear(&subtree->census);
     buffer_append(&subtree->census, discovery->own_census.data, discovery->own_census.size);
     for (size_t link = 0; link < links->count; link++) {
@@ -262,6 +273,7 @@ static void put_plan(Buffer *out, const Subtree *plan)
     wire_put_uint(out, plan->shape.diameter);
     buffer_append(out, plan->census.data, plan->census.size);
     wire_put_uint(out, plan->shape.id);
+    graph_map_put(out, &plan->map);
 }
 
 static void get_plan(const Discovery *discovery, Reader *message, Subtree *plan)
@@ -272,6 +284,7 @@ static void get_plan(const Discovery *discovery, Reader *message, Subtree *plan)
     buffer_clear(&plan->census);
     discovery->merge(&plan->census, message);
     plan->shape.id = wire_get_uint(message, UINT64_MAX);
+    graph_map_get(message, &plan->map);
 }
 
 static void hear_subtree(Discovery *discovery, size_t link, Reader *message)
@@ -282,6 +295,61 @@ static void hear_subtree(Discovery *discovery, size_t link, Reader *message)
     peer->has_subtree = true;
     discovery->has_news = true;
     wire_require(message, discovery->tree->is_child[link]);
+}
+
+/* Plans */
+
+/* At the root. The tree's own centre serves unless the map shows a better one. */
+static void make_plan(Subtree *plan)
+{
+    Centre centre = {0};
+    bool is_mapped = graph_map_find_centre(&plan->map, plan->shape.size, &centre);
+    graph_map_free(&plan->map);
+    plan->shape.height = (plan->shape.diameter + 1) / 2;
+    if (is_mapped) {
+        plan->shape.diameter = centre.diameter;
+    }
+    if (is_mapped && centre.radius < plan->shape.height) {
+        plan->shape.height = centre.radius;
+        plan->map = centre.tree;
+    } else {
+        graph_map_free(&centre.tree);
+    }
+}
+
+/* The subtrees that are at least half as high as the tree is wide lie on one path, from the root to
+ * the tree's centre. Both ends of each of its edges can tell, and turn it round. */
+static void turn_towards_centre(const Discovery *discovery, size_t radius)
+{
+    Tree *tree = discovery->tree;
+    size_t height = 0;
+    size_t highest = 0;
+    for (size_t link = 0; link < tree->link_count; link++) {
+        if (tree->is_child[link] && discovery->peers[link].subtree.shape.height >= height) {
+            height = discovery->peers[link].subtree.shape.height + 1;
+            highest = link;
+        }
+    }
+    if (height >= radius && !tree_is_root(tree)) {
+        tree->is_child[tree->parent] = true;
+        tree->parent = tree->link_count;
+    }
+    if (height > radius) {
+        tree->is_child[highest] = false;
+        tree->parent = highest;
+    }
+}
+
+/* Returns false if the plan's tree does not fit this node's links. */
+static bool move_root(const Discovery *discovery)
+{
+    const Subtree *plan = &discovery->subtree;
+    if (plan->map.count > 0) {
+        return plan->map.count + 1 == plan->shape.size &&
+               graph_map_apply_tree(&plan->map, discovery->links, discovery->tree);
+    }
+    turn_towards_centre(discovery, plan->shape.height);
+    return true;
 }
 
 static void flood_plan(Discovery *discovery)
@@ -304,6 +372,8 @@ static void report(Discovery *discovery)
         wire_put_uint(out, discovery->subtree.balance);
         link_send(discovery->links, discovery->tree->parent);
     } else if (discovery->subtree.balance == 0) {
+        make_plan(&discovery->subtree);
+        move_root(discovery); /* if a faulty report misled it, the neighbours will object */
         flood_plan(discovery);
     }
 }
@@ -316,7 +386,8 @@ static void hear_plan(Discovery *discovery, size_t link, Reader *message)
     get_plan(discovery, message, discovery->has_plan ? &peer->subtree : &discovery->subtree);
     if (discovery->has_plan) {
         wire_require(message, peer->subtree.shape.id == discovery->tree->shape.id);
-    } else if (wire_require(message, !tree_is_root(discovery->tree) && !discovery->has_news)) {
+    } else if (wire_require(message, !tree_is_root(discovery->tree) && !discovery->has_news) &&
+               wire_require(message, move_root(discovery))) {
         flood_plan(discovery);
     }
 }

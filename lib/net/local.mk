@@ -5,6 +5,8 @@ lib_libcore_la_SOURCES += \
 	lib/net/discovery.h \
 	lib/net/frame.c \
 	lib/net/frame.h \
+	lib/net/graph_map.c \
+	lib/net/graph_map.h \
 	lib/net/handshake.c \
 	lib/net/handshake.h \
 	lib/net/link_state.h \

@@ -8,8 +8,9 @@
 typedef struct {
     size_t size;
     size_t height;
-    size_t diameter; /* of the tree, which bounds the graph's */
-    uint64_t id;     /* the root's incarnation: tells this tree from others of the same epoch */
+    size_t
+        diameter; /* bounds the graph's: that of the first tree or, with a map, the graph's own */
+    uint64_t id;  /* the first root's incarnation: tells this tree from others of the same epoch */
 } TreeShape;
 
 typedef struct {

@@ -139,7 +139,7 @@ static size_t true_diameter(const Network *network)
     return longest;
 }
 
-START_TEST(discovery_counts_the_nodes_and_bounds_the_diameter)
+START_TEST(discovery_counts_the_nodes_and_finds_the_diameter)
 {
     Random random = {test_seed() * 100 + (uint64_t)_i};
     size_t count = 1 + random_below(&random, MOST_NODES);
@@ -151,8 +151,7 @@ START_TEST(discovery_counts_the_nodes_and_bounds_the_diameter)
     for (size_t i = 0; i < count; i++) {
         NodeReport report = network_report(network, i);
         ck_assert_uint_eq(report.network_size, count);
-        ck_assert_uint_ge(report.diameter, true_diameter(network));
-        ck_assert_uint_le(report.diameter, 2 * true_diameter(network));
+        ck_assert_uint_eq(report.diameter, true_diameter(network));
     }
     network_free(network);
 }
@@ -169,49 +168,68 @@ static size_t parent_of(const Network *network, size_t index)
     return tree_is_root(parts->tree) ? index : parent;
 }
 
-/* Breadth first from n0, taking the nodes of each level in the order of their names. */
-static void expect_parents(const Network *network, size_t *parents)
+static size_t tree_height(const Network *network)
 {
-    size_t by_name[MOST_NODES] = {0};
-    size_t level[MOST_NODES];
+    size_t height = 0;
     for (size_t i = 0; i < network->count; i++) {
-        by_name[network->names[i][1] - '0'] = i;
-        level[i] = network->names[i][1] == '0' ? 0 : SIZE_MAX;
-        parents[i] = i;
-    }
-    for (size_t turn = 0; turn < network->count * network->count; turn++) {
-        size_t from = by_name[turn % network->count];
-        for (size_t to = 0; to < network->count; to++) {
-            if (level[from] == turn / network->count && level[to] == SIZE_MAX &&
-                network->is_linked[from][to]) {
-                level[to] = level[from] + 1;
-                parents[to] = from;
-            }
+        size_t depth = 0;
+        for (size_t at = i; parent_of(network, at) != at; at = parent_of(network, at)) {
+            ck_assert_uint_lt(++depth, network->count);
         }
+        height = depth > height ? depth : height;
     }
+    return height;
 }
 
-START_TEST(the_tree_does_not_depend_on_timing)
+static size_t true_radius(const Network *network)
+{
+    size_t radius = SIZE_MAX;
+    for (size_t root = 0; root < network->count; root++) {
+        size_t level[MOST_NODES] = {0};
+        size_t deepest = level[root] = 1;
+        for (size_t turn = 0; turn < network->count * network->count; turn++) {
+            size_t from = turn % network->count;
+            for (size_t to = 0; to < network->count; to++) {
+                if (level[from] == 1 + turn / network->count && level[to] == 0 &&
+                    network->is_linked[from][to]) {
+                    deepest = level[to] = level[from] + 1;
+                }
+            }
+        }
+        radius = deepest - 1 < radius ? deepest - 1 : radius;
+    }
+    return radius;
+}
+
+static Network *discover(uint64_t seed, Topology topology, bool is_rough)
+{
+    Random random = {seed};
+    Network *network = network_new(MOST_NODES, topology, &random);
+    for (size_t i = 0; i < MOST_NODES; i++) {
+        network_define(network, i, "min 1");
+    }
+    network_set(network, "method", "joint");
+    SimOptions options = is_rough ? rough_network(&random) : sim_default_options();
+    network_start(network, &options);
+    ck_assert_int_eq(network_finish(network), STATUS_CONVERGED);
+    return network;
+}
+
+START_TEST(the_root_is_at_the_centre_whatever_the_timing)
 {
     for (uint64_t run = 0; run < RUNS_PER_BATCH; run++) {
         uint64_t seed = (test_seed() * BATCHES + (uint64_t)_i) * RUNS_PER_BATCH + run;
-        Random random = {seed};
-        Network *network = network_new(MOST_NODES, run % 4 == 0 ? RING : RANDOM_GRAPH, &random);
-        for (size_t i = 0; i < MOST_NODES; i++) {
-            network_define(network, i, "min 1");
-        }
-        network_set(network, "method", "joint");
-        SimOptions options = rough_network(&random);
-        network_start(network, &options);
-        ck_assert_int_eq(network_finish(network), STATUS_CONVERGED);
-        size_t parents[MOST_NODES];
-        expect_parents(network, parents);
+        Topology topology = run % 4 == 0 ? RING : run % 4 == 1 ? PATH : RANDOM_GRAPH;
+        Network *calm = discover(seed, topology, false);
+        Network *network = discover(seed, topology, true);
+        ck_assert_uint_eq(tree_height(network), true_radius(network));
         for (size_t i = 0; i < MOST_NODES; i++) {
             NodeReport report = network_report(network, i);
-            ck_assert_msg(parent_of(network, i) == parents[i] && report.epoch == 1 &&
+            ck_assert_msg(parent_of(network, i) == parent_of(calm, i) && report.epoch == 1 &&
                               report.network_size == MOST_NODES,
                           "simulation %" PRIu64 ": node %zu", seed, i);
         }
+        network_free(calm);
         network_free(network);
     }
 }
@@ -269,8 +287,8 @@ void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, the_logic_and_is_safe_and_live, 0, BATCHES);
     tcase_add_loop_test(tests, with_turns_the_seed_does_not_matter, 0, 36);
-    tcase_add_loop_test(tests, discovery_counts_the_nodes_and_bounds_the_diameter, 0, 40);
-    tcase_add_loop_test(tests, the_tree_does_not_depend_on_timing, 0, BATCHES);
+    tcase_add_loop_test(tests, discovery_counts_the_nodes_and_finds_the_diameter, 0, 40);
+    tcase_add_loop_test(tests, the_root_is_at_the_centre_whatever_the_timing, 0, BATCHES);
     tcase_add_test(tests, no_route_is_sent_for_a_root_that_cannot_win);
     tcase_add_test(tests, on_the_timer_a_slow_node_does_not_hold_up_its_neighbours);
 }

@@ -61,6 +61,9 @@ static void write_common_fields(Writer *writer, const NodeReport *report)
         writer_text(writer, "finding", report->finding);
     }
     writer_text(writer, "method", method_name(report->method));
+    if (report->method_reason[0] != '\0') {
+        writer_text(writer, "method_reason", report->method_reason);
+    }
     writer_number(writer, "objective", report->objective);
     writer_number(writer, "violation", report->violation);
     writer_number(writer, "disagreement", report->disagreement);

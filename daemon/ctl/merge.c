@@ -189,12 +189,24 @@ static void link_nodes(Record *merged, const Merger *merger)
     }
 }
 
+static void write_method(Writer *writer, const Merger *merger)
+{
+    unsigned method = merger->totals.method;
+    const char *name = method_name(method != METHOD_AUTO ? method : METHOD_ASYMM);
+    writer_text(writer, "method", name);
+    for (size_t i = 0; i < merger->count; i++) {
+        const Object *reason = object_field(merger->results[i], "method_reason");
+        if (reason != NULL && object_is(object_field(merger->results[i], "method"), name)) {
+            writer_object(writer, "method_reason", reason);
+            return;
+        }
+    }
+}
+
 static void write_totals(Writer *writer, const Totals *totals, const SolveEnd *end)
 {
     bool none_met = totals->is_meeting && totals->met_at == 0;
     double seconds = none_met ? 0 : larger(0, totals->finished_at - totals->met_at);
-    writer_text(writer, "method",
-                method_name(totals->method != METHOD_AUTO ? totals->method : METHOD_ASYMM));
     writer_number(writer, "objective", totals->objective);
     writer_number(writer, "violation", totals->violation);
     writer_number(writer, "disagreement", totals->disagreement);
@@ -227,6 +239,7 @@ Record merge_results(const Object *const *results, size_t count, const SolveEnd 
     Writer writer = {0};
     writer_open_map(&writer, NULL);
     write_verdict(&writer, &merger);
+    write_method(&writer, &merger);
     write_totals(&writer, totals, end);
     write_nodes(&writer, &merger);
     writer_close(&writer);

@@ -45,6 +45,10 @@ static void append_work(Buffer *out, const Object *report)
     if (isfinite(simulated)) {
         buffer_format(out, " (%.3f s simulated)", simulated);
     }
+    if (object_field(report, "method_reason") != NULL) {
+        buffer_format(out, "\n  %-13s because ", "");
+        summary_append_text(out, object_field(report, "method_reason"));
+    }
     buffer_format(out, "\n");
 }
 

@@ -2,8 +2,6 @@
 
 #include "node/methods.h"
 
-#include <inttypes.h>
-
 /* With more shared elements on a link than this, the Schur complements are too dear. */
 enum { JOINT_SHARED_LIMIT = 600 };
 /* ASYMM gets this many sweeps a node, within which it solves most well-scaled problems. */
@@ -28,23 +26,42 @@ void choice_declare(const Solve *solve, unsigned last_method, Census *census)
 Choice choice_first(const Census *network)
 {
     if (network->method != METHOD_AUTO) {
-        return (Choice){network->method, {.warm_start = network->warm_start}};
+        return (Choice){network->method, {.warm_start = network->warm_start}, CHOICE_ASKED_FOR};
     }
-    bool is_joint = network->can_switch && (!network->tunes_asymm || network->has_switched);
-    return (Choice){is_joint ? METHOD_JOINT : METHOD_ASYMM,
-                    {network->warm_start, network->can_switch, ASYMM_SWEEP_BUDGET}};
+    MethodStart start = {network->warm_start, network->can_switch, ASYMM_SWEEP_BUDGET};
+    if (!network->can_switch) {
+        return (Choice){METHOD_ASYMM, start, CHOICE_JOINT_CANNOT_RUN};
+    }
+    if (!network->tunes_asymm) {
+        return (Choice){METHOD_JOINT, start, CHOICE_FEWEST_ROUNDS};
+    }
+    return network->has_switched ? (Choice){METHOD_JOINT, start, CHOICE_AS_LAST_TIME}
+                                 : (Choice){METHOD_ASYMM, start, CHOICE_ASYMM_IS_TUNED};
 }
 
-Choice choice_next(const Solve *solve, unsigned method, WarmStart warm_start)
+Choice choice_next(unsigned method, WarmStart warm_start)
 {
-    const Notices *notices = &solve->links->notices;
     if (method == METHOD_JOINT) {
-        notice(notices, NOTICE_INFO, "too much is shared for the joint step; going on with ASYMM");
-        return (Choice){METHOD_ASYMM, {.warm_start = warm_start}};
+        return (Choice){METHOD_ASYMM, {.warm_start = warm_start}, CHOICE_JOINT_WAS_TOO_LARGE};
     }
-    notice(notices, NOTICE_INFO, "going on with the joint step after %" PRIu64 " cycles",
-           solve->budget->counters.cycles);
-    return (Choice){METHOD_JOINT, {.warm_start = warm_start, .may_hand_over = true}};
+    return (Choice){
+        METHOD_JOINT, {.warm_start = warm_start, .may_hand_over = true}, CHOICE_ASYMM_WAS_SLOW};
+}
+
+const char *choice_explain(ChoiceReason reason)
+{
+    static const char *const WORDS[CHOICE_REASON_COUNT] = {
+        [CHOICE_NOT_MADE] = "",
+        [CHOICE_ASKED_FOR] = "a node's `method` asks for it",
+        [CHOICE_FEWEST_ROUNDS] = "it usually needs the fewest rounds, and no node forbids it",
+        [CHOICE_ASYMM_IS_TUNED] = "a node sets ASYMM's own keys",
+        [CHOICE_JOINT_CANNOT_RUN] =
+            "a node is too large for the joint step, shares too much, or has no second derivatives",
+        [CHOICE_AS_LAST_TIME] = "the last solve ended with it",
+        [CHOICE_JOINT_WAS_TOO_LARGE] = "too much is shared for the joint step",
+        [CHOICE_ASYMM_WAS_SLOW] = "ASYMM ran first, and was slow or stuck",
+    };
+    return WORDS[reason];
 }
 
 unsigned choice_untried(const Census *network, unsigned method)

@@ -189,6 +189,7 @@ void node_save(const Node *node, Buffer *state)
         .finding = supervisor->ending.finding,
         .seconds = seconds_spent(node, node->links.now),
         .network_size = node->tree.shape.size,
+        .choice_reason = supervisor->choice_reason,
         .untried = supervisor->ending.untried,
         .is_point_agreed = supervisor->ending.is_point_agreed};
     state_save(&node->solve, supervisor->memories, &stored, state);
@@ -254,6 +255,7 @@ NodeReport node_report(const Node *node, double now)
         .cause = reason_is_own_failure(&node->solve, verdict) ? &node->slice.failure : NULL,
         .phase = phase_name(supervisor),
         .method = supervisor->method,
+        .method_reason = choice_explain(supervisor->choice_reason),
         .paused = node->budget.is_paused,
         .epoch = supervisor->epoch,
         .network_size = node->tree.shape.size,

@@ -98,6 +98,7 @@ typedef struct {
     const Error *cause;  /* why this node cannot evaluate its problem; otherwise NULL */
     const char *phase;   /* "meeting", "discovery", "primal", "multiplier", "joint" or "done" */
     unsigned method;     /* never METHOD_AUTO */
+    const char *method_reason; /* why that one; static, and empty until the network has chosen */
     bool paused;
     uint64_t epoch;
     size_t network_size; /* 0 until discovery has ended */

@@ -10,6 +10,7 @@
 #include <string.h>
 
 enum { STATE_VERSION = 2 }; /* version 1 ends before the solve's account */
+enum { OPTIONAL_CHOICE_REASON = 1 };
 
 static uint64_t hash_number(uint64_t seed, double number)
 {
@@ -68,6 +69,23 @@ static void put_result(Buffer *out, const Solve *solve, const StoredSolve *store
     put_counters(out, &solve->budget->counters);
 }
 
+static void put_choice_reason(Buffer *out, ChoiceReason reason)
+{
+    Buffer value = {0};
+    wire_put_uint(&value, reason);
+    wire_put_optional(out, OPTIONAL_CHOICE_REASON, &value);
+    buffer_free(&value);
+}
+
+/* One that this release does not know reads as none. */
+static ChoiceReason find_choice_reason(const Reader *reader)
+{
+    Reader value;
+    return wire_find_optional(reader, OPTIONAL_CHOICE_REASON, &value)
+               ? (ChoiceReason)wire_get_uint(&value, CHOICE_REASON_COUNT - 1)
+               : CHOICE_NOT_MADE;
+}
+
 static void put_account(Buffer *out, const Solve *solve, const StoredSolve *stored)
 {
     identity_put(out, &stored->identity);
@@ -75,6 +93,7 @@ static void put_account(Buffer *out, const Solve *solve, const StoredSolve *stor
     if (stored->has_result) {
         wire_put_uint(out, solve->result->latest.iteration);
         wire_put_flag(out, stored->is_point_agreed);
+        put_choice_reason(out, stored->choice_reason);
         wire_put_uint(out, stored->untried);
     } else {
         put_counters(out, &solve->budget->counters);
@@ -137,6 +156,7 @@ static void get_account(Reader *reader, const Solve *solve, StoredSolve *stored,
     if (has_result) {
         iteration = wire_get_uint(reader, UINT64_MAX);
         stored->is_point_agreed = wire_get_flag(reader);
+        stored->choice_reason = find_choice_reason(reader);
         stored->untried = (unsigned)wire_get_uint(reader, method_count() - 1);
     } else {
         counters = get_counters(reader);

@@ -3,6 +3,7 @@
 #define ASYMM_NODE_STATE_H
 
 #include "agree/solve.h"
+#include "node/choice.h"
 #include "node/identity.h"
 #include "node/restore_mode.h"
 #include "node/verdict.h"
@@ -20,6 +21,7 @@ typedef struct {
     size_t network_size;
     unsigned untried;
     bool is_point_agreed;
+    ChoiceReason choice_reason;
 } StoredSolve;
 
 /* `memories` has one for each place in the table of methods. */

@@ -84,6 +84,7 @@ static void begin_epoch(Supervisor *supervisor, uint64_t epoch)
         forget_progress(supervisor);
     }
     supervisor->epoch = epoch;
+    supervisor->choice_reason = CHOICE_NOT_MADE;
     supervisor->reminded_at = solve->links->now + FIRST_REMINDER_SECONDS - REMINDER_SECONDS;
     ending_free(&supervisor->ending);
     solve->tree->shape = (TreeShape){0};
@@ -228,6 +229,7 @@ void supervisor_resume(Supervisor *supervisor, const StoredSolve *stored, bool k
         return;
     }
     links_reset(solve->links);
+    supervisor->choice_reason = stored->choice_reason;
     solve->tree->shape =
         (TreeShape){.size = stored->network_size, .diameter = stored->verdict.diameter};
     solve->budget->met_at = solve->links->now - stored->seconds;
@@ -299,10 +301,13 @@ static void begin_method(Supervisor *supervisor, Choice choice)
 {
     enter(supervisor, PHASE_SOLVING);
     supervisor->method = choice.method;
+    supervisor->choice_reason = choice.reason;
     supervisor->run =
         method_at(choice.method)
             ->begin(supervisor->solve, supervisor->memories[choice.method], choice.start);
     supervisor->solve->iterate->warm_start = START_MIDWAY;
+    notice(notices(supervisor), NOTICE_INFO, "method %s, because %s",
+           method_at(choice.method)->name, choice_explain(choice.reason));
 }
 
 static void begin_terms(Supervisor *supervisor)
@@ -385,8 +390,7 @@ static Next advance_phase(Supervisor *supervisor)
         if (next == NEXT_FINISHED) {
             finish(supervisor, &conclusion);
         } else if (next == NEXT_HAND_OVER) {
-            begin_method(supervisor,
-                         choice_next(supervisor->solve, supervisor->method, conclusion.warm_start));
+            begin_method(supervisor, choice_next(supervisor->method, conclusion.warm_start));
         }
         return next;
     }

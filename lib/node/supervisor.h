@@ -7,6 +7,7 @@
 #include "agree/terms.h"
 #include "net/discovery.h"
 #include "node/backoff.h"
+#include "node/choice.h"
 #include "node/ending.h"
 #include "node/state.h"
 
@@ -25,12 +26,13 @@ typedef struct {
     Phase phase;
     bool has_work;
     double reminded_at;
-    Discovery *discovery;     /* in its phase */
-    Census network;           /* from then on */
-    Negotiation *negotiation; /* in its phase */
-    unsigned method;          /* that runs, or that ran last */
-    void *run;                /* its state, while solving */
-    void **memories;          /* by method */
+    Discovery *discovery;       /* in its phase */
+    Census network;             /* from then on */
+    Negotiation *negotiation;   /* in its phase */
+    unsigned method;            /* that runs, or that ran last */
+    ChoiceReason choice_reason; /* for that method, in this epoch */
+    void *run;                  /* its state, while solving */
+    void **memories;            /* by method */
     Ending ending;
 } Supervisor;
 

@@ -145,3 +145,41 @@ def test_the_summary_abridges_long_vectors(lab):
     assert (code, err) == (0, "")
     assert out.startswith("converged\n")
     assert "w = [2, 2, 2, 2, 2, 2, ...] (500 values)" in out
+
+
+@pytest.mark.parametrize(
+    ("solver", "method", "words"),
+    [
+        ({}, "joint", "fewest rounds"),
+        ({"method": "asymm"}, "asymm", "asks for it"),
+        ({"step": "newton"}, "asymm", "own keys"),
+    ],
+)
+def test_the_result_and_the_log_say_why_a_method_ran(lab, solver, method, words):
+    problem = {"variables": {"x": {}}, "minimize": "(x - 1)^2"}
+    nodes = {"a": {"problem": problem, "solver": solver}, "b": {"problem": problem}}
+    path = lab.write({"nodes": nodes, "edges": [["a", "b"]]})
+    result = lab.ctl("sim", path)[1]
+    assert result["method"] == method
+    assert words in result["method_reason"]
+    _, out, err = lab.text("asymmctl", "sim", path, "-v")
+    assert f"because {result['method_reason']}" in out
+    assert f"b: method {method}, because" in err
+
+
+def test_a_network_too_large_for_a_map_still_has_its_root_at_the_centre(lab):
+    """One path of 20 hops with 280 leaves at its middle, and the first name at its end or there."""
+
+    def delays(middle):
+        path = [f"p{i:02}" for i in range(21)]
+        path[10] = middle
+        leaves = [f"q{i}" for i in range(280)]
+        edges = [path[i : i + 2] for i in range(20)] + [[middle, leaf] for leaf in leaves]
+        problem = {"variables": {"x": {}}, "minimize": "exp(x) - 20*x"}
+        nodes = {name: {} for name in path + leaves}
+        cluster = lab.write({"problem": problem, "nodes": nodes, "edges": edges})
+        code, result = lab.ctl("sim", cluster, "--delay", 20)
+        assert code == 0
+        return result["simulated_seconds"] / 0.02
+
+    assert delays("p10") < delays("a") + 2 * 20  # only discovery takes longer

@@ -30,11 +30,10 @@ END_TEST
 
 START_TEST(methods_do_not_hand_over_in_a_circle)
 {
-    Solve solve = {.links = &(Links){.count = 0}, .budget = &(Budget){.met_at = 0}};
-    Choice second = choice_next(&solve, METHOD_ASYMM, START_MIDWAY);
+    Choice second = choice_next(METHOD_ASYMM, START_MIDWAY);
     ck_assert_uint_eq(second.method, METHOD_JOINT);
     ck_assert_int_eq(second.start.warm_start, START_MIDWAY);
-    Choice third = choice_next(&solve, second.method, START_MIDWAY);
+    Choice third = choice_next(second.method, START_MIDWAY);
     ck_assert_uint_eq(third.method, METHOD_ASYMM);
     ck_assert(!third.start.may_hand_over);
 }
@@ -44,8 +43,7 @@ START_TEST(each_method_has_its_own_name_and_message_kinds)
 {
     bool is_taken[UINT8_MAX + 1] = {
         [MESSAGE_HELLO] = true,   [MESSAGE_ROUTE] = true, [MESSAGE_PLAN] = true,
-        [MESSAGE_SUBTREE] = true, [MESSAGE_TERMS] = true, [MESSAGE_SCALES] = true,
-        [MESSAGE_TERMS] = true};
+        [MESSAGE_SUBTREE] = true, [MESSAGE_TERMS] = true, [MESSAGE_SCALES] = true};
     for (unsigned method = METHOD_AUTO + 1; method < method_count(); method++) {
         Settings settings = settings_default();
         Error error;

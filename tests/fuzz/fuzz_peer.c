@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "fuzz/support/edit.h"
 #include "fuzz/support/scene.h"
+#include "node/supervisor.h"
 
 #include <stdlib.h>
 #include <string.h>

@@ -347,7 +347,7 @@ def test_many_changes_leave_no_memory_or_descriptors_behind(lab):
 
 
 @pytest.mark.parametrize(
-            ("example", "method", "node", "name", "share"),
+    ("example", "method", "node", "name", "share"),
     [
         ("localization", "auto", "sensor4", "r", 0.5),
         ("power-flow", "auto", "east", "load", 0.5),

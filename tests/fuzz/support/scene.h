@@ -4,7 +4,6 @@
 #define ASYMM_TESTS_FUZZ_SCENE_H
 
 #include "fuzz/support/fuzz.h"
-#include "node/supervisor.h"
 #include "sim/sim.h"
 
 /* Every network has this many nodes, and each of them a neighbour. */

@@ -244,48 +244,67 @@ static void read_slopes(Survey *survey)
     free(rounding.gradient);
 }
 
-/* At the top or bottom of a parabola, and with no other clue, a length is where the curvature has
- * changed by half. All such variables bisect for its logarithm together. */
-static void search_flat_lengths(Survey *survey)
+/* Moves each variable of `is_flat` by `reach` over the root of its curvature, and marks in
+ * `has_changed` those whose curvature is then off by half. Returns whether any is. */
+static bool probe_curvature(Survey *survey, const bool *is_flat, double reach, bool *has_changed)
 {
     const Model *model = survey->model;
-    Scaling *scaling = survey->scaling;
+    const double *before = survey->scaling->curve;
     double *probe = vector_clone(survey->x, model->size);
-    double *curve = vector_new(model->size, 0);
-    bool is_searching = false;
+    double *after = vector_new(model->size, 0);
     for (size_t j = 0; j < model->size; j++) {
-        bool is_lost = scaling->weight[j] == 0 && scaling->curve[j] > 0;
-        scaling->length[j] = is_lost ? FLAT_SEARCH_RANGE : scaling->length[j];
-        is_searching = is_searching || is_lost;
+        if (is_flat[j]) {
+            probe[j] = lesser(probe[j] + reach / sqrt(before[j]), model->upper[j]);
+        }
     }
-    double factor = FLAT_SEARCH_RANGE;
-    for (int round = 0; is_searching && round < FLAT_SEARCH_ROUNDS; round++) {
-        for (size_t j = 0; j < model->size; j++) {
-            probe[j] = survey->x[j] +
-                       (scaling->weight[j] < 1 && scaling->curve[j] > 0 ? scaling->length[j] : 0);
-            probe[j] = lesser(probe[j], model->upper[j]);
-        }
-        vector_fill(curve, 0, model->size);
-        if (differentiate(survey, probe)) {
-            hessian_diagonal(survey, 1, curve);
-        }
-        is_searching = false;
-        for (size_t j = 0; j < model->size; j++) {
-            bool has_changed = fabs(curve[j] - scaling->curve[j]) > 0.5 * scaling->curve[j];
-            if (scaling->curve[j] > 0 && scaling->weight[j] < 1 &&
-                (has_changed || scaling->weight[j] > 0)) {
-                scaling->length[j] *= has_changed ? 1 / factor : factor;
-                scaling->weight[j] = SEARCHED_WEIGHT;
-                is_searching = true;
-            }
-        }
-        factor = sqrt(factor);
+    if (differentiate(survey, probe)) {
+        hessian_diagonal(survey, 1, after);
     }
-    if (factor < FLAT_SEARCH_RANGE) {
-        differentiate(survey, survey->x);
+    bool is_any = false;
+    for (size_t j = 0; j < model->size; j++) {
+        has_changed[j] = is_flat[j] && fabs(after[j] - before[j]) > 0.5 * before[j];
+        is_any = is_any || has_changed[j];
     }
     free(probe);
-    free(curve);
+    free(after);
+    return is_any;
+}
+
+/* At the top or bottom of a parabola, and with no other clue, a length is where the curvature has
+ * changed by half. One variable's move may change another's curvature, so all such variables get
+ * the same stake, and bisect for its logarithm together. */
+static void search_flat_lengths(Survey *survey)
+{
+    size_t size = survey->model->size;
+    Scaling *scaling = survey->scaling;
+    bool *is_flat = memory_new(size, sizeof(bool));
+    bool *has_changed = memory_new(size, sizeof(bool));
+    bool is_any = false;
+    for (size_t j = 0; j < size; j++) {
+        is_flat[j] = scaling->weight[j] == 0 && scaling->curve[j] > 0;
+        is_any = is_any || is_flat[j];
+    }
+    /* A true parabola has no such length, and leaves the search. */
+    if (is_any && probe_curvature(survey, is_flat, FLAT_SEARCH_RANGE, is_flat)) {
+        double reach = 1;
+        double factor = FLAT_SEARCH_RANGE;
+        for (int round = 1; round < FLAT_SEARCH_ROUNDS; round++) {
+            factor = sqrt(factor);
+            reach *= probe_curvature(survey, is_flat, reach, has_changed) ? 1 / factor : factor;
+        }
+        for (size_t j = 0; j < size; j++) {
+            if (is_flat[j]) {
+                scaling->length[j] =
+                    clamp(reach / sqrt(scaling->curve[j]), 1 / LENGTH_RANGE, LENGTH_RANGE);
+                scaling->weight[j] = SEARCHED_WEIGHT;
+            }
+        }
+    }
+    if (is_any) {
+        differentiate(survey, survey->x);
+    }
+    free(is_flat);
+    free(has_changed);
 }
 
 static void choose_lengths(Survey *survey)

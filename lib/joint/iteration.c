@@ -178,6 +178,33 @@ static bool is_unguarded(const Search *search, FilterMeasures whole)
            !judge_is_feasible(&search->residuals, search->tolerance);
 }
 
+/* Takes a step that needs no further pass, or asks for the first trial. `boundary` is the length
+ * that the bounds alone would allow. */
+static void begin_line(Search *search, const Reduction *reduction, double boundary)
+{
+    double length = search->longest;
+    bool is_tiny = reduction->maxima.step_norm < TINY_STEP;
+    search->tiny_steps = is_tiny ? search->tiny_steps + 1 : 0;
+    bool was_tried = length == 1 || length == 0.5; /* by search_direct */
+    if (is_tiny && (search->is_restoring || search->tiny_steps > MOST_TINY_STEPS)) {
+        give_up_line(search);
+    } else if (is_tiny) { /* too small to judge, but the multipliers still gain */
+        search_linearize(search, ENTRY_MOVE, length);
+    } else if (boundary == 1 && is_unguarded(search, reduction->sums.measures[0])) {
+        search->filter = filter_new(reduction->sums.measures[0].violation);
+        take_step(search, 1);
+    } else if (length < BOLD_SHARE * boundary && search->point.maxima.regularization == 0 &&
+               !search->is_restoring) {
+        search->is_bold = true;
+        try_lengths(search, boundary, 1);
+    } else if (was_tried &&
+               accepts(search, reduction->sums.measures[length == 1 ? 0 : 1], length)) {
+        take_step(search, length);
+    } else {
+        try_lengths(search, length, 1);
+    }
+}
+
 /* the first length. The direction's gain also completes the test of A-2. */
 static void read_direction(Search *search, const Reduction *reduction)
 {
@@ -207,26 +234,7 @@ static void read_direction(Search *search, const Reduction *reduction)
                          judge_is_feasible(&search->residuals, search->tolerance);
     search->longest = length;
     search->dual_longest = broadcast->numbers.dual_length;
-    bool is_tiny = reduction->maxima.step_norm < TINY_STEP;
-    search->tiny_steps = is_tiny ? search->tiny_steps + 1 : 0;
-    bool was_tried = length == 1 || length == 0.5; /* by search_direct */
-    if (is_tiny && (search->is_restoring || search->tiny_steps > MOST_TINY_STEPS)) {
-        give_up_line(search);
-    } else if (is_tiny) { /* too small to judge, but the multipliers still gain */
-        search_linearize(search, ENTRY_MOVE, length);
-    } else if (boundary == 1 && is_unguarded(search, reduction->sums.measures[0])) {
-        search->filter = filter_new(reduction->sums.measures[0].violation);
-        take_step(search, 1);
-    } else if (length < BOLD_SHARE * boundary && search->point.maxima.regularization == 0 &&
-               !search->is_restoring) {
-        search->is_bold = true;
-        try_lengths(search, boundary, 1);
-    } else if (was_tried &&
-               accepts(search, reduction->sums.measures[length == 1 ? 0 : 1], length)) {
-        take_step(search, length);
-    } else {
-        try_lengths(search, length, 1);
-    }
+    begin_line(search, reduction, boundary);
 }
 
 /* curved rows spoil a good step, and a second-order correction may save it. */

@@ -6,6 +6,7 @@ from pathlib import Path
 import delays
 import peers
 import scale
+import smoothness
 from tools import table
 
 TABLES = [
@@ -17,6 +18,7 @@ TABLES = [
         scale.HEADER,
         [scale.idle, scale.many_nodes, scale.growth, scale.million, scale.digits, scale.large_grid],
     ),
+    (smoothness.HEADER, [smoothness.smooth_cost]),
     (delays.HEADER, [delays.slow_links]),
 ]
 

@@ -41,6 +41,16 @@ Search iteration_begin(Result *result, double tolerance, double objective_scale,
     return search;
 }
 
+/* Each later attempt must leave the start by another way. */
+static void vary_attempt(Search *search)
+{
+    if (search->attempt == FEASIBILITY_ATTEMPT) {
+        restoration_seek_feasibility(search);
+    } else {
+        search_nudge(search, PASS_PERTURB, search->attempt);
+    }
+}
+
 /* judge the new point, and update the barrier. Then A-4: ask for the direction. */
 static void read_point(Search *search, const Reduction *reduction)
 {
@@ -69,10 +79,8 @@ static void read_point(Search *search, const Reduction *reduction)
         search_end_here(search, OUTCOME_UNBOUNDED);
     } else if (ray != RAY_NONE) {
         search_end(search, OUTCOME_STALLED);
-    } else if (search->iterations == 1 && search->attempt == FEASIBILITY_ATTEMPT) {
-        restoration_seek_feasibility(search);
     } else if (search->iterations == 1 && search->attempt > 0) {
-        search_nudge(search, PASS_PERTURB, search->attempt);
+        vary_attempt(search);
     } else if (search->iterations > MOST_ITERATIONS ||
                (search->has_candidate &&
                 search->iterations > search->candidate_iteration + MOST_ESCAPE_ITERATIONS)) {

@@ -412,9 +412,11 @@ bool scaling_measure(Scaling *scaling, Model *model, bool is_prepared, const dou
                      Error *error)
 {
     scaling_free(scaling);
-    *scaling = (Scaling){vector_new(model->size, 0), vector_new(model->size, 0),
-                         vector_new(model->size, 0), vector_new(model->size, 0),
-                         vector_new(model->row_count, 0)};
+    scaling->length = vector_new(model->size, 0);
+    scaling->weight = vector_new(model->size, 0);
+    scaling->slope = vector_new(model->size, 0);
+    scaling->curve = vector_new(model->size, 0);
+    scaling->row = vector_new(model->row_count, 0);
     Survey survey = survey_new(scaling, model, is_prepared, x);
     bool is_defined = differentiate(&survey, x);
     if (is_defined) {

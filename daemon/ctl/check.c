@@ -172,6 +172,6 @@ const Command COMMAND_CHECK = {
     .description =
         "Validate a node or cluster file: read its data and compile its expressions,\n"
         "without solving. Warn if a node's problem is undefined at its start. Compare the\n"
-        "derivatives of a plugin or a .nl model with finite differences.",
+        "derivatives of a plugin with finite differences.",
     .run = run,
 };

@@ -41,7 +41,7 @@ static void take_token(Asymm *asymm, size_t link, const Heard *heard)
     bool is_answer = heard->primals_heard == partner->primals_sent;
     if (is_answer && partner->primals_sent > 0) {
         double seconds = larger(links->now - partner->sent_at, SHORTEST_TURN_SECONDS);
-        asymm->turn_seconds = lesser(asymm->turn_seconds, seconds);
+        asymm->turn_seconds = larger(TURN_DECAY * asymm->turn_seconds, seconds);
     }
     partner->primals_heard++;
     asymm->has_crossed = asymm->has_crossed || (!is_answer && heard->kind == MESSAGE_PRIMAL);
@@ -76,7 +76,7 @@ static bool listen_to(Asymm *asymm, size_t link)
 
 /* AWAKE, task T1: while (13) does not hold, descend on (14), update S_i and broadcast. */
 
-/* Without an interval of the user's, a node waits a few of its quickest turns for a neighbour. */
+/* Without an interval of the user's, a node waits a few of its recent turns for a neighbour. */
 static void wind_timer(Asymm *asymm)
 {
     const double *interval = asymm->solve->settings->wake_ms;
@@ -183,7 +183,9 @@ static void freeze(Asymm *asymm)
 
 static void wake(Asymm *asymm)
 {
-
+    if (!safeguard_has_turn(asymm)) { /* its wait was too short, and will yield no measure */
+        asymm->turn_seconds = lesser(2 * asymm->turn_seconds, LONGEST_TURN_SECONDS);
+    }
     wind_timer(asymm);
     bool has_risen = logic_and_update(&asymm->gate);
     if (!logic_and_has_fired(&asymm->gate)) {

@@ -91,8 +91,11 @@ static const double RUNAWAY_GAP = 0.7;
 /* The timer */
 
 /* A step that does not wait crosses the neighbour's and must be damped, which costs more than a
- * short wait: with one node ten times slower, waiting for 2 turns took twice as long as for 8. */
-static const double AWAITED_TURNS = 8;
+ * wait. So, like TCP's retransmission timer, the wait follows slow turns at once and quick ones
+ * gradually, and doubles when it runs out. */
+static const double AWAITED_TURNS = 3;
+static const double TURN_DECAY = 0.95;
+
 /* Until a turn is measured; and the least, below which a host's scheduling is what is measured. */
 static const double LONGEST_TURN_SECONDS = 1;
 static const double SHORTEST_TURN_SECONDS = 5e-4;

@@ -59,7 +59,7 @@ typedef struct {
     bool ran_long;
     double first_infeasibility;
 
-    double turn_seconds; /* the quickest that a token has come back */
+    double turn_seconds; /* the longest that a token has lately taken to come back */
 
     Random timer;
     double wake_at;

@@ -34,7 +34,7 @@ typedef struct {
     Snapshot latest; /* the result, once the solve has ended */
     Snapshot best;
     BestRank rank;
-    History history;
+    Evidence history;
 } Result;
 
 /* The one ranking: feasibility first, then the objective, then the later point. Returns whether

@@ -71,7 +71,7 @@ bool judge_is_worth_polishing(const Residuals *residuals, double tolerance)
     return residuals->violation > tolerance && residuals->infeasibility > 0;
 }
 
-void judge_observe(History *history, const Residuals *residuals, double tolerance)
+void judge_observe(Evidence *history, const Residuals *residuals, double tolerance)
 {
     if (residuals->iterate_growth <= RESOLVED_GROWTH && judge_is_feasible(residuals, tolerance)) {
         history->was_feasible = true;
@@ -84,7 +84,7 @@ void judge_observe(History *history, const Residuals *residuals, double toleranc
         (history->needs_proof || judge_ray(history, residuals, tolerance) == RAY_UNPROVEN);
 }
 
-Ray judge_ray(const History *history, const Residuals *residuals, double tolerance)
+Ray judge_ray(const Evidence *history, const Residuals *residuals, double tolerance)
 {
     if (residuals->iterate_growth <= DIVERGED_GROWTH || residuals->is_blocked > 0) {
         return RAY_NONE;
@@ -98,7 +98,7 @@ Ray judge_ray(const History *history, const Residuals *residuals, double toleran
     return judge_is_feasible(residuals, tolerance) ? RAY_UNBOUNDED : RAY_NONE;
 }
 
-bool judge_infeasible(const History *history, const Residuals *residuals, double tolerance)
+bool judge_infeasible(const Evidence *history, const Residuals *residuals, double tolerance)
 {
     return !history->was_feasible && residuals->primal_error > INFEASIBLE_MARGIN * tolerance &&
            residuals->stationarity <= INFEASIBLE_BALANCE;

@@ -35,9 +35,9 @@ typedef struct {
     bool was_feasible;   /* at a point near enough for that to be resolved */
     bool needs_proof;    /* it met RAY_UNPROVEN, and should look for a feasible point first */
     double distant_pull; /* Residuals.receding_pull, when there first was one */
-} History;
+} Evidence;
 
-void judge_observe(History *history, const Residuals *residuals, double tolerance);
+void judge_observe(Evidence *history, const Residuals *residuals, double tolerance);
 
 typedef enum {
     RAY_NONE,      /* the iterates are not diverging, or not yet known to */
@@ -46,12 +46,12 @@ typedef enum {
     RAY_LEVELS_OFF,
 } Ray;
 
-Ray judge_ray(const History *history, const Residuals *residuals, double tolerance);
+Ray judge_ray(const Evidence *history, const Residuals *residuals, double tolerance);
 
 /* `infeasible`, to first order: no feasible point has been seen, this one is clearly violated, and
  * the rows' pulls on each variable cancel. The objective must have no say in the residuals: it is
  * set aside, or dwarfed by the multipliers. The method must also have tried other starts. */
-bool judge_infeasible(const History *history, const Residuals *residuals, double tolerance);
+bool judge_infeasible(const Evidence *history, const Residuals *residuals, double tolerance);
 /* For a method of multipliers: the objective is dwarfed, and the violation no longer changes. */
 bool judge_is_stuck(const Residuals *residuals, double last_infeasibility, double objective_scale);
 

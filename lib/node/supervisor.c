@@ -92,7 +92,7 @@ static void begin_epoch(Supervisor *supervisor, uint64_t epoch)
     solve_take_snapshot(solve, NAN, NULL);
     solve->result->latest.iteration = 0;
     solve->result->rank = (BestRank){0};
-    solve->result->history = (History){0};
+    solve->result->history = (Evidence){0};
     links_reset(solve->links);
     sharing_send_hellos(solve->slice, solve->links, solve->settings->schedule);
 }

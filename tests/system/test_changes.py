@@ -216,7 +216,7 @@ def test_a_queued_change_does_not_wait_for_ever(lab):
 
 def test_a_stream_of_changes_gets_answers(lab):
     cluster = yaml.safe_load((CONF / "localization.yaml").read_text())
-    cluster["solver"] = {"schedule": "timer"}
+    cluster["solver"]["schedule"] = "timer"
     network = Network(lab, cluster).start()
     epochs = set()
     started = time.monotonic()

@@ -58,7 +58,7 @@ END_TEST
 
 START_TEST(a_ray_needs_a_feasible_point_a_lasting_pull_and_a_clear_way)
 {
-    History history = {0};
+    Evidence history = {0};
     Residuals far = {.iterate_growth = 1e9, .receding_pull = 1};
     judge_observe(&history, &far, TOLERANCE);
     ck_assert_int_eq(judge_ray(&history, &far, TOLERANCE), RAY_NONE);
@@ -75,7 +75,7 @@ END_TEST
 
 START_TEST(infeasible_needs_balanced_pulls_and_no_feasible_past)
 {
-    History history = {0};
+    Evidence history = {0};
     Residuals stuck = {.primal_error = 1};
     ck_assert(judge_infeasible(&history, &stuck, TOLERANCE));
     ck_assert(!judge_infeasible(&history, &(Residuals){.primal_error = 1, .stationarity = 1e-2},

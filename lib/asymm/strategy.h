@@ -50,7 +50,7 @@ typedef struct {
     Balance balance;
     double boost; /* of the first penalties, after restarts */
 
-    /* Evidence. */
+    /* History. */
     uint64_t cycle;
     double milestone_error;
     uint64_t milestone_cycle;

@@ -23,7 +23,7 @@ static double lowest_barrier(const Search *search)
     double unit = judge_unit(&search->residuals, search->measured_unit);
     double pairs = larger(1, search->point.sums.pairs);
     return FINAL_BARRIER_SHARE * search->tolerance *
-           lesser(unit, judge_value_unit(&search->residuals, unit) / pairs);
+           lesser(SLACKNESS_SHARE * unit, judge_value_unit(&search->residuals, unit) / pairs);
 }
 
 /* Their (7). */

@@ -27,7 +27,7 @@ bool judge_converged(const Residuals *residuals, Yardstick yardstick)
     bool is_stationary = residuals->stationarity <= tolerance &&
                          (yardstick.unit <= 2 * unit || residuals->gradient <= tolerance * unit);
     return judge_is_feasible(residuals, tolerance) && is_stationary &&
-           residuals->slackness <= tolerance * unit &&
+           residuals->slackness <= SLACKNESS_SHARE * tolerance * unit &&
            residuals->complementarity <= tolerance * judge_value_unit(residuals, unit) &&
            residuals->bend_change <= STEADY_BEND_SHARE;
 }

@@ -49,6 +49,9 @@ static const double SETTLED_SHARE = 0.1;
 /* A row within this share holds exactly. Rows that repeat each other may agree no better, and their
  * multipliers then mean nothing. */
 static const double EXACT_SHARE = 1e-3;
+/* Beside an inequality that barely binds, the point's error is the square root of multiplier times
+ * slack. So that product is held to this share of the tolerance. */
+static const double SLACKNESS_SHARE = 0.01;
 /* Estimates of rounding are trusted to within this factor. */
 static const double ROUNDING_MARGIN = 4;
 /* The objective's unit is its lightest variable's, unless that is lost in the heaviest's rounding.

@@ -12,11 +12,18 @@ from tools import table
 TABLES = [
     (
         peers.HEADER,
-        [peers.localization, peers.power_flow, peers.derivatives, peers.messages, peers.overhead],
+        [
+            peers.localization,
+            peers.power_flow,
+            peers.large_grids,
+            peers.derivatives,
+            peers.messages,
+            peers.overhead,
+        ],
     ),
     (
         scale.HEADER,
-        [scale.idle, scale.many_nodes, scale.growth, scale.million, scale.digits, scale.large_grid],
+        [scale.idle, scale.many_nodes, scale.growth, scale.million, scale.digits],
     ),
     (smoothness.HEADER, [smoothness.smooth_cost]),
     (delays.HEADER, [delays.slow_links]),

@@ -59,19 +59,23 @@ def localization(folder: Path) -> Rows:
     return [[*cells, f"{over}{theirs / ours:.0f} times less"]]
 
 
+def grid_row(folder: Path, name: str, areas: int, repeats: int) -> list[str]:
+    grid = Grid(name, areas)
+    cluster = save(folder / f"{name}.yaml", grid.cluster())
+    optimum, theirs = grid.ipopt(repeats)
+    results = [solve("run", cluster).output for _ in range(repeats)]
+    assert abs(results[0]["objective"] - optimum) <= 1e-5 * optimum
+    ours = median(result["seconds"] for result in results)
+    return row(f"power flow, {name}, {areas} daemons", ours, "Ipopt", median(theirs))
+
+
 def power_flow(folder: Path) -> Rows:
-    rows = []
-    for buses, areas in (57, 4), (118, 6), (300, 8):
-        grid = Grid(f"case{buses}_ieee", areas)
-        cluster = save(folder / f"case{buses}.yaml", grid.cluster())
-        optimum, theirs = grid.ipopt(REPEATS)
-        for label, solver in ("defaults", {}), ("`joint`", {"method": "joint"}):
-            results = [solve("run", cluster, **solver).output for _ in range(REPEATS)]
-            assert abs(results[0]["objective"] - optimum) <= 1e-5 * optimum
-            ours = median(result["seconds"] for result in results)
-            work = f"power flow, {buses} buses, {areas} daemons, {label}"
-            rows.append(row(work, ours, "Ipopt", median(theirs)))
-    return rows
+    grids = (57, 4), (118, 6), (300, 8)
+    return [grid_row(folder, f"case{buses}_ieee", areas, REPEATS) for buses, areas in grids]
+
+
+def large_grids(folder: Path) -> Rows:
+    return [grid_row(folder, f"case{buses}_pegase", 8, 1) for buses in (1354, 2869, 9241)]
 
 
 def numpy_value_and_gradient(layers, z, y):

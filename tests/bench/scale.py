@@ -10,7 +10,6 @@ from statistics import median
 
 import numpy as np
 import problems
-from grids import Grid
 from matplotlib.figure import Figure
 from sklearn.datasets import load_digits
 from tools import ASYMMCTL, ASYMMD, ROOT, Run, measure, save, solve
@@ -155,10 +154,3 @@ def digits(folder: Path) -> Rows:
         f"{min(scores):.1%} at the worse node, after 100 wake-ups each in {result['seconds']:.0f} s"
     )
     return [["2 daemons, 100,060 weights, digits: test accuracy", found]]
-
-
-def large_grid(folder: Path) -> Rows:
-    cluster = save(folder / "case1354.yaml", Grid("case1354_pegase", 8).cluster())
-    result = solve("run", cluster, converges=False).output
-    found = f"{result['status']} at {result['objective']:.5g} in {result['seconds']:.1f} s"
-    return [["case1354_pegase, 8 daemons; its optimum is 1.2588e6", found]]

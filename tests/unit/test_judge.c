@@ -13,9 +13,10 @@ START_TEST(each_condition_alone_can_deny_the_certificate)
         offsetof(Residuals, slackness), offsetof(Residuals, complementarity)};
     Residuals residuals = SOLVED;
     double *condition = field_at(&residuals, CONDITIONS[_i]);
-    *condition = 0.9 * TOLERANCE;
+        double limit = condition == &residuals.slackness ? SLACKNESS_SHARE * TOLERANCE : TOLERANCE;
+    *condition = 0.9 * limit;
     ck_assert(judge_converged(&residuals, YARDSTICK));
-    *condition = 1.1 * TOLERANCE;
+    *condition = 1.1 * limit;
     ck_assert(!judge_converged(&residuals, YARDSTICK));
     *condition = NAN;
     ck_assert(!judge_converged(&residuals, YARDSTICK));

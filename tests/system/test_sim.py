@@ -183,3 +183,13 @@ def test_a_network_too_large_for_a_map_still_has_its_root_at_the_centre(lab):
         return result["simulated_seconds"] / 0.02
 
     assert delays("p10") < delays("a") + 2 * 20  # only discovery takes longer
+
+
+def test_a_timer_without_an_interval_fits_itself_to_the_links(lab):
+    turns = lab.ctl("sim", lab.write(depot(5, method="asymm")))[1]
+    cluster = depot(5, method="asymm", schedule="timer")
+    for delay in ("0.01", "0.1,5", "200"):
+        code, result = lab.ctl("sim", lab.write(cluster), "--delay", delay)
+        assert code == 0
+        assert_depot_solved(cluster, result["nodes"])
+        assert result["wakeups"] <= 1.5 * turns["wakeups"]

@@ -52,7 +52,7 @@ def infeasibility(cluster: Fields, estimates: dict[str, Array]) -> Array:
     for name, own in node_parameters(cluster).items():
         distance = np.linalg.norm(estimates[name] - own["c"], axis=1)
         parts.append(np.maximum(0, np.maximum(distance - own["R"], own["r"] - distance)))
-        return np.array(np.sum(parts, axis=0))
+    return np.array(np.sum(parts, axis=0))
 
 
 def draw_course(cluster_file: Path, trace: Path, picture: Path) -> str:

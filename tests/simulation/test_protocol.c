@@ -275,7 +275,7 @@ START_TEST(on_the_timer_a_slow_node_does_not_hold_up_its_neighbours)
     }
     network_set(network, "method", "asymm");
     network_set(network, "schedule", "timer");
-        network_set(network, "wake_ms", "[0.5, 1.5]");
+    network_set(network, "wake_ms", "[0.5, 1.5]");
     vector_fill(network->configs[3].settings.wake_ms, 20, 2);
     ck_assert_int_eq(network_solve(network), STATUS_CONVERGED);
     assert_near(disc_error(network, &disc), 0, 1e-4);

@@ -13,7 +13,7 @@ START_TEST(each_condition_alone_can_deny_the_certificate)
         offsetof(Residuals, slackness), offsetof(Residuals, complementarity)};
     Residuals residuals = SOLVED;
     double *condition = field_at(&residuals, CONDITIONS[_i]);
-        double limit = condition == &residuals.slackness ? SLACKNESS_SHARE * TOLERANCE : TOLERANCE;
+    double limit = condition == &residuals.slackness ? SLACKNESS_SHARE * TOLERANCE : TOLERANCE;
     *condition = 0.9 * limit;
     ck_assert(judge_converged(&residuals, YARDSTICK));
     *condition = 1.1 * limit;

@@ -20,6 +20,8 @@ NEAR = 1e-3
 
 def row(work: str, ours: float, peer: str, theirs: float) -> list[str]:
     def duration(seconds: float) -> str:
+        if seconds >= 1:
+            return f"{seconds:.3g} s"
         return f"{seconds * 1e6:.3g} µs" if seconds < 1e-3 else f"{seconds * 1e3:.3g} ms"
 
     return [work, duration(ours), f"{peer} {duration(theirs)}", f"{ours / theirs:.2f}"]

@@ -25,6 +25,7 @@ Search iteration_begin(Result *result, double tolerance, double objective_scale,
                      .objective_scale = objective_scale,
                      .has_objective = has_objective,
                      .trust = 1,
+                     .last_length = is_warm ? 1 : 0,
                      .attempt = attempt,
                      .restoration_goal = INFINITY};
     double unit = search_unit(&search);
@@ -140,6 +141,7 @@ static bool accepts(Search *search, FilterMeasures measures, double length)
 static void take_step(Search *search, double length)
 {
     StepNumbers *numbers = &search->broadcast.numbers;
+    search->last_length = length;
     search->short_steps = length < SHORT_LENGTH ? search->short_steps + 1 : 0;
     if (search->is_perturbing) {
         search->is_perturbing = false;
@@ -326,6 +328,29 @@ void iteration_advance(Search *search, const Reduction *reduction)
     } else {
         read_direction(search, reduction);
     }
+}
+
+bool iteration_expects_acceptance(const Search *search)
+{
+    const Broadcast *broadcast = &search->broadcast;
+    if (broadcast->is_corrected || broadcast->rescales || search->is_restoring ||
+        search->is_perturbing) {
+        return false;
+    }
+    return broadcast->pass == PASS_DIRECTION
+               ? !search->is_certified && search->last_length > LOOKAHEAD_LENGTH
+               : broadcast->pass == PASS_TRY && broadcast->trials == 1;
+}
+
+Broadcast iteration_after_acceptance(const Search *search)
+{
+    Search guess = *search;
+    if (guess.broadcast.pass == PASS_DIRECTION) { /* as if no bound will be in its way */
+        guess.longest = guess.broadcast.numbers.dual_length = 1;
+    }
+    guess.broadcast.is_best = guess.broadcast.adopts = false;
+    take_step(&guess, guess.broadcast.numbers.length);
+    return guess.broadcast;
 }
 
 void iteration_break_down(Search *search)

@@ -3,6 +3,7 @@
 
 #include "base/memory.h"
 #include "joint/iteration.h"
+#include "joint/lookahead.h"
 #include "joint/messages.h"
 
 #include <assert.h>
@@ -18,25 +19,27 @@ static void begin_attempt(Joint *joint, const Solve *solve, MethodStart start, u
                      .start = start,
                      .attempt = attempt,
                      .interfaces = memory_new(solve->links->count, sizeof(Interface))};
+    joint->lane = &joint->main;
     if (!solve->slice->start_is_defined) {
-        joint->cause = stop_cause_new(OUTCOME_UNDEFINED, 0, solve->links->name);
+        joint->main.cause = stop_cause_new(OUTCOME_UNDEFINED, 0, solve->links->name);
     } else if (solve->slice->has_curvature) {
         joint->elimination = elimination_new(solve, has_point ? WARM_WEIGHT : 1);
     } else {
-        joint->cause = stop_cause_new(OUTCOME_TOO_LARGE, 0, solve->links->name);
+        joint->main.cause = stop_cause_new(OUTCOME_TOO_LARGE, 0, solve->links->name);
     }
 }
 
 static void end_attempt(Joint *joint)
 {
     elimination_free(joint->elimination);
-    local_kkt_free(joint->kkt);
-    front_free(&joint->front);
+    lookahead_free(joint);
+    local_kkt_free(joint->main.kkt);
+    front_free(&joint->main.front);
     for (size_t link = 0; link < joint->solve->links->count; link++) {
         free(joint->interfaces[link].position);
     }
     free(joint->interfaces);
-    free(joint->payload);
+    free(joint->main.payload);
 }
 
 /* Laying out */
@@ -44,34 +47,31 @@ static void end_attempt(Joint *joint)
 static void allocate_kkt(Joint *joint)
 {
     const Solve *solve = joint->solve;
-    size_t widest = joint_kept_count(joint);
-    for (size_t link = 0; link < solve->links->count; link++) {
-        widest = joint->interfaces[link].count > widest ? joint->interfaces[link].count : widest;
-    }
-    joint->payload = vector_new(reduction_payload_size(PASS_LINEARIZE, widest), 0);
-    joint->kkt =
-        local_kkt_new(solve->slice->model, &solve->iterate->scaling, &joint->front,
+    joint->main.payload = joint_new_payload(joint);
+    joint->main.kkt =
+        local_kkt_new(solve->slice->model, &solve->iterate->scaling, &joint->main.front,
                       solve->iterate->x, solve->iterate->multiplier, solve->network->tolerance);
 }
 
 static void finish_layout(Joint *joint)
 {
     Buffer variables = {0};
-    if (joint->cause.outcome == OUTCOME_NONE) {
+    if (joint->main.cause.outcome == OUTCOME_NONE) {
         double margin = joint->start.warm_start == START_SOLVED ? WARM_MARGIN : COLD_MARGIN;
-        joint->cause = elimination_finish(joint->elimination, margin, &joint->front,
-                                          joint->interfaces, &variables);
+        joint->main.cause = elimination_finish(joint->elimination, margin, &joint->main.front,
+                                               joint->interfaces, &variables);
     }
     elimination_free(joint->elimination);
     joint->elimination = NULL;
-    joint->stake = larger(joint->stake, joint->front.stake);
+    joint->stake = larger(joint->stake, joint->main.front.stake);
+    joint->has_large_front |= joint->main.front.size > LOOKAHEAD_SIZE_LIMIT;
     joint->search =
         iteration_begin(joint->solve->result, joint->solve->network->tolerance, joint->stake,
                         joint->start.warm_start == START_SOLVED, joint->attempt);
-    if (joint->cause.outcome == OUTCOME_NONE) {
+    if (joint->main.cause.outcome == OUTCOME_NONE) {
         allocate_kkt(joint);
     } else {
-        search_end(&joint->search, joint->cause.outcome);
+        search_end(&joint->search, joint->main.cause.outcome);
     }
     if (!tree_is_root(joint->solve->tree)) {
         joint_send_layout(joint, &variables);
@@ -96,12 +96,13 @@ static bool is_worth_retrying(const Joint *joint, Outcome outcome)
 
 static Next conclude(Joint *joint, Conclusion *conclusion)
 {
-    Outcome outcome = joint->broadcast.outcome;
+    Outcome outcome = joint->main.broadcast.outcome;
     if (outcome == OUTCOME_INFEASIBLE &&
         joint->was_cut_short) { /* that attempt might have got there */
         outcome = OUTCOME_STALLED;
     }
-    *conclusion = (Conclusion){outcome, joint->cause, joint->broadcast.is_best, START_MIDWAY};
+    *conclusion =
+        (Conclusion){outcome, joint->main.cause, joint->main.broadcast.is_best, START_MIDWAY};
     if (!is_worth_retrying(joint, outcome)) {
         return outcome == OUTCOME_TOO_LARGE && joint->start.may_hand_over ? NEXT_HAND_OVER
                                                                           : NEXT_FINISHED;
@@ -120,14 +121,31 @@ static Next conclude(Joint *joint, Conclusion *conclusion)
 
 /* Passes */
 
+static void record_point(const Joint *joint, bool has_moved)
+{
+    const Solve *solve = joint->solve;
+    const Lane *lane = &joint->main;
+    solve_take_snapshot(solve, local_kkt_objective(lane->kkt),
+                        stop_cause_breaks_pass(&lane->cause) ? NULL : &lane->own_residuals);
+    solve->budget->counters.newton_iterations += has_moved;
+    solve->budget->counters.cycles += has_moved;
+    solve->cycle_ended(solve->context);
+}
+
 static void relay_broadcast(Joint *joint)
 {
     const Solve *solve = joint->solve;
-    if (joint->broadcast.is_best) {
+    Lane *lane = joint->lane;
+    if (lane->broadcast.adopts) {
+        lookahead_adopt(joint);
+        record_point(joint, true);
+    }
+    joint->may_adopt = false;
+    if (lane->broadcast.is_best) {
         solve_keep_as_best(solve);
     }
-    if (joint->broadcast.pass != PASS_END) {
-        joint->vector = local_kkt_receive(joint->kkt, &joint->broadcast, joint->payload);
+    if (lane->broadcast.pass != PASS_END) {
+        lane->vector = local_kkt_receive(lane->kkt, &lane->broadcast, lane->payload);
     }
     tree_tell_children(solve->tree, solve->links, MESSAGE_BROADCAST, joint_put_broadcast, joint);
 }
@@ -135,82 +153,101 @@ static void relay_broadcast(Joint *joint)
 static void work(Joint *joint)
 {
     const Solve *solve = joint->solve;
+    Lane *lane = joint->lane;
     Model *model = solve->slice->model;
-    assert(joint->kkt != NULL && joint->broadcast.pass != PASS_END);
+    assert(lane->kkt != NULL && lane->broadcast.pass != PASS_END);
     solve->budget->counters.wakeups++;
-    joint->reduction = (Reduction){0};
+    lane->reduction = (Reduction){0};
     Outcome outcome = solve_limit(solve);
-    if (!local_kkt_work(joint->kkt, &joint->broadcast, &joint->reduction)) {
+    if (!local_kkt_work(lane->kkt, &lane->broadcast, &lane->reduction)) {
         outcome = OUTCOME_UNDEFINED;
         model->operations->explain(model, &solve->slice->failure);
     }
-    if (joint->broadcast.pass == PASS_LINEARIZE) {
-        joint->own_residuals = joint->reduction.maxima.residuals;
+    if (lane->broadcast.pass == PASS_LINEARIZE) {
+        lane->own_residuals = lane->reduction.maxima.residuals;
     }
-    joint->cause = stop_cause_new(outcome, joint->own_residuals.infeasibility, solve->links->name);
+    lane->cause = stop_cause_new(outcome, lane->own_residuals.infeasibility, solve->links->name);
 }
 
 /* The children's reductions are in: eliminate, and add what that shows. */
 static void complete_reduction(Joint *joint)
 {
     const Solve *solve = joint->solve;
-    PassKind pass = joint->broadcast.pass;
+    Lane *lane = joint->lane;
+    PassKind pass = lane->broadcast.pass;
     Reduction own = {0};
     size_t size = reduction_payload_size(pass, joint_kept_count(joint));
-    if (!stop_cause_breaks_pass(&joint->cause)) {
-        bool is_finite = local_kkt_conclude(joint->kkt, &joint->broadcast, &own, joint->payload);
-        reduction_merge(&joint->reduction, &own);
-        if (!is_finite || !reduction_is_finite(&joint->reduction) ||
-            !vector_is_finite(joint->payload, size)) {
+    if (!stop_cause_breaks_pass(&lane->cause)) {
+        bool is_finite = local_kkt_conclude(lane->kkt, &lane->broadcast, &own, lane->payload);
+        reduction_merge(&lane->reduction, &own);
+        if (!is_finite || !reduction_is_finite(&lane->reduction) ||
+            !vector_is_finite(lane->payload, size)) {
             Outcome outcome =
-                local_kkt_is_too_large(joint->kkt) ? OUTCOME_TOO_LARGE : OUTCOME_UNDEFINED;
-            joint->cause = stop_cause_new(outcome, 0, solve->links->name);
+                local_kkt_is_too_large(lane->kkt) ? OUTCOME_TOO_LARGE : OUTCOME_UNDEFINED;
+            lane->cause = stop_cause_new(outcome, 0, solve->links->name);
             error_set(&solve->slice->failure, "the numbers in its Newton step overflowed");
         }
     }
     if (pass == PASS_LINEARIZE) {
-        joint->own_residuals.stationarity = own.maxima.residuals.stationarity;
-        bool is_defined = !stop_cause_breaks_pass(&joint->cause);
-        solve_take_snapshot(solve, local_kkt_objective(joint->kkt),
-                            is_defined ? &joint->own_residuals : NULL);
-        bool has_moved = joint->broadcast.numbers.length > 0;
-        solve->budget->counters.newton_iterations += has_moved;
-        solve->budget->counters.cycles += has_moved;
-        solve->cycle_ended(solve->context);
+        lane->own_residuals.stationarity = own.maxima.residuals.stationarity;
+    }
+    if (joint_is_ahead(joint)) {
+        joint->may_adopt = lane->cause.outcome == OUTCOME_NONE;
+    } else if (pass == PASS_LINEARIZE) {
+        record_point(joint, lane->broadcast.numbers.length > 0);
     }
 }
 
-static void log_iteration(const Joint *joint)
+/* At the root */
+
+static void read_reduction(Joint *joint, const Lane *lane)
 {
-    const Search *search = &joint->search;
-    const StepNumbers *numbers = &joint->broadcast.numbers;
-    notice(&joint->solve->links->notices, NOTICE_DEBUG,
-           "iteration %u%s: objective %.9g, infeasibility %.1e, stationarity %.1e, barrier %.1e, "
-           "regularization %.1e, step %.1e",
-           search->iterations, joint->broadcast.entry == ENTRY_RESTORE ? " (restoring)" : "",
-           search->point.sums.objective, search->residuals.primal_error,
-           search->residuals.stationarity, numbers->barrier, search->point.maxima.regularization,
-           numbers->length);
+    Search *search = &joint->search;
+    const StepNumbers *numbers = &lane->broadcast.numbers;
+    iteration_advance(search, &lane->reduction);
+    if (lane->broadcast.pass == PASS_LINEARIZE) {
+        notice(&joint->solve->links->notices, NOTICE_DEBUG,
+               "iteration %u%s: objective %.9g, infeasibility %.1e, stationarity %.1e, "
+               "barrier %.1e, regularization %.1e, step %.1e",
+               search->iterations, lane->broadcast.entry == ENTRY_RESTORE ? " (restoring)" : "",
+               search->point.sums.objective, search->residuals.primal_error,
+               search->residuals.stationarity, numbers->barrier,
+               search->point.maxima.regularization, numbers->length);
+    }
 }
 
 static void steer(Joint *joint)
 {
     Search *search = &joint->search;
-    Outcome outcome = joint->cause.outcome;
+    Outcome outcome = joint->main.cause.outcome;
+    search->broadcast.adopts = false;
     if (outcome == OUTCOME_UNDEFINED) {
         iteration_break_down(search);
         return;
     }
     if (outcome != OUTCOME_TOO_LARGE) {
-        iteration_advance(search, &joint->reduction);
-        if (joint->broadcast.pass == PASS_LINEARIZE) {
-            log_iteration(joint);
-        }
+        read_reduction(joint, &joint->main);
+    }
+    if (outcome == OUTCOME_NONE && lookahead_has_come_true(joint)) {
+        read_reduction(joint, &joint->ahead);
+        search->broadcast.adopts = true;
     }
     if (outcome != OUTCOME_NONE && search->broadcast.outcome != OUTCOME_CONVERGED) {
         search_end(search, outcome);
     }
 }
+
+static Broadcast next_broadcast(const Joint *joint)
+{
+    if (joint_is_ahead(joint)) {
+        return iteration_after_acceptance(&joint->search);
+    }
+    Broadcast broadcast = joint->search.broadcast;
+    broadcast.looks_ahead = !joint->has_large_front && iteration_expects_acceptance(&joint->search);
+    return broadcast;
+}
+
+/* Stages */
 
 /* Reads what the present stage needs. */
 static Reading listen(Joint *joint)
@@ -226,8 +263,33 @@ static Reading listen(Joint *joint)
     if (joint->stage == JOINT_LISTENING && !tree_is_root(tree)) {
         return tree_hear_parent(tree, links, MESSAGE_BROADCAST, joint_get_broadcast, joint);
     }
-    joint->broadcast = joint->stage == JOINT_LISTENING ? joint->search.broadcast : joint->broadcast;
+    if (joint->stage == JOINT_LISTENING) {
+        joint->lane->broadcast = next_broadcast(joint);
+    }
     return READING_COMPLETE;
+}
+
+/* Both lanes work before either gathers, so that they share one round trip. */
+static void finish_work(Joint *joint)
+{
+    bool is_followed = joint->lane->broadcast.looks_ahead;
+    if (is_followed) {
+        lookahead_fork(joint);
+    }
+    joint->lane = is_followed ? &joint->ahead : &joint->main;
+    joint->stage = is_followed ? JOINT_LISTENING : JOINT_GATHERING;
+}
+
+static void finish_gathering(Joint *joint)
+{
+    bool is_followed = joint->lane->broadcast.looks_ahead;
+    if (!tree_is_root(joint->solve->tree)) {
+        joint_send_reduction(joint);
+    } else if (!is_followed) {
+        steer(joint);
+    }
+    joint->lane = is_followed ? &joint->ahead : &joint->main;
+    joint->stage = is_followed ? JOINT_GATHERING : JOINT_LISTENING;
 }
 
 static Next advance(void *run, Conclusion *conclusion)
@@ -245,19 +307,14 @@ static Next advance(void *run, Conclusion *conclusion)
     case JOINT_LISTENING: /* the children's broadcast leaves before this node's work begins */
         relay_broadcast(joint);
         joint->stage = JOINT_WORKING;
-        return joint->broadcast.pass == PASS_END ? conclude(joint, conclusion) : NEXT_GO_ON;
+        return joint->lane->broadcast.pass == PASS_END ? conclude(joint, conclusion) : NEXT_GO_ON;
     case JOINT_WORKING:
         work(joint);
-        joint->stage = JOINT_GATHERING;
+        finish_work(joint);
         break;
     case JOINT_GATHERING:
         complete_reduction(joint);
-        joint->stage = JOINT_LISTENING;
-        if (tree_is_root(joint->solve->tree)) {
-            steer(joint);
-        } else {
-            joint_send_reduction(joint);
-        }
+        finish_gathering(joint);
         break;
     }
     return NEXT_GO_ON;

@@ -16,6 +16,8 @@ lib_libcore_la_SOURCES += \
 	lib/joint/local_kkt.h \
 	lib/joint/local_kkt_state.h \
 	lib/joint/local_pass.c \
+	lib/joint/lookahead.c \
+	lib/joint/lookahead.h \
 	lib/joint/messages.c \
 	lib/joint/messages.h \
 	lib/joint/parameters.h \

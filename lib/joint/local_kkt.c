@@ -87,6 +87,51 @@ void local_kkt_free(LocalKkt *kkt)
     free(kkt);
 }
 
+static void copy_point(LocalKkt *to, const LocalKkt *from)
+{
+    vector_copy(to->front->x, from->front->x, from->front->size);
+    vector_copy(to->x, from->x, from->model->size);
+    vector_copy(to->multiplier, from->multiplier, from->model->row_count);
+}
+
+void local_kkt_fork(LocalKkt *kkt, LocalKkt *copy)
+{
+    size_t rows = kkt->model->row_count;
+    size_t pivots = kkt->front->pivots;
+    copy_point(copy, kkt);
+    vector_copy(copy->slack, kkt->slack, rows);
+    for (int side = LOWER; side < SIDES; side++) {
+        vector_copy(copy->bound_multiplier[side], kkt->bound_multiplier[side], pivots);
+        vector_copy(copy->distance[side], kkt->distance[side], pivots);
+    }
+    vector_copy(copy->reach, kkt->reach, pivots);
+    vector_copy(copy->directions[0].x, kkt->directions[0].x, kkt->front->size);
+    vector_copy(copy->directions[0].multiplier, kkt->directions[0].multiplier, rows);
+    vector_copy(copy->directions[0].slack, kkt->directions[0].slack, rows);
+    vector_copy(copy->gauge.bend, kkt->gauge.bend, kkt->model->size);
+    vector_copy(copy->gauge.row_change, kkt->gauge.row_change, rows);
+    copy->curvature.regularization = kkt->curvature.regularization;
+    copy->is_restoring = kkt->is_restoring;
+    /* They share the model, which each may now leave at another point. */
+    kkt->trial_is_evaluated = copy->trial_is_evaluated = false;
+}
+
+void local_kkt_adopt(LocalKkt *kkt, LocalKkt *copy)
+{
+    copy_point(kkt, copy);
+    LocalKkt old = *kkt;
+    LocalKkt adopted = *copy;
+    *kkt = adopted;
+    *copy = old;
+    /* What each has borrowed stays with it. */
+    kkt->front = old.front;
+    kkt->x = old.x;
+    kkt->multiplier = old.multiplier;
+    copy->front = adopted.front;
+    copy->x = adopted.x;
+    copy->multiplier = adopted.multiplier;
+}
+
 bool local_kkt_is_too_large(const LocalKkt *kkt)
 {
     return symmetric_is_too_large(kkt->matrix);

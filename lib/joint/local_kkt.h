@@ -33,6 +33,11 @@ LocalKkt *local_kkt_new(Model *model, Scaling *scaling, Front *front, double *x,
                         double tolerance);
 void local_kkt_free(LocalKkt *kkt);
 
+/* Gives `copy`, which has the same model and layout, all that a move along the plain direction
+ * reads. The second takes over what it has linearized since. */
+void local_kkt_fork(LocalKkt *kkt, LocalKkt *copy);
+void local_kkt_adopt(LocalKkt *kkt, LocalKkt *copy);
+
 /* How many numbers go with a broadcast, and with its reduction, for `kept` unknowns. */
 size_t broadcast_payload_size(PassKind pass, size_t kept); /* scales aside */
 size_t reduction_payload_size(PassKind pass, size_t kept);

@@ -10,12 +10,22 @@ static const size_t STEP_FIELDS[] = {offsetof(StepNumbers, barrier),
                                      offsetof(StepNumbers, dual_length)};
 enum { STEP_FIELD_COUNT = sizeof STEP_FIELDS / sizeof *STEP_FIELDS };
 
+double *joint_new_payload(const Joint *joint)
+{
+    size_t widest = joint_kept_count(joint);
+    for (size_t link = 0; link < joint->solve->links->count; link++) {
+        widest = joint->interfaces[link].count > widest ? joint->interfaces[link].count : widest;
+    }
+    return vector_new(reduction_payload_size(PASS_LINEARIZE, widest), 0);
+}
+
 void joint_send_layout(const Joint *joint, const Buffer *variables)
 {
     Buffer *out = message_begin(joint->solve->links, MESSAGE_LAYOUT);
     wire_put_bytes(out, variables->data, variables->size);
     wire_put_number(out, joint->stake);
-    stop_cause_put(out, &joint->cause);
+    wire_put_flag(out, joint->has_large_front);
+    stop_cause_put(out, &joint->main.cause);
     link_send(joint->solve->links, joint->solve->tree->parent);
 }
 
@@ -24,9 +34,10 @@ void joint_get_layout(void *context, size_t link, Reader *message)
     Joint *joint = context;
     Reader variables = wire_get_bytes(message);
     joint->stake = larger(joint->stake, wire_get_size(message));
+    joint->has_large_front |= wire_get_flag(message);
     StopCause cause = stop_cause_get(message);
-    stop_cause_merge(&joint->cause, &cause);
-    if (joint->cause.outcome == OUTCOME_NONE) {
+    stop_cause_merge(&joint->main.cause, &cause);
+    if (joint->main.cause.outcome == OUTCOME_NONE) {
         elimination_add_child(joint->elimination, link, &variables);
         wire_require(message, wire_finish(&variables));
     }
@@ -53,13 +64,14 @@ static void get_findings(Reader *message, Result *result)
 void joint_put_broadcast(void *context, size_t link, Buffer *out)
 {
     const Joint *joint = context;
-    const Broadcast *broadcast = &joint->broadcast;
+    const Broadcast *broadcast = &joint->lane->broadcast;
     const Interface *interface = &joint->interfaces[link];
     wire_put_uint(out, broadcast->pass);
+    wire_put_flag(out, broadcast->adopts);
     wire_put_flag(out, broadcast->is_best);
     if (broadcast->pass == PASS_END) {
         wire_put_uint(out, broadcast->outcome);
-        stop_cause_put(out, &joint->cause);
+        stop_cause_put(out, &joint->lane->cause);
         put_findings(out, joint->solve->result);
         return;
     }
@@ -68,12 +80,13 @@ void joint_put_broadcast(void *context, size_t link, Buffer *out)
     wire_put_flag(out, broadcast->has_scales);
     wire_put_flag(out, broadcast->rescales);
     wire_put_flag(out, broadcast->is_rough);
+    wire_put_flag(out, broadcast->looks_ahead);
     wire_put_uint(out, broadcast->trials);
     wire_put_fields(out, &broadcast->numbers, STEP_FIELDS, STEP_FIELD_COUNT);
-    wire_put_gathered(out, joint->vector, interface->position,
+    wire_put_gathered(out, joint->lane->vector, interface->position,
                       broadcast_payload_size(broadcast->pass, interface->count));
     if (broadcast->has_scales) {
-        wire_put_gathered(out, joint->front.length, interface->position, interface->count);
+        wire_put_gathered(out, joint->lane->front.length, interface->position, interface->count);
     }
 }
 
@@ -81,12 +94,15 @@ void joint_get_broadcast(void *context, size_t link, Reader *message)
 {
     (void)link;
     Joint *joint = context;
-    Broadcast *broadcast = &joint->broadcast;
+    Broadcast *broadcast = &joint->lane->broadcast;
     broadcast->pass = (PassKind)wire_get_uint(message, PASS_COUNT - 1);
+    broadcast->adopts = wire_get_flag(message);
     broadcast->is_best = wire_get_flag(message);
+    wire_require(message, !joint_is_ahead(joint) || broadcast->pass == PASS_LINEARIZE);
+    wire_require(message, joint->may_adopt || !broadcast->adopts);
     if (broadcast->pass == PASS_END) {
         broadcast->outcome = (Outcome)wire_get_uint(message, OUTCOME_COUNT - 1);
-        joint->cause = stop_cause_get(message);
+        joint->lane->cause = stop_cause_get(message);
         get_findings(message, joint->solve->result);
         wire_require(message, broadcast->outcome != OUTCOME_NONE);
         return;
@@ -96,14 +112,19 @@ void joint_get_broadcast(void *context, size_t link, Reader *message)
     broadcast->has_scales = wire_get_flag(message);
     broadcast->rescales = wire_get_flag(message);
     broadcast->is_rough = wire_get_flag(message);
+    broadcast->looks_ahead = wire_get_flag(message);
+    wire_require(message, !broadcast->looks_ahead || broadcast->pass == PASS_DIRECTION ||
+                              broadcast->pass == PASS_TRY);
+    wire_require(message,
+                 !joint_is_ahead(joint) || (!broadcast->has_scales && !broadcast->rescales));
     broadcast->trials = (unsigned)wire_get_uint(message, TRIAL_LIMIT);
     wire_get_fields(message, &broadcast->numbers, STEP_FIELDS, STEP_FIELD_COUNT);
-    if (wire_require(message, joint->kkt != NULL && broadcast->numbers.damping >= 0)) {
-        wire_copy_numbers(message, joint->payload,
+    if (wire_require(message, joint->lane->kkt != NULL && broadcast->numbers.damping >= 0)) {
+        wire_copy_numbers(message, joint->lane->payload,
                           broadcast_payload_size(broadcast->pass, joint_kept_count(joint)));
     }
     if (message->ok && broadcast->has_scales) {
-        double *length = &joint->front.length[joint->front.pivots];
+        double *length = &joint->lane->front.length[joint->lane->front.pivots];
         wire_copy_numbers(message, length, joint_kept_count(joint));
         for (size_t p = 0; p < joint_kept_count(joint); p++) {
             wire_require(message, length[p] > 0);
@@ -152,19 +173,20 @@ static void get_complement(Reader *message, Complement *complement, size_t kept)
 void joint_send_reduction(const Joint *joint)
 {
     Buffer *out = message_begin(joint->solve->links, MESSAGE_REDUCTION);
-    stop_cause_put(out, &joint->cause);
-    if (!stop_cause_breaks_pass(&joint->cause)) {
+    stop_cause_put(out, &joint->lane->cause);
+    if (!stop_cause_breaks_pass(&joint->lane->cause)) {
         uint64_t mask = 0;
         for (size_t i = 0; i < REDUCTION_COUNT; i++) {
-            mask |= (uint64_t)(field_of(&joint->reduction, reduction_field(i)) != 0) << i;
+            mask |= (uint64_t)(field_of(&joint->lane->reduction, reduction_field(i)) != 0) << i;
         }
         size_t offsets[REDUCTION_COUNT];
         wire_put_uint(out, mask);
-        wire_put_fields(out, &joint->reduction, offsets, masked_fields(mask, offsets));
-        wire_put_numbers(out, joint->payload,
-                         reduction_payload_size(joint->broadcast.pass, joint_kept_count(joint)));
-        if (joint->broadcast.pass == PASS_LINEARIZE) {
-            put_complement(out, local_kkt_complement(joint->kkt), joint_kept_count(joint));
+        wire_put_fields(out, &joint->lane->reduction, offsets, masked_fields(mask, offsets));
+        wire_put_numbers(
+            out, joint->lane->payload,
+            reduction_payload_size(joint->lane->broadcast.pass, joint_kept_count(joint)));
+        if (joint->lane->broadcast.pass == PASS_LINEARIZE) {
+            put_complement(out, local_kkt_complement(joint->lane->kkt), joint_kept_count(joint));
         }
     }
     link_send(joint->solve->links, joint->solve->tree->parent);
@@ -175,7 +197,7 @@ void joint_get_reduction(void *context, size_t link, Reader *message)
     Joint *joint = context;
     const Interface *interface = &joint->interfaces[link];
     StopCause cause = stop_cause_get(message);
-    stop_cause_merge(&joint->cause, &cause);
+    stop_cause_merge(&joint->lane->cause, &cause);
     if (stop_cause_breaks_pass(&cause)) {
         return;
     }
@@ -183,14 +205,14 @@ void joint_get_reduction(void *context, size_t link, Reader *message)
     size_t offsets[REDUCTION_COUNT];
     uint64_t mask = wire_get_uint(message, (UINT64_C(1) << REDUCTION_COUNT) - 1);
     wire_get_fields(message, &reduction, offsets, masked_fields(mask, offsets));
-    wire_copy_numbers(message, joint->payload,
-                      reduction_payload_size(joint->broadcast.pass, interface->count));
-    if (message->ok && joint->broadcast.pass == PASS_LINEARIZE) {
-        get_complement(message, local_kkt_complement(joint->kkt), interface->count);
+    wire_copy_numbers(message, joint->lane->payload,
+                      reduction_payload_size(joint->lane->broadcast.pass, interface->count));
+    if (message->ok && joint->lane->broadcast.pass == PASS_LINEARIZE) {
+        get_complement(message, local_kkt_complement(joint->lane->kkt), interface->count);
     }
     if (message->ok) {
-        reduction_merge(&joint->reduction, &reduction);
-        local_kkt_absorb(joint->kkt, &joint->broadcast, interface->position, interface->count,
-                         joint->payload);
+        reduction_merge(&joint->lane->reduction, &reduction);
+        local_kkt_absorb(joint->lane->kkt, &joint->lane->broadcast, interface->position,
+                         interface->count, joint->lane->payload);
     }
 }

@@ -138,6 +138,12 @@ enum { MOST_STRAINED_POINTS = 3 };
 enum { MOST_CORRECTIONS = 2 };
 static const double CORRECTION_GAIN = 0.99;
 
+/* After a step above this length the next is likely to be whole, and the network looks ahead. That
+ * takes a second matrix, so not where one has more unknowns than this: arithmetic then outweighs
+ * the round trip. */
+static const double LOOKAHEAD_LENGTH = 0.6;
+enum { LOOKAHEAD_SIZE_LIMIT = 500 };
+
 /* The filter (2.3) */
 
 enum { FILTER_CAPACITY = 64 }; /* it is cleared with each barrier, and seldom holds a tenth */

@@ -53,6 +53,8 @@ typedef struct {
     bool has_scales;   /* the first point comes with its scales */
     bool is_rough;     /* see Point */
     bool rescales;     /* the rows take their scales from this point */
+    bool looks_ahead;  /* a second broadcast follows at once: see lookahead.h */
+    bool adopts;       /* the last such one stands */
     unsigned trials;
     Outcome outcome; /* for PASS_END */
     StepNumbers numbers;

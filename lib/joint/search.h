@@ -31,6 +31,7 @@ typedef struct {
     double longest;      /* of the plain step */
     double dual_longest; /* likewise */
     double last_violation;
+    double last_length; /* of the step that led here */
     unsigned corrections;
     double trust; /* multiplies the limit on a step's norm, while steps at that limit succeed */
     bool is_capped;

@@ -13,16 +13,9 @@ typedef enum {
     JOINT_GATHERING,  /* their reductions */
 } JointStage;
 
+/* What a pass works on, and what it finds. */
 typedef struct {
-    const Solve *solve;
-    MethodStart start;
-    unsigned attempt;   /* from the user's start; later ones perturb it first */
-    bool was_cut_short; /* an earlier attempt used all its iterations */
-    JointStage stage;
-
-    Elimination *elimination;
     Front front;
-    Interface *interfaces; /* by link */
     LocalKkt *kkt;
     double *payload;
     const double *vector; /* over the front: each child gets its part with the broadcast */
@@ -31,7 +24,25 @@ typedef struct {
     Reduction reduction;
     StopCause cause;
     Residuals own_residuals; /* at the point last linearized */
-    double stake;            /* the objective's largest in the subtree, at the start */
+} Lane;
+
+typedef struct {
+    const Solve *solve;
+    MethodStart start;
+    unsigned attempt;   /* from the user's start; later ones perturb it first */
+    bool was_cut_short; /* an earlier attempt used all its iterations */
+    JointStage stage;
+
+    Elimination *elimination;
+    Interface *interfaces; /* by link */
+    double stake;          /* the objective's largest in the subtree, at the start */
+    bool has_large_front;  /* in the subtree: too large to hold twice */
+
+    Lane main;
+    Lane ahead;            /* see lookahead.h; zeroed until it is first used */
+    Iterate ahead_iterate; /* its point and multipliers */
+    bool may_adopt;        /* its last pass is complete, and nothing has happened since */
+    Lane *lane;            /* the one whose turn it is */
 
     Search search; /* at the root */
 } Joint;
@@ -42,9 +53,14 @@ static inline bool stop_cause_breaks_pass(const StopCause *cause)
     return cause->outcome == OUTCOME_UNDEFINED || cause->outcome == OUTCOME_TOO_LARGE;
 }
 
+static inline bool joint_is_ahead(const Joint *joint)
+{
+    return joint->lane == &joint->ahead;
+}
+
 static inline size_t joint_kept_count(const Joint *joint)
 {
-    return joint->front.size - joint->front.pivots;
+    return joint->main.front.size - joint->main.front.pivots;
 }
 
 #endif

@@ -108,7 +108,9 @@ static void check_first_step(void *context, const Node *node)
     Expectation *expectation = context;
     const Solve *parts = node_supervisor(node)->solve;
     const Joint *joint = node_supervisor(node)->run;
-    if (parts->budget->counters.newton_iterations != 1 || joint->broadcast.is_corrected) {
+    const Broadcast *moved =
+        joint->main.broadcast.adopts ? &joint->ahead.broadcast : &joint->main.broadcast;
+    if (parts->budget->counters.newton_iterations != 1 || moved->is_corrected) {
         return;
     }
     size_t index = 0;
@@ -117,7 +119,7 @@ static void check_first_step(void *context, const Node *node)
     }
     for (size_t v = 0, j = 0; v < UNKNOWNS; v++) {
         if (expectation->merged->holds[index][v]) {
-            double step = (parts->iterate->x[j++] - START) / joint->broadcast.numbers.length;
+            double step = (parts->iterate->x[j++] - START) / moved->numbers.length;
             assert_near(step, expectation->step[v], 1e-5);
         }
     }

@@ -134,7 +134,7 @@ static void step_primal(Asymm *asymm)
         gradient = larger(gradient, 2 * tolerance);
     }
     asymm->recent_gradient = index == 0 ? gradient : larger(asymm->recent_gradient, gradient);
-    asymm->calm_steps = gradient <= tolerance ? asymm->calm_steps + 1 : 0;
+    asymm->calm_steps = safeguard_is_calm(asymm, gradient, tolerance) ? asymm->calm_steps + 1 : 0;
     asymm->steps++;
     asymm->cycle_steps++;
     asymm->has_news = false;
@@ -306,6 +306,7 @@ static void begin_cycle(Asymm *asymm)
     asymm->stage = STAGE_PRIMAL;
     asymm->cycle++;
     asymm->cycle_steps = 0;
+    asymm->first_gradient = 0;
     asymm->calm_steps = 0;
     asymm->is_opening = false;
     asymm->is_hurried = false;

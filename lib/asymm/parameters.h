@@ -39,6 +39,9 @@ static const double LOOSEST_INNER_TOLERANCE = 0.1;
 static const double INNER_TOLERANCE_SHARE = 0.5;
 static const double STATIONARITY_SHARE = 0.1;
 static const double FINEST_TOLERANCE_SHARE = 0.3;
+/* That tolerance is a cycle out of date, and by turns too tight and too loose. So a gradient that
+ * has fallen to this share of the cycle's first will do too: the residuals fall by less a cycle. */
+static const double ENOUGH_GRADIENT_FALL = 0.12;
 /* Where all forces vanish, a gradient is compared with this share of the objective's scale. */
 static const double LEAST_GRADIENT_UNIT = 1e-2;
 /* A node gives up on that tolerance after so many sweeps. The limit grows when it was reached, as

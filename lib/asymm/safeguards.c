@@ -17,6 +17,18 @@ double safeguard_cycle_sweeps(const Asymm *asymm)
     return (double)asymm->cycle_steps / (double)asymm->solve->settings->blocks;
 }
 
+bool safeguard_is_calm(Asymm *asymm, double gradient, double tolerance)
+{
+    const Settings *settings = asymm->solve->settings;
+    if (!settings->safeguards || !isfinite(gradient)) {
+        return gradient <= tolerance;
+    }
+    if (asymm->cycle_steps < settings->blocks) {
+        asymm->first_gradient = larger(asymm->first_gradient, gradient);
+    }
+    return gradient <= larger(tolerance, ENOUGH_GRADIENT_FALL * asymm->first_gradient);
+}
+
 /* The longer a cycle lasts, the more only slow, network-wide motion is left. */
 double safeguard_relaxation(const Asymm *asymm)
 {

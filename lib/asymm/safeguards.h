@@ -16,6 +16,8 @@ static inline bool safeguard_is_self_paced(const Settings *settings)
 bool safeguard_has_turn(const Asymm *asymm);
 /* Sweeps over all blocks in this cycle. */
 double safeguard_cycle_sweeps(const Asymm *asymm);
+/* Whether the gradient that this step found is small enough to end the cycle. */
+bool safeguard_is_calm(Asymm *asymm, double gradient, double tolerance);
 double safeguard_relaxation(const Asymm *asymm);
 /* Far from the start, and leaving its neighbours or its own constraints behind. */
 bool safeguard_has_run_away(const Asymm *asymm, Range block);

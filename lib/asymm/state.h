@@ -54,7 +54,8 @@ typedef struct {
     uint64_t cycle_steps;
     size_t calm_steps; /* in a row that found their block within the tolerance */
     double recent_gradient;
-    bool is_hurried; /* someone needs this cycle to end now */
+    double first_gradient; /* the largest in this cycle's first sweep */
+    bool is_hurried;       /* someone needs this cycle to end now */
     bool ran_away;
     bool ran_long;
     double first_infeasibility;

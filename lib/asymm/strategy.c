@@ -112,18 +112,21 @@ static void plan_next_cycle(Strategy *strategy, const NetworkResiduals *network)
         clamp(growth * strategy->sweep_limit, FIRST_SWEEP_LIMIT, LONGEST_SWEEP_LIMIT);
 }
 
-/* Low penalties can lead into a dead end that higher ones avoid. */
+/* Low penalties can lead into a dead end that higher ones avoid. And the objective can lead onto a
+ * plateau of the violation, so only a search without it may call a problem infeasible. */
 static bool deserves_restart(const Strategy *strategy, Outcome outcome)
 {
-    return outcome != OUTCOME_UNBOUNDED && strategy->boost < DEAD_END_BOOST;
+    return (outcome != OUTCOME_UNBOUNDED && strategy->boost < DEAD_END_BOOST) ||
+           (outcome == OUTCOME_INFEASIBLE && !strategy->seeks_feasibility);
 }
 
-static void restart(Strategy *strategy)
+static void restart(Strategy *strategy, Outcome outcome)
 {
     Strategy fresh = strategy_new(strategy->result, strategy->tolerance, strategy->objective_scale,
                                   strategy->start);
     fresh.boost = RESTART_BOOST * strategy->boost;
-    fresh.seeks_feasibility = strategy->result->history.needs_proof;
+    fresh.seeks_feasibility = strategy->result->history.needs_proof ||
+                              (outcome == OUTCOME_INFEASIBLE && fresh.boost >= DEAD_END_BOOST);
     *strategy = fresh;
 }
 
@@ -145,7 +148,7 @@ Decision strategy_decide(Strategy *strategy, const NetworkResiduals *network)
     if (strategy->seeks_feasibility && strategy->result->history.was_feasible &&
         network->cause.outcome == OUTCOME_NONE) {
         strategy->boost /= RESTART_BOOST;
-        restart(strategy);
+        restart(strategy, OUTCOME_NONE);
         return (Decision){.action = ACTION_RESTART};
     }
     if (!network->is_unnudged && !strategy->seeks_feasibility &&
@@ -171,7 +174,7 @@ Decision strategy_decide(Strategy *strategy, const NetworkResiduals *network)
         decision.is_best = decision.is_best || decision.outcome != OUTCOME_STALLED;
     } else if (is_in_trouble) {
         decision.action = ACTION_RESTART;
-        restart(strategy);
+        restart(strategy, decision.outcome);
     } else {
         plan_next_cycle(strategy, network);
         strategy->cycle++;

@@ -56,3 +56,13 @@ void barrier_lower(Search *search)
         is_forced = false;
     }
 }
+
+void barrier_reopen(Search *search, double gain)
+{
+    double *barrier = &search->broadcast.numbers.barrier;
+    double cold = FIRST_BARRIERS[0] * search_unit(search);
+    *barrier = larger(*barrier, lesser(cold, REOPENED_BARRIER_SHARE * fabs(gain)));
+    search->is_warm = false;
+    filter_clear(&search->filter);
+    search_linearize(search, ENTRY_WARM, 0);
+}

@@ -25,6 +25,7 @@ Search iteration_begin(Result *result, double tolerance, double objective_scale,
                      .objective_scale = objective_scale,
                      .has_objective = has_objective,
                      .trust = 1,
+                     .is_warm = is_warm,
                      .last_length = is_warm ? 1 : 0,
                      .attempt = attempt,
                      .restoration_goal = INFINITY};
@@ -142,6 +143,7 @@ static void take_step(Search *search, double length)
 {
     StepNumbers *numbers = &search->broadcast.numbers;
     search->last_length = length;
+    search->is_warm = search->is_warm && search->iterations < WARM_ITERATIONS;
     search->short_steps = length < SHORT_LENGTH ? search->short_steps + 1 : 0;
     if (search->is_perturbing) {
         search->is_perturbing = false;
@@ -235,6 +237,10 @@ static void read_direction(Search *search, const Reduction *reduction)
     }
     if (stopping_is_due(search, gain)) {
         stopping_conclude(search);
+        return;
+    }
+    if (search->is_warm && reduction->maxima.primal_block > NEW_ACTIVE_BLOCK) {
+        barrier_reopen(search, gain);
         return;
     }
     length = length > 0.5 && length < NEARLY_HALF ? 0.5 : length;

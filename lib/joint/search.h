@@ -24,6 +24,7 @@ typedef struct {
     bool is_settled;            /* it is acceptable, and so is the gain */
     unsigned acceptable_points; /* in a row */
     unsigned attempt;
+    bool is_warm; /* and its barrier is still the one that suits an unchanged active set */
 
     /* The line search from it. */
     Filter filter;

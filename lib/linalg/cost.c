@@ -16,6 +16,10 @@ static const double OUTER_ENTRY_SHARE = 0.3;
 /* Quasi-Newton steps solve an easy quadratic as fast as Newton steps at about 150 multiplications a
  * variable. Hard problems favour Newton's, so it gets three times that. */
 static const double NEWTON_COST_PER_VARIABLE = 500;
+/* A factorization is dear from about a twentieth of a second, if it also costs as much as this many
+ * passes over the matrix's entries: a few hundred sweeps of quasi-Newton steps. */
+static const double DEAR_FACTORING = 1e8;
+static const double DEAR_FACTORING_PER_ENTRY = 3000;
 /* On a simplex, quasi-Newton steps take less time from about this size on. */
 enum { MOST_BOUNDS_IN_A_ROW = 400 };
 
@@ -128,4 +132,10 @@ bool cost_favours_newton(const Model *model)
     double budget = NEWTON_COST_PER_VARIABLE * (double)model->size;
     return !has_long_bounded_row(model) && ASSEMBLY_COST * count_entries(model) <= budget &&
            cost_of_factoring(model) <= budget;
+}
+
+bool cost_has_heavy_fill(const Model *model)
+{
+    double dear = larger(DEAR_FACTORING, DEAR_FACTORING_PER_ENTRY * count_entries(model));
+    return symmetric_dense_cost(model->size) > dear && cost_of_factoring(model) > dear;
 }

@@ -15,4 +15,7 @@ bool cost_is_bearable(const Model *model);
  * quasi-Newton method would need in their place. It orders the matrix to find out. */
 bool cost_favours_newton(const Model *model);
 
+/* Whether fill makes one factorization dearer than a whole easy solve by gradients. */
+bool cost_has_heavy_fill(const Model *model);
+
 #endif

@@ -1,5 +1,7 @@
 #include "node/choice.h"
 
+#include "linalg/cost.h"
+
 #include "node/methods.h"
 
 /* With more shared elements on a link than this, the Schur complements are too dear. */
@@ -21,6 +23,8 @@ void choice_declare(const Solve *solve, unsigned last_method, Census *census)
     for (size_t link = 0; link < solve->links->count; link++) {
         census->can_switch &= solve->slice->borders[link].size <= JOINT_SHARED_LIMIT;
     }
+    census->has_heavy_fill = census->method == METHOD_AUTO && census->can_switch &&
+                             !census->has_switched && cost_has_heavy_fill(solve->slice->model);
 }
 
 Choice choice_first(const Census *network)
@@ -32,11 +36,14 @@ Choice choice_first(const Census *network)
     if (!network->can_switch) {
         return (Choice){METHOD_ASYMM, start, CHOICE_JOINT_CANNOT_RUN};
     }
-    if (!network->tunes_asymm) {
+    if (!network->tunes_asymm && !network->has_heavy_fill) {
         return (Choice){METHOD_JOINT, start, CHOICE_FEWEST_ROUNDS};
     }
-    return network->has_switched ? (Choice){METHOD_JOINT, start, CHOICE_AS_LAST_TIME}
-                                 : (Choice){METHOD_ASYMM, start, CHOICE_ASYMM_IS_TUNED};
+    if (network->has_switched) {
+        return (Choice){METHOD_JOINT, start, CHOICE_AS_LAST_TIME};
+    }
+    return (Choice){METHOD_ASYMM, start,
+                    network->tunes_asymm ? CHOICE_ASYMM_IS_TUNED : CHOICE_HEAVY_FILL};
 }
 
 Choice choice_next(unsigned method, WarmStart warm_start)
@@ -60,6 +67,7 @@ const char *choice_explain(ChoiceReason reason)
         [CHOICE_AS_LAST_TIME] = "the last solve ended with it",
         [CHOICE_JOINT_WAS_TOO_LARGE] = "too much is shared for the joint step",
         [CHOICE_ASYMM_WAS_SLOW] = "ASYMM ran first, and was slow or stuck",
+        [CHOICE_HEAVY_FILL] = "a node's matrix would take long to factor",
     };
     return WORDS[reason];
 }

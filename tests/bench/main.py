@@ -3,6 +3,7 @@
 import sys
 from pathlib import Path
 
+import defaults
 import delays
 import peers
 import scale
@@ -26,6 +27,7 @@ TABLES = [
         [scale.idle, scale.many_nodes, scale.growth, scale.million, scale.digits],
     ),
     (smoothness.HEADER, [smoothness.smooth_cost]),
+    (defaults.HEADER, [defaults.best_method]),
     (delays.HEADER, [delays.slow_links]),
 ]
 

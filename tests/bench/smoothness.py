@@ -3,6 +3,7 @@
 import itertools
 from collections.abc import Callable
 from pathlib import Path
+from random import Random
 from typing import Any
 
 from problems import Cluster, path_of
@@ -51,6 +52,14 @@ def shared_quadratic(size: int) -> Cluster:
 
 def arrow(size: int) -> Cluster:
     return pair(size, {"minimize": "sumsq(x - c*t) + sumsq(x - 1)"})
+
+
+def tangle(size: int) -> Cluster:
+    """A random graph has no small separators, so its factor fills in."""
+    random = Random(1)
+    ends = {name: [random.randrange(size) for _ in range(3 * size)] for name in "ij"}
+    objective = "sumsq(x - c) + 0.2*sumsq(x[i] - x[j]) + (x[0] - t)^2"
+    return pair(size, {"parameters": ends, "minimize": objective})
 
 
 def long_path(nodes: int) -> Cluster:

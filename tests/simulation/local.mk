@@ -6,11 +6,12 @@ check_PROGRAMS += \
 	tests/simulation/test_joint \
 	tests/simulation/test_limits \
 	tests/simulation/test_links \
-	tests/simulation/test_status_snapshot \
 	tests/simulation/test_privacy \
 	tests/simulation/test_protocol \
+	tests/simulation/test_status_snapshot \
 	tests/simulation/test_terms \
-	tests/simulation/test_units
+	tests/simulation/test_units \
+	tests/simulation/test_warm
 
 network_fixture = tests/simulation/network.c tests/simulation/network.h
 tests_simulation_test_answers_SOURCES = tests/simulation/test_answers.c $(network_fixture)
@@ -25,3 +26,4 @@ tests_simulation_test_privacy_SOURCES = tests/simulation/test_privacy.c $(networ
 tests_simulation_test_protocol_SOURCES = tests/simulation/test_protocol.c $(network_fixture)
 tests_simulation_test_terms_SOURCES = tests/simulation/test_terms.c $(network_fixture)
 tests_simulation_test_units_SOURCES = tests/simulation/test_units.c $(network_fixture)
+tests_simulation_test_warm_SOURCES = tests/simulation/test_warm.c $(network_fixture)

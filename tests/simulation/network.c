@@ -89,6 +89,13 @@ static bool add_line(Problem *problem, char *line, Error *error)
     if (strncmp(line, "var ", 4) == 0 || strncmp(line, "private ", 8) == 0) {
         return add_variable(problem, strchr(line, ' '), line[0] == 'p', error);
     }
+    if (strncmp(line, "param ", 6) == 0) {
+        char *name = line + 6;
+        char *space = strchr(name, ' ');
+        *space = '\0';
+        double value = strtod(space + 1, NULL);
+        return problem_add_parameter(problem, name, (Array){{0, 1, 1}, &value}, (Origin){0}, error);
+    }
     if (strncmp(line, "min ", 4) == 0) {
         return problem_set_objective(problem, &line[4], false, (Origin){0}, error);
     }

@@ -29,6 +29,7 @@ void network_relink(Network *network);
 /* Gives a node its problem, as lines that `;` separates:
  *     var NAME SIZE START [LOWER UPPER]     (size 0 is a scalar; `private` in place of `var`)
  *                                           (a START of `?` gives none)
+ *     param NAME NUMBER
  *     min EXPRESSION
  *     and any other line is a constraint. */
 void network_define(Network *network, size_t node, const char *format, ...)

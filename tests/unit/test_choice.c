@@ -17,7 +17,10 @@ START_TEST(auto_takes_the_joint_step_unless_asymm_is_tuned_or_needed)
 {
     Census network = {.can_switch = true};
     ck_assert_uint_eq(choice_first(&network).method, METHOD_JOINT);
-    network.tunes_asymm = true;
+    network.has_heavy_fill = true;
+    ck_assert_int_eq(choice_first(&network).reason, CHOICE_HEAVY_FILL);
+    ck_assert(choice_first(&network).start.may_hand_over);
+    network = (Census){.can_switch = true, .tunes_asymm = true};
     ck_assert_uint_eq(choice_first(&network).method, METHOD_ASYMM);
     ck_assert(choice_first(&network).start.may_hand_over);
     network.has_switched = true;

@@ -1,0 +1,111 @@
+/* What a solve costs in link delays, after a small change, beside what it cost from cold. */
+#include "network.h"
+
+#include <stdio.h>
+#include <stdlib.h>
+
+enum { DRAWS = 31 };
+static const double DELAY_MS = 20;
+
+typedef struct {
+    double centre[2];
+    double inner;
+    double outer;
+} Ring;
+
+static void define_sensor(Network *network, size_t node, const Ring *ring)
+{
+    network_define(network, node,
+                   "var x 2 0.1; param r %.17g; param R %.17g; min sumsq(x); r <= norm(x - [%.17g, "
+                   "%.17g]) <= R",
+                   ring->inner, ring->outer, ring->centre[0], ring->centre[1]);
+}
+
+/* The paper's localization, with the source away from the objective's own minimum. */
+static void draw_rings(Random *random, Ring *rings, size_t count)
+{
+    for (Ring *ring = rings; ring < rings + count; ring++) {
+        ring->centre[0] = random_uniform(random, -2.5, 2.5);
+        ring->centre[1] = random_uniform(random, -2.5, 2.5);
+        double width = random_uniform(random, 0.1, 0.3);
+        double distance = hypot(ring->centre[0] - 1, ring->centre[1] - 2);
+        ring->inner = distance - width;
+        ring->outer = distance + width;
+    }
+}
+
+/* Widens by 1% the ring that binds hardest. */
+static void change_a_ring(Network *network, Ring *rings)
+{
+    size_t node = 0;
+    size_t row = 0;
+    for (size_t i = 0; i < 2 * network->count; i++) {
+        if (network_report(network, i / 2).multipliers[i % 2] >
+            network_report(network, node).multipliers[row]) {
+            node = i / 2;
+            row = i % 2;
+        }
+    }
+    rings[node].inner *= row == 0 ? 0.99 : 1;
+    rings[node].outer *= row == 1 ? 1.01 : 1;
+    Buffer state = {0};
+    Error error;
+    node_save(sim_node(network->sim, node), &state);
+    sim_crash(network->sim, node);
+    define_sensor(network, node, &rings[node]);
+    ck_assert(sim_restart(network->sim, node, &state, RESTORE_CHANGED_PROBLEM, &error));
+    buffer_free(&state);
+}
+
+static double warm_share(Random *random, const char *method)
+{
+    Network *network = network_new(MOST_NODES, RANDOM_GRAPH, random);
+    Ring rings[MOST_NODES];
+    draw_rings(random, rings, network->count);
+    for (size_t node = 0; node < network->count; node++) {
+        define_sensor(network, node, &rings[node]);
+    }
+    network_set(network, "method", method);
+    SimOptions options = sim_default_options();
+    options.delay_ms[0] = options.delay_ms[1] = DELAY_MS;
+    network_start(network, &options);
+    ck_assert_int_eq(network_finish(network), STATUS_CONVERGED);
+    double cold = sim_now(network->sim);
+    double objective = network_objective(network);
+    change_a_ring(network, rings);
+    ck_assert_int_eq(network_finish(network), STATUS_CONVERGED);
+    ck_assert(network_objective(network) < objective);
+    double share = sim_now(network->sim) / cold - 1;
+    network_free(network);
+    return share;
+}
+
+static int compare(const void *a, const void *b)
+{
+    return (*(const double *)a > *(const double *)b) - (*(const double *)a < *(const double *)b);
+}
+
+static const struct {
+    const char *method;
+    double share;
+} CASES[] = {{"auto", 0.8}, {"asymm", 0.95}};
+
+START_TEST(a_warm_solve_takes_a_share_of_the_link_delays)
+{
+    Random random = {test_seed()};
+    double shares[DRAWS];
+    for (size_t draw = 0; draw < DRAWS; draw++) {
+        shares[draw] = warm_share(&random, CASES[_i].method);
+    }
+    qsort(shares, DRAWS, sizeof *shares, compare);
+    printf("%s: the median warm solve takes %.2f of a cold one\n", CASES[_i].method,
+           shares[DRAWS / 2]);
+    fflush(stdout);
+    ck_assert_double_le(shares[DRAWS / 2], CASES[_i].share);
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    tcase_add_loop_test(tests, a_warm_solve_takes_a_share_of_the_link_delays, 0, 2);
+}

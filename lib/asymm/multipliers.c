@@ -44,6 +44,16 @@ static double first_penalty(const PenaltyRule *rule, double usual, double scale)
     return rule->settings.penalty > 0 ? rule->settings.penalty : usual * penalty_unit(rule, scale);
 }
 
+/* Without rows to hold, an edge need be no stiffer than the objective's own curvature. */
+static double first_edge_penalty(const Lagrangian *lagrangian, const PenaltyRule *rule, size_t j,
+                                 double scale)
+{
+    double curvature = lagrangian->scaling->curve[j] / penalty_unit(rule, scale);
+    bool is_free = rule->settings.safeguards && lagrangian->model->row_count == 0 && curvature > 0;
+    return is_free ? clamp(curvature, SOFTEST_EDGE_PENALTY, FIRST_EDGE_PENALTY)
+                   : FIRST_EDGE_PENALTY;
+}
+
 static double scale_penalty(const PenaltyRule *rule, double penalty, double factor, double scale)
 {
     if (!rule->settings.safeguards) {
@@ -106,7 +116,8 @@ static void choose_penalties(Lagrangian *lagrangian, PenaltyRule *rule, double b
         for (size_t k = 0; k < edge->size; k++) {
             if (edge->penalty[k] == 0) {
                 double scale = edge_scale(lagrangian, rule, edge->element[k]);
-                edge->penalty[k] = boost * first_penalty(rule, FIRST_EDGE_PENALTY, scale);
+                double usual = first_edge_penalty(lagrangian, rule, edge->element[k], scale);
+                edge->penalty[k] = boost * first_penalty(rule, usual, scale);
             }
         }
         /* Nodes often start in agreement, which is no reason to raise a penalty. */

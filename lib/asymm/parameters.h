@@ -7,6 +7,8 @@
 /* Penalties, in units of the objective's scale over the square of their residual's. */
 
 static const double FIRST_EDGE_PENALTY = 1;
+/* Among thousands of variables the largest stake over a short length overshoots by about this. */
+static const double SOFTEST_EDGE_PENALTY = 0.03;
 /* Only for a Newton step on all of a node's variables, which stiff rows do not slow. */
 static const double FIRST_ROW_PENALTY = 100;
 /* Above the first, rounding in the penalty terms hides the objective. */

@@ -15,7 +15,7 @@ def compare(file: Path) -> list[str]:
     best = dict.fromkeys(("auto", "joint", "asymm"), float("inf"))
     for _ in range(REPEATS):
         for method, least in best.items():
-            run = solve("sim", file, "--timeout", 5, converges=False, method=method)
+            run = solve("sim", file, "--timeout", 30, converges=False, method=method)
             if run.output["status"] == "converged":
                 best[method] = min(least, run.cpu)
     cells = [f"{cpu:.2f} s" if cpu < float("inf") else "cannot" for cpu in best.values()]

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -29,21 +30,93 @@ static void write_array(Writer *writer, const char *key, Shape shape, const doub
     }
 }
 
-static void write_multiplier(Writer *writer, const Constraint *constraint, const double *by_row)
+static void write_rows(Writer *writer, const char *key, const Constraint *constraint,
+                       const double *by_row)
 {
     const double *values = by_row + constraint->offset;
-    writer_open_map(writer, NULL);
-    if (constraint->name != NULL) {
-        writer_text(writer, "name", constraint->name);
-    }
-    writer_text(writer, "constraint", constraint->text);
     if (constraint->comparisons == 1) {
-        write_array(writer, "value", constraint->shape, values);
-    } else {
-        writer_open_list(writer, "value");
-        for (size_t i = 0; i < constraint->comparisons; i++) {
-            write_array(writer, NULL, constraint->shape,
-                        values + i * shape_size(constraint->shape));
+        write_array(writer, key, constraint->shape, values);
+        return;
+    }
+    writer_open_list(writer, key);
+    for (size_t i = 0; i < constraint->comparisons; i++) {
+        write_array(writer, NULL, constraint->shape, values + i * shape_size(constraint->shape));
+    }
+    writer_close(writer);
+}
+
+static void write_multipliers(Writer *writer, const NodeReport *report)
+{
+    const Model *model = report->model;
+    const Readout *readout = &report->readout;
+    double *multipliers = vector_new(model->row_count, 0);
+    model_report_multipliers(model, report->multipliers, multipliers);
+    writer_open_list(writer, "multipliers");
+    for (size_t i = 0; i < model->constraint_count; i++) {
+        const Constraint *constraint = &model->constraints[i];
+        writer_open_map(writer, NULL);
+        if (constraint->name != NULL) {
+            writer_text(writer, "name", constraint->name);
+        }
+        writer_text(writer, "constraint", constraint->text);
+        write_rows(writer, "value", constraint, multipliers);
+        if (readout->values != NULL) {
+            write_rows(writer, "binds", constraint, readout->values + 2 * readout->size);
+        }
+        writer_close(writer);
+    }
+    writer_close(writer);
+    free(multipliers);
+}
+
+static bool is_any_nonzero(const double *values, size_t count)
+{
+    for (size_t i = 0; i < count; i++) {
+        if (values[i] != 0) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Only the sides that have a price somewhere, as most have none. */
+static void write_bound_multipliers(Writer *writer, const Model *model, const Readout *readout)
+{
+    writer_open_map(writer, "bound_multipliers");
+    for (size_t i = 0; readout->size > 0 && i < model->variable_count; i++) {
+        const Variable *variable = &model->variables[i];
+        const double *lower = readout->values + variable->offset;
+        const double *upper = lower + readout->size;
+        bool has_lower = is_any_nonzero(lower, shape_size(variable->shape));
+        bool has_upper = is_any_nonzero(upper, shape_size(variable->shape));
+        if (!has_lower && !has_upper) {
+            continue;
+        }
+        writer_open_map(writer, variable->name);
+        if (has_lower) {
+            write_array(writer, "lower", variable->shape, lower);
+        }
+        if (has_upper) {
+            write_array(writer, "upper", variable->shape, upper);
+        }
+        writer_close(writer);
+    }
+    writer_close(writer);
+}
+
+static void write_sums(Writer *writer, const NodeReport *report)
+{
+    const Model *model = report->model;
+    writer_open_map(writer, "totals");
+    for (const Total *total = model->totals; total < model->totals + model->total_count; total++) {
+        writer_open_map(writer, total->name);
+        if (report->has_sums) {
+            write_array(writer, "value", total->shape,
+                        report->point + model->variables[total->variable].offset);
+            write_array(writer, "price", total->shape, report->multipliers + total->row);
+        } else {
+            writer_number(writer, "value", NAN);
+            writer_number(writer, "price", NAN);
         }
         writer_close(writer);
     }
@@ -129,14 +202,13 @@ static void write_result(Writer *writer, const NodeReport *report)
         }
     }
     writer_close(writer);
-    writer_open_list(writer, "multipliers");
-    double *multipliers = vector_new(model->row_count, 0);
-    model_report_multipliers(model, report->multipliers, multipliers);
-    for (size_t i = 0; i < model->constraint_count; i++) {
-        write_multiplier(writer, &model->constraints[i], multipliers);
+    write_multipliers(writer, report);
+    if (report->readout.values != NULL) {
+        write_bound_multipliers(writer, model, &report->readout);
     }
-    free(multipliers);
-    writer_close(writer);
+    if (model->total_count > 0) {
+        write_sums(writer, report);
+    }
 }
 
 void report_write_result_of(Writer *writer, const NodeReport *report)

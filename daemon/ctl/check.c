@@ -57,8 +57,8 @@ static Record describe(const Contents *contents, const Error *remarks)
     for (size_t i = 0; i < contents->node_count; i++) {
         const NodeFile *file = &contents->nodes[i];
         writer_open_map(&writer, file->name);
-        writer_count(&writer, "unknowns", file->model->size);
-        writer_count(&writer, "constraints", file->model->row_count);
+        writer_count(&writer, "unknowns", model_own_size(file->model));
+        writer_count(&writer, "constraints", model_own_row_count(file->model));
         writer_count(&writer, "neighbours", file->neighbour_count);
         writer_close(&writer);
     }
@@ -87,8 +87,8 @@ static void print_text(const char *path, const Contents *contents, const Object 
     size_t unknowns = 0;
     size_t rows = 0;
     for (size_t i = 0; i < contents->node_count; i++) {
-        unknowns += contents->nodes[i].model->size;
-        rows += contents->nodes[i].model->row_count;
+        unknowns += model_own_size(contents->nodes[i].model);
+        rows += model_own_row_count(contents->nodes[i].model);
     }
     Buffer out = {0};
     escape_append(&out, path, strlen(path), ESCAPE_LINE);

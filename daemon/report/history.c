@@ -163,7 +163,7 @@ NodeObserver history_observer(History *history, NodeObserver next)
 
 static void write_elements(Writer *writer, const Model *model, const Selection *selection)
 {
-    writer_count(writer, "size", model->size);
+    writer_count(writer, "size", model_own_size(model));
     writer_open_list(writer, "elements");
     for (size_t i = 0; i < selection->count; i++) {
         char name[ELEMENT_NAME_CAPACITY];

@@ -44,7 +44,10 @@ static void copy_report(StatusSnapshot *snapshot, NodeReport report)
     if (report.edition != snapshot->report.edition) {
         vector_copy(snapshot->point, report.point, model->size);
         vector_copy(snapshot->multipliers, report.multipliers, model->row_count);
+        readout_free(&snapshot->readout);
+        snapshot->readout = readout_clone(&report.readout);
     }
+    report.readout = snapshot->readout;
     free(snapshot->reason);
     free(snapshot->finding);
     report.reason = snapshot->reason = text_clone(report.reason);
@@ -81,5 +84,6 @@ void status_snapshot_free(StatusSnapshot *snapshot)
     free(snapshot->finding);
     free(snapshot->point);
     free(snapshot->multipliers);
+    readout_free(&snapshot->readout);
     *snapshot = (StatusSnapshot){0};
 }

@@ -18,6 +18,7 @@ typedef struct {
     Error cause;
     double *point;
     double *multipliers;
+    Readout readout;
     char **problems; /* by link */
 } StatusSnapshot;
 

@@ -7,6 +7,7 @@ void census_put(Buffer *out, const Census *census)
     wire_put_flag(out, census->has_switched);
     wire_put_flag(out, census->tunes_asymm);
     wire_put_flag(out, census->has_heavy_fill);
+    wire_put_flag(out, census->has_totals);
     wire_put_uint(out, census->warm_start);
     wire_put_number(out, census->tolerance);
     wire_put_uint(out, census->terms_balance);
@@ -22,6 +23,7 @@ Census census_get(Reader *message)
     census.has_switched = wire_get_flag(message);
     census.tunes_asymm = wire_get_flag(message);
     census.has_heavy_fill = wire_get_flag(message);
+    census.has_totals = wire_get_flag(message);
     census.warm_start = (WarmStart)wire_get_uint(message, START_SOLVED);
     census.tolerance = wire_get_size(message);
     census.terms_balance = wire_get_uint(message, UINT64_MAX);
@@ -40,6 +42,7 @@ void census_merge(Buffer *into, Reader *message)
         census.can_switch = census.can_switch && other.can_switch;
         census.has_switched = census.has_switched || other.has_switched;
         census.tunes_asymm = census.tunes_asymm || other.tunes_asymm;
+        census.has_totals = census.has_totals || other.has_totals;
         census.has_heavy_fill = census.has_heavy_fill || other.has_heavy_fill;
         census.warm_start =
             other.warm_start > census.warm_start ? other.warm_start : census.warm_start;

@@ -12,6 +12,7 @@ typedef struct {
     bool has_switched;      /* some node's last solve ended after one */
     bool tunes_asymm;       /* some node's file does */
     bool has_heavy_fill;    /* some node's matrix has */
+    bool has_totals;        /* some node has */
     WarmStart warm_start;   /* the warmest */
     double tolerance;       /* the smallest */
     uint64_t terms_balance; /* the sum: see agree/terms.h */

@@ -10,7 +10,7 @@ typedef struct {
     Outcome outcome;
     double weight;
     char node[NODE_NAME_LIMIT + 1]; /* empty for nobody */
-    uint64_t key;                   /* of a shared variable whose bounds conflict */
+    uint64_t key;                   /* of a shared variable whose bounds conflict, or of a total */
 } StopCause;
 
 StopCause stop_cause_new(Outcome outcome, double weight, const char *node);

@@ -326,7 +326,7 @@ Negotiation *negotiation_new(const Solve *solve)
 {
     const Model *model = solve->slice->user;
     Negotiation *self = memory_new(1, sizeof *self);
-    *self = (Negotiation){.solve = solve, .terms = terms_new(model)};
+    *self = (Negotiation){.solve = solve, .terms = terms_new(solve->slice->whole)};
     if (solve->network->terms_balance == 0) {
         return self;
     }
@@ -362,7 +362,7 @@ StopCause negotiation_conflict(const Negotiation *negotiation)
     return negotiation->conflict;
 }
 
-const Terms *negotiation_terms(const Negotiation *negotiation)
+Terms *negotiation_terms(Negotiation *negotiation)
 {
     return &negotiation->terms;
 }

@@ -18,6 +18,6 @@ Reading negotiation_advance(Negotiation *negotiation);
 
 /* Once it is complete. All nodes have the same conflict; with one, the terms are of no use. */
 StopCause negotiation_conflict(const Negotiation *negotiation);
-const Terms *negotiation_terms(const Negotiation *negotiation);
+Terms *negotiation_terms(Negotiation *negotiation);
 
 #endif

@@ -34,6 +34,7 @@ void handle_keep_result(asymm_node *node)
     report.multipliers = node->multipliers;
     report.name = node->name;
     report.finding = "";
+    report.readout = (Readout){0};
     node->result = report;
     node->machine = NULL;
     node->stage = STAGE_FINISHED;
@@ -106,5 +107,5 @@ const double *asymm_node_multipliers(const asymm_node *node, size_t *count)
         return counted(NULL, 0, count);
     }
     model_report_multipliers(report.model, report.multipliers, node->multipliers);
-    return counted(node->multipliers, report.model->row_count, count);
+    return counted(node->multipliers, model_own_row_count(report.model), count);
 }

@@ -37,6 +37,12 @@ typedef struct {
     Evidence history;
 } Result;
 
+/* The one that a verdict is about. */
+static inline Snapshot *result_point(Result *result, bool is_latest)
+{
+    return is_latest || !result->best.is_measured ? &result->latest : &result->best;
+}
+
 /* The one ranking: feasibility first, then the objective, then the later point. Returns whether
  * this point is the best so far, and notes it. */
 bool best_rank(BestRank *rank, const Residuals *residuals, double objective, double tolerance);

@@ -15,7 +15,10 @@ typedef enum {
     OUTCOME_ABORTED,
     OUTCOME_TOO_LARGE, /* for the joint step */
     OUTCOME_UNDEFINED,
-    OUTCOME_MALFORMED, /* a node's messages were, in epoch after epoch */
+    OUTCOME_MALFORMED,   /* a node's messages were, in epoch after epoch */
+    OUTCOME_TOTAL_KINK,  /* a term's kink is not exact for how another node uses the total */
+    OUTCOME_TOTAL_APART, /* its holders are not connected among themselves */
+    OUTCOME_TOTAL_SHAPES,
     OUTCOME_COUNT,
 } Outcome;
 

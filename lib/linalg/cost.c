@@ -3,6 +3,7 @@
 #include "linalg/symmetric.h"
 
 #include <math.h>
+#include <stdlib.h>
 
 /* Up to this length a row costs microseconds inside the matrix, where definiteness never rests on
  * the sparse part alone. */
@@ -23,19 +24,14 @@ static const double DEAR_FACTORING_PER_ENTRY = 3000;
 /* On a simplex, quasi-Newton steps take less time from about this size on. */
 enum { MOST_BOUNDS_IN_A_ROW = 400 };
 
-typedef struct {
-    double entries; /* at most */
-    double cost;    /* if the rows do not overlap */
-} Estimate;
-
 static size_t row_length(const Model *model, size_t r)
 {
     return model->jacobian_sparsity.start[r + 1] - model->jacobian_sparsity.start[r];
 }
 
-static Estimate estimate(const Model *model, size_t longest_inner)
+/* If the rows do not overlap. */
+static double estimate(const Model *model, size_t longest_inner)
 {
-    double size = (double)model->size;
     double outer_rows = 0;
     double entries = 0;
     double elimination = 0;
@@ -48,18 +44,16 @@ static Estimate estimate(const Model *model, size_t longest_inner)
             elimination += length * length * length / 6;
         }
     }
-    return (Estimate){entries + OUTER_ENTRY_SHARE * outer_rows * size,
-                      ASSEMBLY_COST * entries +
-                          lesser(elimination, symmetric_dense_cost(model->size)) +
-                          symmetric_outer_cost(model->size, (size_t)outer_rows)};
+    return ASSEMBLY_COST * entries + lesser(elimination, symmetric_dense_cost(model->size)) +
+           symmetric_outer_cost(model->size, (size_t)outer_rows);
 }
 
 size_t cost_longest_inner_row(const Model *model)
 {
     size_t best = model->size;
-    double least = estimate(model, best).cost;
+    double least = estimate(model, best);
     for (size_t longest = ALWAYS_INNER_ROW; longest < model->size; longest *= 2) {
-        double cost = estimate(model, longest).cost;
+        double cost = estimate(model, longest);
         if (cost < least) {
             least = cost;
             best = longest;
@@ -68,10 +62,27 @@ size_t cost_longest_inner_row(const Model *model)
     return best;
 }
 
+/* Rows overlap, and a column has no more entries than there are variables. */
 static double count_entries(const Model *model)
 {
-    return (double)model->hessian_sparsity.start[model->size] +
-           estimate(model, cost_longest_inner_row(model)).entries;
+    const Sparsity *jacobian = &model->jacobian_sparsity;
+    size_t longest = cost_longest_inner_row(model);
+    double *by_column = vector_new(model->size, 0);
+    double entries = (double)model->hessian_sparsity.start[model->size];
+    for (size_t r = 0; r < model->row_count; r++) {
+        if (row_length(model, r) > longest) {
+            entries += OUTER_ENTRY_SHARE * (double)model->size;
+            continue;
+        }
+        for (size_t k = jacobian->start[r]; k < jacobian->start[r + 1]; k++) {
+            by_column[jacobian->column[k]] += (double)row_length(model, r) + 1;
+        }
+    }
+    for (size_t j = 0; j < model->size; j++) {
+        entries += lesser(by_column[j], (double)model->size + 1) / 2;
+    }
+    free(by_column);
+    return entries;
 }
 
 bool cost_is_bearable(const Model *model)

@@ -1,5 +1,7 @@
 #include "model/algebra.h"
 
+#include "model/operation.h"
+
 #include <stdlib.h>
 
 TermId algebra_number(Graph *graph, double number, Error *error)
@@ -34,6 +36,10 @@ TermId algebra_unary(Graph *graph, Function function, TermId a, Error *error)
         operand->function == FUNCTION_LENGTH) {
         return operand->a; /* norm(x)^2 is smooth at 0, and keeps its curvature there */
     }
+    if (function == FUNCTION_SQUARE && operand->kind == TERM_FUNCTION &&
+        operand->function == FUNCTION_ABS) {
+        a = operand->a;
+    }
     if (function == FUNCTION_SQRT && operand->is_nonnegative) {
         function = FUNCTION_LENGTH;
     }
@@ -49,19 +55,25 @@ static bool is_number(const Graph *graph, TermId id, double number)
     return term->kind == TERM_CONSTANT && term->shape.rank == 0 && term->values[0] == number;
 }
 
-TermId algebra_binary(Graph *graph, Function function, TermId a, TermId b, Error *error)
+static bool is_function(const Graph *graph, TermId id, Function function)
+{
+    return graph->terms[id].kind == TERM_FUNCTION && graph->terms[id].function == function;
+}
+
+/* Whether `size` is abs(x), and `other` is x or a multiple of it: then their product has no kink.
+ */
+static bool is_signed_square(const Graph *graph, TermId size, TermId other)
+{
+    TermId x = graph->terms[size].a;
+    return is_function(graph, size, FUNCTION_ABS) &&
+           (other == x || (is_function(graph, other, FUNCTION_MULTIPLY) &&
+                           (graph->terms[other].a == x || graph->terms[other].b == x)));
+}
+
+static TermId binary(Graph *graph, Function function, TermId a, TermId b, Error *error)
 {
     if (a == NO_TERM || b == NO_TERM) {
         return NO_TERM;
-    }
-    if (function == FUNCTION_POWER && is_number(graph, b, 1)) {
-        return a;
-    }
-    if (function == FUNCTION_POWER && is_number(graph, b, 2)) {
-        return algebra_unary(graph, FUNCTION_SQUARE, a, error);
-    }
-    if (function == FUNCTION_POWER && is_number(graph, b, 0.5)) {
-        return algebra_unary(graph, FUNCTION_SQRT, a, error);
     }
     Term term = {.kind = TERM_FUNCTION, .function = function, .a = a, .b = b};
     if (!shape_broadcast(graph_shape(graph, a), graph_shape(graph, b), &term.shape)) {
@@ -81,6 +93,37 @@ TermId algebra_binary(Graph *graph, Function function, TermId a, TermId b, Error
     term.views[1] = view_broadcast(graph_shape(graph, term.b), term.shape);
     term.is_nonnegative = is_nonnegative(graph, function, a, b);
     return graph_add(graph, term, error);
+}
+
+static TermId signed_square(Graph *graph, TermId size, TermId other, Error *error)
+{
+    TermId x = graph->terms[size].a;
+    TermId factor = graph->terms[other].a == x ? graph->terms[other].b : graph->terms[other].a;
+    TermId square = binary(graph, FUNCTION_SIGNED_POWER, x, algebra_number(graph, 2, error), error);
+    return other == x ? square : binary(graph, FUNCTION_MULTIPLY, factor, square, error);
+}
+
+TermId algebra_binary(Graph *graph, Function function, TermId a, TermId b, Error *error)
+{
+    if (a == NO_TERM || b == NO_TERM) {
+        return NO_TERM;
+    }
+    if (function == FUNCTION_POWER && is_number(graph, b, 1)) {
+        return a;
+    }
+    if (function == FUNCTION_POWER && is_number(graph, b, 2)) {
+        return algebra_unary(graph, FUNCTION_SQUARE, a, error);
+    }
+    if (function == FUNCTION_POWER && is_number(graph, b, 0.5)) {
+        return algebra_unary(graph, FUNCTION_SQRT, a, error);
+    }
+    if (function == FUNCTION_MULTIPLY && is_signed_square(graph, a, b)) {
+        return signed_square(graph, a, b, error);
+    }
+    if (function == FUNCTION_MULTIPLY && is_signed_square(graph, b, a)) {
+        return signed_square(graph, b, a, error);
+    }
+    return binary(graph, function, a, b, error);
 }
 
 TermId algebra_view(Graph *graph, TermId a, Shape shape, View view, Error *error)
@@ -179,19 +222,61 @@ TermId algebra_dot(Graph *graph, TermId a, TermId b, Error *error)
     return algebra_matmul(graph, a, b, error);
 }
 
-TermId algebra_sum(Graph *graph, TermId a, Axis axis, Error *error)
+static Term reduction_of(const Graph *graph, TermId a, Axis axis)
 {
     Shape shape = graph_shape(graph, a);
-    if (shape.rank == 0) {
-        return a;
-    }
     Term term = {.kind = TERM_SUM, .a = a, .shape = shape_scalar(), .views = {view_line(0, 0)}};
     if (axis != AXIS_ALL) {
         term.shape = shape_vector(axis == AXIS_0 ? shape.columns : shape.rows);
         term.views[0] = view_grid(0, shape.rows, shape.columns, axis == AXIS_1, axis == AXIS_0);
     }
+    return term;
+}
+
+TermId algebra_sum(Graph *graph, TermId a, Axis axis, Error *error)
+{
+    if (a == NO_TERM || graph_shape(graph, a).rank == 0) {
+        return a;
+    }
+    Term term = reduction_of(graph, a, axis);
     term.is_nonnegative = graph->terms[a].is_nonnegative;
     return graph_add(graph, term, error);
+}
+
+static TermId extremum(Graph *graph, Function function, TermId a, Axis axis, Error *error)
+{
+    size_t size = shape_size(graph_shape(graph, a));
+    Term term = reduction_of(graph, a, axis);
+    term.function = function;
+    if (size == 0) {
+        error_set(error, "an empty array has no largest or least element");
+        return NO_TERM;
+    }
+    if (graph_shape(graph, a).rank == 0) {
+        return a;
+    }
+    if (graph->terms[a].varies) {
+        return graph_add(graph, term, error);
+    }
+    const double *values = graph_values(graph, a, error);
+    if (values == NULL) {
+        return NO_TERM;
+    }
+    double *found = vector_new(shape_size(term.shape), 0);
+    operation_extremum(&term, values, size, found);
+    TermId id = graph_constant(graph, term.shape, found, error);
+    free(found);
+    return id;
+}
+
+TermId algebra_max(Graph *graph, TermId a, Axis axis, Error *error)
+{
+    return extremum(graph, FUNCTION_MAXIMUM, a, axis, error);
+}
+
+TermId algebra_min(Graph *graph, TermId a, Axis axis, Error *error)
+{
+    return extremum(graph, FUNCTION_MINIMUM, a, axis, error);
 }
 
 TermId algebra_mean(Graph *graph, TermId a, Axis axis, Error *error)

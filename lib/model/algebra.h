@@ -24,6 +24,8 @@ TermId algebra_sum(Graph *graph, TermId a, Axis axis, Error *error);
 TermId algebra_mean(Graph *graph, TermId a, Axis axis, Error *error);
 TermId algebra_sumsq(Graph *graph, TermId a, Axis axis, Error *error);
 TermId algebra_norm(Graph *graph, TermId a, Axis axis, Error *error);
+TermId algebra_max(Graph *graph, TermId a, Axis axis, Error *error);
+TermId algebra_min(Graph *graph, TermId a, Axis axis, Error *error);
 TermId algebra_prod(Graph *graph, TermId a, Error *error);
 
 #endif

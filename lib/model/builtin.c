@@ -14,23 +14,21 @@ typedef struct {
 
 static const ArrayFunction array_functions[] = {
     {"sum", 1, algebra_sum}, {"mean", 1, algebra_mean}, {"norm", 1, algebra_norm},
-    {"sumsq", 1, NULL},      {"prod", 1, NULL},         {"dot", 2, NULL},
+    {"max", 1, algebra_max}, {"min", 1, algebra_min},   {"sumsq", 1, NULL},
+    {"prod", 1, NULL},       {"dot", 2, NULL},
 };
 
 static const struct {
     const char *names; /* each between spaces */
     const char *advice;
 } refusals[] = {
-    {" abs fabs ", "has a kink at 0, and the solver needs smooth functions; add a variable t with "
-                   "`-t <= x <= t` and minimize t, or use `sqrt(x^2 + 1e-8)`"},
-    {" max maximum fmax ",
-     "has a kink, and the solver needs smooth functions; add a variable t with "
-     "`t >= a` and `t >= b` and minimize t, or use `b + softplus(k*(a - b))/k` with a large k"},
-    {" min minimum fmin ",
-     "has a kink, and the solver needs smooth functions; add a variable t with "
-     "`t <= a` and `t <= b` and maximize t, or use `a - softplus(k*(a - b))/k` with a large k"},
-    {" relu ", "has a kink at 0, and the solver needs smooth functions; use `softplus(k*x)/k` with "
-               "a large k"},
+    {" fabs absolute ", "is written `abs`"},
+    {" fmax ", "is written `maximum`"},
+    {" fmin ", "is written `minimum`"},
+    {" amax ", "is written `max`"},
+    {" amin ", "is written `min`"},
+    {" relu pos ", "is written `maximum(0, x)`"},
+    {" norm1 ", "is written `sum(abs(x))`"},
     {" sign floor ceil round where ",
      "jumps, and the solver needs smooth functions; `sigmoid(k*x)` "
      "with a large k is a smooth step"},
@@ -53,7 +51,8 @@ static const ArrayFunction *find_array_function(const char *name)
 
 static bool is_called_by_name(Function function)
 {
-    return function == FUNCTION_ATAN2 || function >= FUNCTION_SQRT;
+    return (function >= FUNCTION_MAXIMUM && function_is_binary(function)) ||
+           function >= FUNCTION_SQRT;
 }
 
 /* FUNCTION_COUNT if there is none. */
@@ -143,9 +142,28 @@ static bool check_arguments(const Call *call, size_t wanted, bool takes_axis, Er
                                     : "");
     }
     if (call->axis != NO_TERM && !takes_axis) {
-        return error_set(error, "`%s` takes no axis; only `sum`, `mean` and `norm` do", call->name);
+        return error_set(error,
+                         "`%s` takes no axis; only `sum`, `mean`, `norm`, `max` and `min` do",
+                         call->name);
     }
     return true;
+}
+
+static bool check_threshold(Graph *graph, TermId delta, Error *error)
+{
+    if (graph->terms[delta].varies) {
+        return error_set(error, "the second argument of `huber` cannot depend on a variable; use a "
+                                "number or a parameter");
+    }
+    const double *values = graph_values(graph, delta, error);
+    for (size_t i = 0; values != NULL && i < shape_size(graph_shape(graph, delta)); i++) {
+        if (!(values[i] >= 0)) {
+            return error_set(error,
+                             "the second argument of `huber` is %.15g, but cannot be negative",
+                             values[i]);
+        }
+    }
+    return values != NULL;
 }
 
 TermId builtin_call(Graph *graph, const Call *call, Error *error)
@@ -155,7 +173,8 @@ TermId builtin_call(Graph *graph, const Call *call, Error *error)
     const ArrayFunction *array = find_array_function(call->name);
     if (array == NULL) {
         Function function = find_elementwise(call->name);
-        if (!check_arguments(call, function_is_binary(function) ? 2 : 1, false, error)) {
+        if (!check_arguments(call, function_is_binary(function) ? 2 : 1, false, error) ||
+            (function == FUNCTION_HUBER && !check_threshold(graph, b, error))) {
             return NO_TERM;
         }
         return function_is_binary(function) ? algebra_binary(graph, function, a, b, error)

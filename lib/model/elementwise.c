@@ -2,6 +2,7 @@
 
 #include "base/simd.h"
 #include "base/simd_math.h"
+#include "base/vector.h"
 
 #include <assert.h>
 
@@ -29,6 +30,8 @@ const char *function_name(Function function)
         [FUNCTION_SIGMOID] = "sigmoid", [FUNCTION_SOFTPLUS] = "softplus",
         [FUNCTION_ASINH] = "asinh",     [FUNCTION_ACOSH] = "acosh",
         [FUNCTION_ATANH] = "atanh",     [FUNCTION_SIGNED_POWER] = "signpow",
+        [FUNCTION_MAXIMUM] = "maximum", [FUNCTION_MINIMUM] = "minimum",
+        [FUNCTION_HUBER] = "huber",     [FUNCTION_ABS] = "abs",
     };
     return names[function];
 }
@@ -38,12 +41,17 @@ bool function_has_partial(Function function, Partial partial)
     switch (function) {
     case FUNCTION_ADD:
     case FUNCTION_SUBTRACT:
+    case FUNCTION_MAXIMUM:
+    case FUNCTION_MINIMUM:
         return partial == BY_A || partial == BY_B;
+    case FUNCTION_HUBER:
+        return partial <= BY_AA;
     case FUNCTION_MULTIPLY:
         return partial != BY_AA && partial != BY_BB;
     case FUNCTION_DIVIDE:
         return partial != BY_AA;
     case FUNCTION_NEGATE:
+    case FUNCTION_ABS:
         return partial == BY_A;
     default:
         return function_is_binary(function) || partial == BY_A || partial == BY_AA;
@@ -78,6 +86,11 @@ static inline double power(double base, double exponent)
 static double signed_power(double base, double exponent)
 {
     return copysign(power(fabs(base), exponent), base);
+}
+
+static double huber(double x, double delta)
+{
+    return fabs(x) <= delta ? 0.5 * x * x : delta * (fabs(x) - 0.5 * delta);
 }
 
 static double acosh_slope(double x)
@@ -149,6 +162,14 @@ SIMD_KERNEL void function_values(Function function, const Arguments *arguments,
         EACH(signed_power(a[i], b[i]));
     case FUNCTION_ATAN2:
         EACH(atan2(a[i], b[i]));
+    case FUNCTION_MAXIMUM:
+        EACH(isnan(a[i]) ? a[i] : larger(a[i], b[i]));
+    case FUNCTION_MINIMUM:
+        EACH(isnan(a[i]) ? a[i] : lesser(a[i], b[i]));
+    case FUNCTION_HUBER:
+        EACH(huber(a[i], b[i]));
+    case FUNCTION_ABS:
+        EACH(fabs(a[i]));
     case FUNCTION_NEGATE:
         EACH(-a[i]);
     case FUNCTION_SQUARE:
@@ -230,6 +251,13 @@ SIMD_KERNEL static void by_a(Function function, const Arguments *arguments, doub
         EACH(chain(b[i], power(fabs(a[i]), b[i] - 1)));
     case FUNCTION_ATAN2:
         EACH(b[i] / (a[i] * a[i] + b[i] * b[i]));
+    case FUNCTION_MAXIMUM:
+    case FUNCTION_MINIMUM:
+        EACH(y[i] == a[i]);
+    case FUNCTION_HUBER:
+        EACH(clamp(a[i], -b[i], b[i]));
+    case FUNCTION_ABS:
+        EACH(copysign(1, a[i]));
     case FUNCTION_NEGATE:
         EACH(-1);
     case FUNCTION_SQUARE:
@@ -305,6 +333,11 @@ static void by_b(Function function, const Arguments *arguments, double *out)
         EACH(chain(y[i], log(fabs(a[i]))));
     case FUNCTION_ATAN2:
         EACH(-a[i] / (a[i] * a[i] + b[i] * b[i]));
+    case FUNCTION_MAXIMUM:
+    case FUNCTION_MINIMUM:
+        EACH(y[i] != a[i]);
+    case FUNCTION_HUBER:
+        EACH(larger(0, fabs(a[i]) - b[i]));
     default:
         assert(false);
     }
@@ -325,6 +358,8 @@ static void by_aa(Function function, const Arguments *arguments, double *out)
         EACH(-2 * a[i] * b[i] / square(a[i] * a[i] + b[i] * b[i]));
     case FUNCTION_SQUARE:
         EACH(2);
+    case FUNCTION_HUBER:
+        EACH(fabs(a[i]) <= b[i]);
     case FUNCTION_LENGTH:
         EACH(y[i] == 0 ? 0 : -0.25 / (a[i] * y[i]));
     case FUNCTION_SQRT:

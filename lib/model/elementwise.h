@@ -8,8 +8,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/* In order: the binary ones up to ATAN2, those that no expression calls by name, and from SQRT on
- * the named ones. */
+/* The binary ones come first, up to ATAN2. Expressions call by name those from MAXIMUM to ATAN2,
+ * and from SQRT on. */
 typedef enum {
     FUNCTION_ADD,
     FUNCTION_SUBTRACT,
@@ -17,6 +17,9 @@ typedef enum {
     FUNCTION_DIVIDE,
     FUNCTION_POWER,
     FUNCTION_SIGNED_POWER, /* sign(a) * |a|^b */
+    FUNCTION_MAXIMUM,
+    FUNCTION_MINIMUM,
+    FUNCTION_HUBER, /* b is a constant */
     FUNCTION_ATAN2,
     FUNCTION_NEGATE,
     FUNCTION_SQUARE,
@@ -25,6 +28,7 @@ typedef enum {
     FUNCTION_ACOSH,
     FUNCTION_ATANH,
     FUNCTION_SQRT,
+    FUNCTION_ABS,
     FUNCTION_SIN,
     FUNCTION_COS,
     FUNCTION_TAN,

@@ -25,7 +25,9 @@ typedef enum {
     TERM_VIEW,     /* a through views[0] */
     TERM_GATHER,   /* the elements of a that `list` names */
     TERM_STACK,    /* the terms that `list` names, end to end */
-    TERM_SUM,      /* element i of a is added to element i of views[0] of the result */
+    TERM_SUM, /* element i of a is added to element i of views[0] of the result; with a `function`,
+                 the extremum is taken instead, and kink.h replaces the term before it is ever run
+               */
     TERM_PRODUCT,  /* a times b, read as matrices of `extents` whatever their shapes */
     TERM_FUNCTION, /* `function` of a through views[0] and b through views[1] */
 } TermKind;

@@ -13,12 +13,18 @@ lib_libcore_la_SOURCES += \
 	lib/model/fault.h \
 	lib/model/graph.c \
 	lib/model/graph.h \
+	lib/model/hidden.c \
+	lib/model/hidden.h \
+	lib/model/kink.c \
+	lib/model/kink.h \
 	lib/model/limit.c \
 	lib/model/limit.h \
 	lib/model/matrix.c \
 	lib/model/matrix.h \
 	lib/model/model.c \
 	lib/model/model.h \
+	lib/model/monotone.c \
+	lib/model/monotone.h \
 	lib/model/operation.c \
 	lib/model/operation.h \
 	lib/model/parser.c \
@@ -55,5 +61,7 @@ lib_libcore_la_SOURCES += \
 	lib/model/tape_reverse.c \
 	lib/model/token.c \
 	lib/model/token.h \
+	lib/model/totals.c \
+	lib/model/totals.h \
 	lib/model/trace.c \
 	lib/model/trace.h

@@ -14,13 +14,17 @@ void model_free(Model *model)
     if (model->operations != NULL && model->operations->free_state != NULL) {
         model->operations->free_state(model);
     }
-    for (size_t i = 0; i < model->variable_count; i++) {
+    for (size_t i = 0; i < model->variable_count + model->hidden_variable_count; i++) {
         free(model->variables[i].name);
     }
-    for (size_t i = 0; i < model->constraint_count; i++) {
+    for (size_t i = 0; i < model->constraint_count + model->hidden_constraint_count; i++) {
         free(model->constraints[i].name);
         free(model->constraints[i].text);
     }
+    for (size_t i = 0; i < model->total_count; i++) {
+        free(model->totals[i].name);
+    }
+    free(model->totals);
     free(model->variables);
     free(model->start);
     free(model->lower);
@@ -34,6 +38,28 @@ void model_free(Model *model)
     free(model->hessian_sparsity.start);
     free(model->hessian_sparsity.column);
     free(model);
+}
+
+size_t model_own_size(const Model *model)
+{
+    return model->hidden_variable_count > 0 ? model->variables[model->variable_count].offset
+                                            : model->size;
+}
+
+size_t model_own_row_count(const Model *model)
+{
+    return model->hidden_constraint_count > 0 ? model->constraints[model->constraint_count].offset
+                                              : model->row_count;
+}
+
+void model_settle(Model *model, double *x, Settling purpose)
+{
+    /* A norm's row divides by its helper. The first has no effect on any sum; the second is a
+     * guess. */
+    static const double LEAST_NORM[] = {[SETTLE_RESULT] = 1e-150, [SETTLE_START] = 1};
+    if (model->operations->settle != NULL && model->hidden_variable_count > model->total_count) {
+        model->operations->settle(model, x, LEAST_NORM[purpose]);
+    }
 }
 
 void model_report_multipliers(const Model *model, const double *by_row, double *out)

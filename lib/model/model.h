@@ -44,6 +44,26 @@ typedef struct {
     size_t offset;      /* of its first row */
 } Constraint;
 
+/* The ways in which a problem gains from a change in a value. */
+enum { PUSH_DOWN = 1, PUSH_UP = 2, PUSH_BOTH = 3 };
+typedef unsigned Push;
+
+static inline Push push_reversed(Push push)
+{
+    return (push & PUSH_DOWN ? PUSH_UP : 0) | (push & PUSH_UP ? PUSH_DOWN : 0);
+}
+
+/* A sum over the network. The model has a hidden variable for the sum, and hidden rows that hold
+ * this node's term; slice/flows.h ties the two together. */
+typedef struct {
+    char *name;
+    Shape shape;
+    size_t variable; /* among the model's */
+    size_t row;      /* the first */
+    Push push;       /* by this node's objective and constraints; 0 if they do not use it */
+    Push need;       /* the only one under which the kinks in the term are exact; 0 for any */
+} Total;
+
 /* Compressed rows: row r has the columns column[start[r]] .. column[start[r + 1] - 1], rising. */
 typedef struct {
     size_t *start;
@@ -95,20 +115,29 @@ typedef struct {
      * that went into it; x and the constants count as rounded once. Overwrites nothing that the
      * other functions need. NULL if the model cannot look inside its functions. */
     void (*rounding)(Model *model, const double *row_weights, Rounding *rounding);
+
+    /* May be NULL; see model_settle. A norm of 0 gets `least_norm`. The next `evaluate` is whole.
+     */
+    void (*settle)(Model *model, double *x, double least_norm);
 } ModelOperations;
 
 struct Model {
     size_t size; /* elements of x */
     Variable *variables;
-    size_t variable_count;
-    double *start; /* within the bounds */
-    double *lower; /* -INFINITY where there is none */
+    size_t variable_count;        /* the user's, which come first, also in x */
+    size_t hidden_variable_count; /* helpers for kinks, and then the totals */
+    double *start;                /* within the bounds */
+    double *lower;                /* -INFINITY where there is none */
     double *upper;
     double *scale; /* the user's hint, a change that counts as large; 0, or NULL for all, if none */
 
     size_t row_count;
     Constraint *constraints;
-    size_t constraint_count;
+    size_t constraint_count; /* likewise */
+    size_t hidden_constraint_count;
+    Total *totals; /* in the order of their names */
+    size_t total_count;
+    bool is_maximized; /* the objective is minus what the user wrote */
     bool *is_equality; /* by row */
     /* By row, or NULL for none: its limit is infinite, so it is the constant -1. */
     bool *is_unlimited;
@@ -126,6 +155,15 @@ struct Model {
 
 /* Releases the model and everything that it points to. NULL is allowed. */
 void model_free(Model *model);
+
+/* The elements and the rows that the user wrote. */
+size_t model_own_size(const Model *model);
+size_t model_own_row_count(const Model *model);
+
+/* Gives the helper variables the values of the kinks that they stand for, so that the objective and
+ * the user's rows are just what the user wrote. A start keeps off the apex of a norm. */
+typedef enum { SETTLE_RESULT, SETTLE_START } Settling;
+void model_settle(Model *model, double *x, Settling purpose);
 
 /* Copies the multipliers for a result, with exactly 0 where there is no limit. */
 void model_report_multipliers(const Model *model, const double *by_row, double *out);

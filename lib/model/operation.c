@@ -247,6 +247,16 @@ static void sum_forward(const Term *terms, const Term *term, Range range)
     }
 }
 
+void operation_extremum(const Term *term, const double *values, size_t size, double *out)
+{
+    double sign = term->function == FUNCTION_MAXIMUM ? 1 : -1;
+    vector_fill(out, -sign * INFINITY, shape_size(term->shape));
+    for (size_t i = 0; i < size; i++) {
+        double *found = &out[view_index(term->views[0], i)];
+        *found = isnan(values[i]) || sign * values[i] > sign * *found ? values[i] : *found;
+    }
+}
+
 static void sum_reverse(const Term *a, const Term *term)
 {
     double shares[TILE];

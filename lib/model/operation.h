@@ -9,6 +9,9 @@
  * gets the same bits in any range. For a tiled term or operand, the range lies in one tile. */
 void operation_forward(const Term *terms, const Term *term, Range range);
 
+/* The values of a TERM_SUM whose function is a maximum or minimum, from `size` of its operand's. */
+void operation_extremum(const Term *term, const double *values, size_t size, double *out);
+
 typedef enum {
     SWEEP_QUICK,
     SWEEP_CAREFUL, /* matrix products too take zero times infinity as zero, which is slow */

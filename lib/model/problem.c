@@ -4,14 +4,14 @@
 #include "base/random.h"
 #include "model/algebra.h"
 #include "model/declaration.h"
+#include "model/hidden.h"
+#include "model/kink.h"
 #include "model/limit.h"
 #include "model/parser.h"
 #include "model/tape_model.h"
+#include "model/totals.h"
 
 #include <stdlib.h>
-
-/* For each element: its start, two bounds, its value and its adjoint. */
-enum { DOUBLES_PER_VARIABLE = 5 };
 
 /* Nothing of the size of x is allocated until the whole problem is known to be within the limits.
  */
@@ -24,7 +24,7 @@ struct Problem {
     size_t declaration_capacity;
     size_t variable_capacity;
     size_t constraint_capacity;
-    size_t residual_capacity;
+    PendingTotals totals;
 };
 
 Problem *problem_new(void)
@@ -55,6 +55,7 @@ void problem_free(Problem *problem)
         model_free(problem->model);
     }
     tape_free(&problem->tape);
+    totals_free(&problem->totals);
     scope_free(&problem->names);
     scope_free(&problem->constraint_names);
     free(problem);
@@ -131,11 +132,28 @@ bool problem_add_parameter(Problem *problem, const char *name, Array value, Orig
     return scope_add(&problem->names, name, "parameter", id, origin, error);
 }
 
+bool problem_add_total(Problem *problem, const char *name, const char *term, Origin origin,
+                       Error *error)
+{
+    add_to_fingerprint(problem, "total", name);
+    add_to_fingerprint(problem, name, term);
+    return totals_declare(&problem->totals, &problem->tape.graph, name, term, origin, error);
+}
+
+static bool read_totals(Problem *problem, const char *let, const char *expression, Error *error)
+{
+    return totals_read(&problem->totals, &problem->tape.graph, &problem->names, let, expression,
+                       error);
+}
+
 bool problem_add_let(Problem *problem, const char *name, const char *expression, Origin origin,
                      Error *error)
 {
     if (!declaration_check_name(name, error)) {
         return blame_declaration("let", name, origin, error);
+    }
+    if (!read_totals(problem, name, expression, error)) {
+        return false;
     }
     TermId id = parse_expression(&problem->tape.graph, &problem->names, expression, origin, error);
     add_to_fingerprint(problem, name, expression);
@@ -146,7 +164,9 @@ bool problem_set_objective(Problem *problem, const char *expression, bool maximi
                            Error *error)
 {
     Graph *graph = &problem->tape.graph;
-    TermId id = parse_expression(graph, &problem->names, expression, origin, error);
+    TermId id = read_totals(problem, NULL, NULL, error)
+                    ? parse_expression(graph, &problem->names, expression, origin, error)
+                    : NO_TERM;
     if (id == NO_TERM) {
         return false;
     }
@@ -162,22 +182,9 @@ bool problem_set_objective(Problem *problem, const char *expression, bool maximi
         return source_blame(source, 0, error);
     }
     problem->tape.objective = (Output){.term = id, .place = graph->place};
+    problem->model->is_maximized = maximize;
     add_to_fingerprint(problem, maximize ? "maximize" : "minimize", expression);
     return true;
-}
-
-static void add_residuals(Problem *problem, const Comparisons *comparisons)
-{
-    Tape *tape = &problem->tape;
-    tape->residuals =
-        memory_grow(tape->residuals, &problem->residual_capacity,
-                    tape->residual_count + comparisons->count, sizeof *tape->residuals);
-    for (size_t k = 0; k < comparisons->count; k++) {
-        tape->residuals[tape->residual_count++] =
-            (Output){.term = comparisons->residuals[k],
-                     .is_equality = comparisons->is_equality[k],
-                     .place = tape->graph.place};
-    }
 }
 
 bool problem_add_constraint(Problem *problem, const char *name, const char *comparison,
@@ -185,7 +192,8 @@ bool problem_add_constraint(Problem *problem, const char *name, const char *comp
 {
     Graph *graph = &problem->tape.graph;
     Comparisons comparisons;
-    if (!parse_comparisons(graph, &problem->names, comparison, origin, &comparisons, error)) {
+    if (!read_totals(problem, NULL, NULL, error) ||
+        !parse_comparisons(graph, &problem->names, comparison, origin, &comparisons, error)) {
         return false;
     }
     size_t rows = comparisons.count * shape_size(comparisons.shape);
@@ -199,7 +207,9 @@ bool problem_add_constraint(Problem *problem, const char *name, const char *comp
         !scope_add(&problem->constraint_names, name, "constraint", NO_TERM, origin, error)) {
         return false;
     }
-    add_residuals(problem, &comparisons);
+    for (size_t k = 0; k < comparisons.count; k++) {
+        tape_add_residual(&problem->tape, comparisons.residuals[k], comparisons.is_equality[k]);
+    }
     Model *model = problem->model;
     model->constraints = memory_grow(model->constraints, &problem->constraint_capacity,
                                      model->constraint_count + 1, sizeof *model->constraints);
@@ -211,7 +221,7 @@ bool problem_add_constraint(Problem *problem, const char *name, const char *comp
     return true;
 }
 
-static void expand_arrays(const Problem *problem)
+static void expand_variables(const Problem *problem)
 {
     Model *model = problem->model;
     model->start = memory_new(model->size, sizeof *model->start);
@@ -220,6 +230,11 @@ static void expand_arrays(const Problem *problem)
     for (size_t i = 0; i < model->variable_count; i++) {
         declaration_expand(&problem->declarations[i], &model->variables[i], model);
     }
+}
+
+static void describe_rows(const Problem *problem)
+{
+    Model *model = problem->model;
     model->is_equality = memory_new(model->row_count, sizeof *model->is_equality);
     const Graph *graph = &problem->tape.graph;
     if (graph->slack != NO_TERM) {
@@ -237,16 +252,31 @@ static void expand_arrays(const Problem *problem)
     }
 }
 
+static bool complete(Problem *problem, Error *error)
+{
+    Model *model = problem->model;
+    Tape *tape = &problem->tape;
+    expand_variables(problem);
+    if (!read_totals(problem, NULL, NULL, error) ||
+        !totals_add_rows(&problem->totals, tape, model, error) ||
+        !kinks_rewrite(tape, model, error) ||
+        !totals_add_variables(&problem->totals, tape, model, error)) {
+        return false;
+    }
+    tape->size = model->size;
+    return tape_build(tape, error);
+}
+
 Model *problem_compile(Problem *problem, Error *error)
 {
     Model *model = NULL;
-    problem->tape.size = problem->model->size;
-    if (tape_build(&problem->tape, error)) {
-        expand_arrays(problem);
+    if (complete(problem, error)) {
+        describe_rows(problem);
         free_declarations(problem);
         model = problem->model;
         problem->model = NULL;
         tape_model_attach(model, &problem->tape);
+        model_settle(model, model->start, SETTLE_START);
     }
     problem_free(problem);
     return model;

@@ -1,5 +1,6 @@
-/* Builds a Model from expressions. Add variables and parameters, then each `let` in order, then the
- * objective and constraints. Everything passed in is copied. Errors start with their Origin. */
+/* Builds a Model from expressions. Add variables and parameters, then the totals, then each `let`
+ * in order, then the objective and constraints. Everything passed in is copied. Errors start with
+ * their Origin. */
 #ifndef ASYMM_MODEL_PROBLEM_H
 #define ASYMM_MODEL_PROBLEM_H
 
@@ -39,6 +40,8 @@ bool problem_add_variable(Problem *problem, const VariableDeclaration *variable,
 bool problem_set_scale(Problem *problem, const char *name, const double *scale, Error *error);
 bool problem_add_parameter(Problem *problem, const char *name, Array value, Origin origin,
                            Error *error);
+bool problem_add_total(Problem *problem, const char *name, const char *term, Origin origin,
+                       Error *error);
 bool problem_add_let(Problem *problem, const char *name, const char *expression, Origin origin,
                      Error *error);
 bool problem_set_objective(Problem *problem, const char *expression, bool maximize, Origin origin,

@@ -7,9 +7,20 @@
 
 #include <stdlib.h>
 
-static void mark_live(Tape *tape)
+void tape_add_residual(Tape *tape, TermId term, bool is_equality)
+{
+    tape->residuals = memory_grow(tape->residuals, &tape->residual_capacity,
+                                  tape->residual_count + 1, sizeof *tape->residuals);
+    tape->residuals[tape->residual_count++] =
+        (Output){.term = term, .is_equality = is_equality, .place = tape->graph.place};
+}
+
+void tape_mark_live(Tape *tape)
 {
     Term *terms = tape->graph.terms;
+    for (size_t id = 1; id < tape->graph.term_count; id++) {
+        terms[id].is_live = false;
+    }
     terms[tape->objective.term].is_live = true;
     for (size_t i = 0; i < tape->residual_count; i++) {
         terms[tape->residuals[i].term].is_live = true;
@@ -179,7 +190,7 @@ static void share_adjoints(Tape *tape)
 bool tape_build(Tape *tape, Error *error)
 {
     table_free(&tape->graph.known);
-    mark_live(tape);
+    tape_mark_live(tape);
     tape->slot_count = tape->size;
     if (!assign_slots(tape, true, error)) {
         return false;
@@ -209,6 +220,7 @@ void tape_free(Tape *tape)
     reductions_free(&tape->graph);
     graph_free(&tape->graph);
     free(tape->residuals);
+    free(tape->kinks);
     free(tape->steps);
     free(tape->memory);
     free(tape->constant_errors);
@@ -246,6 +258,14 @@ static void step_forward(const Term *terms, Step step, double *values)
         Arguments arguments = step_arguments(step, values);
         function_values(step.function, &arguments, &values[step.out]);
     }
+    }
+}
+
+void tape_forward_term(Tape *tape, TermId id)
+{
+    const Term *term = &tape->graph.terms[id];
+    if (term_is_step(term) && !term->is_tiled) {
+        step_forward(tape->graph.terms, tape_step(tape, id), tape->memory);
     }
 }
 

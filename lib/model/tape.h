@@ -35,12 +35,17 @@ typedef struct {
     Slot b;
 } Step;
 
+typedef struct Kink Kink;
+
 typedef struct {
     Graph graph;
     size_t size; /* of x */
     Output objective;
     Output *residuals; /* their elements are the rows */
     size_t residual_count;
+    size_t residual_capacity;
+    Kink *kinks; /* by rising term */
+    size_t kink_count;
 
     Range block; /* of x; the terms' reaches and the steps are for this */
     Step *steps; /* those with a reach, with room for all */
@@ -55,6 +60,11 @@ typedef struct {
     double *constant_errors;
     bool has_constant_errors;
 } Tape;
+
+/* At the graph's present place. */
+void tape_add_residual(Tape *tape, TermId term, bool is_equality);
+/* Marks the terms that the outputs use, and no others. */
+void tape_mark_live(Tape *tape);
 
 /* Completes a tape whose graph, size and outputs are set. */
 bool tape_build(Tape *tape, Error *error);
@@ -94,6 +104,9 @@ void tape_focus(Tape *tape, Range block);
 
 /* Outside `changed`, x is as in the last call. False if the objective or a row is not finite. */
 bool tape_forward(Tape *tape, const double *x, Range changed, double *objective, double *rows);
+/* Computes one term from its operands, if it is a step. The focus must be the whole of x. */
+void tape_forward_term(Tape *tape, TermId id);
+
 /* Fills the adjoints that lead to x[wanted] for that weighted sum. Those of x are its gradient. */
 void tape_reverse(Tape *tape, double objective_weight, const double *row_weights, Range wanted);
 

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "model/explain.h"
+#include "model/kink.h"
 #include "model/plan.h"
 #include "model/rounding.h"
 
@@ -118,6 +119,12 @@ static void rounding(Model *model, const double *row_weights, Rounding *out)
     rounding_estimate(&state->tape, row_weights, out);
 }
 
+static void settle(Model *model, double *x, double least_norm)
+{
+    TapeModel *state = model->state;
+    kinks_settle(&state->tape, model, x, least_norm);
+}
+
 static void free_state(Model *model)
 {
     TapeModel *state = model->state;
@@ -129,8 +136,8 @@ static void free_state(Model *model)
 
 void tape_model_attach(Model *model, Tape *tape)
 {
-    static const ModelOperations operations = {evaluate, gradient, prepare,    jacobian,
-                                               hessian,  explain,  free_state, rounding};
+    static const ModelOperations operations = {evaluate, gradient,   prepare,  jacobian, hessian,
+                                               explain,  free_state, rounding, settle};
     TapeModel *state = memory_new(1, sizeof *state);
     state->tape = *tape;
     *tape = (Tape){0};

@@ -20,8 +20,18 @@ void choice_declare(const Solve *solve, unsigned last_method, Census *census)
     census->has_switched = solve->iterate->warm_start != START_COLD && last_method == METHOD_JOINT;
     census->tunes_asymm = solve->settings->tunes_asymm;
     census->can_switch = solve->slice->has_curvature;
+    const Model *model = solve->slice->model;
+    size_t flows = 0;
+    for (size_t t = 0; t < model->total_count; t++) {
+        flows += shape_size(model->totals[t].shape);
+    }
     for (size_t link = 0; link < solve->links->count; link++) {
-        census->can_switch &= solve->slice->borders[link].size <= JOINT_SHARED_LIMIT;
+        const Border *border = &solve->slice->borders[link];
+        size_t shared = flows;
+        for (size_t i = 0; i < border->variable_count; i++) {
+            shared += shape_size(model->variables[border->variables[i]].shape);
+        }
+        census->can_switch &= shared <= JOINT_SHARED_LIMIT;
     }
     census->has_heavy_fill = census->method == METHOD_AUTO && census->can_switch &&
                              !census->has_switched && cost_has_heavy_fill(solve->slice->model);

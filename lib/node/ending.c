@@ -44,6 +44,7 @@ void ending_enter(Ending *ending, Links *links, const Announcement *announcement
 void ending_free(Ending *ending)
 {
     buffer_free(&ending->banner);
+    readout_free(&ending->readout);
     logic_and_free(&ending->all_stored);
     *ending = (Ending){0};
 }

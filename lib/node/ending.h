@@ -10,6 +10,7 @@
 #include "base/error.h"
 #include "net/links.h"
 #include "net/logic_and.h"
+#include "node/readout.h"
 #include "node/verdict.h"
 
 /* A finished node's banner. */
@@ -33,7 +34,8 @@ typedef struct {
     LogicAnd all_stored;
     bool is_restored; /* the result came from a checkpoint */
     double finished_at;
-    Error finding;        /* what the node adds to the verdict from its own data; never sent */
+    Error finding; /* what the node adds to the verdict from its own data; never sent */
+    Readout readout;
     double seconds_spent; /* against the time limit */
     unsigned untried;     /* see verdict_explain */
     bool is_point_agreed; /* the method's messages have shown that all nodes hold this iteration */

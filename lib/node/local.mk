@@ -5,12 +5,16 @@ lib_libcore_la_SOURCES += \
 	lib/node/choice.h \
 	lib/node/ending.c \
 	lib/node/ending.h \
+	lib/node/final_point.c \
+	lib/node/final_point.h \
 	lib/node/identity.c \
 	lib/node/identity.h \
 	lib/node/methods.c \
 	lib/node/methods.h \
 	lib/node/node.c \
 	lib/node/node.h \
+	lib/node/readout.c \
+	lib/node/readout.h \
 	lib/node/reason.c \
 	lib/node/reason.h \
 	lib/node/reception.c \

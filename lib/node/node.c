@@ -77,7 +77,7 @@ Node *node_new(const NodeConfig *config, double now, Error *error)
         .links = links_new(config->name, config->neighbours, link_count, now),
         .tree = {.link_count = link_count, .is_child = memory_new(link_count, sizeof(bool))},
         .slice = slice,
-        .result = {snapshot_new(model), snapshot_new(model)},
+        .result = {snapshot_new(slice.model), snapshot_new(slice.model)},
         .solve = {&node->settings, &node->links, &node->tree, &node->supervisor.network,
                   &node->slice, &node->iterate, &node->result, &node->budget, pass_cycle, node},
         .supervisor = {.solve = &node->solve,
@@ -187,6 +187,7 @@ void node_save(const Node *node, Buffer *state)
         .has_result = node_is_done(node),
         .verdict = supervisor->ending.announcement.verdict,
         .finding = supervisor->ending.finding,
+        .readout = supervisor->ending.readout,
         .seconds = seconds_spent(node, node->links.now),
         .network_size = node->tree.shape.size,
         .choice_reason = supervisor->choice_reason,
@@ -220,7 +221,7 @@ void node_result_stored(Node *node, uint64_t epoch)
 
 static const char *phase_name(const Supervisor *supervisor)
 {
-    static const char *const NAMES[] = {"meeting", "discovery", "discovery", NULL, "done"};
+    static const char *const NAMES[] = {"meeting", "discovery", "discovery", NULL, "tally", "done"};
     if (supervisor->phase != PHASE_SOLVING) {
         return NAMES[supervisor->phase];
     }
@@ -244,7 +245,7 @@ NodeReport node_report(const Node *node, double now)
         verdict_explain(verdict, supervisor->ending.untried, supervisor->ending.finding.text,
                         node->reason);
     } else {
-        reason_for_waiting(&node->solve, supervisor->phase == PHASE_SOLVING, now, node->reason);
+        reason_for_waiting(&node->solve, supervisor->phase >= PHASE_SOLVING, now, node->reason);
     }
     Status at_work = node->reason->size > 0 ? STATUS_WAITING : STATUS_RUNNING;
     return (NodeReport){
@@ -276,6 +277,10 @@ NodeReport node_report(const Node *node, double now)
         .point = latest->x,
         .multipliers = latest->multiplier,
         .edition = latest->edition,
+        .readout = supervisor->ending.readout,
+        .has_sums = is_done && supervisor->ending.is_point_agreed &&
+                    verdict->outcome != OUTCOME_BOUNDS_CONFLICT && isfinite(latest->objective) &&
+                    outcome_status(verdict->outcome) != STATUS_FAILED,
     };
 }
 
@@ -304,7 +309,9 @@ void node_mark_shared(const Node *node, bool *is_shared)
     for (size_t link = 0; link < node->links.count; link++) {
         const Border *border = &node->slice.borders[link];
         for (size_t i = 0; i < border->variable_count; i++) {
-            is_shared[border->variables[i]] = true;
+            if (border->variables[i] < node->slice.user->variable_count) {
+                is_shared[border->variables[i]] = true;
+            }
         }
     }
 }
@@ -347,7 +354,8 @@ void node_check_invariants(const Node *node)
     const Supervisor *supervisor = &node->supervisor;
     Phase phase = supervisor->phase;
     assert((supervisor->discovery != NULL) == (phase == PHASE_DISCOVERY));
-    assert((supervisor->negotiation != NULL) == (phase == PHASE_TERMS));
+    assert((supervisor->preparation != NULL) == (phase == PHASE_TERMS));
+    assert((supervisor->tally != NULL) == (phase == PHASE_TALLY));
     assert((supervisor->run != NULL) == (phase == PHASE_SOLVING));
     assert((supervisor->ending.banner.size > 0) == (phase == PHASE_DONE));
     assert((supervisor->ending.announcement.verdict.outcome != OUTCOME_NONE) ==

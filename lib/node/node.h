@@ -16,6 +16,7 @@
 #include "model/model.h"
 #include "net/frame.h"
 #include "net/link_state.h"
+#include "node/readout.h"
 #include "node/restore_mode.h"
 #include "node/settings.h"
 
@@ -96,8 +97,9 @@ typedef struct {
     const char *reason;  /* empty when converged; otherwise why, or what it is waiting for */
     const char *finding; /* the part of `reason` that only this node knows; often empty */
     const Error *cause;  /* why this node cannot evaluate its problem; otherwise NULL */
-    const char *phase;   /* "meeting", "discovery", "primal", "multiplier", "joint" or "done" */
-    unsigned method;     /* never METHOD_AUTO */
+    const char
+        *phase; /* "meeting", "discovery", "primal", "multiplier", "joint", "tally" or "done" */
+    unsigned method;           /* never METHOD_AUTO */
     const char *method_reason; /* why that one; static, and empty until the network has chosen */
     bool paused;
     uint64_t epoch;
@@ -126,6 +128,8 @@ typedef struct {
     const double *point;       /* model->size elements */
     const double *multipliers; /* by row, in the user's units: f + sum of multiplier * row */
     uint64_t edition;          /* of those two: it rises when they change, and is never 0 */
+    Readout readout;
+    bool has_sums; /* they hold each total's true sum and its price, the same at every holder */
 } NodeReport;
 
 NodeReport node_report(const Node *node, double now);

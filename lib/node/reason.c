@@ -1,5 +1,8 @@
 #include "node/reason.h"
 
+#include "agree/holders.h"
+#include "model/shape.h"
+#include "node/final_point.h"
 #include "slice/sharing.h"
 
 #include <stdlib.h>
@@ -47,13 +50,42 @@ static void name_disagreements(const Solve *solve, const Verdict *verdict, Witne
         vector_fill(scores, 0, model->size);
         witness.operations->gaps(witness.memory, link, scores);
         double floor = larger(solve->settings->tolerance, NAMED_SHARE * verdict->cause.weight);
-        if (name_worst(model, scores, model->size, floor, model_name_element, &names) > 0) {
+        if (name_worst(model, scores, model_own_size(solve->slice->user), floor, model_name_element,
+                       &names) > 0) {
             buffer_format(out, "%s%s cannot agree with %s on %s", out->size > 0 ? "; " : "",
                           links->name, links->link[link].name, names.data);
         }
         buffer_free(&names);
     }
     free(scores);
+}
+
+/* Those that the node uses, since a constraint's name would not show them. */
+static void name_totals(const Solve *solve, Buffer *out)
+{
+    const Model *model = solve->slice->model;
+    size_t named = 0;
+    for (const Total *total = model->totals; total < model->totals + model->total_count; total++) {
+        if (total->push == 0 || named++ >= MOST_NAMED) {
+            continue;
+        }
+        buffer_format(out, "%s the total `%s`", named == 1 ? ", with" : ",", total->name);
+        if (shape_size(total->shape) == 1) {
+            buffer_format(out, " at %.6g",
+                          solve->iterate->x[model->variables[total->variable].offset]);
+        }
+    }
+}
+
+static void name_bad_total(const Solve *solve, const Verdict *verdict, Buffer *out)
+{
+    const Model *model = solve->slice->model;
+    for (size_t t = 0; t < model->total_count; t++) {
+        if (holders_key(&model->totals[t]) == verdict->cause.key) {
+            buffer_format(out, "it is `%s`, which is %s at %s", model->totals[t].name,
+                          shape_describe(model->totals[t].shape).text, solve->links->name);
+        }
+    }
 }
 
 /* `rows` holds the rows' values, and is overwritten. */
@@ -65,9 +97,11 @@ static void name_conflict(const Solve *solve, const Verdict *verdict, double *ro
     }
     Buffer names = {0};
     double floor = NAMED_ROW_SHARE * verdict->cause.weight;
-    if (name_worst(model, rows, model->row_count, floor, model_name_row, &names) > 0) {
+    if (name_worst(model, rows, model_own_row_count(solve->slice->user), floor, model_name_row,
+                   &names) > 0) {
         buffer_format(out, "%s cannot meet %s (off by up to %.3g)", solve->links->name, names.data,
                       solve->result->latest.violation);
+        name_totals(solve, out);
     }
     buffer_free(&names);
 }
@@ -95,37 +129,14 @@ static void name_runaways(const Solve *solve, Buffer *out)
             fabs(solve->iterate->x[j] - model->start[j]) / solve->iterate->scaling.length[j];
     }
     Buffer names = {0};
-    size_t count = name_worst(model, scores, model->size, NAMED_GROWTH, model_name_element, &names);
+    size_t count = name_worst(model, scores, model_own_size(solve->slice->user), NAMED_GROWTH,
+                              model_name_element, &names);
     if (count > 0) {
         buffer_format(out, "%s at %s grow%s without bound", names.data, solve->links->name,
                       count == 1 ? "s" : "");
     }
     buffer_free(&names);
     free(scores);
-}
-
-static bool evaluate_result(const Solve *solve, double *rows)
-{
-    Model *model = solve->slice->model;
-    const Iterate *iterate = solve->iterate;
-    Snapshot *result = &solve->result->latest;
-    double objective = NAN;
-    result->objective = NAN;
-    result->violation = INFINITY;
-    if (!model->operations->evaluate(model, iterate->x, (Range){0, model->size}, &objective,
-                                     rows)) {
-        return false;
-    }
-    result->objective = objective;
-    result->violation = rows_violation(model, rows);
-    return true;
-}
-
-void reason_evaluate_result(const Solve *solve)
-{
-    double *rows = vector_new(solve->slice->model->row_count, 0);
-    evaluate_result(solve, rows);
-    free(rows);
 }
 
 bool reason_is_own_failure(const Solve *solve, const Verdict *verdict)
@@ -138,14 +149,16 @@ bool reason_is_own_failure(const Solve *solve, const Verdict *verdict)
 void reason_investigate(const Solve *solve, const Verdict *verdict, Witness witness, Buffer *out)
 {
     double *rows = vector_new(solve->slice->model->row_count, 0);
-    if (evaluate_result(solve, rows) && verdict->outcome == OUTCOME_INFEASIBLE &&
-        solve->slice->is_surveyed) {
+    if (verdict->outcome == OUTCOME_INFEASIBLE && solve->slice->is_surveyed &&
+        final_point_evaluate(solve, rows)) {
         name_conflict(solve, verdict, rows, out);
         name_disagreements(solve, verdict, witness, out);
     }
     free(rows);
     if (verdict->outcome == OUTCOME_BOUNDS_CONFLICT) {
         name_bounds_conflict(solve, verdict, out);
+    } else if (verdict->outcome >= OUTCOME_TOTAL_KINK) {
+        name_bad_total(solve, verdict, out);
     } else if (verdict->outcome == OUTCOME_UNBOUNDED && solve->slice->is_surveyed) {
         name_runaways(solve, out);
     } else if (reason_is_own_failure(solve, verdict)) {

@@ -11,9 +11,7 @@ typedef struct {
     const void *memory;
 } Witness;
 
-/* Gives the result the objective and the violation of its point, which the iterate must be. */
-void reason_evaluate_result(const Solve *solve);
-/* Does the same, and appends what this node alone knows about the verdict. */
+/* Appends what this node alone knows about the verdict. The iterate must be the result. */
 void reason_investigate(const Solve *solve, const Verdict *verdict, Witness witness, Buffer *out);
 
 /* Whether the verdict is that this node cannot evaluate its problem. */

@@ -32,6 +32,9 @@ static bool hear_ending(Supervisor *supervisor, Peer *peer, bool has_met, const 
             return false;
         }
         if (!is_done && heard->is_forced) {
+            if (supervisor->solve->slice->total_count > 0) { /* their sums would never come */
+                return false;
+            }
             supervisor_adopt(supervisor, theirs);
         }
     }

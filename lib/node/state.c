@@ -10,7 +10,7 @@
 #include <string.h>
 
 enum { STATE_VERSION = 2 }; /* version 1 ends before the solve's account */
-enum { OPTIONAL_CHOICE_REASON = 1 };
+enum { OPTIONAL_CHOICE_REASON = 1, OPTIONAL_READOUT };
 
 static uint64_t hash_number(uint64_t seed, double number)
 {
@@ -86,6 +86,16 @@ static ChoiceReason find_choice_reason(const Reader *reader)
                : CHOICE_NOT_MADE;
 }
 
+static void put_readout(Buffer *out, const Readout *readout)
+{
+    Buffer value = {0};
+    if (readout->values != NULL) {
+        readout_put(&value, readout);
+        wire_put_optional(out, OPTIONAL_READOUT, &value);
+    }
+    buffer_free(&value);
+}
+
 static void put_account(Buffer *out, const Solve *solve, const StoredSolve *stored)
 {
     identity_put(out, &stored->identity);
@@ -94,6 +104,7 @@ static void put_account(Buffer *out, const Solve *solve, const StoredSolve *stor
         wire_put_uint(out, solve->result->latest.iteration);
         wire_put_flag(out, stored->is_point_agreed);
         put_choice_reason(out, stored->choice_reason);
+        put_readout(out, &stored->readout);
         wire_put_uint(out, stored->untried);
     } else {
         put_counters(out, &solve->budget->counters);
@@ -157,6 +168,10 @@ static void get_account(Reader *reader, const Solve *solve, StoredSolve *stored,
         iteration = wire_get_uint(reader, UINT64_MAX);
         stored->is_point_agreed = wire_get_flag(reader);
         stored->choice_reason = find_choice_reason(reader);
+        Reader readout;
+        if (applies && wire_find_optional(reader, OPTIONAL_READOUT, &readout)) {
+            stored->readout = readout_get(&readout, solve->slice->user);
+        }
         stored->untried = (unsigned)wire_get_uint(reader, method_count() - 1);
     } else {
         counters = get_counters(reader);

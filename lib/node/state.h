@@ -5,6 +5,7 @@
 #include "agree/solve.h"
 #include "node/choice.h"
 #include "node/identity.h"
+#include "node/readout.h"
 #include "node/restore_mode.h"
 #include "node/verdict.h"
 
@@ -16,6 +17,7 @@ typedef struct {
     double seconds_spent; /* against the time limit */
     bool has_result;      /* the rest is about that */
     Verdict verdict;
+    Readout readout; /* borrowed when it is saved, and new when it is loaded */
     Error finding;
     double seconds;
     size_t network_size;

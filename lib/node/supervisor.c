@@ -1,13 +1,14 @@
 #include "node/supervisor.h"
 
+#include "agree/terms.h"
 #include "base/memory.h"
 #include "base/random.h"
 #include "net/handshake.h"
 #include "node/choice.h"
+#include "node/final_point.h"
 #include "node/methods.h"
 #include "node/reason.h"
 #include "slice/sharing.h"
-#include "slice/start.h"
 
 #include <assert.h>
 #include <inttypes.h>
@@ -31,8 +32,10 @@ static void enter(Supervisor *supervisor, Phase phase)
     assert(phase == PHASE_MEETING || phase >= supervisor->phase);
     discovery_free(supervisor->discovery);
     supervisor->discovery = NULL;
-    negotiation_free(supervisor->negotiation);
-    supervisor->negotiation = NULL;
+    preparation_free(supervisor->preparation);
+    supervisor->preparation = NULL;
+    tally_free(supervisor->tally);
+    supervisor->tally = NULL;
     if (supervisor->run != NULL) {
         method_at(supervisor->method)->end(supervisor->run);
         supervisor->run = NULL;
@@ -151,20 +154,22 @@ static void conclude(Supervisor *supervisor, const Verdict *verdict, bool is_for
 {
     const Solve *solve = supervisor->solve;
     Result *result = solve->result;
-    if (!verdict->is_latest && result->best.is_measured) {
+    result->latest.edition++; /* a tally writes into the point */
+    if (result_point(result, verdict->is_latest) == &result->best) {
         snapshot_copy(&result->latest, &result->best, solve->slice->model);
     }
     Ending *ending = &supervisor->ending;
     if (supervisor->phase != PHASE_DONE) {
         ending->seconds_spent = budget_seconds_spent(solve->budget, solve->links->now);
     }
-    ending->untried = supervisor->phase == PHASE_SOLVING
+    ending->untried = supervisor->phase == PHASE_SOLVING || supervisor->phase == PHASE_TALLY
                           ? choice_untried(&supervisor->network, supervisor->method)
                           : METHOD_AUTO;
     ending->is_point_agreed = !is_forced;
     enter_ending(supervisor, verdict, is_forced);
     Witness witness = {method_at(supervisor->method)->memory,
                        supervisor->memories[supervisor->method]};
+    final_point_read(solve, &ending->readout, verdict->outcome == OUTCOME_CONVERGED);
     Buffer text = {0};
     reason_investigate(solve, verdict, witness, &text);
     error_set(&ending->finding, "%s", text.size > 0 ? text.data : remark);
@@ -177,8 +182,9 @@ static void conclude(Supervisor *supervisor, const Verdict *verdict, bool is_for
     buffer_free(&text);
 }
 
-static void finish(Supervisor *supervisor, const Conclusion *conclusion)
+static void finish(Supervisor *supervisor)
 {
+    const Conclusion *conclusion = &supervisor->conclusion;
     const TreeShape *tree = &supervisor->solve->tree->shape;
     Verdict verdict = {conclusion->outcome, conclusion->cause, conclusion->is_latest, tree->id,
                        tree->diameter};
@@ -240,10 +246,20 @@ void supervisor_resume(Supervisor *supervisor, const StoredSolve *stored, bool k
     ending->is_point_agreed = stored->is_point_agreed;
     ending->is_restored = true;
     enter_ending(supervisor, &stored->verdict, true);
-    reason_evaluate_result(solve);
+    ending->readout = stored->readout;
+    final_point_evaluate(solve, NULL);
 }
 
 /* Phases */
+
+static void note_sharing(const Supervisor *supervisor, size_t link, Sharing sharing)
+{
+    for (size_t method = 0; sharing == SHARING_CHANGED && method < method_count(); method++) {
+        if (supervisor->memories[method] != NULL) {
+            method_at(method)->memory->reset_border(supervisor->memories[method], link);
+        }
+    }
+}
 
 static bool read_hello(void *context, size_t link, Reader *hello)
 {
@@ -251,33 +267,8 @@ static bool read_hello(void *context, size_t link, Reader *hello)
     const Solve *solve = supervisor->solve;
     Sharing sharing =
         sharing_read_hello(solve->slice, solve->links, link, solve->settings->schedule, hello);
-    for (size_t method = 0; sharing == SHARING_CHANGED && method < method_count(); method++) {
-        if (supervisor->memories[method] != NULL) {
-            method_at(method)->memory->reset_border(supervisor->memories[method], link);
-        }
-    }
+    note_sharing(supervisor, link, sharing);
     return sharing != SHARING_REFUSED;
-}
-
-/* Surveys the start unless it was on these terms, and puts the iterate there or within bounds. */
-static void prepare_start(const Solve *solve)
-{
-    Slice *slice = solve->slice;
-    const Model *model = slice->model;
-    Iterate *iterate = solve->iterate;
-    if (!slice->is_surveyed) {
-        double *x = vector_clone(iterate->x, model->size);
-        start_survey(slice, iterate);
-        slice->is_surveyed = true;
-        for (size_t j = 0; j < model->size; j++) {
-            iterate->x[j] = clamp(x[j], model->lower[j], model->upper[j]);
-        }
-        free(x);
-    }
-    if (iterate->warm_start == START_COLD) {
-        slice_start(slice, iterate->x);
-    }
-    solve_take_snapshot(solve, NAN, NULL);
 }
 
 static void begin_discovery(Supervisor *supervisor)
@@ -285,6 +276,7 @@ static void begin_discovery(Supervisor *supervisor)
     const Solve *solve = supervisor->solve;
     Census own = {.warm_start = solve->iterate->warm_start,
                   .tolerance = solve->settings->tolerance,
+                  .has_totals = solve->slice->total_count > 0,
                   .terms_balance = terms_balance(solve)};
     choice_declare(solve, supervisor->method, &own);
     identity_declare(&supervisor->identity, &own);
@@ -331,25 +323,35 @@ static void begin_terms(Supervisor *supervisor)
            "epoch %" PRIu64 ": solving with %zu nodes, at most %zu hops apart", supervisor->epoch,
            tree->size, tree->diameter);
     enter(supervisor, PHASE_TERMS);
-    supervisor->negotiation = negotiation_new(supervisor->solve);
+    supervisor->preparation = preparation_new(supervisor->solve);
 }
 
 static void begin_solving(Supervisor *supervisor)
 {
-    const Solve *solve = supervisor->solve;
-    StopCause cause = negotiation_conflict(supervisor->negotiation);
-    if (cause.outcome == OUTCOME_NONE) {
-        if (view_adopt(solve->slice->model, negotiation_terms(supervisor->negotiation))) {
-            solve->slice->is_surveyed = false;
-        }
-        prepare_start(solve);
-    }
+    Slice *slice = supervisor->solve->slice;
+    StopCause cause = preparation_conflict(supervisor->preparation);
     if (cause.outcome != OUTCOME_NONE) {
-        finish(supervisor,
-               &(Conclusion){.outcome = cause.outcome, .cause = cause, .is_latest = true});
-    } else {
-        begin_method(supervisor, choice_first(&supervisor->network));
+        supervisor->conclusion =
+            (Conclusion){.outcome = cause.outcome, .cause = cause, .is_latest = true};
+        finish(supervisor);
+        return;
     }
+    for (size_t link = 0; slice->total_count > 0 && link < slice->border_count; link++) {
+        note_sharing(supervisor, link, sharing_add_totals(slice, link));
+    }
+    begin_method(supervisor, choice_first(&supervisor->network));
+}
+
+static void end_solving(Supervisor *supervisor)
+{
+    const Solve *solve = supervisor->solve;
+    if (solve->slice->total_count == 0) {
+        finish(supervisor);
+        return;
+    }
+    Snapshot *point = result_point(solve->result, supervisor->conclusion.is_latest);
+    enter(supervisor, PHASE_TALLY);
+    supervisor->tally = tally_new(solve, point->x, point->multiplier);
 }
 
 static Next next_after(Supervisor *supervisor, Reading reading, void (*begin_next)(Supervisor *))
@@ -385,14 +387,17 @@ static Next advance_phase(Supervisor *supervisor)
         return recover(supervisor);
     }
     if (supervisor->phase == PHASE_SOLVING) {
-        Conclusion conclusion;
-        Next next = method_at(supervisor->method)->advance(supervisor->run, &conclusion);
+        Conclusion *conclusion = &supervisor->conclusion;
+        Next next = method_at(supervisor->method)->advance(supervisor->run, conclusion);
         if (next == NEXT_FINISHED) {
-            finish(supervisor, &conclusion);
+            end_solving(supervisor);
         } else if (next == NEXT_HAND_OVER) {
-            begin_method(supervisor, choice_next(supervisor->method, conclusion.warm_start));
+            begin_method(supervisor, choice_next(supervisor->method, conclusion->warm_start));
         }
         return next;
+    }
+    if (supervisor->phase == PHASE_TALLY) {
+        return next_after(supervisor, tally_advance(supervisor->tally), finish);
     }
     if (supervisor->phase == PHASE_MEETING) {
         Reading reading = handshake_advance(supervisor->solve->links, read_hello, supervisor);
@@ -401,7 +406,7 @@ static Next advance_phase(Supervisor *supervisor)
     if (supervisor->phase == PHASE_DISCOVERY) {
         return next_after(supervisor, discovery_advance(supervisor->discovery), begin_terms);
     }
-    return next_after(supervisor, negotiation_advance(supervisor->negotiation), begin_solving);
+    return next_after(supervisor, preparation_advance(supervisor->preparation), begin_solving);
 }
 
 static void remind_of_waiting(Supervisor *supervisor)
@@ -411,7 +416,7 @@ static void remind_of_waiting(Supervisor *supervisor)
         return;
     }
     Buffer reason = {0};
-    reason_for_waiting(supervisor->solve, supervisor->phase == PHASE_SOLVING, now, &reason);
+    reason_for_waiting(supervisor->solve, supervisor->phase >= PHASE_SOLVING, now, &reason);
     if (reason.size > 0) {
         supervisor->reminded_at = now;
         notice(notices(supervisor), NOTICE_INFO, "%s", reason.data);

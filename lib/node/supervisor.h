@@ -4,7 +4,8 @@
 #define ASYMM_NODE_SUPERVISOR_H
 
 #include "agree/method.h"
-#include "agree/terms.h"
+#include "agree/preparation.h"
+#include "agree/tally.h"
 #include "net/discovery.h"
 #include "node/backoff.h"
 #include "node/choice.h"
@@ -12,7 +13,14 @@
 #include "node/state.h"
 
 /* An epoch goes through these in order, but may be cut short at any point. */
-typedef enum { PHASE_MEETING, PHASE_DISCOVERY, PHASE_TERMS, PHASE_SOLVING, PHASE_DONE } Phase;
+typedef enum {
+    PHASE_MEETING,
+    PHASE_DISCOVERY,
+    PHASE_TERMS,
+    PHASE_SOLVING,
+    PHASE_TALLY,
+    PHASE_DONE
+} Phase;
 
 typedef struct {
     const Solve *solve;
@@ -28,11 +36,13 @@ typedef struct {
     double reminded_at;
     Discovery *discovery;       /* in its phase */
     Census network;             /* from then on */
-    Negotiation *negotiation;   /* in its phase */
+    Preparation *preparation;   /* in its phase */
     unsigned method;            /* that runs, or that ran last */
     ChoiceReason choice_reason; /* for that method, in this epoch */
     void *run;                  /* its state, while solving */
     void **memories;            /* by method */
+    Tally *tally;               /* in its phase, which only holders of totals have */
+    Conclusion conclusion;      /* that waits for it */
     Ending ending;
 } Supervisor;
 

@@ -66,6 +66,15 @@ static const Meaning MEANINGS[OUTCOME_COUNT] = {
         {STATUS_FAILED, "node ",
          " sent malformed messages in every attempt, as happens when numbers overflow",
          "look for a huge start, bound or parameter there"},
+    [OUTCOME_TOTAL_KINK] =
+        {STATUS_FAILED,
+         "a term of a total has a kink, and some node may gain from its wrong side, as node ",
+         " found", "only bound or minimize a total of `abs` or `max`, from above"},
+    [OUTCOME_TOTAL_APART] = {STATUS_FAILED,
+                             "the nodes that list a total are not connected among themselves", NULL,
+                             "add an edge, or give the nodes between them a term of 0"},
+    [OUTCOME_TOTAL_SHAPES] = {STATUS_FAILED, "the terms of a total differ in shape between node ",
+                              " and a neighbour", "give them one shape"},
 };
 
 Status outcome_status(Outcome outcome)

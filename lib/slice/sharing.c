@@ -123,9 +123,19 @@ static void read_offer(const Model *model, Links *links, size_t link, Reader *me
     }
 }
 
-/* Each end lists the shared elements in its own order. Returns whether they have changed. */
-static bool lay_out_border(const Model *model, Border *border, const Matching *matching)
+static size_t count_own_elements(const Slice *slice, const Border *border)
 {
+    size_t count = border->size;
+    while (count > 0 && border->element[count - 1] >= model_own_size(slice->user)) {
+        count--;
+    }
+    return count;
+}
+
+/* Each end lists the shared elements in its own order. Returns whether they have changed. */
+static bool lay_out_border(const Slice *slice, Border *border, const Matching *matching)
+{
+    const Model *model = slice->model;
     size_t *first_position = memory_new(model->variable_count, sizeof(size_t));
     size_t size = 0;
     border->variables = memory_resize(border->variables, matching->match_count, sizeof(size_t));
@@ -137,7 +147,12 @@ static bool lay_out_border(const Model *model, Border *border, const Matching *m
             size += shape_size(model->variables[v].shape);
         }
     }
-    uint32_t *element = memory_new(size, sizeof *element);
+    /* The totals' elements stay until their trees are known, since those seldom change. */
+    size_t kept = border->size - count_own_elements(slice, border);
+    uint32_t *element = memory_new(size + kept, sizeof *element);
+    for (size_t k = 0; k < kept; k++) {
+        element[size + k] = border->element[border->size - kept + k];
+    }
     border->their_order = memory_resize(border->their_order, size, sizeof(uint32_t));
     for (size_t m = 0, theirs = 0; m < matching->match_count; m++) {
         const Variable *variable = &model->variables[matching->matches[m]];
@@ -148,7 +163,7 @@ static bool lay_out_border(const Model *model, Border *border, const Matching *m
         }
     }
     free(first_position);
-    return border_set_elements(border, element, size);
+    return border_set_elements(border, element, size + kept);
 }
 
 Sharing sharing_read_hello(Slice *slice, Links *links, size_t link, Schedule schedule,
@@ -166,8 +181,7 @@ Sharing sharing_read_hello(Slice *slice, Links *links, size_t link, Schedule sch
                          SCHEDULE_NAMES[schedule], SCHEDULE_NAMES[theirs], name);
     } else if (hello->ok && matching.is_agreed) {
         Border *border = &slice->borders[link];
-        sharing =
-            lay_out_border(slice->model, border, &matching) ? SHARING_CHANGED : SHARING_AS_BEFORE;
+        sharing = lay_out_border(slice, border, &matching) ? SHARING_CHANGED : SHARING_AS_BEFORE;
         notice(&links->notices, NOTICE_DEBUG, "met %s; %zu elements are shared", name,
                border->size);
     }
@@ -175,4 +189,37 @@ Sharing sharing_read_hello(Slice *slice, Links *links, size_t link, Schedule sch
     free(matching.matches);
     free(matching.is_shared);
     return sharing;
+}
+
+/* Both ends list them alike: the sums and then the flows, each in the order of their names. */
+Sharing sharing_add_totals(Slice *slice, size_t link)
+{
+    const Model *model = slice->model;
+    Border *border = &slice->borders[link];
+    size_t first = border->variable_count;
+    border->variables =
+        memory_resize(border->variables, first + 2 * model->total_count, sizeof(size_t));
+    size_t own = count_own_elements(slice, border);
+    size_t size = own;
+    for (size_t k = 0; k < 2 * model->total_count; k++) {
+        size_t t = k % model->total_count;
+        bool is_flow = k >= model->total_count;
+        if (branch_has_link(&slice->branches[t], link) &&
+            (is_flow || slice->branches[t].shares_sum)) {
+            border->variables[border->variable_count++] =
+                is_flow ? flows_variable(slice->whole, t, link) : model->totals[t].variable;
+            size += shape_size(model->totals[t].shape);
+        }
+    }
+    uint32_t *element =
+        memory_resize(memory_clone(border->element, own, sizeof *element), size, sizeof *element);
+    border->their_order = memory_resize(border->their_order, size, sizeof(uint32_t));
+    for (size_t i = first, k = own; i < border->variable_count; i++) {
+        const Variable *variable = &model->variables[border->variables[i]];
+        for (size_t j = 0; j < shape_size(variable->shape); j++, k++) {
+            element[k] = (uint32_t)(variable->offset + j);
+            border->their_order[k] = (uint32_t)k;
+        }
+    }
+    return border_set_elements(border, element, size) ? SHARING_CHANGED : SHARING_AS_BEFORE;
 }

@@ -18,4 +18,7 @@ typedef enum { SHARING_REFUSED, SHARING_AS_BEFORE, SHARING_CHANGED } Sharing;
 Sharing sharing_read_hello(Slice *slice, Links *links, size_t link, Schedule schedule,
                            Reader *hello);
 
+/* After the hello, once the totals have their trees: adds what those share over the link. */
+Sharing sharing_add_totals(Slice *slice, size_t link);
+
 #endif

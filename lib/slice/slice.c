@@ -9,8 +9,17 @@
 
 Slice slice_new(Model *model, size_t link_count)
 {
-    Model *view = view_new(model);
+    Branch *branches = memory_new(model->total_count, sizeof *branches);
+    for (size_t t = 0; t < model->total_count; t++) {
+        branches[t].tree =
+            (Tree){link_count, link_count, memory_new(link_count, sizeof(bool)), {0}, 0};
+    }
+    Model *whole = model->total_count > 0 ? flows_new(model, branches, link_count) : model;
+    Model *view = view_new(whole);
     return (Slice){.user = model,
+                   .whole = whole,
+                   .branches = branches,
+                   .total_count = model->total_count,
                    .model = view,
                    .has_curvature = curvature_prepare(view),
                    .borders = memory_new(link_count, sizeof(Border)),
@@ -26,6 +35,13 @@ void slice_free(Slice *slice)
     }
     free(slice->borders);
     view_free(slice->model);
+    if (slice->whole != slice->user) {
+        flows_free(slice->whole);
+    }
+    for (size_t t = 0; t < slice->total_count; t++) {
+        free(slice->branches[t].tree.is_child);
+    }
+    free(slice->branches);
     free(slice->moved_start);
 }
 

@@ -4,6 +4,7 @@
 #define ASYMM_SLICE_SLICE_H
 
 #include "kkt/scaling.h"
+#include "slice/flows.h"
 
 /* What is shared over one link. */
 typedef struct {
@@ -15,8 +16,11 @@ typedef struct {
 } Border;
 
 typedef struct {
-    Model *user;        /* borrowed */
-    Model *model;       /* a view of it, with the agreed start, bounds and scale */
+    Model *user;      /* borrowed */
+    Model *whole;     /* with its flows, if it has totals */
+    Model *model;     /* a view of that, with the agreed start, bounds and scale */
+    Branch *branches; /* by total */
+    size_t total_count;
     bool has_curvature; /* it is prepared, and its Newton matrix can be held */
     Border *borders;    /* by link */
     size_t border_count;

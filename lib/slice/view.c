@@ -133,6 +133,9 @@ Model *view_new(Model *user)
                                   .rounding = user->operations->rounding != NULL ? rounding : NULL},
                    .user = user,
                    .terms = terms_new(user)};
+    view->model.variable_count += user->hidden_variable_count;
+    view->model.constraint_count += user->hidden_constraint_count;
+    view->model.hidden_variable_count = view->model.hidden_constraint_count = 0;
     view->model.lower = view->terms.lower;
     view->model.upper = view->terms.upper;
     view->model.scale = view->terms.scale;

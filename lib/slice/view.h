@@ -16,8 +16,9 @@ typedef struct {
 Terms terms_new(const Model *model);
 void terms_free(Terms *terms);
 
-/* A model that forwards every operation to `user`, which it borrows, and begins on its terms.
- * Derivatives by an element that the bounds fix are 0: the user's may be infinite or NaN there. */
+/* A model that forwards every operation to `user`, which it borrows, and begins on its terms. It
+ * hides no variable or row. Derivatives by an element that the bounds fix are 0: the user's may be
+ * infinite or NaN there. */
 Model *view_new(Model *user);
 void view_free(Model *view);
 

@@ -6,13 +6,14 @@
 
 bool problem_section_check(const Value *section, Error *error)
 {
-    static const char *const KEYS[] = {"variables", "parameters", "let", "minimize",
-                                       "maximize",  "subject_to", "nl",  "plugin",
-                                       "share",     "arrays",     NULL};
+    static const char *const KEYS[] = {"variables", "parameters", "let",    "minimize",
+                                       "maximize",  "subject_to", "nl",     "plugin",
+                                       "share",     "arrays",     "totals", NULL};
     if (!value_check_map(section, "`problem`", KEYS, error) || !model_file_check(section, error) ||
         !value_check_map(map_get(section, "variables"), "`variables`", NULL, error) ||
         !value_check_map(map_get(section, "parameters"), "`parameters`", NULL, error) ||
-        !value_check_map(map_get(section, "let"), "`let`", NULL, error)) {
+        !value_check_map(map_get(section, "let"), "`let`", NULL, error) ||
+        !value_check_map(map_get(section, "totals"), "`totals`", NULL, error)) {
         return false;
     }
     const Value *maximize = map_find(section, "maximize");
@@ -46,7 +47,7 @@ static void merge_model_file(Pool *pool, const Value *common, const Value *own, 
 
 const Value *problem_section_merge(Pool *pool, const Value *common, const Value *own)
 {
-    static const char *const NAMED[] = {"variables", "parameters", "let"};
+    static const char *const NAMED[] = {"variables", "parameters", "let", "totals"};
     Value *merged = value_new_collection(pool, VALUE_MAP, value_count(common) + value_count(own));
     merge_model_file(pool, common, own, merged);
     for (size_t i = 0; i < sizeof NAMED / sizeof NAMED[0]; i++) {
@@ -74,14 +75,23 @@ const Value *problem_section_merge(Pool *pool, const Value *common, const Value 
     return merged;
 }
 
-static bool add_let(Problem *problem, const Value *name, const Value *value, Error *error)
+/* Adds each entry of `let` or `totals`. */
+static bool add_named(Problem *problem, const Value *section, const char *key,
+                      bool (*add)(Problem *, const char *, const char *, Origin, Error *),
+                      Error *error)
 {
-    Error what;
-    error_set(&what, "`%s` in `let`", excerpt(name->text).text);
-    Buffer text = {0};
-    bool ok = value_spell(value, what.text, &text, error) &&
-              problem_add_let(problem, name->text, text.data, value->origin, error);
-    buffer_free(&text);
+    const Value *entries = map_get(section, key);
+    bool ok = true;
+    for (size_t i = 0; ok && i < value_count(entries); i++) {
+        const char *name = map_key(entries, i)->text;
+        const Value *value = map_value(entries, i);
+        Error what;
+        error_set(&what, "`%s` in `%s`", excerpt(name).text, key);
+        Buffer text = {0};
+        ok = value_spell(value, what.text, &text, error) &&
+             add(problem, name, text.data, value->origin, error);
+        buffer_free(&text);
+    }
     return ok;
 }
 
@@ -162,7 +172,6 @@ static Model *compile_expressions(const Value *section, DataFiles *files, Error 
 {
     const Value *variables = map_get(section, "variables");
     const Value *parameters = map_get(section, "parameters");
-    const Value *lets = map_get(section, "let");
     const Value *constraints = map_get(section, "subject_to");
     Problem *problem = problem_new();
     bool ok = true;
@@ -173,10 +182,9 @@ static Model *compile_expressions(const Value *section, DataFiles *files, Error 
         ok = declare_parameter(problem, map_key(parameters, i), map_value(parameters, i), files,
                                error);
     }
-    for (size_t i = 0; ok && i < value_count(lets); i++) {
-        ok = add_let(problem, map_key(lets, i), map_value(lets, i), error);
-    }
-    ok = ok && add_objective(problem, section, error);
+    ok = ok && add_named(problem, section, "totals", problem_add_total, error) &&
+         add_named(problem, section, "let", problem_add_let, error) &&
+         add_objective(problem, section, error);
     for (size_t i = 0; ok && i < value_count(constraints); i++) {
         ok = add_constraint(problem, constraints->items[i], error);
     }

@@ -1,0 +1,19 @@
+/* All that comes between discovery and a method: the shared variables' terms, the totals' trees,
+ * and a start that suits both. */
+#ifndef ASYMM_AGREE_PREPARATION_H
+#define ASYMM_AGREE_PREPARATION_H
+
+#include "agree/solve.h"
+
+typedef struct Preparation Preparation;
+
+Preparation *preparation_new(const Solve *solve);
+void preparation_free(Preparation *preparation);
+
+/* When it is complete without a conflict, the slice is on the agreed terms and surveyed, and the
+ * iterate is at the start or within the bounds. */
+Reading preparation_advance(Preparation *preparation);
+/* The same at every node. */
+StopCause preparation_conflict(const Preparation *preparation);
+
+#endif

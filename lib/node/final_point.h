@@ -1,0 +1,15 @@
+/* Reads the final point in the user's terms: helpers and flows left out, and bounds priced. */
+#ifndef ASYMM_NODE_FINAL_POINT_H
+#define ASYMM_NODE_FINAL_POINT_H
+
+#include "agree/solve.h"
+#include "node/readout.h"
+
+/* Gives the latest snapshot the objective and the violation that the user's own expressions have at
+ * its point. Writes the rows there, unless `rows` is NULL, and returns whether all are finite. */
+bool final_point_evaluate(const Solve *solve, double *rows);
+
+/* Does that, and replaces the readout. */
+void final_point_read(const Solve *solve, Readout *readout, bool has_converged);
+
+#endif

@@ -6,6 +6,7 @@
 #include "asymm/algorithm.h"
 
 #include "asymm/messages.h"
+#include "asymm/radii.h"
 #include "asymm/safeguards.h"
 
 #include <assert.h>
@@ -210,6 +211,8 @@ void algorithm_open(Asymm *asymm)
 {
     Lagrangian *lagrangian = &asymm->lagrangian;
     Range all = {0, lagrangian->model->size};
+    asymm->radius_floor = RADIUS_FLOOR_SHARE * LOOSEST_INNER_TOLERANCE;
+    radii_set_floor(lagrangian, asymm->radius_floor);
     if (!lagrangian_evaluate(lagrangian, all)) { /* a warm point of a changed problem */
         slice_start(asymm->solve->slice, lagrangian->x);
         lagrangian_evaluate(lagrangian, all);
@@ -284,6 +287,8 @@ static void measure(Asymm *asymm)
     const Solve *solve = asymm->solve;
     Yardstick yardstick = {asymm->strategy.tolerance, asymm->strategy.judged_unit};
     Residuals residuals = lagrangian_residuals(&asymm->lagrangian, yardstick);
+    radii_add_residuals(&asymm->lagrangian, yardstick.tolerance, &residuals);
+    safeguard_lower_radius_floor(asymm, &residuals);
     multipliers_rescale(&asymm->lagrangian, &asymm->rule);
     solve_take_snapshot(solve, asymm->lagrangian.objective, &residuals);
     residuals = residuals_blurred(residuals);

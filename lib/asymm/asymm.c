@@ -4,6 +4,7 @@
 #include "asymm/algorithm.h"
 #include "asymm/memory.h"
 #include "asymm/messages.h"
+#include "asymm/radii.h"
 #include "base/memory.h"
 #include "linalg/cost.h"
 
@@ -99,6 +100,7 @@ static const char *stage_name(const void *run)
 static void end(void *run)
 {
     Asymm *asymm = run;
+    radii_set_floor(&asymm->lagrangian, 0);
     scale_exchange_free(asymm->scales);
     lagrangian_free(&asymm->lagrangian);
     penalty_rule_free(&asymm->rule);

@@ -14,6 +14,8 @@ lib_libcore_la_SOURCES += \
 	lib/asymm/multipliers.c \
 	lib/asymm/multipliers.h \
 	lib/asymm/parameters.h \
+	lib/asymm/radii.c \
+	lib/asymm/radii.h \
 	lib/asymm/safeguards.c \
 	lib/asymm/safeguards.h \
 	lib/asymm/state.h \

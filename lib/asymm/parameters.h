@@ -63,6 +63,13 @@ static const double START_STAKE_SPREAD =
 /* A row takes a new scale once it is off by this factor, and falls by no more at once. */
 static const double ROW_DRIFT_LIMIT = 10;
 
+/* The floor under a norm's radius, in lengths: a share of the cycle's tolerance, so that it costs
+ * less than the certificate allows. It falls by at most a factor a cycle, which a Newton step can
+ * follow, and stays well above the rounding of x. */
+static const double RADIUS_FLOOR_SHARE = 0.01;
+static const double RADIUS_FLOOR_FALL = 0.3;
+static const double LOWEST_RADIUS_FLOOR = 1e-12;
+
 /* Progress */
 
 /* Once the error is below the first, the point is nudged by the second, in lengths. That costs

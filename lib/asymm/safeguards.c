@@ -1,5 +1,7 @@
 #include "asymm/safeguards.h"
 
+#include "asymm/radii.h"
+
 #include <stdlib.h>
 
 bool safeguard_has_turn(const Asymm *asymm)
@@ -72,6 +74,19 @@ bool safeguard_has_run_away(const Asymm *asymm, Range block)
         }
     }
     return false;
+}
+
+void safeguard_lower_radius_floor(Asymm *asymm, const Residuals *own)
+{
+    double wanted = RADIUS_FLOOR_SHARE * asymm->strategy.inner_tolerance;
+    if (own->stationarity <=
+        asymm->strategy.tolerance) { /* then the floor may be all that is left */
+        wanted = 0;
+    }
+    asymm->radius_floor =
+        larger(LOWEST_RADIUS_FLOOR,
+               clamp(wanted, RADIUS_FLOOR_FALL * asymm->radius_floor, asymm->radius_floor));
+    radii_set_floor(&asymm->lagrangian, asymm->radius_floor);
 }
 
 bool safeguard_is_idle(const Asymm *asymm)

@@ -16,6 +16,8 @@ static inline bool safeguard_is_self_paced(const Settings *settings)
 bool safeguard_has_turn(const Asymm *asymm);
 /* Sweeps over all blocks in this cycle. */
 double safeguard_cycle_sweeps(const Asymm *asymm);
+/* After a measurement. */
+void safeguard_lower_radius_floor(Asymm *asymm, const Residuals *own);
 /* Whether the gradient that this step found is small enough to end the cycle. */
 bool safeguard_is_calm(Asymm *asymm, double gradient, double tolerance);
 double safeguard_relaxation(const Asymm *asymm);

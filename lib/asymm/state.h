@@ -59,6 +59,7 @@ typedef struct {
     bool ran_away;
     bool ran_long;
     double first_infeasibility;
+    double radius_floor; /* see radii.h */
 
     double turn_seconds; /* the longest that a token has lately taken to come back */
 

@@ -58,6 +58,30 @@ static void read_hessian(Gauge *gauge, const double *x, const double *hessian)
     }
 }
 
+/* The curvature beside a norm's apex is 1 over its radius, but only for as far as that radius. Over
+ * a whole scale it would excuse any imbalance. */
+static void discount_apexes(Gauge *gauge, const double *x)
+{
+    const Model *model = gauge->model;
+    const Sparsity *sparsity = &model->hessian_sparsity;
+    double *share = NULL;
+    for (const Variable *radius = model->variables;
+         radius < model->variables + model->variable_count; radius++) {
+        for (size_t j = radius->offset;
+             radius->is_radius && j < radius->offset + shape_size(radius->shape); j++) {
+            share = share != NULL ? share : vector_new(model->size, 1);
+            for (size_t k = sparsity->start[j]; k < sparsity->start[j + 1]; k++) {
+                share[sparsity->column[k]] =
+                    lesser(share[sparsity->column[k]], x[j] / gauge->scale[j]);
+            }
+        }
+    }
+    for (size_t j = 0; share != NULL && j < model->size; j++) {
+        gauge->bend[j] *= share[j];
+    }
+    free(share);
+}
+
 static void read_jacobian(Gauge *gauge, const Point *point, const double *jacobian)
 {
     const Model *model = gauge->model;
@@ -162,6 +186,7 @@ bool gauge_measure(Gauge *gauge, const Point *point, const Curvature *curvature)
     }
     if (curvature != NULL) {
         read_hessian(gauge, point->x, curvature->hessian);
+        discount_apexes(gauge, point->x);
         read_jacobian(gauge, point, curvature->jacobian);
     } else {
         probe(gauge, point);

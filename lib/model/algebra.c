@@ -43,6 +43,11 @@ TermId algebra_unary(Graph *graph, Function function, TermId a, Error *error)
     if (function == FUNCTION_SQRT && operand->is_nonnegative) {
         function = FUNCTION_LENGTH;
     }
+    /* Room for a helper, which as an operand must come before the norm. */
+    if (function == FUNCTION_LENGTH && graph->terms[a].varies &&
+        graph_unique_constant(graph, shape_scalar(), &(const double){0}, error) == NO_TERM) {
+        return NO_TERM;
+    }
     Term term = {.kind = TERM_FUNCTION, .function = function, .a = a, .views = {view_line(0, 1)}};
     term.shape = graph_shape(graph, a);
     term.is_nonnegative = is_nonnegative(graph, function, a, NO_TERM);

@@ -32,6 +32,7 @@ const char *function_name(Function function)
         [FUNCTION_ATANH] = "atanh",     [FUNCTION_SIGNED_POWER] = "signpow",
         [FUNCTION_MAXIMUM] = "maximum", [FUNCTION_MINIMUM] = "minimum",
         [FUNCTION_HUBER] = "huber",     [FUNCTION_ABS] = "abs",
+        [FUNCTION_NORM_BOUND] = "norm",
     };
     return names[function];
 }
@@ -49,6 +50,7 @@ bool function_has_partial(Function function, Partial partial)
     case FUNCTION_MULTIPLY:
         return partial != BY_AA && partial != BY_BB;
     case FUNCTION_DIVIDE:
+    case FUNCTION_NORM_BOUND:
         return partial != BY_AA;
     case FUNCTION_NEGATE:
     case FUNCTION_ABS:
@@ -156,6 +158,8 @@ SIMD_KERNEL void function_values(Function function, const Arguments *arguments,
         EACH(a[i] * b[i]);
     case FUNCTION_DIVIDE:
         EACH(a[i] / b[i]);
+    case FUNCTION_NORM_BOUND:
+        EACH(0.5 * (a[i] / b[i] + b[i]));
     case FUNCTION_POWER:
         EACH(power(a[i], b[i]));
     case FUNCTION_SIGNED_POWER:
@@ -245,6 +249,8 @@ SIMD_KERNEL static void by_a(Function function, const Arguments *arguments, doub
         EACH(b[i]);
     case FUNCTION_DIVIDE:
         EACH(1 / b[i]);
+    case FUNCTION_NORM_BOUND:
+        EACH(0.5 / b[i]);
     case FUNCTION_POWER:
         EACH(chain(b[i], power(a[i], b[i] - 1)));
     case FUNCTION_SIGNED_POWER:
@@ -327,6 +333,8 @@ static void by_b(Function function, const Arguments *arguments, double *out)
         EACH(a[i]);
     case FUNCTION_DIVIDE:
         EACH(-y[i] / b[i]);
+    case FUNCTION_NORM_BOUND:
+        EACH(0.5 * (1 - a[i] / b[i] / b[i]));
     case FUNCTION_POWER:
         EACH(chain(y[i], log(a[i])));
     case FUNCTION_SIGNED_POWER:
@@ -413,6 +421,8 @@ static void by_ab(Function function, const Arguments *arguments, double *out)
         EACH(1);
     case FUNCTION_DIVIDE:
         EACH(-1 / (b[i] * b[i]));
+    case FUNCTION_NORM_BOUND:
+        EACH(-0.5 / (b[i] * b[i]));
     case FUNCTION_POWER:
         EACH(chain(power(a[i], b[i] - 1), 1 + chain(b[i], log(a[i]))));
     case FUNCTION_SIGNED_POWER:
@@ -433,6 +443,8 @@ static void by_bb(Function function, const Arguments *arguments, double *out)
     switch (function) {
     case FUNCTION_DIVIDE:
         EACH(2 * y[i] / (b[i] * b[i]));
+    case FUNCTION_NORM_BOUND:
+        EACH(a[i] / b[i] / b[i] / b[i]);
     case FUNCTION_POWER:
         EACH(chain(y[i], square(log(a[i]))));
     case FUNCTION_SIGNED_POWER:

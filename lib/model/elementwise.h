@@ -17,6 +17,7 @@ typedef enum {
     FUNCTION_DIVIDE,
     FUNCTION_POWER,
     FUNCTION_SIGNED_POWER, /* sign(a) * |a|^b */
+    FUNCTION_NORM_BOUND,   /* (a/b + b)/2, whose least over b > 0 is the root of a */
     FUNCTION_MAXIMUM,
     FUNCTION_MINIMUM,
     FUNCTION_HUBER, /* b is a constant */

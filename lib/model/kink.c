@@ -157,10 +157,14 @@ static bool add_sides(const Rewriter *self, const Kink *kink, const char *name)
                        kink->id);
     }
     if (is_norm(original)) {
-        vector_fill(&self->model->lower[kink->offset], 0, shape_size(original->shape));
-        return add_row(self, name,
-                       algebra_binary(graph, FUNCTION_DIVIDE, original->a, kink->id, self->error),
-                       kink->id);
+        Model *model = self->model;
+        Term *norm = &graph->terms[kink->id + 1];
+        norm->function = FUNCTION_NORM_BOUND;
+        norm->b = kink->id;
+        norm->views[1] = norm->views[0];
+        vector_fill(&model->lower[kink->offset], 0, shape_size(original->shape));
+        model->variables[model->variable_count + model->hidden_variable_count - 1].is_radius = true;
+        return true;
     }
     return add_side(self, kink, name, 0) &&
            (original->b == NO_TERM || add_side(self, kink, name, 1));
@@ -170,16 +174,17 @@ static bool rewrite(const Rewriter *self, TermId id)
 {
     Tape *tape = self->tape;
     Graph *graph = self->graph;
-    Kink kink = {id, graph->terms[id], self->model->size};
+    Kink kink = {is_norm(&graph->terms[id]) ? id - 1 : id, graph->terms[id], self->model->size};
     Place place = kink.original.place;
     char name[48];
     snprintf(name, sizeof name, "%s(...)", kink_name(&kink.original));
     graph_add_source(graph, name, source_origin(&graph->sources[place.source]));
-    graph->terms[id] = (Term){.kind = TERM_VARIABLE,
-                              .shape = kink.original.shape,
-                              .views = {view_line((ptrdiff_t)kink.offset, 1)},
-                              .place = graph->place,
-                              .varies = true};
+    free(graph->terms[kink.id].values); /* of the constant that kept its place */
+    graph->terms[kink.id] = (Term){.kind = TERM_VARIABLE,
+                                   .shape = kink.original.shape,
+                                   .views = {view_line((ptrdiff_t)kink.offset, 1)},
+                                   .place = graph->place,
+                                   .varies = true};
     graph->place = place;
     /* Stored states know it by its name. */
     snprintf(name, sizeof name, "%s(...) %zu", kink_name(&kink.original), tape->kink_count);

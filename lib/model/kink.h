@@ -1,8 +1,9 @@
 /* Replaces each kink by a helper variable and inequalities that keep it on one side: abs(x) by t
  * with t >= x and t >= -x. The problem pushes t onto them, so its solutions are exactly the user's.
  *
- * A norm becomes t with sumsq(x)/t <= t and t >= 0. Unlike t^2 >= sumsq(x), that keeps finite
- * multipliers at the cone's apex, and its barrier is the usual one of a second-order cone. */
+ * A norm becomes (sumsq(x)/t + t)/2 with a radius t >= 0, which is least at t = norm(x). That is
+ * convex, and its gradient stays finite at x = 0. As a row, sumsq(x)/t <= t, it would let a step
+ * shrink t alone, at a small violation that then takes many steps to undo. */
 #ifndef ASYMM_MODEL_KINK_H
 #define ASYMM_MODEL_KINK_H
 

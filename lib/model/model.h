@@ -32,6 +32,7 @@ typedef struct {
     size_t offset; /* of its first element in x */
     bool is_private;
     bool has_start; /* the user gave one */
+    bool is_radius; /* a norm's helper, which divides it: see kink.h */
 } Variable;
 
 /* One entry of `subject_to`. Each comparison in it makes shape_size(shape) consecutive rows:

@@ -50,7 +50,6 @@ bool function_has_partial(Function function, Partial partial)
     case FUNCTION_MULTIPLY:
         return partial != BY_AA && partial != BY_BB;
     case FUNCTION_DIVIDE:
-    case FUNCTION_NORM_BOUND:
         return partial != BY_AA;
     case FUNCTION_NEGATE:
     case FUNCTION_ABS:
@@ -93,6 +92,23 @@ static double signed_power(double base, double exponent)
 static double huber(double x, double delta)
 {
     return fabs(x) <= delta ? 0.5 * x * x : delta * (fabs(x) - 0.5 * delta);
+}
+
+/* Beyond so many radii the bound on a norm goes on along its tangent plane. It would otherwise get
+ * steep without limit, and a row with a huge slope passes for met. No solution is beyond 1. */
+static const double STEEPEST = 100;
+
+static bool is_steep(double squares, double radius)
+{
+    return squares > square(STEEPEST * radius);
+}
+
+static double norm_bound(double squares, double radius)
+{
+    if (is_steep(squares, radius)) {
+        return STEEPEST * sqrt(squares) + 0.5 * (1 - square(STEEPEST)) * radius;
+    }
+    return 0.5 * (chain(squares, 1 / radius) + radius);
 }
 
 static double acosh_slope(double x)
@@ -159,7 +175,7 @@ SIMD_KERNEL void function_values(Function function, const Arguments *arguments,
     case FUNCTION_DIVIDE:
         EACH(a[i] / b[i]);
     case FUNCTION_NORM_BOUND:
-        EACH(0.5 * (a[i] / b[i] + b[i]));
+        EACH(norm_bound(a[i], b[i]));
     case FUNCTION_POWER:
         EACH(power(a[i], b[i]));
     case FUNCTION_SIGNED_POWER:
@@ -250,7 +266,7 @@ SIMD_KERNEL static void by_a(Function function, const Arguments *arguments, doub
     case FUNCTION_DIVIDE:
         EACH(1 / b[i]);
     case FUNCTION_NORM_BOUND:
-        EACH(0.5 / b[i]);
+        EACH(is_steep(a[i], b[i]) ? 0.5 * STEEPEST / sqrt(a[i]) : 0.5 / b[i]);
     case FUNCTION_POWER:
         EACH(chain(b[i], power(a[i], b[i] - 1)));
     case FUNCTION_SIGNED_POWER:
@@ -334,7 +350,7 @@ static void by_b(Function function, const Arguments *arguments, double *out)
     case FUNCTION_DIVIDE:
         EACH(-y[i] / b[i]);
     case FUNCTION_NORM_BOUND:
-        EACH(0.5 * (1 - a[i] / b[i] / b[i]));
+        EACH(0.5 * (1 - (is_steep(a[i], b[i]) ? square(STEEPEST) : a[i] / b[i] / b[i])));
     case FUNCTION_POWER:
         EACH(chain(y[i], log(a[i])));
     case FUNCTION_SIGNED_POWER:
@@ -368,6 +384,8 @@ static void by_aa(Function function, const Arguments *arguments, double *out)
         EACH(2);
     case FUNCTION_HUBER:
         EACH(fabs(a[i]) <= b[i]);
+    case FUNCTION_NORM_BOUND:
+        EACH(is_steep(a[i], b[i]) ? -0.25 * STEEPEST / (a[i] * sqrt(a[i])) : 0);
     case FUNCTION_LENGTH:
         EACH(y[i] == 0 ? 0 : -0.25 / (a[i] * y[i]));
     case FUNCTION_SQRT:
@@ -422,7 +440,7 @@ static void by_ab(Function function, const Arguments *arguments, double *out)
     case FUNCTION_DIVIDE:
         EACH(-1 / (b[i] * b[i]));
     case FUNCTION_NORM_BOUND:
-        EACH(-0.5 / (b[i] * b[i]));
+        EACH(is_steep(a[i], b[i]) ? 0 : -0.5 / (b[i] * b[i]));
     case FUNCTION_POWER:
         EACH(chain(power(a[i], b[i] - 1), 1 + chain(b[i], log(a[i]))));
     case FUNCTION_SIGNED_POWER:
@@ -444,7 +462,7 @@ static void by_bb(Function function, const Arguments *arguments, double *out)
     case FUNCTION_DIVIDE:
         EACH(2 * y[i] / (b[i] * b[i]));
     case FUNCTION_NORM_BOUND:
-        EACH(a[i] / b[i] / b[i] / b[i]);
+        EACH(is_steep(a[i], b[i]) ? 0 : a[i] / b[i] / b[i] / b[i]);
     case FUNCTION_POWER:
         EACH(chain(y[i], square(log(a[i]))));
     case FUNCTION_SIGNED_POWER:

@@ -56,7 +56,7 @@ void model_settle(Model *model, double *x, Settling purpose)
 {
     /* A norm's row divides by its helper. The first has no effect on any sum; the second is a
      * guess. */
-    static const double LEAST_NORM[] = {[SETTLE_RESULT] = 1e-150, [SETTLE_START] = 1};
+    static const double LEAST_NORM[] = {[SETTLE_RESULT] = 0, [SETTLE_START] = 1};
     if (model->operations->settle != NULL && model->hidden_variable_count > model->total_count) {
         model->operations->settle(model, x, LEAST_NORM[purpose]);
     }

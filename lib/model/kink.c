@@ -17,6 +17,7 @@ typedef struct {
     size_t term_count; /* before any rewriting */
     Interval *intervals;
     uint8_t *pushes;
+    uint8_t *row_pushes; /* the same without the objective */
     Error *error;
 } Rewriter;
 
@@ -82,7 +83,6 @@ static void find_pushes(const Rewriter *self)
         model->totals[i].need = find_need(self, i);
     }
     memset(self->pushes, 0, self->term_count);
-    self->pushes[tape->objective.term] = PUSH_DOWN;
     for (size_t i = 0; i < tape->residual_count - model->total_count; i++) {
         const Output *row = &tape->residuals[i];
         self->pushes[row->is_equality ? row->term : pushed_by_inequality(self->graph, row->term)] |=
@@ -92,6 +92,9 @@ static void find_pushes(const Rewriter *self)
         Push need = model->totals[i].need;
         self->pushes[term_of_total(self, i)->term] |= (uint8_t)(need != 0 ? need : PUSH_BOTH);
     }
+    monotone_spread(self->graph, self->intervals, self->pushes);
+    memcpy(self->row_pushes, self->pushes, self->term_count);
+    self->pushes[tape->objective.term] |= PUSH_DOWN;
     monotone_spread(self->graph, self->intervals, self->pushes);
 }
 
@@ -156,42 +159,76 @@ static bool add_sides(const Rewriter *self, const Kink *kink, const char *name)
                add_row(self, name, algebra_unary(graph, FUNCTION_NEGATE, original->a, self->error),
                        kink->id);
     }
-    if (is_norm(original)) {
-        Model *model = self->model;
-        Term *norm = &graph->terms[kink->id + 1];
-        norm->function = FUNCTION_NORM_BOUND;
-        norm->b = kink->id;
-        norm->views[1] = norm->views[0];
-        vector_fill(&model->lower[kink->offset], 0, shape_size(original->shape));
-        model->variables[model->variable_count + model->hidden_variable_count - 1].is_radius = true;
-        return true;
-    }
     return add_side(self, kink, name, 0) &&
            (original->b == NO_TERM || add_side(self, kink, name, 1));
 }
 
-static bool rewrite(const Rewriter *self, TermId id)
+/* Turns the term `id` into a helper variable that stands for `original`. NULL after an error. */
+static const Kink *add_helper(const Rewriter *self, TermId id, Term original)
 {
     Tape *tape = self->tape;
     Graph *graph = self->graph;
-    Kink kink = {is_norm(&graph->terms[id]) ? id - 1 : id, graph->terms[id], self->model->size};
-    Place place = kink.original.place;
     char name[48];
-    snprintf(name, sizeof name, "%s(...)", kink_name(&kink.original));
-    graph_add_source(graph, name, source_origin(&graph->sources[place.source]));
-    free(graph->terms[kink.id].values); /* of the constant that kept its place */
-    graph->terms[kink.id] = (Term){.kind = TERM_VARIABLE,
-                                   .shape = kink.original.shape,
-                                   .views = {view_line((ptrdiff_t)kink.offset, 1)},
-                                   .place = graph->place,
-                                   .varies = true};
-    graph->place = place;
+    snprintf(name, sizeof name, "%s(...)", kink_name(&original));
+    graph_add_source(graph, name, source_origin(&graph->sources[original.place.source]));
+    graph->terms[id] = (Term){.kind = TERM_VARIABLE,
+                              .shape = original.shape,
+                              .views = {view_line((ptrdiff_t)self->model->size, 1)},
+                              .place = graph->place,
+                              .varies = true};
+    graph->place = original.place;
     /* Stored states know it by its name. */
-    snprintf(name, sizeof name, "%s(...) %zu", kink_name(&kink.original), tape->kink_count);
-    tape->kinks[tape->kink_count++] = kink;
-    return (hidden_add_variable(tape, self->model, name, kink.original.shape, self->error) &&
-            add_sides(self, &kink, name)) ||
-           blame(self, place);
+    snprintf(name, sizeof name, "%s(...) %zu", kink_name(&original), tape->kink_count);
+    Kink *kink = &tape->kinks[tape->kink_count++];
+    *kink = (Kink){id, original, self->model->size};
+    return hidden_add_variable(tape, self->model, name, original.shape, self->error) ? kink : NULL;
+}
+
+static Variable *newest_helper(const Model *model)
+{
+    return &model->variables[model->variable_count + model->hidden_variable_count - 1];
+}
+
+static bool add_length(const Rewriter *self, TermId id, Term norm)
+{
+    const Kink *kink = add_helper(self, id, norm);
+    if (kink != NULL) {
+        vector_fill(&self->model->lower[kink->offset], 0, shape_size(norm.shape));
+    }
+    return kink != NULL;
+}
+
+/* The radius takes the place that algebra.c has kept before the norm. Steps may violate a row, and
+ * would then forget that a norm is not negative; so in a row it is a bounded helper of its own. */
+static bool rewrite_norm(const Rewriter *self, TermId id)
+{
+    Graph *graph = self->graph;
+    Term norm = graph->terms[id];
+    free(graph->terms[id - 1].values);
+    if (!add_length(self, id - 1, norm)) {
+        return false;
+    }
+    newest_helper(self->model)->is_radius = true;
+    if (self->row_pushes[id] == 0) {
+        graph->terms[id].function = FUNCTION_NORM_BOUND;
+        graph->terms[id].b = id - 1;
+        graph->terms[id].views[1] = norm.views[0];
+        return true;
+    }
+    return add_length(self, id, norm) &&
+           add_row(self, newest_helper(self->model)->name,
+                   algebra_binary(graph, FUNCTION_NORM_BOUND, norm.a, id - 1, self->error), id);
+}
+
+static bool rewrite(const Rewriter *self, TermId id)
+{
+    Term original = self->graph->terms[id];
+    if (is_norm(&original)) {
+        return rewrite_norm(self, id) || blame(self, original.place);
+    }
+    const Kink *kink = add_helper(self, id, original);
+    return (kink != NULL && add_sides(self, kink, newest_helper(self->model)->name)) ||
+           blame(self, original.place);
 }
 
 static bool is_replaced(const Rewriter *self, TermId id)
@@ -231,20 +268,22 @@ bool kinks_rewrite(Tape *tape, Model *model, Error *error)
         return true;
     }
     Rewriter self = {tape, graph, model, graph->term_count, monotone_intervals(graph, model, error),
-                     NULL, error};
+                     NULL, NULL,  error};
     if (self.intervals == NULL) {
         return blame(&self, tape->objective.place);
     }
     self.pushes = memory_new(graph->term_count, sizeof *self.pushes);
+    self.row_pushes = memory_new(graph->term_count, sizeof *self.pushes);
     find_pushes(&self);
     note_total_pushes(&self);
-    tape->kinks = memory_new(candidates, sizeof *tape->kinks);
+    tape->kinks = memory_new(2 * candidates, sizeof *tape->kinks);
     bool ok = true;
     for (TermId id = 1; ok && id < self.term_count; id++) {
         ok = !is_replaced(&self, id) || (check_exact(&self, id) && rewrite(&self, id));
     }
     free(self.intervals);
     free(self.pushes);
+    free(self.row_pushes);
     return ok;
 }
 

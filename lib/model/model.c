@@ -54,8 +54,7 @@ size_t model_own_row_count(const Model *model)
 
 void model_settle(Model *model, double *x, Settling purpose)
 {
-    /* A norm's row divides by its helper. The first has no effect on any sum; the second is a
-     * guess. */
+    /* At a radius of 0 a norm has a value but no derivatives, so a start takes a guess. */
     static const double LEAST_NORM[] = {[SETTLE_RESULT] = 0, [SETTLE_START] = 1};
     if (model->operations->settle != NULL && model->hidden_variable_count > model->total_count) {
         model->operations->settle(model, x, LEAST_NORM[purpose]);

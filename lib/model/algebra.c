@@ -65,14 +65,40 @@ static bool is_function(const Graph *graph, TermId id, Function function)
     return graph->terms[id].kind == TERM_FUNCTION && graph->terms[id].function == function;
 }
 
-/* Whether `size` is abs(x), and `other` is x or a multiple of it: then their product has no kink.
- */
-static bool is_signed_square(const Graph *graph, TermId size, TermId other)
+/* Factors are sought no deeper than people write them, which keeps long products quick. */
+enum { FACTOR_DEPTH = 4 };
+
+/* How many of a term's first operands it is proportional to. */
+static size_t factor_count(const Graph *graph, TermId id, unsigned depth)
 {
-    TermId x = graph->terms[size].a;
-    return is_function(graph, size, FUNCTION_ABS) &&
-           (other == x || (is_function(graph, other, FUNCTION_MULTIPLY) &&
-                           (graph->terms[other].a == x || graph->terms[other].b == x)));
+    if (depth == FACTOR_DEPTH) {
+        return 0;
+    }
+    if (is_function(graph, id, FUNCTION_MULTIPLY)) {
+        return 2;
+    }
+    return is_function(graph, id, FUNCTION_NEGATE) || is_function(graph, id, FUNCTION_DIVIDE);
+}
+
+static bool has_factor(const Graph *graph, TermId id, TermId factor, unsigned depth)
+{
+    bool is_found = id == factor;
+    for (size_t k = 0; !is_found && k < factor_count(graph, id, depth); k++) {
+        is_found = has_factor(graph, term_operand(&graph->terms[id], k), factor, depth + 1);
+    }
+    return is_found;
+}
+
+/* A factor abs(x) of the term where x is one of `other`, or NO_TERM. Their product has no kink. */
+static TermId find_size(const Graph *graph, TermId id, TermId other, unsigned depth)
+{
+    const Term *term = &graph->terms[id];
+    bool is_size = is_function(graph, id, FUNCTION_ABS) && has_factor(graph, other, term->a, 0);
+    TermId found = is_size ? id : NO_TERM;
+    for (size_t k = 0; found == NO_TERM && k < factor_count(graph, id, depth); k++) {
+        found = find_size(graph, term_operand(term, k), other, depth + 1);
+    }
+    return found;
 }
 
 static TermId binary(Graph *graph, Function function, TermId a, TermId b, Error *error)
@@ -100,12 +126,31 @@ static TermId binary(Graph *graph, Function function, TermId a, TermId b, Error 
     return graph_add(graph, term, error);
 }
 
-static TermId signed_square(Graph *graph, TermId size, TermId other, Error *error)
+static TermId replace_factor(Graph *graph, TermId id, TermId factor, TermId by, unsigned depth,
+                             Error *error)
+{
+    if (id == factor) {
+        return by;
+    }
+    Function function = graph->terms[id].function;
+    TermId sides[] = {graph->terms[id].a, graph->terms[id].b};
+    size_t k = has_factor(graph, sides[0], factor, depth + 1) ? 0 : 1;
+    sides[k] = replace_factor(graph, sides[k], factor, by, depth + 1, error);
+    return function == FUNCTION_NEGATE ? algebra_unary(graph, function, sides[0], error)
+                                       : binary(graph, function, sides[0], sides[1], error);
+}
+
+/* The product of `sized`, which has the factor `size`, and `other`. */
+static TermId signed_square(Graph *graph, TermId sized, TermId size, TermId other, Error *error)
 {
     TermId x = graph->terms[size].a;
-    TermId factor = graph->terms[other].a == x ? graph->terms[other].b : graph->terms[other].a;
     TermId square = binary(graph, FUNCTION_SIGNED_POWER, x, algebra_number(graph, 2, error), error);
-    return other == x ? square : binary(graph, FUNCTION_MULTIPLY, factor, square, error);
+    TermId left = replace_factor(graph, sized, size, square, 0, error);
+    if (other == x) {
+        return left;
+    }
+    TermId right = replace_factor(graph, other, x, algebra_number(graph, 1, error), 0, error);
+    return binary(graph, FUNCTION_MULTIPLY, left, right, error);
 }
 
 TermId algebra_binary(Graph *graph, Function function, TermId a, TermId b, Error *error)
@@ -122,11 +167,14 @@ TermId algebra_binary(Graph *graph, Function function, TermId a, TermId b, Error
     if (function == FUNCTION_POWER && is_number(graph, b, 0.5)) {
         return algebra_unary(graph, FUNCTION_SQRT, a, error);
     }
-    if (function == FUNCTION_MULTIPLY && is_signed_square(graph, a, b)) {
-        return signed_square(graph, a, b, error);
-    }
-    if (function == FUNCTION_MULTIPLY && is_signed_square(graph, b, a)) {
-        return signed_square(graph, b, a, error);
+    const TermId sides[] = {a, b};
+    Shape shape;
+    for (size_t k = 0; function == FUNCTION_MULTIPLY && k < 2; k++) {
+        TermId size = find_size(graph, sides[k], sides[1 - k], 0);
+        if (size != NO_TERM &&
+            shape_broadcast(graph_shape(graph, a), graph_shape(graph, b), &shape)) {
+            return signed_square(graph, sides[k], size, sides[1 - k], error);
+        }
     }
     return binary(graph, function, a, b, error);
 }

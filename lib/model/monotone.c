@@ -203,8 +203,9 @@ static Interval slope(const Term *term, size_t k, Interval a, Interval b)
     case FUNCTION_ADD:
     case FUNCTION_MAXIMUM:
     case FUNCTION_MINIMUM:
-    case FUNCTION_SIGNED_POWER:
         return RISING;
+    case FUNCTION_SIGNED_POWER:
+        return k == 0 && b.low > 0 ? RISING : ANY;
     case FUNCTION_SUBTRACT:
         return k == 0 ? RISING : FALLING;
     case FUNCTION_NEGATE:
@@ -221,6 +222,22 @@ static Interval slope(const Term *term, size_t k, Interval a, Interval b)
     }
 }
 
+/* The edge of a domain acts as a constraint on the argument: in log(abs(x) - 1) <= 0, a helper
+ * above abs(x) would let x into the gap where the user's expression has no value. */
+static Push push_of_domain(const Term *term, Interval a)
+{
+    switch (term->kind == TERM_FUNCTION ? term->function : FUNCTION_ADD) {
+    case FUNCTION_LOG:
+    case FUNCTION_SQRT:
+        return a.low < 0 ? PUSH_UP : 0;
+    case FUNCTION_ASIN:
+    case FUNCTION_ACOS:
+        return (a.low < -1 ? PUSH_UP : 0) | (a.high > 1 ? PUSH_DOWN : 0);
+    default:
+        return 0; /* the others have no edge, or a slope of both signs beside it */
+    }
+}
+
 void monotone_spread(const Graph *graph, const Interval *intervals, uint8_t *pushes)
 {
     for (size_t id = graph->term_count; id-- > 1;) {
@@ -228,7 +245,8 @@ void monotone_spread(const Graph *graph, const Interval *intervals, uint8_t *pus
         for (size_t k = 0; pushes[id] != 0 && term->varies && k < term_operand_count(term); k++) {
             Interval signs = slope(term, k, intervals[term->a], intervals[term->b]);
             pushes[term_operand(term, k)] |=
-                (uint8_t)((signs.high > 0 ? pushes[id] : 0) |
+                (uint8_t)(push_of_domain(term, intervals[term->a]) |
+                          (signs.high > 0 ? pushes[id] : 0) |
                           (signs.low < 0 ? push_reversed(pushes[id]) : 0));
         }
     }

@@ -105,6 +105,10 @@ static bool fail_expecting(Parser *parser, const char *expected, const char *adv
     if (token.kind == TOKEN_END) {
         return error_set(parser->error, "expected %s, but the expression ends", expected);
     }
+    /* These come with pasted text, and look like the plain one. */
+    if (token_is(token, "\u00A0") || token_is(token, "\u2007") || token_is(token, "\u202F")) {
+        return error_set(parser->error, "this is a no-break space; type a plain one in its place");
+    }
     if ((unsigned char)token.text[0] < ' ' || (unsigned char)token.text[0] > '~') {
         return error_set(parser->error,
                          "expected %s, but found a character that is not plain ASCII", expected);

@@ -27,16 +27,26 @@ bool totals_declare(PendingTotals *totals, Graph *graph, const char *name, const
     return true;
 }
 
+/* The next name of a value from `token` on, or the end: no function, keyword or `.T`. */
+static Token next_value(Token token)
+{
+    for (bool follows_dot = false; token.kind != TOKEN_END; token = token_after(token)) {
+        if (token.kind == TOKEN_NAME && !follows_dot && !token_is(token_after(token), "(") &&
+            !token_is(token_after(token), "=")) {
+            break;
+        }
+        follows_dot = token_is(token, ".");
+    }
+    return token;
+}
+
 static bool mentions(const char *expression, const char *name)
 {
-    for (Token token = token_read(expression); token.kind != TOKEN_END;
-         token = token_after(token)) {
-        if (token.kind == TOKEN_NAME && token_is(token, name) &&
-            !token_is(token_after(token), "(")) {
-            return true;
-        }
+    Token token = next_value(token_read(expression));
+    while (token.kind != TOKEN_END && !token_is(token, name)) {
+        token = next_value(token_after(token));
     }
-    return false;
+    return token.kind != TOKEN_END;
 }
 
 /* The total whose sum goes into the term, or NULL. */
@@ -108,16 +118,13 @@ static bool read_total(PendingTotals *totals, size_t index, Graph *graph, Scope 
 /* The first name in the text that is not known yet. Its size is 0 if there is none. */
 static Token find_unknown(const Scope *names, const char *text)
 {
-    Token token = token_read(text);
-    for (bool follows_dot = false; token.kind != TOKEN_END; token = token_after(token)) {
+    Token token = next_value(token_read(text));
+    for (; token.kind != TOKEN_END; token = next_value(token_after(token))) {
         char name[VARIABLE_NAME_LIMIT + 1] = "";
         memcpy(name, token.text, token.size < sizeof name ? token.size : 0);
-        bool is_value = token.kind == TOKEN_NAME && !follows_dot && !token_is(token, "pi") &&
-                        !token_is(token_after(token), "(") && !token_is(token_after(token), "=");
-        if (is_value && scope_find(names, name) == NULL) {
+        if (!token_is(token, "pi") && scope_find(names, name) == NULL) {
             break;
         }
-        follows_dot = token_is(token, ".");
     }
     return token;
 }

@@ -52,6 +52,9 @@ static void compare_with_differences(Model *model, Random *random, const char *t
 {
     size_t size = model->size;
     double *x = random_vector(random, size, 1);
+    for (size_t j = model_own_size(model); j < size; j++) {
+        x[j] += 2; /* the row of a norm divides by its helper */
+    }
     double *weights = random_vector(random, model->row_count, 1);
     Evaluation at = evaluate_at(model, x);
     differentiate(model, OBJECTIVE_WEIGHT, weights, &at);
@@ -136,6 +139,15 @@ static const char *const forms[] = {
     "$[[1, 1], idx]",
     "[$, ?]",
     "[?, $, $]",
+};
+
+/* Objective, constraint, and the term of the total t. */
+static const char *const rewritten_models[][3] = {
+    {"sum(huber(3*A - x, [0.5, 1, 2])) + sum(x*abs(x))", "k*A*abs(A) == huber(s, 0.1)", "s"},
+    {"sum(abs(sin(A) - x))^3 + max(A*A)", "maximum(A, s*x) <= min(A, axis=0)", "x*s"},
+    {"norm(x*s) + sum(norm(A, axis=1)) - minimum(s^2, 1)", "max(A, axis=1) <= 1", "2"},
+    {"sumsq(t) + s*t[0, 1]", "sin(t) == x", "exp(A)*s"},
+    {"sum(exp(t))", "t <= 1", "abs(x*s) + norm(A)"},
 };
 
 enum {
@@ -246,6 +258,9 @@ START_TEST(random_expressions_cover_every_operation)
         ck_assert_msg((covered >> form & 1U) != 0, "`%s` was never compared", forms[form]);
         buffer_format(&all, " %s", forms[form]);
     }
+    for (size_t i = 0; i < COUNT(rewritten_models); i++) {
+        buffer_format(&all, " %s %s", rewritten_models[i][0], rewritten_models[i][1]);
+    }
     for (Function function = FUNCTION_ADD; function < FUNCTION_COUNT; function++) {
         bool is_only_in_nl = function == FUNCTION_SIGNED_POWER ||
                              (function >= FUNCTION_ASINH && function <= FUNCTION_ATANH);
@@ -286,16 +301,33 @@ START_TEST(dense_model_agrees)
 }
 END_TEST
 
-/* With s = 2 and x = [1, 2, 3]: the first two derivatives by s. All others must be finite. */
+START_TEST(helpers_and_totals_agree)
+{
+    const char *const *texts = rewritten_models[_i];
+    Problem *problem = sample_problem();
+    Error error;
+    ck_assert(problem_add_total(problem, "t", texts[2], HERE, &error));
+    Model *model = compile(problem, texts[0], texts[1]);
+    Random random = {test_seed()};
+    compare_with_differences(model, &random, texts[0]);
+    model_free(model);
+}
+END_TEST
+
+/* With s = 2 and x = [1, 2, 3]: the first two derivatives by s. All others must be finite.
+ * A norm that is maximized gets no helper. */
 static const struct {
     const char *objective;
     double first;
     double second;
 } edges[] = {
-    {"norm(x - [1, 2, 3]) + norm(s - 2)", 0, 0},
-    {"sqrt(sumsq((s - 2) * x))", 0, 0},
-    {"sqrt((s - 2)^2 + 3*(x[0] - 1)^2)", 0, 0},
-    {"sqrt(sum(idx * (s - 2)^2))", 0, 0},
+    {"-norm(x - [1, 2, 3]) - norm(s - 2)", 0, 0},
+    {"-sqrt(sumsq((s - 2) * x))", 0, 0},
+    {"-sqrt((s - 2)^2 + 3*(x[0] - 1)^2)", 0, 0},
+    {"huber(s, 3)", 2, 1},
+    {"huber(-s, 0.5)", 0.5, 0},
+    {"-s*abs(s)", -4, -2},
+    {"-sqrt(sum(idx * (s - 2)^2))", 0, 0},
     {"norm([s - 2, 0])^2", 0, 2},
     {"(s - 2)^0", 0, 0},
     {"(s - 2)^1", 1, 0},
@@ -369,6 +401,7 @@ void add_tests(TCase *tests)
 {
     tcase_add_test(tests, random_expressions_cover_every_operation);
     tcase_add_loop_test(tests, dense_model_agrees, 0, COUNT(dense_models));
+    tcase_add_loop_test(tests, helpers_and_totals_agree, 0, COUNT(rewritten_models));
     tcase_add_loop_test(tests, derivative_is_safe_at_an_edge, 0, COUNT(edges));
     tcase_add_test(tests, weights_may_change_at_one_point);
     tcase_add_test(tests, gradient_writes_only_what_is_wanted);

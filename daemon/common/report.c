@@ -2,7 +2,9 @@
 
 #include "base/memory.h"
 
+#include <inttypes.h>
 #include <math.h>
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -45,6 +47,23 @@ static void write_rows(Writer *writer, const char *key, const Constraint *constr
     writer_close(writer);
 }
 
+/* Turns the constraint's multipliers into prices, in place. */
+static void write_price(Writer *writer, const Model *model, const Constraint *constraint,
+                        const double *binds, double *multipliers)
+{
+    size_t end = constraint->offset + constraint->comparisons * shape_size(constraint->shape);
+    for (size_t r = constraint->offset; r < end; r++) {
+        double price = model->is_equality[r] ? 0 - multipliers[r] : multipliers[r];
+        multipliers[r] = binds[r] != 0 ? price : 0;
+    }
+    write_rows(writer, "price", constraint, multipliers);
+    if (constraint->signature != 0) {
+        char text[2 * sizeof constraint->signature + 1];
+        snprintf(text, sizeof text, "%016" PRIx64, constraint->signature);
+        writer_text(writer, "signature", text);
+    }
+}
+
 static void write_multipliers(Writer *writer, const NodeReport *report)
 {
     const Model *model = report->model;
@@ -61,7 +80,11 @@ static void write_multipliers(Writer *writer, const NodeReport *report)
         writer_text(writer, "constraint", constraint->text);
         write_rows(writer, "value", constraint, multipliers);
         if (readout->values != NULL) {
-            write_rows(writer, "binds", constraint, readout->values + 2 * readout->size);
+            const double *binds = readout->values + 2 * readout->size;
+            write_rows(writer, "binds", constraint, binds);
+            if (constraint->name != NULL) {
+                write_price(writer, model, constraint, binds, multipliers);
+            }
         }
         writer_close(writer);
     }
@@ -138,6 +161,9 @@ static void write_common_fields(Writer *writer, const NodeReport *report)
         writer_text(writer, "method_reason", report->method_reason);
     }
     writer_number(writer, "objective", report->objective);
+    if (report->model != NULL && report->model->is_maximized) {
+        writer_number(writer, "maximized", 0 - report->objective);
+    }
     writer_number(writer, "violation", report->violation);
     writer_number(writer, "disagreement", report->disagreement);
     writer_number(writer, "stationarity", report->stationarity);
@@ -266,6 +292,17 @@ Status report_status(const Object *report)
         }
     }
     return STATUS_RUNNING;
+}
+
+bool report_is_private(const Object *result, const Object *name)
+{
+    const Object *names = object_field(result, "private");
+    for (size_t i = 0; object_item(names, i) != NULL; i++) {
+        if (msgpack_object_equal(*object_item(names, i), *name)) {
+            return true;
+        }
+    }
+    return false;
 }
 
 ExitStatus report_exit_status(const Object *report)

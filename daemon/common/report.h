@@ -23,4 +23,18 @@ Record report_result_of(const NodeReport *report);
 Status report_status(const Object *report);
 ExitStatus report_exit_status(const Object *report);
 
+/* Whether a node's result lists the variable of this name as private. */
+bool report_is_private(const Object *result, const Object *name);
+
+static inline bool report_is_maximized(const Object *report)
+{
+    return object_field(report, "maximized") != NULL;
+}
+
+/* With the sign that the user wrote. */
+static inline double report_objective(const Object *report)
+{
+    return field_number(report, report_is_maximized(report) ? "maximized" : "objective");
+}
+
 #endif

@@ -100,6 +100,7 @@ static ExitStatus deliver(const Job *job, const Outputs *outputs)
         .seconds = field_number(result, job->end.is_simulated ? "simulated_seconds" : "seconds"),
         .result = result,
         .replies = histories,
+        .prices = result,
     };
     Error error;
     bool is_written = outputs_write(outputs, &account, &error);

@@ -23,6 +23,8 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/ctl/options.h \
 	daemon/ctl/overview.c \
 	daemon/ctl/overview.h \
+	daemon/ctl/prices.c \
+	daemon/ctl/prices.h \
 	daemon/ctl/progress.c \
 	daemon/ctl/progress.h \
 	daemon/ctl/pubkey.c \

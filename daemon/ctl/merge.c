@@ -1,6 +1,7 @@
 #include "ctl/merge.h"
 
 #include "base/memory.h"
+#include "ctl/prices.h"
 #include "report/measures.h"
 
 #include <math.h>
@@ -17,6 +18,9 @@ static uint64_t most(uint64_t a, uint64_t b)
 void totals_add(Totals *totals, const Object *report)
 {
     totals->objective += field_number(report, "objective");
+    totals->some_maximize |= report_is_maximized(report);
+    totals->some_minimize |=
+        !report_is_maximized(report) && fabs(field_number(report, "objective")) > 0;
     totals->violation = worse(totals->violation, field_number(report, "violation"));
     totals->disagreement = worse(totals->disagreement, field_number(report, "disagreement"));
     totals->stationarity = worse(totals->stationarity, field_number(report, "stationarity"));
@@ -208,6 +212,9 @@ static void write_totals(Writer *writer, const Totals *totals, const SolveEnd *e
     bool none_met = totals->is_meeting && totals->met_at == 0;
     double seconds = none_met ? 0 : larger(0, totals->finished_at - totals->met_at);
     writer_number(writer, "objective", totals->objective);
+    if (totals_are_maximized(totals)) {
+        writer_number(writer, "maximized", 0 - totals->objective);
+    }
     writer_number(writer, "violation", totals->violation);
     writer_number(writer, "disagreement", totals->disagreement);
     writer_number(writer, "stationarity", totals->stationarity);
@@ -241,6 +248,7 @@ Record merge_results(const Object *const *results, size_t count, const SolveEnd 
     write_verdict(&writer, &merger);
     write_method(&writer, &merger);
     write_totals(&writer, totals, end);
+    prices_write(&writer, results, count);
     write_nodes(&writer, &merger);
     writer_close(&writer);
     Record merged = record_from(&writer);

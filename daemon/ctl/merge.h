@@ -19,7 +19,14 @@ typedef struct {
     double finished_at;
     bool is_meeting; /* some node has not met its neighbours */
     unsigned method; /* during a hand-over, the first in the table of methods */
+    bool some_maximize;
+    bool some_minimize; /* a node without an objective does neither */
 } Totals;
+
+static inline bool totals_are_maximized(const Totals *totals)
+{
+    return totals->some_maximize && !totals->some_minimize;
+}
 
 /* Adds a node's status or result. Start from zeroed totals. */
 void totals_add(Totals *totals, const Object *report);

@@ -70,7 +70,7 @@ static void append_note(Buffer *out, const char *label, const Object *text)
 
 static void append_figures(Buffer *out, const Object *status)
 {
-    double objective = field_number(status, "objective");
+    double objective = report_objective(status);
     overview_append_cell(out, object_field(status, "status"), sizeof "infeasible" - 1);
     buffer_format(out, " %5" PRIu64 " %6" PRIu64, field_count(status, "epoch"),
                   field_count(status, "cycles"));
@@ -117,7 +117,10 @@ void overview_append(Buffer *out, const Round *statuses)
     buffer_format(out, "%s: %zu of %zu nodes answer", status_name(network_status(statuses)),
                   answered, statuses->count);
     if (isfinite(totals.objective)) {
-        buffer_format(out, "; objective %.8g", totals.objective);
+        bool is_maximized = totals_are_maximized(&totals);
+        buffer_format(out, "; objective %.8g%s",
+                      is_maximized ? 0 - totals.objective : totals.objective,
+                      is_maximized ? " (maximized)" : "");
     }
     buffer_format(out, "\n\n%-*s  %-10s %5s %6s %13s", (int)name_width, "node", "status", "epoch",
                   "cycles", "objective");

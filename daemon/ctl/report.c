@@ -105,7 +105,29 @@ static void print_written(const Options *options, const Object *result)
     json_print_written(&writer);
 }
 
-static ExitStatus write_survey(const Survey *survey, const Query *query)
+/* A history has no prices. Those of a later epoch than the survey's would not belong on its page.
+ */
+static bool write_with_prices(const Survey *survey, Query *query, Account account, Error *error)
+{
+    Outputs outputs = outputs_of(query->options);
+    if (outputs.report == NULL || !status_is_final(report_status(account.result)) ||
+        survey->answer_count < survey->count) {
+        return outputs_write(&outputs, &account, error);
+    }
+    Round round = round_ask(query, "status", query_timeout(query->options));
+    round_fetch_results(&round, query);
+    Record merged = {0};
+    if (round_is_settled(&round, 0) && round_epoch(&round) == survey->epoch) {
+        merged = merge_results(round.data, round.count, &(SolveEnd){0}, NULL);
+        account.prices = record_root(&merged);
+    }
+    bool is_written = outputs_write(&outputs, &account, error);
+    record_free(&merged);
+    round_free(&round);
+    return is_written;
+}
+
+static ExitStatus write_survey(const Survey *survey, Query *query)
 {
     const Options *options = query->options;
     bool is_cluster = query->targets.is_cluster;
@@ -124,9 +146,8 @@ static ExitStatus write_survey(const Survey *survey, const Query *query)
         account.seconds = fmax(account.seconds, field_number(survey->statuses[i], "seconds"));
     }
     Error error;
-    Outputs outputs = outputs_of(options);
     ExitStatus status = EXIT_DONE;
-    if (!outputs_write(&outputs, &account, &error)) {
+    if (!write_with_prices(survey, query, account, &error)) {
         status = program_fail(EXIT_BAD_INPUT, &error, options->json);
     } else {
         print_written(options, account.result);

@@ -3,14 +3,16 @@
 #include "common/escape.h"
 #include "common/json.h"
 #include "common/report.h"
+#include "ctl/prices.h"
 #include "report/measures.h"
+#include "report/price_list.h"
 
 #include <inttypes.h>
 #include <math.h>
 #include <stdio.h>
 
 /* The summary should fit a screen; --json has all. */
-enum { SHOWN_ELEMENTS = 6, SHOWN_ROWS = 2, SHOWN_VARIABLES = 16 };
+enum { SHOWN_VARIABLES = 16, SHOWN_PRICES = 8 };
 
 void summary_append_text(Buffer *out, const Object *text)
 {
@@ -62,35 +64,18 @@ void summary_append_head(Buffer *out, const Object *report)
     msgpack_object_str reason = object_text(object_field(report, "reason"));
     buffer_format(out, "%s", reason.size > 0 ? ": " : "");
     escape_append(out, reason.ptr, reason.size, ESCAPE_LINE);
-    double objective = field_number(report, "objective");
+    double objective = report_objective(report);
     if (isnan(objective)) {
         buffer_format(out, "\n  %-13s %s\n", "objective",
                       status_is_final(report_status(report)) ? "undefined" : "not measured");
     } else {
-        buffer_format(out, "\n  %-13s %.8g\n", "objective", objective);
+        buffer_format(out, "\n  %-13s %.8g%s\n", "objective", objective,
+                      report_is_maximized(report) ? " (maximized)" : "");
     }
     for (size_t r = 0; r < MEASURE_COUNT; r++) {
         append_residual(out, report, MEASURES[r]);
     }
     append_work(out, report);
-}
-
-/* Returns true if it left something out. */
-static bool append_array(Buffer *out, const Object *array)
-{
-    if (object_item(array, 0) == NULL) {
-        buffer_format(out, "%.6g", object_number(array));
-        return false;
-    }
-    size_t size = object_size(array);
-    size_t shown = object_size(object_item(array, 0)) > 0 ? SHOWN_ROWS : SHOWN_ELEMENTS;
-    bool is_abridged = size > shown;
-    for (size_t i = 0; i < size && i < shown; i++) {
-        buffer_format(out, "%s", i == 0 ? "[" : ", ");
-        is_abridged |= append_array(out, object_item(array, i));
-    }
-    buffer_format(out, "%s]", size > shown ? ", ..." : "");
-    return is_abridged;
 }
 
 static void append_variable(Buffer *out, const msgpack_object_kv *variable, const Object *holder)
@@ -102,26 +87,8 @@ static void append_variable(Buffer *out, const msgpack_object_kv *variable, cons
         summary_append_text(out, object_field(holder, "node"));
     }
     buffer_format(out, " = ");
-    if (append_array(out, &variable->val)) {
-        size_t columns = object_size(object_item(&variable->val, 0));
-        buffer_format(out, " (%zu", object_size(&variable->val));
-        if (columns > 0) {
-            buffer_format(out, " by %zu", columns);
-        }
-        buffer_format(out, " values)");
-    }
+    array_append(out, &variable->val);
     buffer_format(out, "\n");
-}
-
-static bool is_private(const Object *node, const Object *name)
-{
-    const Object *names = object_field(node, "private");
-    for (size_t i = 0; object_item(names, i) != NULL; i++) {
-        if (msgpack_object_equal(*object_item(names, i), *name)) {
-            return true;
-        }
-    }
-    return false;
 }
 
 /* The variables listed so far. A shared one is listed once, as its first holder has it. */
@@ -147,7 +114,7 @@ static void append_variables(Buffer *out, const Object *node, bool among_others,
     const Object *variables = object_field(node, "variables");
     const msgpack_object_kv *variable = NULL;
     for (size_t i = 0; !listing->is_cut && (variable = object_entry(variables, i)) != NULL; i++) {
-        bool is_own = is_private(node, &variable->key);
+        bool is_own = report_is_private(node, &variable->key);
         if (!is_own && was_listed(listing, &variable->key)) {
             continue;
         }
@@ -164,6 +131,42 @@ static void append_variables(Buffer *out, const Object *node, bool among_others,
     }
 }
 
+/* Returns true if it has shown a price that nodes may share. */
+static bool append_prices(Buffer *out, const Object *result)
+{
+    PriceList list = price_list_of(result, SHOWN_PRICES);
+    for (size_t i = 0; i < list.count; i++) {
+        const PriceRow *row = &list.rows[i];
+        buffer_format(out, "%s  ", i == 0 ? "\n" : "");
+        escape_append(out, row->name.data, row->name.size, ESCAPE_LINE);
+        buffer_format(out, ": %s", row->state.data);
+        if (row->price.size > 0) {
+            buffer_format(out, ", price %s", row->price.data);
+        }
+        buffer_format(out, "\n");
+    }
+    if (list.left_out > 0) {
+        buffer_format(out, "  ... and %zu more; --json prints them all\n", list.left_out);
+    }
+    bool has_shares = list.count > object_size(object_field(result, "totals"));
+    price_list_free(&list);
+    return has_shares;
+}
+
+static void append_node_prices(Buffer *out, const Object *result)
+{
+    Writer writer = {0};
+    writer_open_map(&writer, NULL);
+    prices_write(&writer, &result, 1);
+    writer_close(&writer);
+    Record prices = record_from(&writer);
+    if (append_prices(out, record_root(&prices)) && field_count(result, "messages") > 0) {
+        buffer_format(out, "  Where other nodes hold the same constraint or variable, the price is "
+                           "this node's share.\n");
+    }
+    record_free(&prices);
+}
+
 ExitStatus summary_print_result(const Object *result, bool json)
 {
     if (json) {
@@ -176,6 +179,11 @@ ExitStatus summary_print_result(const Object *result, bool json)
         append_variables(&out, result, false, &listing);
         for (size_t i = 0; object_entry(nodes, i) != NULL; i++) {
             append_variables(&out, &object_entry(nodes, i)->val, object_size(nodes) > 1, &listing);
+        }
+        if (nodes != NULL) {
+            append_prices(&out, result);
+        } else {
+            append_node_prices(&out, result);
         }
         fputs(out.data, stdout);
         buffer_free(&out);

@@ -12,8 +12,11 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/report/outputs.h \
 	daemon/report/page.c \
 	daemon/report/page.h \
+	daemon/report/price_list.c \
+	daemon/report/price_list.h \
 	daemon/report/section_network.c \
 	daemon/report/section_nodes.c \
+	daemon/report/section_prices.c \
 	daemon/report/section_residuals.c \
 	daemon/report/section_variables.c \
 	daemon/report/sections.h \

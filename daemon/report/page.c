@@ -29,7 +29,8 @@ static void append_figures(Buffer *out, const Account *account)
 {
     const Object *result = account->result;
     buffer_format(out, "<dl>");
-    append_figure(out, "objective", label_number(field_number(result, "objective"), 8));
+    append_figure(out, report_is_maximized(result) ? "objective (maximized)" : "objective",
+                  label_number(report_objective(result), 8));
     for (size_t r = 0; r < MEASURE_COUNT; r++) {
         append_figure(out, MEASURES[r], label_residual(field_number(result, MEASURES[r])));
     }
@@ -69,6 +70,7 @@ void page_append(Buffer *out, const Story *story)
     section_network(out, story);
     section_residuals(out, story);
     section_variables(out, story);
+    section_prices(out, story);
     section_nodes(out, story);
     buffer_format(out, "</main><footer>asymm %s</footer></body></html>\n", PACKAGE_VERSION);
 }

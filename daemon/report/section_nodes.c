@@ -48,7 +48,7 @@ static void append_row(Buffer *out, const Story *story, size_t index)
     html_text(out, node->name);
     buffer_format(out, "</th><td class='status %s'>%s</td><td>%s</td>",
                   has_answered(node) ? status : "failed", has_answered(node) ? status : "no answer",
-                  label_number(field_number(node->result, "objective"), 8).text);
+                  label_number(report_objective(node->result), 8).text);
     for (size_t r = 0; r < MEASURE_COUNT; r++) {
         append_residual(out, story, node, MEASURES[r]);
     }

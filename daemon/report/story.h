@@ -12,6 +12,7 @@ typedef struct {
     double seconds;
     const Object *result;         /* of the network, with `nodes` */
     const Object *const *replies; /* to `history`, in the order of `nodes`; any may be NULL */
+    const Object *prices;         /* a network's result that has them, or NULL */
 } Account;
 
 typedef struct {

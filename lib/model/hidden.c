@@ -55,7 +55,7 @@ bool hidden_add_rows(Tape *tape, Model *model, const char *name, TermId residual
     size_t count = model->constraint_count + model->hidden_constraint_count;
     model->constraints = extend(model->constraints, model->hidden_constraint_count == 0, count, 1,
                                 sizeof(Constraint));
-    model->constraints[count] = (Constraint){NULL, text_clone(name), shape, 1, model->row_count};
+    model->constraints[count] = (Constraint){NULL, text_clone(name), shape, 1, model->row_count, 0};
     model->hidden_constraint_count++;
     model->row_count += shape_size(shape);
     return true;

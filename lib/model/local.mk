@@ -50,6 +50,8 @@ lib_libcore_la_SOURCES += \
 	lib/model/scope.h \
 	lib/model/shape.c \
 	lib/model/shape.h \
+	lib/model/signature.c \
+	lib/model/signature.h \
 	lib/model/source.c \
 	lib/model/source.h \
 	lib/model/subscript.c \

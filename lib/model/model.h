@@ -43,6 +43,7 @@ typedef struct {
     Shape shape;        /* the comparisons of a chain are broadcast to one shape */
     size_t comparisons; /* 1, or more for a chain */
     size_t offset;      /* of its first row */
+    uint64_t signature; /* equal in its copies at other nodes; 0 if unnamed, or it can have none */
 } Constraint;
 
 /* The ways in which a problem gains from a change in a value. */

@@ -8,6 +8,7 @@
 #include "model/kink.h"
 #include "model/limit.h"
 #include "model/parser.h"
+#include "model/signature.h"
 #include "model/tape_model.h"
 #include "model/totals.h"
 
@@ -25,6 +26,7 @@ struct Problem {
     size_t variable_capacity;
     size_t constraint_capacity;
     PendingTotals totals;
+    Signatures signatures;
 };
 
 Problem *problem_new(void)
@@ -56,6 +58,7 @@ void problem_free(Problem *problem)
     }
     tape_free(&problem->tape);
     totals_free(&problem->totals);
+    free(problem->signatures.hashes);
     scope_free(&problem->names);
     scope_free(&problem->constraint_names);
     free(problem);
@@ -213,9 +216,13 @@ bool problem_add_constraint(Problem *problem, const char *name, const char *comp
     Model *model = problem->model;
     model->constraints = memory_grow(model->constraints, &problem->constraint_capacity,
                                      model->constraint_count + 1, sizeof *model->constraints);
-    model->constraints[model->constraint_count++] =
-        (Constraint){name != NULL ? text_clone(name) : NULL, text_clone(comparison),
-                     comparisons.shape, comparisons.count, model->row_count};
+    model->constraints[model->constraint_count++] = (Constraint){
+        name != NULL ? text_clone(name) : NULL,
+        text_clone(comparison),
+        comparisons.shape,
+        comparisons.count,
+        model->row_count,
+        name != NULL ? signature_of(&problem->signatures, graph, model, &comparisons) : 0};
     model->row_count += rows;
     add_to_fingerprint(problem, "subject_to", comparison);
     return true;

@@ -26,6 +26,7 @@ EXTRA_DIST += \
 	tests/system/test_mistakes.py \
 	tests/system/test_nl.py \
 	tests/system/test_operating.py \
+	tests/system/test_prices.py \
 	tests/system/test_reports.py \
 	tests/system/test_run.py \
 	tests/system/test_service.py \

@@ -1,6 +1,7 @@
 """Prices, totals and maximized objectives, in results, summaries and reports."""
 
 import copy
+import html
 import itertools
 
 import pytest
@@ -115,7 +116,8 @@ def test_totals_show_and_helpers_do_not(lab):
     text = summary(lab, "run", lab.write(cluster), "--report", page, "--trace", trace)
     names = [line.split()[0] for line in text.split("\n\n", 1)[1].splitlines() if line]
     assert names == ["out", "out", "short:", "<met>:"]
-    assert "&lt;met&gt;" in page.read_text()
+    assert "<met>" in html.unescape(page.read_text())
+    assert "<met>" not in page.read_text()
     assert page.read_text().count("<figcaption>") == 1
     header = trace.read_text().splitlines()[0].split(",")
     assert [column for column in header if column.startswith("var.")] == ["var.out"]

@@ -58,10 +58,11 @@ def test_variables_and_multipliers_keep_their_shapes(lab):
         "m": [pytest.approx([1, 2, 3], abs=1e-4), pytest.approx([4, 5, 6], abs=1e-4)],
     }
     assert node["multipliers"] == [
-        {"constraint": "s == 1", "value": pytest.approx(2, abs=1e-3)},
+        {"constraint": "s == 1", "value": pytest.approx(2, abs=1e-3), "binds": 1},
         {
             "constraint": "-1 <= v <= 2",
             "value": [pytest.approx([0, 4], abs=1e-3), pytest.approx([2, 0], abs=1e-3)],
+            "binds": [[0, 1], [1, 0]],
         },
     ]
 

@@ -82,8 +82,20 @@ def test_ranges_maximization_starts_and_defined_variables(lab, binary):
     assert node["variables"] == approx(ANSWER, abs=1e-6)
     assert node["objective"] == approx(0.8**2 + 1.6**2 + 4)
     assert node["multipliers"] == [
-        {"name": "range", "constraint": "0 <= body[0] <= 4", "value": approx([0, 3.2], abs=1e-5)},
-        {"name": "floor", "constraint": "body[1] >= 1", "value": approx(4, abs=1e-5)},
+        {
+            "name": "range",
+            "constraint": "0 <= body[0] <= 4",
+            "value": approx([0, 3.2], abs=1e-5),
+            "binds": [0, 1],
+            "price": approx([0, 3.2], abs=1e-5),
+        },
+        {
+            "name": "floor",
+            "constraint": "body[1] >= 1",
+            "value": approx(4, abs=1e-5),
+            "binds": 1,
+            "price": approx(4, abs=1e-5),
+        },
     ]
 
 

@@ -81,6 +81,7 @@ def test_ranges_maximization_starts_and_defined_variables(lab, binary):
     node = solve(lab, problem)["nodes"]["p"]
     assert node["variables"] == approx(ANSWER, abs=1e-6)
     assert node["objective"] == approx(0.8**2 + 1.6**2 + 4)
+    assert node["maximized"] == -node["objective"]
     assert node["multipliers"] == [
         {
             "name": "range",

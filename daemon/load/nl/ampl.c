@@ -100,6 +100,11 @@ static double sense(ASL *asl)
     return objtype[0] != 0 ? -1 : 1;
 }
 
+bool ampl_is_maximized(const Ampl *ampl)
+{
+    return ampl->objective_count > 0 && sense(ampl->library) < 0;
+}
+
 static bool evaluate(const Ampl *ampl, double *x, double *objective, double *bodies)
 {
     ASL *asl = ampl->library;

@@ -30,6 +30,7 @@ typedef struct {
 /* The path ends in ".nl". */
 Ampl *ampl_open(const char *path, const NlHeader *header, Error *error);
 void ampl_close(Ampl *ampl);
+bool ampl_is_maximized(const Ampl *ampl);
 
 /* The objective is the file's first, negated if that is maximized. Where the model is undefined,
  * these mark the objective or the row at fault with NaNs, or return false if they cannot. */

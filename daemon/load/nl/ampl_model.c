@@ -154,6 +154,7 @@ Model *ampl_model_new(NlOutline *outline, Error *error)
         release(nl);
         return NULL;
     }
+    model->is_maximized = ampl_is_maximized(ampl);
     nl_outline_finish(outline, &ampl->numbers, model);
     return model;
 }

@@ -338,6 +338,7 @@ static NlOutcome build_model(Translator *state, Model *model, Error *error)
         !tape_build(&state->tape, error)) {
         return state->expressions.tape_operator != NULL ? NL_REFUSED : NL_BEYOND_TAPE;
     }
+    model->is_maximized = state->is_maximized;
     tape_model_attach(model, &state->tape);
     nl_outline_finish(state->outline, &state->numbers, model);
     return NL_TRANSLATED;

@@ -15,6 +15,8 @@ TABLES = [
         peers.HEADER,
         [
             peers.localization,
+            peers.dispatch,
+            peers.lasso,
             peers.power_flow,
             peers.large_grids,
             peers.derivatives,
@@ -24,7 +26,15 @@ TABLES = [
     ),
     (
         scale.HEADER,
-        [scale.idle, scale.many_nodes, scale.growth, scale.million, scale.digits],
+        [
+            scale.idle,
+            scale.many_nodes,
+            scale.growth,
+            scale.many_plants,
+            scale.hinge_rows,
+            scale.million,
+            scale.digits,
+        ],
     ),
     (smoothness.HEADER, [smoothness.smooth_cost]),
     (defaults.HEADER, [defaults.best_method]),

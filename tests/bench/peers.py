@@ -9,12 +9,14 @@ from statistics import median
 import numpy as np
 import problems
 from grids import Grid
-from tools import HERE, ROOT, measure, save, solve
+from sklearn.linear_model import Lasso
+from tools import HERE, ROOT, Run, measure, save, solve
 
 Rows = list[list[str]]
 HEADER = ["work", "asymm", "beside", "ratio"]
 REPEATS = 7
 DISROPT_SECONDS = 120
+DISROPT_CONVEX_SECONDS = 20
 NEAR = 1e-3
 
 
@@ -32,12 +34,25 @@ def disropt_cpu(paths: list[list[list[float]]], optimum: np.ndarray) -> tuple[fl
     events = sorted((*step, node) for node, path in enumerate(paths) for step in path)
     distances = np.full(len(paths), np.inf)
     spent = np.zeros(len(paths))
-    for _, cpu, x, y, node in events:
-        distances[node] = np.linalg.norm(optimum - [x, y])
+    for _, cpu, *estimate, node in events:
+        distances[node] = np.linalg.norm(optimum - estimate)
         spent[node] = cpu - paths[node][0][1]
         if distances.max() <= NEAR:
             break
     return float(spent.sum()), float(distances.max())
+
+
+def beside_disropt(
+    work: str, runs: list[Run], optimum: np.ndarray, script: str, *arguments: object
+) -> Rows:
+    ours = median(run.cpu for run in runs)
+    mpirun = ["mpirun", "--oversubscribe", "--mca", "btl", "self,vader", "-np", 10]
+    mpirun += ["--allow-run-as-root"] if os.geteuid() == 0 else []
+    paths = measure(*mpirun, sys.executable, HERE / script, *arguments).output
+    theirs, distance = disropt_cpu(paths, optimum)
+    over = "" if distance <= NEAR else "over "
+    peer = f"DISROPT {over}{theirs:.0f} s" + (f", still {distance:.2g} away" if over else "")
+    return [[work, f"{ours:.2f} s", peer, f"{over}{theirs / ours:.0f} times less"]]
 
 
 def localization(folder: Path) -> Rows:
@@ -48,17 +63,33 @@ def localization(folder: Path) -> Rows:
     runs = [solve("run", cluster, method="asymm", tolerance=1e-4) for _ in range(REPEATS)]
     for node in runs[0].output["nodes"].values():
         assert np.linalg.norm(node["variables"]["x"] - optimum) <= NEAR
-    ours = median(run.cpu for run in runs)
-    mpirun = ["mpirun", "--oversubscribe", "--mca", "btl", "self,vader", "-np", 10]
-    mpirun += ["--allow-run-as-root"] if os.geteuid() == 0 else []
-    paths = measure(
-        *mpirun, sys.executable, HERE / "disropt_node.py", cluster, DISROPT_SECONDS
-    ).output
-    theirs, distance = disropt_cpu(paths, optimum)
-    over = "" if distance <= NEAR else "over "
-    peer = f"DISROPT {over}{theirs:.0f} s" + (f", still {distance:.2g} away" if over else "")
-    cells = ["localization, 10 daemons, CPU until within 1e-3", f"{ours:.2f} s", peer]
-    return [[*cells, f"{over}{theirs / ours:.0f} times less"]]
+    script = ["disropt_node.py", cluster, DISROPT_SECONDS]
+    return beside_disropt("localization, 10 daemons, CPU until within 1e-3", runs, optimum, *script)
+
+
+def dispatch(folder: Path) -> Rows:
+    plants = problems.dispatch(10)
+    cluster, price = save(folder / "plants.yaml", plants), problems.dispatch_price(plants)
+    runs = [solve("run", cluster) for _ in range(REPEATS)]
+    for node in runs[0].output["nodes"].values():
+        assert abs(node["totals"]["shortfall"]["price"] - price) <= NEAR
+    script = ["disropt_convex.py", "dispatch", cluster, DISROPT_CONVEX_SECONDS]
+    work = "dispatch, 10 daemons, CPU until the price is within 1e-3"
+    return beside_disropt(work, runs, np.array([price]), *script)
+
+
+def lasso(folder: Path) -> Rows:
+    sites = problems.lasso(10)
+    cluster = save(folder / "lasso.yaml", sites)
+    data = [node["problem"]["parameters"] for node in sites["nodes"].values()]
+    features, measured = (np.concatenate([own[name] for own in data]) for name in "Ay")
+    alpha = len(data) * sites["problem"]["parameters"]["penalty"] / (2 * len(measured))
+    optimum = Lasso(alpha, fit_intercept=False, tol=1e-12).fit(features, measured).coef_
+    runs = [solve("run", cluster) for _ in range(REPEATS)]
+    for node in runs[0].output["nodes"].values():
+        assert np.linalg.norm(node["variables"]["w"] - optimum) <= NEAR
+    script = ["disropt_convex.py", "lasso", cluster, DISROPT_CONVEX_SECONDS]
+    return beside_disropt("lasso, 10 daemons, CPU until within 1e-3", runs, optimum, *script)
 
 
 def grid_row(folder: Path, name: str, areas: int, repeats: int) -> list[str]:

@@ -110,6 +110,33 @@ def growth(folder: Path) -> Rows:
     return rows
 
 
+def tenfold(name: str, small: Path, large: Path) -> tuple[list[str], Run]:
+    """A row on two files, and a run of the larger."""
+    runs = run_in_turns([[small], [large]])
+    cpu = [median(run.cpu for run in draws) for draws in runs]
+    memory = [median(run.peak_bytes for run in draws) / 1e6 for draws in runs]
+    found = (
+        f"CPU {cpu[0]:.2f} to {cpu[1]:.2f} s, {cpu[1] / cpu[0]:.1f} times; "
+        f"memory {memory[0]:.0f} to {memory[1]:.0f} MB, {memory[1] / memory[0]:.1f} times"
+    )
+    return [name, found], runs[1][0]
+
+
+def many_plants(folder: Path) -> Rows:
+    clusters = {count: problems.dispatch(count) for count in (100, 1000)}
+    files = [save(folder / f"plants{count}.yaml", cluster) for count, cluster in clusters.items()]
+    row, run = tenfold("dispatch with one total: 100, 1,000 plants", *files)
+    price = problems.dispatch_price(clusters[1000])
+    for node in run.output["nodes"].values():
+        assert abs(node["totals"]["shortfall"]["price"] - price) <= 1e-4 * price
+    return [row]
+
+
+def hinge_rows(folder: Path) -> Rows:
+    files = [problems.hinge(folder, rows) for rows in (1000, 10000)]
+    return [tenfold("hinge loss: 1,000, 10,000 rows a node", *files)[0]]
+
+
 def million(folder: Path) -> Rows:
     """The daemons run as on real hosts, with checkpoints."""
     size = 10**6

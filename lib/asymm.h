@@ -47,6 +47,9 @@ int asymm_node_add_variable(asymm_node *node, const char *name, size_t rows, siz
                             unsigned flags);
 int asymm_node_add_parameter(asymm_node *node, const char *name, size_t rows, size_t columns,
                              const double *values);
+/* Gives this node's term of a sum over all nodes that add a total of that name. In later
+ * expressions the name stands for the whole sum. */
+int asymm_node_add_total(asymm_node *node, const char *name, const char *term);
 int asymm_node_add_let(asymm_node *node, const char *name, const char *expression);
 int asymm_node_minimize(asymm_node *node, const char *expression);
 /* `name` may be NULL. */
@@ -169,6 +172,10 @@ double asymm_node_figure(const asymm_node *node, const char *key);
  * NULL. The Lagrangian is f + the sum of multipliers[r] * c[r]. */
 const double *asymm_node_variable(const asymm_node *node, const char *name, size_t *count);
 const double *asymm_node_multipliers(const asymm_node *node, size_t *count);
+/* A total's sum over the network, and how much the optimum rises for each unit added to a term.
+ * NULL for an unknown name, and until the solve has ended with them. */
+const double *asymm_node_total(const asymm_node *node, const char *name, size_t *count);
+const double *asymm_node_total_price(const asymm_node *node, const char *name, size_t *count);
 
 /* Plugins, for `problem: {plugin: FILE.so}`. A plugin needs this header, but not the library. */
 

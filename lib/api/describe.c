@@ -145,6 +145,14 @@ int asymm_node_add_parameter(asymm_node *node, const char *name, size_t rows, si
                               problem_add_parameter(node->problem, name, array, NO_ORIGIN, error));
 }
 
+int asymm_node_add_total(asymm_node *node, const char *name, const char *term)
+{
+    bool ok = takes_expressions(node) && is_given(node, name, "the name of a total") &&
+              is_given(node, term, "the term of a total") &&
+              problem_add_total(node->problem, name, term, NO_ORIGIN, &node->error);
+    return conclude(node, ok);
+}
+
 int asymm_node_add_let(asymm_node *node, const char *name, const char *expression)
 {
     bool ok = takes_expressions(node) && is_given(node, name, "the name of a `let`") &&

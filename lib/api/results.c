@@ -109,3 +109,34 @@ const double *asymm_node_multipliers(const asymm_node *node, size_t *count)
     model_report_multipliers(report.model, report.multipliers, node->multipliers);
     return counted(node->multipliers, model_own_row_count(report.model), count);
 }
+
+static const Total *find_total(const NodeReport *report, const char *name)
+{
+    for (size_t i = 0; report->has_sums && name != NULL && i < report->model->total_count; i++) {
+        if (strcmp(name, report->model->totals[i].name) == 0) {
+            return &report->model->totals[i];
+        }
+    }
+    return NULL;
+}
+
+const double *asymm_node_total(const asymm_node *node, const char *name, size_t *count)
+{
+    NodeReport report = report_of(node);
+    const Total *total = find_total(&report, name);
+    if (total == NULL) {
+        return counted(NULL, 0, count);
+    }
+    return counted(report.point + report.model->variables[total->variable].offset,
+                   shape_size(total->shape), count);
+}
+
+const double *asymm_node_total_price(const asymm_node *node, const char *name, size_t *count)
+{
+    NodeReport report = report_of(node);
+    const Total *total = find_total(&report, name);
+    if (total == NULL) {
+        return counted(NULL, 0, count);
+    }
+    return counted(report.multipliers + total->row, shape_size(total->shape), count);
+}

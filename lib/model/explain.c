@@ -247,3 +247,54 @@ void explain_tape(Tape *tape, const Model *model, Error *error)
         explain_operation(tape, model, fault, error);
     }
 }
+
+/* A search that is cut short at an edge ends much nearer to it than these. */
+static const double NEAR_OVERFLOW = 1e300;
+static const double NEAR_UNIT_EDGE = 1e-8;
+
+/* The state and the remedy, or NULL if the element is clear of any edge. */
+static const char *edge_of(const Term *terms, Element element)
+{
+    switch (terms[element.term].function) {
+    case FUNCTION_EXP:
+    case FUNCTION_SINH:
+    case FUNCTION_COSH:
+    case FUNCTION_POWER:
+        return fabs(element_value(terms, element)) > NEAR_OVERFLOW
+                   ? "is about to overflow; choose other units, or write it without the large "
+                     "value, as `a + softplus(b - a)` for `log(exp(a) + exp(b))`"
+                   : NULL;
+    case FUNCTION_ASIN:
+    case FUNCTION_ACOS:
+        return 1 - fabs(element_value(terms, input_of(terms, element, 0))) < NEAR_UNIT_EDGE
+                   ? "is at the edge of its domain, where its slope is infinite; keep a margin, or "
+                     "work with its argument, as `2*(1 - c)` for `acos(c)^2` near 0"
+                   : NULL;
+    default:
+        return NULL;
+    }
+}
+
+bool explain_edge(Tape *tape, const Model *model, Error *remark)
+{
+    tape_store_all(tape);
+    const Term *terms = tape->graph.terms;
+    for (TermId id = 1; id < tape->graph.term_count; id++) {
+        const Term *term = &terms[id];
+        bool is_function = term_is_step(term) && term->kind == TERM_FUNCTION;
+        for (Element at = {id, 0}; is_function && at.index < shape_size(term->shape); at.index++) {
+            const char *edge = edge_of(terms, at);
+            Trace trace = {0};
+            if (edge != NULL) {
+                trace_add(&trace, tape, model, at);
+            }
+            if (trace.can_move) {
+                const Source *source = &tape->graph.sources[term->place.source];
+                error_at(remark, source_origin(source), "%s in `%s` %s", describe(terms, at).text,
+                         source_excerpt(source, term->place.position).text, edge);
+                return true;
+            }
+        }
+    }
+    return false;
+}

@@ -1,6 +1,8 @@
 lib_libcore_la_SOURCES += \
 	lib/model/algebra.c \
 	lib/model/algebra.h \
+	lib/model/broadcast.c \
+	lib/model/broadcast.h \
 	lib/model/builtin.c \
 	lib/model/builtin.h \
 	lib/model/declaration.c \

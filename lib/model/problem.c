@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/random.h"
 #include "model/algebra.h"
+#include "model/broadcast.h"
 #include "model/declaration.h"
 #include "model/hidden.h"
 #include "model/kink.h"
@@ -226,6 +227,11 @@ bool problem_add_constraint(Problem *problem, const char *name, const char *comp
     model->row_count += rows;
     add_to_fingerprint(problem, "subject_to", comparison);
     return true;
+}
+
+bool problem_find_slip(const Problem *problem, Error *warning)
+{
+    return broadcast_find_slip(&problem->tape.graph, warning);
 }
 
 static void expand_variables(const Problem *problem)

@@ -50,6 +50,9 @@ bool problem_set_objective(Problem *problem, const char *expression, bool maximi
 bool problem_add_constraint(Problem *problem, const char *name, const char *comparison,
                             Origin origin, Error *error);
 
+/* Whether something valid is probably not what was meant; then `warning` says what. */
+bool problem_find_slip(const Problem *problem, Error *warning);
+
 /* Consumes the problem, also when it fails and returns NULL. */
 Model *problem_compile(Problem *problem, Error *error);
 

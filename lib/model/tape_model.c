@@ -112,6 +112,16 @@ static void explain(Model *model, Error *error)
     explain_tape(&state->tape, model, error);
 }
 
+bool tape_model_explain_edge(Model *model, Error *remark)
+{
+    if (model->operations->explain != explain) {
+        return false;
+    }
+    TapeModel *state = model->state;
+    state->has_adjoints = false;
+    return explain_edge(&state->tape, model, remark);
+}
+
 static void rounding(Model *model, const double *row_weights, Rounding *out)
 {
     TapeModel *state = model->state;

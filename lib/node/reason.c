@@ -2,6 +2,7 @@
 
 #include "agree/holders.h"
 #include "model/shape.h"
+#include "model/tape_model.h"
 #include "node/final_point.h"
 #include "slice/sharing.h"
 
@@ -155,6 +156,11 @@ void reason_investigate(const Solve *solve, const Verdict *verdict, Witness witn
         name_disagreements(solve, verdict, witness, out);
     }
     free(rows);
+    Error edge;
+    if (verdict->outcome == OUTCOME_STALLED && solve->slice->is_surveyed &&
+        final_point_evaluate(solve, NULL) && tape_model_explain_edge(solve->slice->user, &edge)) {
+        buffer_format(out, "at %s: %s", solve->links->name, edge.text);
+    }
     if (verdict->outcome == OUTCOME_BOUNDS_CONFLICT) {
         name_bounds_conflict(solve, verdict, out);
     } else if (verdict->outcome >= OUTCOME_TOTAL_KINK) {

@@ -1,5 +1,6 @@
-/* Expressions, from text to second derivatives. The input is `OBJECTIVE;CONSTRAINT;LET;LET`, of
- * which any part may be empty or absent. The two `let`s are called u and v. */
+/* Expressions, from text to second derivatives. The input is `OBJECTIVE;CONSTRAINT;LET;LET;
+ * TERM;TERM`, of which any part may be empty or absent. The two `let`s are called u and v, and the
+ * two totals t and r. */
 #include "base/buffer.h"
 #include "base/memory.h"
 #include "fuzz/support/exercise.h"
@@ -11,7 +12,7 @@
 #include <stdlib.h>
 #include <string.h>
 
-enum { OBJECTIVE, CONSTRAINT, LET_U, LET_V, PART_COUNT };
+enum { OBJECTIVE, CONSTRAINT, LET_U, LET_V, TOTAL_T, TOTAL_R, PART_COUNT };
 
 static const Origin ORIGIN = {.file = "fuzz.yaml", .line = 1};
 
@@ -49,6 +50,7 @@ static Problem *declare_names(void)
     add_parameter(problem, "i", shape_vector(3));
     add_parameter(problem, "e", shape_vector(0));
     add_parameter(problem, "G", shape_matrix(2, 2));
+    add_parameter(problem, "c", shape_matrix(3, 1));
     add_parameter(problem, "W", shape_matrix(3, 2));
     Error error;
     Array limits = {shape_vector(3), (const double[]){1, INFINITY, -INFINITY}};
@@ -58,7 +60,11 @@ static Problem *declare_names(void)
 
 static bool add_parts(Problem *problem, char *const *parts, Error *error)
 {
-    return (*parts[LET_U] == '\0' || problem_add_let(problem, "u", parts[LET_U], ORIGIN, error)) &&
+    return (*parts[TOTAL_T] == '\0' ||
+            problem_add_total(problem, "t", parts[TOTAL_T], ORIGIN, error)) &&
+           (*parts[TOTAL_R] == '\0' ||
+            problem_add_total(problem, "r", parts[TOTAL_R], ORIGIN, error)) &&
+           (*parts[LET_U] == '\0' || problem_add_let(problem, "u", parts[LET_U], ORIGIN, error)) &&
            (*parts[LET_V] == '\0' || problem_add_let(problem, "v", parts[LET_V], ORIGIN, error)) &&
            (*parts[OBJECTIVE] == '\0' ||
             problem_set_objective(problem, parts[OBJECTIVE], *parts[LET_V] != '\0', ORIGIN,
@@ -84,6 +90,10 @@ int LLVMFuzzerTestOneInput(const uint8_t *data, size_t size)
         free(parts[i]);
     }
     buffer_free(&text);
+    Error warning = {0};
+    if (problem_find_slip(problem, &warning)) {
+        require_reason(&warning);
+    }
     Model *model = NULL;
     if (ok) {
         model = problem_compile(problem, &error);

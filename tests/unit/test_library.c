@@ -363,8 +363,55 @@ START_TEST(steps_stay_in_the_domain_at_any_size)
 }
 END_TEST
 
+/* Costs p^2 and 2 p^2 meet a demand of 6 at p = 4 and 2, where a further unit costs 8. */
+START_TEST(a_total_has_one_value_and_price_at_all_nodes)
+{
+    asymm_node *nodes[] = {asymm_node_new("a"), asymm_node_new("b")};
+    for (size_t i = 0; i < 2; i++) {
+        asymm_node_add_neighbour(nodes[i], i == 0 ? "b" : "a");
+        asymm_node_add_variable(nodes[i], i == 0 ? "p" : "q", 0, 0, NULL, NULL, NULL, 0);
+        ck_assert_int_eq(asymm_node_add_total(nodes[i], "demand", i == 0 ? "7 - p" : "-q"), 0);
+        asymm_node_minimize(nodes[i], i == 0 ? "p^2" : "2*q^2");
+        asymm_node_add_constraint(nodes[i], NULL, "demand <= 1");
+    }
+    size_t count = 9;
+    ck_assert(asymm_node_total(nodes[0], "demand", &count) == NULL && count == 0);
+    ck_assert_int_eq(asymm_solve(nodes, 2, NULL, NULL), 0);
+    for (size_t i = 0; i < 2; i++) {
+        ck_assert_int_eq(asymm_node_status(nodes[i]), ASYMM_CONVERGED);
+        asymm_node_multipliers(nodes[i], &count);
+        ck_assert_uint_eq(count, 1);
+        ck_assert_double_eq_tol(*asymm_node_total(nodes[i], "demand", NULL), 1, 1e-4);
+        ck_assert_double_eq_tol(*asymm_node_total_price(nodes[i], "demand", &count), 8, 1e-3);
+        ck_assert_uint_eq(count, 1);
+        ck_assert_ptr_null(asymm_node_total_price(nodes[i], "p", NULL));
+        ck_assert_ptr_null(asymm_node_variable(nodes[i], "demand", NULL));
+        asymm_node_free(nodes[i]);
+    }
+}
+END_TEST
+
+static const char *const stalls[][2] = {
+    {"log(exp(x) + exp(-x)) + (x - 900)^2", "is about to overflow"},
+    {"-asin(x)", "is at the edge of its domain"},
+};
+
+START_TEST(a_stall_at_an_edge_names_the_operation)
+{
+    asymm_node *node = asymm_node_new("a");
+    asymm_node_add_variable(node, "x", 0, 0, NULL, NULL, NULL, 0);
+    asymm_node_minimize(node, stalls[_i][0]);
+    ck_assert_int_eq(asymm_solve(&node, 1, NULL, NULL), 0);
+    const char *reason = asymm_node_reason(node);
+    ck_assert_msg(strstr(reason, stalls[_i][1]) != NULL, "%s", reason);
+    asymm_node_free(node);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+    tcase_add_test(tests, a_total_has_one_value_and_price_at_all_nodes);
+    tcase_add_loop_test(tests, a_stall_at_an_edge_names_the_operation, 0, 2);
     tcase_add_loop_test(tests, scale_and_infinite_limit_leave_the_answer, 0, 2);
     tcase_add_loop_test(tests, bad_scale_is_refused, 0, 2);
     tcase_add_loop_test(tests, differences_serve_as_well_as_the_hessian, 0, 2);

@@ -188,6 +188,10 @@ static Model *compile_expressions(const Value *section, DataFiles *files, Error 
     for (size_t i = 0; ok && i < value_count(constraints); i++) {
         ok = add_constraint(problem, constraints->items[i], error);
     }
+    Error warning;
+    if (problem_find_slip(problem, &warning)) {
+        warning_list_add(&files->warnings, &warning);
+    }
     if (!ok) {
         problem_free(problem);
         return NULL;

@@ -139,5 +139,8 @@ void exercise_model(Model *model)
     Range block = {size / 4, size - size / 4};
     vector_fill(&x[block.begin], 0, block.end - block.begin);
     visit(model, x, block, is_prepared);
+    model_settle(model, x, SETTLE_RESULT);
+    require(vector_is_finite(x, size), "settled helpers are finite");
+    visit(model, x, (Range){0, size}, is_prepared);
     free(x);
 }

@@ -212,8 +212,31 @@ START_TEST(infinite_derivative_is_traced)
 }
 END_TEST
 
+/* The parameter c is a column of 3. The first SLIP_COUNT are slips. */
+enum { SLIP_COUNT = 3 };
+static const char *const broadcasts[] = {
+    "s*x + 1 - c <= 0", "x <= 2*log(c[::-1])", "c*x == 0",     "x - c[:, 0] <= 0",
+    "[x].T - x <= 0",   "c - idx <= s",        "W*c + s <= c", "c - c.T <= s",
+};
+
+START_TEST(column_against_vector_is_a_slip)
+{
+    Error error;
+    Problem *problem = sample_problem();
+    add_parameter(problem, "c", shape_matrix(3, 1), (const double[]){1, 2, 3});
+    ck_assert(problem_add_constraint(problem, NULL, broadcasts[_i], HERE, &error));
+    ck_assert(problem_find_slip(problem, &error) == (_i < SLIP_COUNT));
+    if (_i < SLIP_COUNT) {
+        assert_contains(error.text, "node.yaml:7: in `");
+        assert_contains(error.text, "one-column matrix `c` makes a 3 by 3 matrix");
+    }
+    problem_free(problem);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+    tcase_add_loop_test(tests, column_against_vector_is_a_slip, 0, COUNT(broadcasts));
     tcase_add_loop_test(tests, bad_constraint_is_explained, 0, COUNT(constraints));
     tcase_add_test(tests, caret_points_at_the_fault);
     tcase_add_loop_test(tests, bad_variable_is_explained, 0, COUNT(variables));

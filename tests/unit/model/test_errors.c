@@ -216,7 +216,7 @@ END_TEST
 enum { SLIP_COUNT = 3 };
 static const char *const broadcasts[] = {
     "s*x + 1 - c <= 0", "x <= 2*log(c[::-1])", "c*x == 0",     "x - c[:, 0] <= 0",
-    "[x].T - x <= 0",   "c - idx <= s",        "W*c + s <= c", "c - c.T <= s",
+    "c.T.T - x <= 0",   "c - idx <= s",        "W*c + s <= c", "c - c.T <= s",
 };
 
 START_TEST(column_against_vector_is_a_slip)

@@ -4,12 +4,14 @@ check_PROGRAMS += \
 	tests/simulation/test_equivalence \
 	tests/simulation/test_faults \
 	tests/simulation/test_joint \
+	tests/simulation/test_kinks \
 	tests/simulation/test_limits \
 	tests/simulation/test_links \
 	tests/simulation/test_privacy \
 	tests/simulation/test_protocol \
 	tests/simulation/test_status_snapshot \
 	tests/simulation/test_terms \
+	tests/simulation/test_totals \
 	tests/simulation/test_units \
 	tests/simulation/test_warm
 
@@ -27,3 +29,5 @@ tests_simulation_test_protocol_SOURCES = tests/simulation/test_protocol.c $(netw
 tests_simulation_test_terms_SOURCES = tests/simulation/test_terms.c $(network_fixture)
 tests_simulation_test_units_SOURCES = tests/simulation/test_units.c $(network_fixture)
 tests_simulation_test_warm_SOURCES = tests/simulation/test_warm.c $(network_fixture)
+tests_simulation_test_totals_SOURCES = tests/simulation/test_totals.c $(network_fixture)
+tests_simulation_test_kinks_SOURCES = tests/simulation/test_kinks.c $(network_fixture)

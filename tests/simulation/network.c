@@ -96,6 +96,11 @@ static bool add_line(Problem *problem, char *line, Error *error)
         double value = strtod(space + 1, NULL);
         return problem_add_parameter(problem, name, (Array){{0, 1, 1}, &value}, (Origin){0}, error);
     }
+    if (strncmp(line, "total ", 6) == 0) {
+        char *space = strchr(line + 6, ' ');
+        *space = '\0';
+        return problem_add_total(problem, line + 6, space + 1, (Origin){0}, error);
+    }
     if (strncmp(line, "min ", 4) == 0) {
         return problem_set_objective(problem, &line[4], false, (Origin){0}, error);
     }

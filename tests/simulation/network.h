@@ -30,6 +30,7 @@ void network_relink(Network *network);
  *     var NAME SIZE START [LOWER UPPER]     (size 0 is a scalar; `private` in place of `var`)
  *                                           (a START of `?` gives none)
  *     param NAME NUMBER
+ *     total NAME TERM
  *     min EXPRESSION
  *     and any other line is a constraint. */
 void network_define(Network *network, size_t node, const char *format, ...)

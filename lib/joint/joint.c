@@ -156,6 +156,11 @@ static void work(Joint *joint)
     Lane *lane = joint->lane;
     Model *model = solve->slice->model;
     assert(lane->kkt != NULL && lane->broadcast.pass != PASS_END);
+    if (joint_is_ahead(joint) &&
+        joint->main.cause.outcome != OUTCOME_NONE) { /* it will not stand */
+        lane->cause = stop_cause_new(OUTCOME_UNDEFINED, 0, solve->links->name);
+        return;
+    }
     solve->budget->counters.wakeups++;
     lane->reduction = (Reduction){0};
     Outcome outcome = solve_limit(solve);
@@ -219,6 +224,10 @@ static void read_reduction(Joint *joint, const Lane *lane)
 static void steer(Joint *joint)
 {
     Search *search = &joint->search;
+    if (joint_is_ahead(joint) && joint->ahead.cause.outcome != OUTCOME_NONE &&
+        !stop_cause_breaks_pass(&joint->ahead.cause)) { /* a limit */
+        stop_cause_merge(&joint->main.cause, &joint->ahead.cause);
+    }
     Outcome outcome = joint->main.cause.outcome;
     search->broadcast.adopts = false;
     if (outcome == OUTCOME_UNDEFINED) {

@@ -92,6 +92,7 @@ static void find_pushes(const Rewriter *self)
         Push need = model->totals[i].need;
         self->pushes[term_of_total(self, i)->term] |= (uint8_t)(need != 0 ? need : PUSH_BOTH);
     }
+    monotone_push_domains(self->graph, self->intervals, self->pushes);
     monotone_spread(self->graph, self->intervals, self->pushes);
     memcpy(self->row_pushes, self->pushes, self->term_count);
     self->pushes[tape->objective.term] |= PUSH_DOWN;

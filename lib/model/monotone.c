@@ -193,6 +193,11 @@ Interval *monotone_intervals(Graph *graph, const Model *model, Error *error)
 static const Interval RISING = {1, 1};
 static const Interval FALLING = {-1, -1};
 
+static Interval slope_of_signed_power(size_t k, Interval exponent)
+{
+    return k == 0 && exponent.low > 0 ? RISING : ANY;
+}
+
 /* Holds the signs that the derivative by operand k can have. */
 static Interval slope(const Term *term, size_t k, Interval a, Interval b)
 {
@@ -205,7 +210,7 @@ static Interval slope(const Term *term, size_t k, Interval a, Interval b)
     case FUNCTION_MINIMUM:
         return RISING;
     case FUNCTION_SIGNED_POWER:
-        return k == 0 && b.low > 0 ? RISING : ANY;
+        return slope_of_signed_power(k, b);
     case FUNCTION_SUBTRACT:
         return k == 0 ? RISING : FALLING;
     case FUNCTION_NEGATE:
@@ -238,6 +243,16 @@ static Push push_of_domain(const Term *term, Interval a)
     }
 }
 
+void monotone_push_domains(const Graph *graph, const Interval *intervals, uint8_t *pushes)
+{
+    for (size_t id = 1; id < graph->term_count; id++) {
+        const Term *term = &graph->terms[id];
+        if (term->is_live && term->varies) {
+            pushes[term->a] |= (uint8_t)push_of_domain(term, intervals[term->a]);
+        }
+    }
+}
+
 void monotone_spread(const Graph *graph, const Interval *intervals, uint8_t *pushes)
 {
     for (size_t id = graph->term_count; id-- > 1;) {
@@ -245,8 +260,7 @@ void monotone_spread(const Graph *graph, const Interval *intervals, uint8_t *pus
         for (size_t k = 0; pushes[id] != 0 && term->varies && k < term_operand_count(term); k++) {
             Interval signs = slope(term, k, intervals[term->a], intervals[term->b]);
             pushes[term_operand(term, k)] |=
-                (uint8_t)(push_of_domain(term, intervals[term->a]) |
-                          (signs.high > 0 ? pushes[id] : 0) |
+                (uint8_t)((signs.high > 0 ? pushes[id] : 0) |
                           (signs.low < 0 ? push_reversed(pushes[id]) : 0));
         }
     }

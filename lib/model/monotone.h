@@ -15,6 +15,9 @@ typedef struct {
  * if constants could not be computed. */
 Interval *monotone_intervals(Graph *graph, const Model *model, Error *error);
 
+/* Adds to `pushes` what keeps the arguments of live functions within their domains. */
+void monotone_push_domains(const Graph *graph, const Interval *intervals, uint8_t *pushes);
+
 /* `pushes` is by term, and has the outputs' Push. Passes those on to all terms that go into them.
  */
 void monotone_spread(const Graph *graph, const Interval *intervals, uint8_t *pushes);

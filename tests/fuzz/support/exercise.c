@@ -108,11 +108,11 @@ static void visit(Model *model, const double *x, Range changed, bool is_prepared
 static void name_last_ones(const Model *model)
 {
     char name[24];
-    if (model->size > 0) {
-        model_name_element(model, model->size - 1, name, sizeof name);
+    if (model_own_size(model) > 0) {
+        model_name_element(model, model_own_size(model) - 1, name, sizeof name);
     }
-    if (model->row_count > 0) {
-        model_name_row(model, model->row_count - 1, name, sizeof name);
+    if (model_own_row_count(model) > 0) {
+        model_name_row(model, model_own_row_count(model) - 1, name, sizeof name);
     }
 }
 

@@ -121,6 +121,7 @@ static const char *const refusals[][4] = {
     {"sin(abs(s))", "s <= 1", "`abs`", "sin(abs(s))\n        ^"},
     {"abs(s)", "1 <= abs(s)", "`abs`", "abs(s)\n    ^"},
     {"s", "log(abs(s) - 1) <= 0", "`abs`", "<= 0\n        ^"},
+    {"0*log(abs(s) - 1)", "s <= 1", "`abs`", "- 1)\n          ^"},
     {"sqrt(max(x))", "s <= 1", "`max`", "sqrt(max(x))\n         ^"},
     {"-asin(minimum(s, 2))", "s <= 1", "`minimum`", "2))\n          ^"},
     {"maximum(s, 1/0)", "s <= 1", "is inf, so it has no finite value", "1/0)\n    ^"},

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -21,6 +22,27 @@ void warning_list_add(WarningList *warnings, const Error *warning)
     *item = *warning;
     if (warnings->count > WARNING_LIST_LIMIT) {
         error_set(item, "there are more warnings; settle those above to see them");
+    }
+}
+
+void warning_list_attach(const WarningList *warnings, Error *error)
+{
+    static const char LEAD[] = "\nwarning: ";
+    static const char OMISSION[] = "\nmore warnings will show once this error is mended";
+    size_t size = strlen(error->text);
+    size_t first = warnings->count;
+    for (size_t needed = size + sizeof OMISSION; first > 0; first--) {
+        needed += strlen(LEAD) + strlen(warnings->items[first - 1].text);
+        if (needed > sizeof error->text) {
+            break;
+        }
+    }
+    for (size_t i = first; i < warnings->count; i++) {
+        size += (size_t)snprintf(error->text + size, sizeof error->text - size, "%s%s", LEAD,
+                                 warnings->items[i].text);
+    }
+    if (first > 0 && size + sizeof OMISSION <= sizeof error->text) {
+        memcpy(error->text + size, OMISSION, sizeof OMISSION);
     }
 }
 

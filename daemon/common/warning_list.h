@@ -17,6 +17,9 @@ typedef struct {
 
 /* Keeps each text once. Past WARNING_LIST_LIMIT, one last item says that there are more. */
 void warning_list_add(WarningList *warnings, const Error *warning);
+/* Adds them to the error's text, a line each, since one may be its cause. Where not all fit, the
+ * latest are kept, which are the nearest to it. */
+void warning_list_attach(const WarningList *warnings, Error *error);
 WarningList warning_list_clone(const WarningList *warnings);
 void warning_list_free(WarningList *warnings);
 

@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "common/text.h"
+#include "load/nl_sharing.h"
 #include "load/problem/problem_section.h"
 #include "load/solver_section.h"
 
@@ -114,8 +115,10 @@ Cluster *cluster_load(const char *path, Overrides overrides, Error *error)
         read_members(cluster, overrides, error) && network_read_edges(cluster, error) &&
         compile_problems(cluster, error) && network_check_sharing(cluster, error) &&
         network_check_arrays(cluster, error)) {
+        nl_sharing_review_cluster(cluster);
         return cluster;
     }
+    warning_list_attach(&cluster->warnings, error);
     cluster_free(cluster);
     return NULL;
 }

@@ -9,6 +9,8 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/load/key_file.c \
 	daemon/load/key_file.h \
 	daemon/load/network.c \
+	daemon/load/nl_sharing.c \
+	daemon/load/nl_sharing.h \
 	daemon/load/node_file.c \
 	daemon/load/node_source.c \
 	daemon/load/node_source.h \

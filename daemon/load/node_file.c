@@ -5,6 +5,7 @@
 #include "common/text.h"
 #include "load/endpoint.h"
 #include "load/environment.h"
+#include "load/nl_sharing.h"
 #include "load/node_source.h"
 #include "load/problem/problem_section.h"
 #include "load/security_section.h"
@@ -159,6 +160,9 @@ static bool read_sections(NodeSource *kept, Overrides overrides, NodeFile *file,
     kept->files = (DataFiles){.folder = source->folder};
     file->model = problem_section_compile(problem, &kept->files, error);
     file->warnings = warning_list_clone(&kept->files.warnings);
+    if (file->model != NULL) {
+        nl_sharing_review_node(file, problem);
+    }
     return file->model != NULL;
 }
 
@@ -185,6 +189,7 @@ static NodeFile *load(const char *path, Overrides overrides, bool is_here, Error
     if (!ok || !read_identity(source, file, error) || !read_neighbours(source, file, error) ||
         !read_sections(file->source, overrides, file, error)) {
         error_set_node(error, file->name != NULL ? file->name : "");
+        warning_list_attach(&file->warnings, error);
         node_file_free(file);
         return NULL;
     }

@@ -26,6 +26,9 @@ static void write_warnings(const RequestContext *context, Writer *reply)
     if (problem != NULL) {
         writer_text(reply, NULL, problem);
     }
+    for (size_t i = 0; context->file_warnings != NULL && i < context->file_warnings->count; i++) {
+        writer_text(reply, NULL, context->file_warnings->items[i].text);
+    }
     writer_close(reply);
 }
 

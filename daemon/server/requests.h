@@ -3,6 +3,7 @@
 #ifndef ASYMM_SERVER_REQUESTS_H
 #define ASYMM_SERVER_REQUESTS_H
 
+#include "common/warning_list.h"
 #include "common/writer.h"
 #include "report/history.h"
 #include "server/actions.h"
@@ -16,14 +17,15 @@ typedef struct RequestContext RequestContext;
 struct RequestContext {
     ActionQueue *queue;
     StatusSnapshot *snapshot;
-    /* Carries out the queue, and renews the snapshot, `values`, `queued_epoch` and `now`. It is
-     * NULL during a long step, when the queue has to wait. */
+    /* Carries out the queue, and renews the snapshot, `file_warnings`, `values`, `queued_epoch`
+     * and `now`. It is NULL during a long step, when the queue has to wait. */
     void (*run_queue)(RequestContext *context);
     void *owner;                /* for `run_queue` */
     double step_since;          /* of the long step */
     const Transport *transport; /* this and the next three may be NULL */
     const Checkpoints *checkpoints;
     History *history;
+    const WarningList *file_warnings; /* may be NULL */
     const Object *values;          /* from `set` */
     uint64_t queued_epoch;         /* that will hold a queued `set`; 0 if there is none */
     const LastResult *last_result; /* may be NULL */

@@ -198,6 +198,7 @@ static void run_queue_for_request(RequestContext *context)
     context->now = run_queue(server, context->now);
     context->values = engine_values(&server->engine);
     context->queued_epoch = server->engine.queued.epoch;
+    context->file_warnings = &server->engine.file->warnings;
     status_snapshot_take(&server->snapshot, server->engine.node, context->now);
 }
 
@@ -208,6 +209,7 @@ static double serve_requests(Server *server, const struct pollfd *descriptor, do
     RequestContext context = {
         .queue = &server->queue,
         .snapshot = &server->snapshot,
+        .file_warnings = &server->engine.file->warnings,
         .run_queue = isnan(step_since) ? run_queue_for_request : NULL,
         .owner = server,
         .step_since = step_since,

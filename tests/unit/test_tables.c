@@ -40,7 +40,8 @@ static const char *const FORMS[] = {
     "\"Big\" survey;\nRows;2\n;\nx;y\n1,5;-2\n1250,25;4\n",
     "# x is the length, in metres\nx,y\n1.5,-2\n1250.25,4\n",
     "Position,\nx,y\n1.5,-2\n1250.25,4\n",
-    "x,y\n\n1.5,-2\n  \n,\n1250.25,4\n,\n\n",
+    "\nx,y\n1.5,-2\n1250.25,4\n  \n,\n\n",
+    "x,y\r\r\n1.5,-2\r\r\n1250.25,4\r\r\n",
     "site,x,note,y\nK\xf6ln,1.5,\"a, \"\"b\"\"\nc\",-2\n5\" pipe,1250.25,,4\n",
     "x,y,tags\n1.5,-2,a;1234567;8901234;b\n1250.25,4,c;5678901;2345678;d\n",
     "day,x,y\n2024-01-02,1.5,-2\n2024-01-03,1250.25,4\n",
@@ -143,7 +144,6 @@ static const struct {
 
 static const Case REFUSALS[] = {
     {"", XY, "t.csv: the file has no rows"},
-    {"x,y\n", XY, "t.csv:1: the file has no rows"},
     {"PK\3\4", XY, "save the sheet as CSV"},
     {"x,y\n1,2\n3,\n", XY, "p.yaml:1: ...t.csv:3: column 2 (`y`): the value is missing...missing:"},
     {"x,y\nNaN,2\n3,4\n", "", "t.csv:2: column 1 (`x`): the value is missing"},

@@ -151,6 +151,13 @@ bool cell_read_infinity(const char *cell, double *number)
            strcasecmp(scan.in, "infinity") == 0;
 }
 
+bool cell_read_flag(const char *cell, double *number)
+{
+    bool is_true = strcasecmp(cell, "true") == 0;
+    *number = is_true ? 1 : 0;
+    return is_true || strcasecmp(cell, "false") == 0;
+}
+
 bool cell_is_missing(const char *cell)
 {
     static const char *const WORDS[] = {"", "NA", "N/A", "#N/A", "NaN", "null", "None", "-", "?"};

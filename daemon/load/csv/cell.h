@@ -18,6 +18,8 @@ bool cell_read(const char *cell, char decimal, double *number);
 /* False unless it is `inf`, `.inf` or `infinity`, in any case and perhaps with a sign. Those may as
  * well be headings, so they are no evidence of where the numbers are. */
 bool cell_read_infinity(const char *cell, double *number);
+/* False unless it is TRUE or FALSE, in any case, which give 1 and 0. */
+bool cell_read_flag(const char *cell, double *number);
 /* Empty, or a usual word for a gap, such as NA. */
 bool cell_is_missing(const char *cell);
 /* Meant as a number, though it is not read as one: "$12", "5 %", "1 234". */

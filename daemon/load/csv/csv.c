@@ -14,6 +14,7 @@ typedef struct {
     size_t cell_count;
     size_t cell_capacity;
     size_t row_capacity;
+    unsigned last_row_end; /* the line */
 } Cutter;
 
 static bool ends_cell(const Csv *csv, char c)
@@ -154,6 +155,8 @@ static bool cut_row(Cutter *cutter, Error *error)
         cutter->cell_count = row.first_cell;
         return true;
     }
+    row.empty_above = row.line - cutter->last_row_end - 1;
+    cutter->last_row_end = cutter->origin.line - 1;
     csv->rows = memory_grow(csv->rows, &cutter->row_capacity, csv->row_count + 1, sizeof row);
     csv->rows[csv->row_count++] = row;
     return true;

@@ -17,6 +17,7 @@ typedef struct {
     uint32_t line;
     uint32_t first_cell;
     uint32_t width;
+    uint32_t empty_above; /* how many lines right above it were left out */
 } CsvRow;
 
 typedef struct {

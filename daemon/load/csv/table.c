@@ -26,6 +26,7 @@ typedef struct {
     char decimal; /* 0 if nothing shows it */
     bool groups_thousands;
     bool is_ambiguous; /* 1.234 is read as a decimal only because that is more common */
+    bool takes_flags;  /* TRUE and FALSE */
 } Style;
 
 static void observe(Evidence *evidence, const char *cell)
@@ -145,11 +146,20 @@ static bool read_cell(const char *cell, Style style, const TableOptions *options
         return cell_read_infinity(cell, number);
     }
     if (cell_read(cell, style.decimal == ',' ? ',' : '.', number) ||
-        cell_read_infinity(cell, number)) {
+        cell_read_infinity(cell, number) || (style.takes_flags && cell_read_flag(cell, number))) {
         return true;
     }
     *number = options->missing;
     return options->fills_missing && cell_is_missing(cell);
+}
+
+/* Only a name shows that a column of words is wanted. Among numbers, a flag is a fault. */
+static bool takes_flags(const Layout *layout, size_t choice, const Evidence *own)
+{
+    bool has_number = own->points + own->commas + own->ambiguous > 0 || own->has_small_whole ||
+                      own->has_large_whole;
+    return !has_number && choice < layout->options->column_count &&
+           layout->options->columns[choice].number == 0;
 }
 
 static Style *find_styles(const Layout *layout)
@@ -169,6 +179,7 @@ static Style *find_styles(const Layout *layout)
     bool has_warned = false; /* one option settles all columns */
     for (size_t i = 0; i < layout->column_count; i++) {
         styles[i] = find_style(layout, &evidence[i], &table);
+        styles[i].takes_flags = takes_flags(layout, i, &evidence[i]);
         if (styles[i].is_ambiguous && !has_warned) {
             warn_of_decimal(layout, layout->columns[i]);
             has_warned = true;

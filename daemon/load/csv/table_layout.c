@@ -141,6 +141,9 @@ static bool is_data_column(const Layout *layout, size_t column)
         (name[0] == '\0' || strcmp(name, "Unnamed: 0") == 0)) {
         return false;
     }
+    if (layout->row_count == 0) {
+        return name[0] != '\0';
+    }
     bool has_text = false;
     bool is_empty = true;
     for (size_t row = 0; row < layout->row_count; row++) {
@@ -167,13 +170,13 @@ static bool find_all_columns(Layout *layout, Error *error)
         }
     }
     return layout->column_count > 0 ||
-           error_at(error, layout_origin(layout, layout->rows[0]),
+           error_at(error, layout_origin(layout, layout->row_count > 0 ? layout->rows[0] : NULL),
                     "no column holds numbers; check the file, or set `separator` beside `csv`");
 }
 
 static bool check_size(const Layout *layout, size_t columns, Error *error)
 {
-    return columns <= CSV_CELL_LIMIT / layout->row_count ||
+    return layout->row_count == 0 || columns <= CSV_CELL_LIMIT / layout->row_count ||
            error_at(error, layout_origin(layout, NULL),
                     "%zu rows of %zu columns are more than the limit of %d cells; choose fewer "
                     "columns",
@@ -243,11 +246,11 @@ bool layout_find(Layout *layout, Error *error)
     if (layout->row_count > 0 && !layout_find_header(layout, error)) {
         return false;
     }
-    if (layout->row_count == 0) {
-        return error_at(error, layout_origin(layout, layout->header),
+    if (layout->row_count == 0 && layout->header == NULL) {
+        return error_at(error, layout_origin(layout, NULL),
                         "the file has no rows of data; export it again");
     }
-    if (layout->header != NULL && !align_header(layout, error)) {
+    if (layout->header != NULL && layout->row_count > 0 && !align_header(layout, error)) {
         return false;
     }
     const TableOptions *options = layout->options;

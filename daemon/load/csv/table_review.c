@@ -101,8 +101,62 @@ static void review_short_rows(const Layout *layout)
     }
 }
 
+/* Python's csv module writes that on Windows, unless the file is opened with newline="". */
+static bool is_double_spaced(const CsvRow *top, const CsvRow *last)
+{
+    for (const CsvRow *row = top + 1; row <= last; row++) {
+        if (row->empty_above != 1) {
+            return false;
+        }
+    }
+    return last - top > 1;
+}
+
+/* Leaving out a record moves those below it against the rows of any other table. */
+static void review_empty_records(const Layout *layout)
+{
+    const TableOptions *options = layout->options;
+    const CsvRow *top = layout->header != NULL ? layout->header : layout->rows[0];
+    const CsvRow *last = layout->rows[layout->row_count - 1];
+    size_t next = 0;
+    size_t count = 0;
+    unsigned first = 0;
+    for (const CsvRow *row = top + 1; row <= last; row++) {
+        for (unsigned line = row->line - row->empty_above; line < row->line; line++) {
+            while (next < options->ignored_count && options->ignored_lines[next] < line) {
+                next++;
+            }
+            if (next == options->ignored_count || options->ignored_lines[next] != line) {
+                first = count++ == 0 ? line : first;
+            }
+        }
+    }
+    if (count == 0 || is_double_spaced(top, last)) {
+        return;
+    }
+    Error others = {0};
+    if (count > 1) {
+        error_set(&others, ", like %zu more below", count - 1);
+    }
+    Error warning;
+    error_at(&warning, (Origin){.file = layout->csv->file, .line = first},
+             "this record is empty, and is left out%s; write NA in it for `missing` to fill, or "
+             "add `ignore_lines: [%u]` beside `csv`",
+             others.text, first);
+    warning_list_add(layout->warnings, &warning);
+}
+
 void table_review(const Layout *layout, const double *values)
 {
+    if (layout->row_count == 0) {
+        Error warning;
+        error_at(&warning, layout_origin(layout, layout->header),
+                 "the table has a header and no records, and is read as empty; if it should have "
+                 "some, export it again");
+        warning_list_add(layout->warnings, &warning);
+        return;
+    }
+    review_empty_records(layout);
     if (layout->csv->is_guessed && layout->csv->separator == ',') {
         review_pairs(layout);
     }

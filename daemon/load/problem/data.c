@@ -166,6 +166,9 @@ bool data_read(DataFiles *files, const Value *parameter, DataTable *table, Error
         const Csv *csv = find_or_read(files, file->text, separator, error);
         ok = (csv != NULL && data_table_take(csv, &options, table, error)) ||
              error_locate(error, file->origin);
+        if (ok && options.column_count == 0) {
+            column_orders_review(&files->orders, csv, table);
+        }
     }
     for (size_t i = 0; ok && i < table->warnings.count; i++) {
         Error warning = table->warnings.items[i];
@@ -185,6 +188,7 @@ void data_files_free(DataFiles *files)
     free(files->files);
     names_free(&files->index);
     pool_free(&files->keys);
+    column_orders_free(&files->orders);
     warning_list_free(&files->warnings);
     *files = (DataFiles){0};
 }

@@ -3,7 +3,7 @@
 #define ASYMM_LOAD_PROBLEM_DATA_H
 
 #include "common/names.h"
-#include "load/csv/table.h"
+#include "load/csv/table_order.h"
 #include "load/yaml/value.h"
 
 /* The files read so far, so that each is parsed once. Start from `{.folder = ...}`. */
@@ -14,6 +14,7 @@ typedef struct {
     size_t capacity;
     Names index;
     Pool keys;
+    ColumnOrders orders;
     WarningList warnings; /* of every table taken from them */
 } DataFiles;
 

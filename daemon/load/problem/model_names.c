@@ -60,7 +60,8 @@ static bool refuse_unknown(const Model *model, const Value *name, Error *error)
                         excerpt(name->text).text, suggestion.best);
     }
     return error_at(error, name->origin,
-                    "`share`: the model has no variable `%s`; list only names that it declares",
+                    "`share`: the model has no variable `%s`; list only names that it declares "
+ "(a .nl file lacks those that were fixed or unused)",
                     excerpt(name->text).text);
 }
 

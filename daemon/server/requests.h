@@ -26,9 +26,9 @@ struct RequestContext {
     const Checkpoints *checkpoints;
     History *history;
     const WarningList *file_warnings; /* may be NULL */
-    const Object *values;          /* from `set` */
-    uint64_t queued_epoch;         /* that will hold a queued `set`; 0 if there is none */
-    const LastResult *last_result; /* may be NULL */
+    const Object *values;             /* from `set` */
+    uint64_t queued_epoch;            /* that will hold a queued `set`; 0 if there is none */
+    const LastResult *last_result;    /* may be NULL */
     double now;
 
     ActionOutcome outcome; /* of the request at hand */

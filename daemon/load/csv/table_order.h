@@ -2,9 +2,9 @@
 #ifndef ASYMM_LOAD_CSV_TABLE_ORDER_H
 #define ASYMM_LOAD_CSV_TABLE_ORDER_H
 
-#include "load/yaml/value.h"
 #include "common/names.h"
 #include "load/csv/table.h"
+#include "load/yaml/value.h"
 
 typedef struct {
     const char *file;

@@ -61,7 +61,7 @@ static bool refuse_unknown(const Model *model, const Value *name, Error *error)
     }
     return error_at(error, name->origin,
                     "`share`: the model has no variable `%s`; list only names that it declares "
- "(a .nl file lacks those that were fixed or unused)",
+                    "(a .nl file lacks those that were fixed or unused)",
                     excerpt(name->text).text);
 }
 

@@ -47,7 +47,7 @@ static bool spare_data(const Outputs *outputs, const Cluster *cluster, Error *er
 {
     bool ok = true;
     for (size_t i = 0; ok && i < cluster->node_count; i++) {
-        const Value *problem = cluster->source->members[i].problem;
+        const Value *problem = cluster->source->members[i].written;
         const Value *parameters = map_get(problem, "parameters");
         ok = spare_model(outputs, cluster, problem, error);
         for (size_t k = 0; ok && k < value_count(parameters); k++) {

@@ -47,7 +47,7 @@ static const Option TABLE[] = {
      "milliseconds that a wake-up takes (default 0.02)"},
     {OPTION_SLOW, 0, "slow", "NODE", "a node's name",
      "this node's wake-ups take ten times as long"},
-    {OPTION_SET, 0, "set", "solver.KEY=VALUE", "solver.KEY=VALUE",
+    {OPTION_SET, 0, "set", "solver.KEY=VALUE", "solver.KEY=VALUE or NODE.NAME=VALUE",
      "override a setting on every node; may be repeated"},
     {OPTION_TIMEOUT, 0, "timeout", "SECONDS", "a number of seconds, 0 or more",
      "give up after so much real time, and print what there is"},
@@ -283,6 +283,10 @@ void options_append_help(Buffer *help, OptionSet allowed)
                  option->placeholder != NULL ? option->placeholder : "");
         buffer_format(help, "  %3s %-23s %s\n", option->letter != 0 ? letter : "", form,
                       option->help);
+        if (option->flag == OPTION_SET) {
+            buffer_format(help, "  %3s %-23s %s\n", "", "--set NODE.NAME=VALUE",
+                          "override a parameter of one node");
+        }
     }
     if ((allowed & OPTION_SET) == 0) {
         return;

@@ -3,7 +3,9 @@
 #include "base/memory.h"
 #include "common/text.h"
 #include "load/nl_sharing.h"
+#include "load/overrides.h"
 #include "load/problem/problem_section.h"
+#include "load/problem/slips.h"
 #include "load/solver_section.h"
 
 #include <stdlib.h>
@@ -45,6 +47,7 @@ static bool read_member(Source *file, const Value *entry, const Value *overridde
     }
     Pool *pool = &file->pool;
     member->problem = problem_section_merge(pool, map_get(file->root, "problem"), problem);
+    member->written = member->problem;
     member->solver =
         map_merge(pool, map_merge(pool, map_get(file->root, "solver"), solver), overridden);
     return true;
@@ -64,7 +67,7 @@ static bool read_members(Cluster *cluster, Overrides overrides, Error *error)
                         "`node: NAME` for a node file");
     }
     Settings common = settings_default();
-    const Value *overridden = solver_section_from_overrides(&source->file.pool, overrides, error);
+    const Value *overridden = overrides_solver_section(&source->file, overrides, error);
     bool ok = overridden != NULL && solver_section_apply(map_get(root, "solver"), &common, error) &&
               problem_section_check(map_get(root, "problem"), error);
     cluster->node_count = nodes->count;
@@ -93,12 +96,16 @@ static bool name_node(const char *node, Error *error)
     return error_set_node(error, node);
 }
 
-static bool compile_problems(Cluster *cluster, Error *error)
+static bool compile_problems(Cluster *cluster, Overrides overrides, Error *error)
 {
     DataFiles files = {.folder = cluster->source->file.folder};
-    bool ok = true;
+    const Value *common = map_get(cluster->source->file.root, "problem");
+    const Value *nodes = map_get(cluster->source->file.root, "nodes");
+    bool ok = overrides_set_parameters(cluster->source, overrides, &files, error);
     for (size_t i = 0; ok && i < cluster->node_count; i++) {
         NodeFile *node = &cluster->nodes[i];
+        slips_find_dropped(common, map_get(map_value(nodes, i), "problem"), node->name,
+                           &files.warnings);
         node->model = problem_section_compile(cluster->source->members[i].problem, &files, error);
         ok = node->model != NULL || name_node(node->name, error);
     }
@@ -113,7 +120,7 @@ Cluster *cluster_load(const char *path, Overrides overrides, Error *error)
     cluster->source = memory_new(1, sizeof *cluster->source);
     if (source_read(&cluster->source->file, path, SOURCE_CLUSTER, error) &&
         read_members(cluster, overrides, error) && network_read_edges(cluster, error) &&
-        compile_problems(cluster, error) && network_check_sharing(cluster, error) &&
+        compile_problems(cluster, overrides, error) && network_check_sharing(cluster, error) &&
         network_check_arrays(cluster, error)) {
         nl_sharing_review_cluster(cluster);
         return cluster;

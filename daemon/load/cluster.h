@@ -8,7 +8,8 @@
 
 typedef struct {
     const Value *name;
-    const Value *problem; /* merged with the common one */
+    const Value *written; /* its problem, merged with the common one */
+    const Value *problem; /* the same, with the overrides */
     const Value *solver;  /* merged too, with the overrides; may be NULL */
     Address address;
     size_t *neighbours; /* positions in the cluster, in the order of NodeFile.neighbours */

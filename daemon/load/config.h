@@ -38,7 +38,7 @@ typedef struct {
     NodeSource *source;   /* only from node_file_load_here */
 } NodeFile;
 
-/* Each item is "solver.KEY=VALUE", and wins over the file. */
+/* Each item is "solver.KEY=VALUE" or, for a cluster, "NODE.NAME=VALUE", and wins over the file. */
 typedef struct {
     const char *const *items;
     size_t count;

@@ -14,6 +14,8 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/load/node_file.c \
 	daemon/load/node_source.c \
 	daemon/load/node_source.h \
+	daemon/load/overrides.c \
+	daemon/load/overrides.h \
 	daemon/load/security_section.c \
 	daemon/load/security_section.h \
 	daemon/load/setup.c \

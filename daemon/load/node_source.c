@@ -32,17 +32,17 @@ static bool refuse_name(const Value *problem, const char *name, Error *error)
     return error_set(error, "this node has no parameter `%s`; %s", excerpt(name).text, remedy.text);
 }
 
-static bool find_shape(NodeSource *kept, const Value *name, const Value *entry, Shape *shape,
+static bool find_shape(DataFiles *files, const Value *name, const Value *entry, Shape *shape,
                        Error *error)
 {
     double *values = NULL;
-    bool ok = read_parameter(name, entry, &kept->files, shape, &values, error);
+    bool ok = read_parameter(name, entry, files, shape, &values, error);
     free(values);
     return ok;
 }
 
-static bool check_change(NodeSource *kept, const Value *problem, const Value *name,
-                         const Value *value, Error *error)
+bool parameter_check_change(DataFiles *files, const Value *problem, const Value *name,
+                            const Value *value, Error *error)
 {
     const Value *entry = map_find(map_get(problem, "parameters"), name->text);
     if (entry == NULL) {
@@ -50,8 +50,8 @@ static bool check_change(NodeSource *kept, const Value *problem, const Value *na
     }
     Shape own;
     Shape given;
-    return find_shape(kept, name, entry, &own, error) &&
-           find_shape(kept, name, value, &given, error) &&
+    return find_shape(files, name, entry, &own, error) &&
+           find_shape(files, name, value, &given, error) &&
            (shape_equal(own, given) ||
             error_set(error,
                       "parameter `%s` is %s, but the new value is %s; to change its shape, edit "
@@ -63,7 +63,8 @@ Model *node_source_compile(NodeSource *kept, const Value *changes, Error *error)
 {
     const Value *problem = map_get(kept->source.root, "problem");
     for (size_t i = 0; i < changes->count; i++) {
-        if (!check_change(kept, problem, map_key(changes, i), map_value(changes, i), error)) {
+        if (!parameter_check_change(&kept->files, problem, map_key(changes, i),
+                                    map_value(changes, i), error)) {
             return NULL;
         }
     }

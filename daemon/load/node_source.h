@@ -15,4 +15,8 @@ struct NodeSource {
  * must exist, and keep its shape. */
 Model *node_source_compile(NodeSource *kept, const Value *changes, Error *error);
 
+/* Checks that the problem has a parameter of this name, and of the shape of `value`. */
+bool parameter_check_change(DataFiles *files, const Value *problem, const Value *name,
+                            const Value *value, Error *error);
+
 #endif

@@ -15,7 +15,7 @@ typedef struct {
 static const ArrayFunction array_functions[] = {
     {"sum", 1, algebra_sum}, {"mean", 1, algebra_mean}, {"norm", 1, algebra_norm},
     {"max", 1, algebra_max}, {"min", 1, algebra_min},   {"sumsq", 1, NULL},
-    {"prod", 1, NULL},       {"dot", 2, NULL},
+    {"prod", 1, NULL},       {"dot", 2, NULL},          {"len", 1, NULL},
 };
 
 static const struct {
@@ -36,6 +36,7 @@ static const struct {
     {" ln ", "is written `log`"},
     {" log2 log10 ", "is not built in; divide `log(x)` by the `log` of the base"},
     {" arcsin arccos arctan arctan2 ", "is written with `a` for `arc`, as in `asin`"},
+    {" length size numel ", "is written `len`, which counts along the first axis"},
     {" transpose ", "is written `A.T`"},
 };
 
@@ -166,6 +167,16 @@ static bool check_threshold(Graph *graph, TermId delta, Error *error)
     return values != NULL;
 }
 
+static TermId length_of(Graph *graph, TermId a, Error *error)
+{
+    Shape shape = graph_shape(graph, a);
+    if (shape.rank == 0) {
+        error_set(error, "`len` takes a vector or a matrix, but this is one number");
+        return NO_TERM;
+    }
+    return algebra_number(graph, (double)shape.rows, error);
+}
+
 TermId builtin_call(Graph *graph, const Call *call, Error *error)
 {
     TermId a = call->arguments[0];
@@ -187,6 +198,9 @@ TermId builtin_call(Graph *graph, const Call *call, Error *error)
     }
     if (array->reduce != NULL) {
         return array->reduce(graph, a, axis, error);
+    }
+    if (strcmp(call->name, "len") == 0) {
+        return length_of(graph, a, error);
     }
     if (strcmp(call->name, "dot") == 0) {
         return algebra_dot(graph, a, b, error);

@@ -234,6 +234,21 @@ bool problem_find_slip(const Problem *problem, Error *warning)
     return broadcast_find_slip(&problem->tape.graph, warning);
 }
 
+bool problem_evaluate(Problem *problem, const char *expression, Origin origin, Array *value,
+                      Error *error)
+{
+    Graph *graph = &problem->tape.graph;
+    TermId id = read_totals(problem, NULL, NULL, error)
+                    ? parse_expression(graph, &problem->names, expression, origin, error)
+                    : NO_TERM;
+    *value = (Array){0};
+    if (id == NO_TERM || graph->terms[id].varies) {
+        return id != NO_TERM;
+    }
+    *value = (Array){graph_shape(graph, id), graph_values(graph, id, error)};
+    return value->values != NULL || source_blame(&graph->sources[graph->place.source], 0, error);
+}
+
 static void expand_variables(const Problem *problem)
 {
     Model *model = problem->model;

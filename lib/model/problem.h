@@ -52,6 +52,9 @@ bool problem_add_constraint(Problem *problem, const char *name, const char *comp
 
 /* Whether something valid is probably not what was meant; then `warning` says what. */
 bool problem_find_slip(const Problem *problem, Error *warning);
+/* The value of an expression, which belongs to the problem. It is absent if it varies. */
+bool problem_evaluate(Problem *problem, const char *expression, Origin origin, Array *value,
+                      Error *error);
 
 /* Consumes the problem, also when it fails and returns NULL. */
 Model *problem_compile(Problem *problem, Error *error);

@@ -27,6 +27,8 @@ EXTRA_DIST += \
 	tests/system/test_nl.py \
 	tests/system/test_operating.py \
 	tests/system/test_prices.py \
+	tests/system/test_parameters.py \
+	tests/system/test_problem_warnings.py \
 	tests/system/test_reports.py \
 	tests/system/test_run.py \
 	tests/system/test_service.py \

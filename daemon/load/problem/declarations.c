@@ -2,6 +2,7 @@
 
 #include "base/memory.h"
 #include "common/text.h"
+#include "model/shape.h"
 
 #include <errno.h>
 #include <stdlib.h>
@@ -30,11 +31,66 @@ static bool find_array_shape(const Value *value, const char *what, Shape *shape,
     return true;
 }
 
+static bool is_expression(const Value *value)
+{
+    double number = 0;
+    Error unused;
+    return value->kind == VALUE_TEXT && value->text[0] != '\0' &&
+           !value_number(value, "", &number, &unused);
+}
+
+bool variable_has_expression(const Value *entry)
+{
+    bool found = is_expression(entry);
+    for (size_t i = 0; !found && i < entry->count; i++) {
+        found = variable_has_expression(entry->kind == VALUE_MAP ? map_value(entry, i)
+                                                                 : entry->items[i]);
+    }
+    return found;
+}
+
+static bool evaluate(Problem *names, const Value *value, const char *what, Array *array,
+                     Error *error)
+{
+    return problem_evaluate(names, value->text, value->origin, array, error) &&
+           (array->values != NULL ||
+            error_at(error, value->origin,
+                     "%s may use only numbers and parameters, but `%s` depends on a variable; "
+                     "write it as a constraint under `subject_to`",
+                     what, excerpt(value->text).text));
+}
+
+/* `names` is NULL where only numbers may stand, here and below. */
+static bool read_number(const Value *value, const char *what, Problem *names, double *number,
+                        Error *error)
+{
+    if (names == NULL || !is_expression(value)) {
+        return value_number(value, what, number, error);
+    }
+    Array array;
+    if (!evaluate(names, value, what, &array, error)) {
+        return false;
+    }
+    if (array.shape.rank != 0) {
+        return error_at(error, value->origin, "%s must be one number, but `%s` is %s", what,
+                        excerpt(value->text).text, shape_describe(array.shape).text);
+    }
+    *number = array.values[0];
+    return true;
+}
+
 /* The array points to *storage, which the caller releases even after a failure. */
-static bool read_array(const Value *value, const char *what, Array *array, double **storage,
-                       Error *error)
+static bool read_array(const Value *value, const char *what, Problem *names, Array *array,
+                       double **storage, Error *error)
 {
     if (value == NULL) {
+        return true;
+    }
+    if (names != NULL && is_expression(value)) {
+        if (!evaluate(names, value, what, array, error)) {
+            return false;
+        }
+        array->values = *storage = vector_clone(array->values, shape_size(array->shape));
         return true;
     }
     if (!find_array_shape(value, what, &array->shape, error)) {
@@ -47,7 +103,7 @@ static bool read_array(const Value *value, const char *what, Array *array, doubl
     for (size_t i = 0; i < shape_size(shape); i++) {
         const Value *row = shape.rank > 0 ? value->items[i / shape.columns] : value;
         const Value *item = shape.rank > 1 ? row->items[i % shape.columns] : row;
-        if (!value_number(item, element.text, &(*storage)[i], error)) {
+        if (!read_number(item, element.text, names, &(*storage)[i], error)) {
             return false;
         }
     }
@@ -86,7 +142,8 @@ static bool read_seed(const Value *value, uint64_t *seed, Error *error)
            value_refuse(value, "`seed`", "a whole number from 0 to 2^64 - 1", error);
 }
 
-static bool read_uniform(const Value *start, VariableDeclaration *variable, Error *error)
+static bool read_uniform(const Value *start, Problem *names, VariableDeclaration *variable,
+                         Error *error)
 {
     static const char *const KEYS[] = {"uniform", "seed", NULL};
     if (!value_check_map(start, "`start`", KEYS, error)) {
@@ -98,12 +155,20 @@ static bool read_uniform(const Value *start, VariableDeclaration *variable, Erro
                         "write a random start as {uniform: [low, high], seed: 1}");
     }
     variable->start_is_uniform = true;
-    return value_number(range->items[0], "`uniform`", &variable->uniform_low, error) &&
-           value_number(range->items[1], "`uniform`", &variable->uniform_high, error) &&
+    return read_number(range->items[0], "`uniform`", names, &variable->uniform_low, error) &&
+           read_number(range->items[1], "`uniform`", names, &variable->uniform_high, error) &&
            read_seed(map_get(start, "seed"), &variable->uniform_seed, error);
 }
 
-bool declare_variable(Problem *problem, const Value *name, const Value *entry, Error *error)
+bool declare_shape(Problem *problem, const Value *name, const Value *entry, Error *error)
+{
+    VariableDeclaration variable = {.name = name->text};
+    return read_shape(map_get(entry, "shape"), &variable.shape, error) &&
+           problem_add_variable(problem, &variable, name->origin, error);
+}
+
+bool declare_variable(Problem *problem, const Value *name, const Value *entry, Problem *names,
+                      Error *error)
 {
     static const char *const KEYS[] = {"shape", "start",   "lower", "upper",
                                        "scale", "private", NULL};
@@ -119,11 +184,14 @@ bool declare_variable(Problem *problem, const Value *name, const Value *entry, E
     bool ok = value_check_map(entry, what.text, KEYS, error) &&
               read_shape(map_get(entry, "shape"), &variable.shape, error) &&
               (start != NULL && start->kind == VALUE_MAP
-                   ? read_uniform(start, &variable, error)
-                   : read_array(start, "`start`", &variable.start, &storage[0], error)) &&
-              read_array(map_get(entry, "lower"), "`lower`", &variable.lower, &storage[1], error) &&
-              read_array(map_get(entry, "upper"), "`upper`", &variable.upper, &storage[2], error) &&
-              read_array(map_get(entry, "scale"), "`scale`", &variable.scale, &storage[3], error) &&
+                   ? read_uniform(start, names, &variable, error)
+                   : read_array(start, "`start`", names, &variable.start, &storage[0], error)) &&
+              read_array(map_get(entry, "lower"), "`lower`", names, &variable.lower, &storage[1],
+                         error) &&
+              read_array(map_get(entry, "upper"), "`upper`", names, &variable.upper, &storage[2],
+                         error) &&
+              read_array(map_get(entry, "scale"), "`scale`", names, &variable.scale, &storage[3],
+                         error) &&
               (privacy == NULL || value_flag(privacy, "`private`", &variable.is_private, error)) &&
               problem_add_variable(problem, &variable, name->origin, error);
     for (size_t i = 0; i < sizeof storage / sizeof storage[0]; i++) {
@@ -139,7 +207,7 @@ bool read_parameter(const Value *name, const Value *entry, DataFiles *files, Sha
         Error what;
         error_set(&what, "parameter `%s`", excerpt(name->text).text);
         Array array = {0};
-        bool ok = read_array(entry, what.text, &array, values, error);
+        bool ok = read_array(entry, what.text, NULL, &array, values, error);
         *shape = array.shape;
         return ok;
     }

@@ -5,7 +5,13 @@
 #include "load/problem/data.h"
 #include "model/problem.h"
 
-bool declare_variable(Problem *problem, const Value *name, const Value *entry, Error *error);
+/* Whether a start, a bound or a scale in this entry of `variables` is an expression. */
+bool variable_has_expression(const Value *entry);
+/* Declares the variable's name and shape alone. */
+bool declare_shape(Problem *problem, const Value *name, const Value *entry, Error *error);
+/* Its expressions are evaluated in `names`, which may be NULL if it has none. */
+bool declare_variable(Problem *problem, const Value *name, const Value *entry, Problem *names,
+                      Error *error);
 bool declare_parameter(Problem *problem, const Value *name, const Value *entry, DataFiles *files,
                        Error *error);
 

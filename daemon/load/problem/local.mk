@@ -8,4 +8,6 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/load/problem/model_names.c \
 	daemon/load/problem/model_names.h \
 	daemon/load/problem/problem_section.c \
-	daemon/load/problem/problem_section.h
+	daemon/load/problem/problem_section.h \
+	daemon/load/problem/slips.c \
+	daemon/load/problem/slips.h

@@ -3,6 +3,7 @@
 #include "common/text.h"
 #include "load/problem/declarations.h"
 #include "load/problem/model_file.h"
+#include "load/problem/slips.h"
 
 bool problem_section_check(const Value *section, Error *error)
 {
@@ -168,23 +169,55 @@ static bool add_constraint(Problem *problem, const Value *item, Error *error)
                                   text->origin, error);
 }
 
-static Model *compile_expressions(const Value *section, DataFiles *files, Error *error)
+/* All that has a name, after the variables. */
+static bool add_definitions(Problem *problem, const Value *section, DataFiles *files, Error *error)
 {
-    const Value *variables = map_get(section, "variables");
     const Value *parameters = map_get(section, "parameters");
-    const Value *constraints = map_get(section, "subject_to");
-    Problem *problem = problem_new();
     bool ok = true;
-    for (size_t i = 0; ok && i < value_count(variables); i++) {
-        ok = declare_variable(problem, map_key(variables, i), map_value(variables, i), error);
-    }
     for (size_t i = 0; ok && i < value_count(parameters); i++) {
         ok = declare_parameter(problem, map_key(parameters, i), map_value(parameters, i), files,
                                error);
     }
-    ok = ok && add_named(problem, section, "totals", problem_add_total, error) &&
-         add_named(problem, section, "let", problem_add_let, error) &&
-         add_objective(problem, section, error);
+    return ok && add_named(problem, section, "totals", problem_add_total, error) &&
+           add_named(problem, section, "let", problem_add_let, error);
+}
+
+static bool add_names(Problem *names, const Value *section, DataFiles *files, Error *error)
+{
+    const Value *variables = map_get(section, "variables");
+    bool ok = true;
+    for (size_t i = 0; ok && i < value_count(variables); i++) {
+        ok = declare_shape(names, map_key(variables, i), map_value(variables, i), error);
+    }
+    return ok && add_definitions(names, section, files, error);
+}
+
+/* A problem takes its variables first, and its fingerprint depends on that order. So expressions in
+ * their declarations are evaluated in a second problem, which holds only the names. */
+static bool add_variables(Problem *problem, const Value *section, DataFiles *files, Error *error)
+{
+    const Value *variables = map_get(section, "variables");
+    Problem *names = NULL;
+    bool ok = true;
+    for (size_t i = 0; ok && i < value_count(variables); i++) {
+        const Value *entry = map_value(variables, i);
+        if (names == NULL && entry->kind == VALUE_MAP && variable_has_expression(entry)) {
+            names = problem_new();
+            ok = add_names(names, section, files, error);
+        }
+        ok = ok && declare_variable(problem, map_key(variables, i), entry, names, error);
+    }
+    problem_free(names);
+    return ok;
+}
+
+static Model *compile_expressions(const Value *section, DataFiles *files, Error *error)
+{
+    const Value *constraints = map_get(section, "subject_to");
+    Problem *problem = problem_new();
+    bool ok = add_variables(problem, section, files, error) &&
+              add_definitions(problem, section, files, error) &&
+              add_objective(problem, section, error);
     for (size_t i = 0; ok && i < value_count(constraints); i++) {
         ok = add_constraint(problem, constraints->items[i], error);
     }
@@ -204,6 +237,7 @@ Model *problem_section_compile(const Value *section, DataFiles *files, Error *er
     if (!model_file_check_company(section, error)) {
         return NULL;
     }
+    slips_find_misread(section, &files->warnings);
     return model_file_named(section) != NULL ? model_file_load(section, files, error)
                                              : compile_expressions(section, files, error);
 }

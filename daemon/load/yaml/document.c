@@ -37,6 +37,8 @@ typedef struct {
 typedef struct {
     Pool *pool;
     Origin origin; /* of the current event */
+    LineCursor cursor;
+    size_t glued_index; /* where a scalar would start that only a comma parts from the last one */
     Error *error;
     Frame frames[DOCUMENT_DEPTH_LIMIT + 1]; /* frame 0 holds the root */
     size_t depth;
@@ -129,6 +131,11 @@ static bool add_scalar(Builder *builder, const yaml_event_t *event)
     value->origin = next_origin(builder, value->text);
     value->is_bare_in_brackets = is_bare && builder->frames[builder->depth].in_brackets;
     value->is_merge_key = !is_text && strcmp(text, "<<") == 0;
+    value->is_glued = value->is_bare_in_brackets && event->start_mark.index == builder->glued_index;
+    builder->glued_index = event->end_mark.index + 1;
+    if (is_bare && !value->is_bare_in_brackets) {
+        value->joined_line = advice_find_joined_row(&builder->cursor, event);
+    }
     Subtree subtree = {value, event->data.scalar.length + 1, 0};
     builder->size += subtree.size;
     return advice_check_tag(tag, builder->origin, builder->error) &&
@@ -337,6 +344,7 @@ static bool build(Builder *builder, const Buffer *text)
         abort();
     }
     yaml_parser_set_input_string(&parser, (const unsigned char *)text->data, text->size);
+    builder->cursor.text = text->data;
     bool ok = true;
     for (bool done = false; ok && !done;) {
         yaml_event_t event;

@@ -74,6 +74,38 @@ bool advice_check_unused_anchor(const char *name, const Value *value, Error *err
     return true;
 }
 
+static bool move_to_line(LineCursor *cursor, size_t line)
+{
+    for (; cursor->line < line && *cursor->text != '\0'; cursor->line++) {
+        cursor->text += strcspn(cursor->text, "\r\n");
+        cursor->text += *cursor->text == '\r';
+        cursor->text += *cursor->text == '\n';
+    }
+    return cursor->line == line;
+}
+
+/* A long sum may well go on with a minus. It takes a comparison on each side of the dash. */
+unsigned advice_find_joined_row(LineCursor *cursor, const yaml_event_t *event)
+{
+    size_t first = event->start_mark.line;
+    size_t last = event->end_mark.line;
+    bool has_compared = false;
+    unsigned row = 0;
+    for (size_t line = first; first < last && line <= last && move_to_line(cursor, line); line++) {
+        const char *text = cursor->text + strspn(cursor->text, " \t");
+        if (has_compared && text_starts_with(text, "- ")) {
+            row = (unsigned)line + 1;
+        }
+        if (strcspn(text, "<>=#\r\n") < strcspn(text, "#\r\n")) {
+            if (row > 0) {
+                return row;
+            }
+            has_compared = true;
+        }
+    }
+    return 0;
+}
+
 static void copy_line(const char *text, size_t index, Buffer *line)
 {
     for (; index > 0 && strchr(text, '\n') != NULL; index--) {

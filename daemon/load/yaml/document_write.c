@@ -38,10 +38,17 @@ static bool needs_quotes(const char *text)
            strchr(text, '\n') != NULL;
 }
 
+/* Folded before a minus, a bare chain of comparisons would look like a row indented too far. */
+static bool may_fold_into_rows(const char *text)
+{
+    const char *minus = strstr(text + strcspn(text, "<>="), " - ");
+    return minus != NULL && strpbrk(minus, "<>=") != NULL;
+}
+
 static void write_scalar(yaml_emitter_t *emitter, const Value *value)
 {
     const char *text = value->kind == VALUE_NULL && value->text[0] == '\0' ? "null" : value->text;
-    bool is_quoted = value->kind == VALUE_TEXT && needs_quotes(text);
+    bool is_quoted = value->kind == VALUE_TEXT && (needs_quotes(text) || may_fold_into_rows(text));
     yaml_event_t event;
     emit(emitter, &event,
          yaml_scalar_event_initialize(&event, NULL, NULL, (const yaml_char_t *)text, -1, 1, 1,

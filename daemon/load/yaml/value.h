@@ -13,6 +13,8 @@ struct Value {
     ValueKind kind;
     bool is_bare_in_brackets; /* unquoted within [] or {}, where a comma ends it */
     bool is_merge_key;        /* an unquoted << */
+    bool is_glued;            /* only a comma is between it and the scalar before it */
+    unsigned joined_line;     /* of a comparison that looks like a row, but continues it; or 0 */
     Origin origin;
     const char *text;    /* a scalar as it was written; "" for a list or map */
     const Value **items; /* a map has 2 * count: each key, then its value */

@@ -1,5 +1,5 @@
 #!/usr/bin/env python3
-"""Writes the labelled points of moons.yaml and circles.yaml, the same ones on every run."""
+"""Writes the data of moons.yaml, circles.yaml and lasso.yaml, the same on every run."""
 
 import math
 import random
@@ -9,6 +9,10 @@ from pathlib import Path
 NODES = 10
 POINTS_PER_NODE = 100
 TEST_POINTS = 500
+LABS = 3
+RECORDS_PER_LAB = 30
+LASSO_WEIGHTS = (2, 0, 0, -1.5, 0, 0, 0.8, 0)
+LASSO_NOISE = 0.5
 
 # Maps a label and a position along that class's curve, from 0 to 1, to a point in the plane.
 Curve = Callable[[int, float], tuple[float, float]]
@@ -34,6 +38,16 @@ def write_points(path: Path, count: int, curve: Curve, noise: float, draws: rand
     path.write_text("\n".join(lines) + "\n", encoding="utf-8")
 
 
+def write_records(path: Path, draws: random.Random) -> None:
+    lines = [",".join(f"x{k + 1}" for k in range(len(LASSO_WEIGHTS))) + ",y"]
+    for _ in range(RECORDS_PER_LAB):
+        features = [draws.gauss(0, 1) for _ in LASSO_WEIGHTS]
+        exact = sum(w * x for w, x in zip(LASSO_WEIGHTS, features, strict=True))
+        record = [*features, draws.gauss(exact, LASSO_NOISE)]
+        lines.append(",".join(f"{value:.4f}" for value in record))
+    path.write_text("\n".join(lines) + "\n", encoding="utf-8")
+
+
 def main() -> None:
     for name, curve, noise in (("moons", moon, 0.1), ("circles", circle, 0.08)):
         draws = random.Random(name)
@@ -42,6 +56,11 @@ def main() -> None:
         for node in range(1, NODES + 1):
             write_points(folder / f"site{node}.csv", POINTS_PER_NODE, curve, noise, draws)
         write_points(folder / "test.csv", TEST_POINTS, curve, noise, draws)
+    draws = random.Random("lasso")
+    folder = Path(__file__).parent / "lasso"
+    folder.mkdir(exist_ok=True)
+    for lab in range(1, LABS + 1):
+        write_records(folder / f"lab{lab}.csv", draws)
 
 
 if __name__ == "__main__":

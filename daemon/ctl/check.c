@@ -3,6 +3,7 @@
 #include "common/escape.h"
 #include "common/json.h"
 #include "ctl/command.h"
+#include "ctl/structure.h"
 #include "ctl/summary.h"
 #include "load/plugin/derivatives.h"
 #include "load/setup.h"
@@ -17,6 +18,7 @@ typedef struct {
     size_t node_count;
     size_t edge_count;
     const WarningList *warnings;
+    const Cluster *cluster; /* NULL for a node file */
 } Contents;
 
 /* The file may be sound and still ask for something that a node refuses. */
@@ -63,6 +65,7 @@ static Record describe(const Contents *contents, const Error *remarks)
         writer_close(&writer);
     }
     writer_close(&writer);
+    structure_write(&writer, contents->nodes, contents->node_count, contents->cluster);
     writer_open_list(&writer, "warnings");
     for (size_t i = 0; i < contents->warnings->count; i++) {
         writer_text(&writer, NULL, contents->warnings->items[i].text);
@@ -82,7 +85,7 @@ static Record describe(const Contents *contents, const Error *remarks)
     return record_from(&writer);
 }
 
-static void print_text(const char *path, const Contents *contents, const Object *warnings)
+static void print_text(const char *path, const Contents *contents, const Object *root)
 {
     size_t unknowns = 0;
     size_t rows = 0;
@@ -98,6 +101,8 @@ static void print_text(const char *path, const Contents *contents, const Object 
                   contents->kind, contents->node_count, plural(contents->node_count),
                   contents->edge_count, plural(contents->edge_count), unknowns, plural(unknowns),
                   rows, plural(rows));
+    structure_append(&out, object_field(root, "model"));
+    const Object *warnings = object_field(root, "warnings");
     for (size_t i = 0; i < object_size(warnings); i++) {
         msgpack_object_str warning = object_text(object_item(warnings, i));
         buffer_format(&out, "warning: ");
@@ -125,7 +130,7 @@ static bool check_contents(const Contents *contents, const Options *options, Err
     if (options->json) {
         json_print(root);
     } else {
-        print_text(options->operand, contents, object_field(root, "warnings"));
+        print_text(options->operand, contents, root);
     }
     record_free(&description);
     return true;
@@ -138,7 +143,7 @@ static bool check_cluster(const Options *options, Error *error)
         return false;
     }
     Contents contents = {"cluster", cluster->nodes, cluster->node_count, cluster->edge_count,
-                         &cluster->warnings};
+                         &cluster->warnings, cluster};
     bool is_valid = check_contents(&contents, options, error);
     cluster_free(cluster);
     return is_valid;
@@ -150,7 +155,7 @@ static bool check_node(const Options *options, Error *error)
     if (file == NULL) {
         return false;
     }
-    Contents contents = {"node", file, 1, file->neighbour_count, &file->warnings};
+    Contents contents = {"node", file, 1, file->neighbour_count, &file->warnings, NULL};
     bool is_valid = check_contents(&contents, options, error);
     node_file_free(file);
     return is_valid;
@@ -171,7 +176,8 @@ const Command COMMAND_CHECK = {
     .summary = "validate a node or cluster file",
     .description =
         "Validate a node or cluster file: read its data and compile its expressions,\n"
-        "without solving. Warn if a node's problem is undefined at its start. Compare the\n"
+        "without solving. Show what is shared, what is private, and the totals. Warn if a\n"
+        "name seems misspelt, or a node's problem is undefined at its start. Compare the\n"
         "derivatives of a plugin with finite differences.",
     .run = run,
 };

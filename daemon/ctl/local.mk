@@ -42,6 +42,8 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/ctl/split.c \
 	daemon/ctl/status.c \
 	daemon/ctl/steer.c \
+	daemon/ctl/structure.c \
+	daemon/ctl/structure.h \
 	daemon/ctl/summary.c \
 	daemon/ctl/summary.h \
 	daemon/ctl/targets.c \

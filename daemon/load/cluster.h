@@ -22,10 +22,22 @@ struct ClusterSource {
     Table edges; /* from a pair of positions to the edge's line */
 };
 
+static inline uint64_t network_edge_key(size_t a, size_t b)
+{
+    return a < b ? (uint64_t)a << 32U | b : (uint64_t)b << 32U | a;
+}
+
+static inline bool network_find_edge(const Cluster *cluster, size_t a, size_t b, uint32_t *line)
+{
+    size_t probe = 0;
+    return table_next(&cluster->source->edges, network_edge_key(a, b), &probe, line);
+}
+
 /* Reads `edges` into each node's neighbours, and checks that the network is connected. */
 bool network_read_edges(Cluster *cluster, Error *error);
-/* Checks that the holders of each shared variable agree on its shape and are connected. */
-bool network_check_sharing(const Cluster *cluster, Error *error);
+/* Checks that the holders of each variable and total agree on its shape and are connected, and that
+ * the kinks in totals are exact. Warns of names that seem misspelt. */
+bool network_check_sharing(Cluster *cluster, Error *error);
 /* Refuses scalars x[...] of a .nl file beside a neighbour's array x, which they would not share. */
 bool network_check_arrays(const Cluster *cluster, Error *error);
 

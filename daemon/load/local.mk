@@ -8,6 +8,8 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/load/environment.h \
 	daemon/load/key_file.c \
 	daemon/load/key_file.h \
+	daemon/load/misspelling.c \
+	daemon/load/misspelling.h \
 	daemon/load/network.c \
 	daemon/load/nl_sharing.c \
 	daemon/load/nl_sharing.h \
@@ -16,6 +18,8 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/load/node_source.h \
 	daemon/load/overrides.c \
 	daemon/load/overrides.h \
+	daemon/load/roster.c \
+	daemon/load/roster.h \
 	daemon/load/security_section.c \
 	daemon/load/security_section.h \
 	daemon/load/setup.c \

@@ -4,7 +4,7 @@
 #include "base/memory.h"
 #include "base/suggest.h"
 #include "common/text.h"
-#include "load/problem/model_file.h"
+#include "load/misspelling.h"
 #include "load/problem/model_names.h"
 #include "model/shape.h"
 
@@ -35,17 +35,6 @@ static bool find_end(const Cluster *cluster, const Value *end, size_t *position,
                     excerpt(end->text).text);
 }
 
-static uint64_t edge_key(size_t a, size_t b)
-{
-    return a < b ? (uint64_t)a << 32U | b : (uint64_t)b << 32U | a;
-}
-
-static bool find_edge(const Cluster *cluster, size_t a, size_t b, uint32_t *line)
-{
-    size_t probe = 0;
-    return table_next(&cluster->source->edges, edge_key(a, b), &probe, line);
-}
-
 static bool read_edge(const Cluster *cluster, const Value *edge, size_t ends[2], Error *error)
 {
     if (edge->kind != VALUE_LIST || edge->count != 2) {
@@ -61,13 +50,13 @@ static bool read_edge(const Cluster *cluster, const Value *edge, size_t ends[2],
                         edge->items[0]->text);
     }
     uint32_t line = 0;
-    if (find_edge(cluster, ends[0], ends[1], &line)) {
+    if (network_find_edge(cluster, ends[0], ends[1], &line)) {
         return error_at(error, edge->origin,
                         "the edge between `%s` and `%s` is repeated (first on line %u); an edge "
                         "works both ways, so remove one",
                         edge->items[0]->text, edge->items[1]->text, line);
     }
-    table_insert(&cluster->source->edges, edge_key(ends[0], ends[1]), edge->origin.line);
+    table_insert(&cluster->source->edges, network_edge_key(ends[0], ends[1]), edge->origin.line);
     return true;
 }
 
@@ -127,7 +116,7 @@ static size_t gather_group(Search *search, const size_t *set, size_t count, size
             size_t other = others[i];
             uint32_t line = 0;
             if (search->is_waiting[other] &&
-                (!is_hub || find_edge(search->cluster, node, other, &line))) {
+                (!is_hub || network_find_edge(search->cluster, node, other, &line))) {
                 search->is_waiting[other] = false;
                 search->queue[size++] = other;
             }
@@ -210,92 +199,99 @@ bool network_read_edges(Cluster *cluster, Error *error)
     return ok && check_connected(cluster, error);
 }
 
-/* The nodes that hold a variable of one name and do not keep it private. */
-typedef struct {
-    const Variable *variable; /* as the first declares it */
-    size_t *nodes;
-    size_t count;
-    size_t capacity;
-} Holders;
-
-typedef struct {
-    Holders *variables;
-    size_t count;
-    size_t capacity;
-    Names positions;
-} Sharing;
-
-static Origin declaration_origin(const Cluster *cluster, size_t node, const char *name)
+static bool check_shapes(const Cluster *cluster, const Roster *roster, const RosterEntry *entry,
+                         Error *error)
 {
-    const Value *problem = cluster->source->members[node].problem;
-    const Value *file = model_file_named(problem);
-    return (file != NULL ? file : map_find(map_get(problem, "variables"), name))->origin;
+    Shape first = roster_shape(roster, entry, 0);
+    for (size_t i = 1; i < entry->count; i++) {
+        Shape shape = roster_shape(roster, entry, i);
+        if (!shape_equal(shape, first)) {
+            return error_at(
+                error, roster_origin(roster, cluster, entry, entry->nodes[i]),
+                "%s `%s` is %s in node `%s`, but is %s in node `%s` (line %u); give %s",
+                roster->noun, entry->name, shape_describe(shape).text,
+                cluster->nodes[entry->nodes[i]].name, shape_describe(first).text,
+                cluster->nodes[entry->nodes[0]].name,
+                roster_origin(roster, cluster, entry, entry->nodes[0]).line,
+                roster->kind == ROSTER_TOTALS
+                    ? "all its terms one shape, or rename one"
+                    : "them one shape, rename one, or make one `private: true`");
+        }
+    }
+    return true;
 }
 
-static bool add_holder(const Cluster *cluster, Sharing *sharing, size_t node,
-                       const Variable *variable, Error *error)
-{
-    size_t position = sharing->count;
-    sharing->variables =
-        memory_grow(sharing->variables, &sharing->capacity, position + 1, sizeof(Holders));
-    if (!names_find(&sharing->positions, variable->name, &position)) {
-        sharing->variables[sharing->count++] = (Holders){.variable = variable};
-        names_put(&sharing->positions, variable->name, position);
-    }
-    Holders *holders = &sharing->variables[position];
-    holders->nodes =
-        memory_grow(holders->nodes, &holders->capacity, holders->count + 1, sizeof(size_t));
-    holders->nodes[holders->count++] = node;
-    Shape ours = variable->shape;
-    Shape theirs = holders->variable->shape;
-    if (shape_equal(ours, theirs)) {
-        return true;
-    }
-    return error_at(
-        error, declaration_origin(cluster, node, variable->name),
-        "variable `%s` is %s in node `%s`, but is %s in node `%s` (line %u); give them one "
-        "shape, rename one, or make one `private: true`",
-        variable->name, shape_describe(ours).text, cluster->nodes[node].name,
-        shape_describe(theirs).text, cluster->nodes[holders->nodes[0]].name,
-        declaration_origin(cluster, holders->nodes[0], variable->name).line);
-}
-
-static bool check_holders(Search *search, const Holders *holders, Error *error)
+static bool check_holders(Search *search, const Roster *roster, const RosterEntry *entry,
+                          Error *error)
 {
     Buffer groups = {0};
     size_t outsider = 0;
-    const char *name = holders->variable->name;
-    bool ok = holders->count == 1 ||
-              are_connected(search, holders->nodes, holders->count, &groups, &outsider) ||
-              error_at(error, declaration_origin(search->cluster, outsider, name),
-                       "the nodes that hold variable `%s` are not connected among themselves, but "
-                       "form the groups %s; add an edge, declare it in the nodes between them, or "
-                       "make it `private: true`",
-                       excerpt(name).text, groups.data);
+    bool ok = entry->count == 1 ||
+              are_connected(search, entry->nodes, entry->count, &groups, &outsider) ||
+              error_at(error, roster_origin(roster, search->cluster, entry, outsider),
+                       "the nodes that hold %s `%s` are not connected among themselves, but "
+                       "form the groups %s; add an edge, %s",
+                       roster->noun, excerpt(entry->name).text, groups.data,
+                       roster->kind == ROSTER_TOTALS
+                           ? "or give the nodes between them a term of zeros"
+                           : "declare it in the nodes between them, or make it `private: true`");
     buffer_free(&groups);
     return ok;
 }
 
-bool network_check_sharing(const Cluster *cluster, Error *error)
+static const Total *total_at(const Roster *totals, const RosterEntry *entry, size_t holder)
 {
-    Sharing sharing = {0};
-    bool ok = true;
-    for (size_t node = 0; node < cluster->node_count; node++) {
-        const Model *model = cluster->nodes[node].model;
-        for (size_t i = 0; ok && i < model->variable_count; i++) {
-            ok = model->variables[i].is_private ||
-                 add_holder(cluster, &sharing, node, &model->variables[i], error);
+    return &totals->nodes[entry->nodes[holder]].model->totals[entry->places[holder]];
+}
+
+/* A kink in a term is exact only if the whole network pushes the total one way. */
+static bool check_kinks(const Cluster *cluster, const Roster *totals, const RosterEntry *entry,
+                        Error *error)
+{
+    size_t kinked = 0;
+    while (kinked < entry->count && total_at(totals, entry, kinked)->need == 0) {
+        kinked++;
+    }
+    for (size_t i = 0; kinked < entry->count && i < entry->count; i++) {
+        Push need = total_at(totals, entry, kinked)->need;
+        const Total *other = total_at(totals, entry, i);
+        if ((need | other->need | other->push) == PUSH_BOTH) {
+            return error_at(
+                error, roster_origin(totals, cluster, entry, entry->nodes[kinked]),
+                "the term of total `%s` in node `%s` has a kink, which can be solved exactly only "
+                "if no node gains from a %s total, but node `%s` %s; bound the total from one side "
+                "only, or write the term without the kink",
+                excerpt(entry->name).text, cluster->nodes[entry->nodes[kinked]].name,
+                need == PUSH_DOWN ? "larger" : "smaller", cluster->nodes[entry->nodes[i]].name,
+                (need | other->push) == PUSH_BOTH ? "may" : "has a kink that needs the opposite");
         }
     }
+    return true;
+}
+
+static bool check_names(Cluster *cluster, RosterKind kind, Error *error)
+{
+    Roster roster = roster_new(cluster->nodes, cluster->node_count, kind);
     Search search = search_new(cluster);
-    for (size_t i = 0; i < sharing.count; i++) {
-        ok = ok && check_holders(&search, &sharing.variables[i], error);
-        free(sharing.variables[i].nodes);
+    bool ok = true;
+    for (size_t i = 0; ok && i < roster.count; i++) {
+        const RosterEntry *entry = &roster.entries[i];
+        ok = check_shapes(cluster, &roster, entry, error) &&
+             check_holders(&search, &roster, entry, error) &&
+             (kind != ROSTER_TOTALS || check_kinks(cluster, &roster, entry, error));
+    }
+    if (ok) {
+        misspellings_warn(cluster, &roster);
     }
     search_free(&search);
-    names_free(&sharing.positions);
-    free(sharing.variables);
+    roster_free(&roster);
     return ok;
+}
+
+bool network_check_sharing(Cluster *cluster, Error *error)
+{
+    return check_names(cluster, ROSTER_VARIABLES, error) &&
+           check_names(cluster, ROSTER_TOTALS, error);
 }
 
 /* A public scalar NAME[...] of `ours` whose NAME is a public array of `theirs`, or NULL. */

@@ -14,6 +14,8 @@ lib_libcore_la_SOURCES += \
 	lib/base/simd.h \
 	lib/base/simd_math.c \
 	lib/base/simd_math.h \
+	lib/base/spelling.c \
+	lib/base/spelling.h \
 	lib/base/suggest.c \
 	lib/base/suggest.h \
 	lib/base/table.c \

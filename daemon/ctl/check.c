@@ -142,8 +142,8 @@ static bool check_cluster(const Options *options, Error *error)
     if (cluster == NULL) {
         return false;
     }
-    Contents contents = {"cluster", cluster->nodes, cluster->node_count, cluster->edge_count,
-                         &cluster->warnings, cluster};
+    Contents contents = {"cluster",           cluster->nodes,     cluster->node_count,
+                         cluster->edge_count, &cluster->warnings, cluster};
     bool is_valid = check_contents(&contents, options, error);
     cluster_free(cluster);
     return is_valid;

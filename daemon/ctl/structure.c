@@ -277,7 +277,9 @@ void structure_append(Buffer *out, const Object *model)
     append_totals(out, object_field(model, "totals"));
     if (object_field(model, "common_objective_count") != NULL) {
         size_t count = (size_t)field_count(model, "common_objective_count");
-        buffer_format(out, "the common objective counts %zu time%s: once for each node without "
-                      "its own\n", count, plural(count));
+        buffer_format(out,
+                      "the common objective counts %zu time%s: once for each node without "
+                      "its own\n",
+                      count, plural(count));
     }
 }

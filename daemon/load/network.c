@@ -206,16 +206,15 @@ static bool check_shapes(const Cluster *cluster, const Roster *roster, const Ros
     for (size_t i = 1; i < entry->count; i++) {
         Shape shape = roster_shape(roster, entry, i);
         if (!shape_equal(shape, first)) {
-            return error_at(
-                error, roster_origin(roster, cluster, entry, entry->nodes[i]),
-                "%s `%s` is %s in node `%s`, but is %s in node `%s` (line %u); give %s",
-                roster->noun, entry->name, shape_describe(shape).text,
-                cluster->nodes[entry->nodes[i]].name, shape_describe(first).text,
-                cluster->nodes[entry->nodes[0]].name,
-                roster_origin(roster, cluster, entry, entry->nodes[0]).line,
-                roster->kind == ROSTER_TOTALS
-                    ? "all its terms one shape, or rename one"
-                    : "them one shape, rename one, or make one `private: true`");
+            return error_at(error, roster_origin(roster, cluster, entry, entry->nodes[i]),
+                            "%s `%s` is %s in node `%s`, but is %s in node `%s` (line %u); give %s",
+                            roster->noun, entry->name, shape_describe(shape).text,
+                            cluster->nodes[entry->nodes[i]].name, shape_describe(first).text,
+                            cluster->nodes[entry->nodes[0]].name,
+                            roster_origin(roster, cluster, entry, entry->nodes[0]).line,
+                            roster->kind == ROSTER_TOTALS
+                                ? "all its terms one shape, or rename one"
+                                : "them one shape, rename one, or make one `private: true`");
         }
     }
     return true;

@@ -22,6 +22,11 @@ static void write_warnings(const RequestContext *context, Writer *reply)
     if (context->transport != NULL) {
         transport_write_warnings(context->transport, reply, context->now);
     }
+    for (size_t i = 0; i < context->snapshot->link_count; i++) {
+        if (context->snapshot->warnings[i][0] != '\0') {
+            writer_text(reply, NULL, context->snapshot->warnings[i]);
+        }
+    }
     const char *problem = checkpoints_problem(context->checkpoints);
     if (problem != NULL) {
         writer_text(reply, NULL, problem);

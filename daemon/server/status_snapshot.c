@@ -12,10 +12,12 @@ static void free_links(StatusSnapshot *snapshot)
     for (size_t i = 0; i < snapshot->link_count; i++) {
         buffer_free(&snapshot->heartbeats[i]);
         free(snapshot->problems[i]);
+        free(snapshot->warnings[i]);
     }
     free(snapshot->transport);
     free(snapshot->heartbeats);
     free(snapshot->problems);
+    free(snapshot->warnings);
 }
 
 static void copy_links(StatusSnapshot *snapshot, const Node *node, double now)
@@ -26,10 +28,13 @@ static void copy_links(StatusSnapshot *snapshot, const Node *node, double now)
     snapshot->transport = memory_new(count, sizeof(LinkReport));
     snapshot->heartbeats = memory_new(count, sizeof(Buffer));
     snapshot->problems = memory_new(count, sizeof(char *));
+    snapshot->warnings = memory_new(count, sizeof(char *));
     for (size_t i = 0; i < count; i++) {
         snapshot->transport[i] = node_link_report(node, i, now);
         snapshot->problems[i] = text_clone(snapshot->transport[i].problem);
         snapshot->transport[i].problem = snapshot->problems[i];
+        snapshot->warnings[i] = text_clone(snapshot->transport[i].warning);
+        snapshot->transport[i].warning = snapshot->warnings[i];
         node_write_heartbeat(node, i, &snapshot->heartbeats[i]);
     }
 }

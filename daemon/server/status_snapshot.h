@@ -20,6 +20,7 @@ typedef struct {
     double *multipliers;
     Readout readout;
     char **problems; /* by link */
+    char **warnings; /* by link */
 } StatusSnapshot;
 
 /* The point and the multipliers are copied only if they have changed. */

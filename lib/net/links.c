@@ -90,6 +90,15 @@ void link_set_problem(Links *links, size_t link, const char *format, ...)
     }
 }
 
+void link_set_warning(Links *links, size_t link, const char *text)
+{
+    Link *self = &links->link[link];
+    if (text[0] != '\0' && strcmp(text, self->warning) != 0) {
+        notice(&links->notices, NOTICE_WARNING, "%s", text);
+    }
+    snprintf(self->warning, sizeof self->warning, "%s", text);
+}
+
 void links_watch(Links *links)
 {
     for (Link *link = links->link; link < links->link + links->count; link++) {

@@ -61,6 +61,7 @@ typedef struct {
     double warned_at;
     double stranger_at; /* when another process with this name last sent a stale frame */
     char problem[PROBLEM_CAPACITY]; /* a mistake in the two node files; empty if none */
+    char warning[PROBLEM_CAPACITY]; /* a likely one, which does not stop the solve */
 } Link;
 
 typedef struct {
@@ -103,6 +104,8 @@ static inline bool link_has_room(const Links *links, size_t link)
 
 void link_set_problem(Links *links, size_t link, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
+/* Logs the text if it is new. An empty one withdraws the warning. */
+void link_set_warning(Links *links, size_t link, const char *text);
 /* Counts a frame or message that was of no use, and now and then says that the neighbour `what`. */
 void link_drop(Links *links, size_t link, const char *what);
 bool link_is_silent(const Link *link, double now);

@@ -334,6 +334,7 @@ LinkReport node_link_report(const Node *node, size_t link, double now)
     return (LinkReport){.name = self->name,
                         .state = is_done ? LINK_DONE : state,
                         .problem = self->problem,
+                        .warning = self->warning,
                         .silent_seconds = now - self->heard_at,
                         .shared = node->slice.borders[link].size,
                         .disagreement = figures.disagreement,

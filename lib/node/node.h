@@ -146,6 +146,7 @@ typedef struct {
     const char *name;
     LinkState state;
     const char *problem;   /* for LINK_MISMATCH, else empty */
+    const char *warning;   /* of a name that seems misspelt, or empty */
     double silent_seconds; /* since it was last heard, or since the node started */
     size_t shared;         /* elements of x shared with it */
     double disagreement;

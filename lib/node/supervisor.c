@@ -274,6 +274,7 @@ static bool read_hello(void *context, size_t link, Reader *hello)
 static void begin_discovery(Supervisor *supervisor)
 {
     const Solve *solve = supervisor->solve;
+    sharing_warn_of_namesakes(solve->slice, solve->links);
     Census own = {.warm_start = solve->iterate->warm_start,
                   .tolerance = solve->settings->tolerance,
                   .has_totals = solve->slice->total_count > 0,

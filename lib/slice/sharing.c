@@ -2,12 +2,17 @@
 
 #include "base/memory.h"
 #include "base/random.h"
+#include "base/spelling.h"
 
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
 
-enum { SHAPE_TEXT_CAPACITY = 48 };
+enum { SHAPE_TEXT_CAPACITY = 48, LISTED_NAMESAKES = 3 };
+/* Before a variable's key: the key of its folded name, if that is another. */
+enum { OPTIONAL_FOLDED_KEY = 16 };
+/* More bytes than a variable takes in a hello, with that field. */
+enum { OFFER_SIZE = 40 };
 
 const char *const SCHEDULE_NAMES[] = {"turns", "timer", NULL};
 
@@ -16,13 +21,29 @@ typedef struct {
     size_t variable;
 } Offer;
 
-uint64_t sharing_key(const Links *links, size_t link, const Variable *variable)
+static uint64_t name_key(const Links *links, size_t link, const char *name)
 {
     const char *theirs = links->link[link].name;
     bool is_first = strcmp(links->name, theirs) < 0;
     uint64_t edge =
         hash_text(hash_text(0, is_first ? links->name : theirs), is_first ? theirs : links->name);
-    return hash_text(edge, variable->name);
+    return hash_text(edge, name);
+}
+
+uint64_t sharing_key(const Links *links, size_t link, const Variable *variable)
+{
+    return name_key(links, link, variable->name);
+}
+
+static void put_folded_key(const Links *links, size_t link, const Variable *variable, Buffer *out)
+{
+    Spelling spelling = spelling_of(variable->name);
+    if (strcmp(spelling.folded, variable->name) != 0) {
+        Buffer value = {0};
+        wire_put_uint(&value, name_key(links, link, spelling.folded));
+        wire_put_optional(out, OPTIONAL_FOLDED_KEY, &value);
+        buffer_free(&value);
+    }
 }
 
 void sharing_send_hellos(const Slice *slice, Links *links, Schedule schedule)
@@ -39,6 +60,9 @@ void sharing_send_hellos(const Slice *slice, Links *links, Schedule schedule)
         for (size_t v = 0; v < model->variable_count; v++) {
             const Variable *variable = &model->variables[v];
             if (!variable->is_private) {
+                if (count < MESSAGE_SIZE_LIMIT / OFFER_SIZE) {
+                    put_folded_key(links, link, variable, out);
+                }
                 wire_put_uint(out, sharing_key(links, link, variable));
                 wire_put_uint(out, variable->shape.rank);
                 wire_put_uint(out, variable->shape.rows);
@@ -75,7 +99,10 @@ typedef struct {
     size_t offer_count;
     size_t *matches; /* variables, in the neighbour's order */
     size_t match_count;
-    bool *is_shared; /* by variable */
+    bool *is_shared;  /* by variable */
+    Offer *unmatched; /* the folded keys of the neighbour's other variables */
+    size_t unmatched_count;
+    size_t unmatched_capacity;
     bool is_agreed;
 } Matching;
 
@@ -95,9 +122,18 @@ static Matching matching_new(const Model *model, const Links *links, size_t link
     return matching;
 }
 
+static void note_unmatched(Matching *matching, uint64_t folded_key)
+{
+    matching->unmatched = memory_grow(matching->unmatched, &matching->unmatched_capacity,
+                                      matching->unmatched_count + 1, sizeof(Offer));
+    matching->unmatched[matching->unmatched_count++] = (Offer){.key = folded_key};
+}
+
 static void read_offer(const Model *model, Links *links, size_t link, Reader *message,
                        Matching *matching)
 {
+    Reader folded;
+    bool is_folded = wire_find_optional(message, OPTIONAL_FOLDED_KEY, &folded);
     Offer theirs = {.key = wire_get_uint(message, UINT64_MAX)};
     Shape shape;
     shape.rank = (unsigned)wire_get_uint(message, 2);
@@ -105,7 +141,11 @@ static void read_offer(const Model *model, Links *links, size_t link, Reader *me
     shape.columns = (size_t)wire_get_uint(message, UINT32_MAX);
     const Offer *ours =
         bsearch(&theirs, matching->offers, matching->offer_count, sizeof(Offer), compare_offers);
-    if (ours == NULL || !wire_require(message, !matching->is_shared[ours->variable])) {
+    if (ours == NULL) {
+        note_unmatched(matching, is_folded ? wire_get_uint(&folded, UINT64_MAX) : theirs.key);
+        return;
+    }
+    if (!wire_require(message, !matching->is_shared[ours->variable])) {
         return;
     }
     matching->is_shared[ours->variable] = true;
@@ -166,6 +206,71 @@ static bool lay_out_border(const Slice *slice, Border *border, const Matching *m
     return border_set_elements(border, element, size + kept);
 }
 
+static void find_namesakes(const Model *model, const Links *links, size_t link, Matching *matching,
+                           Border *border)
+{
+    border->namesake_count = 0;
+    if (matching->unmatched_count == 0) {
+        return;
+    }
+    qsort(matching->unmatched, matching->unmatched_count, sizeof(Offer), compare_offers);
+    for (size_t v = 0, capacity = 0; v < model->variable_count; v++) {
+        if (model->variables[v].is_private || matching->is_shared[v]) {
+            continue;
+        }
+        Spelling spelling = spelling_of(model->variables[v].name);
+        Offer ours = {name_key(links, link, spelling.folded), v};
+        if (bsearch(&ours, matching->unmatched, matching->unmatched_count, sizeof(Offer),
+                    compare_offers) != NULL) {
+            border->namesakes = memory_grow(border->namesakes, &capacity,
+                                            border->namesake_count + 1, sizeof(size_t));
+            border->namesakes[border->namesake_count++] = v;
+        }
+    }
+}
+
+static void warn_of_namesakes(const Slice *slice, Links *links, size_t link, const bool *is_shared)
+{
+    const Border *border = &slice->borders[link];
+    Buffer text = {0};
+    size_t count = 0;
+    for (size_t i = 0; i < border->namesake_count; i++) {
+        size_t v = border->namesakes[i];
+        if (!is_shared[v] && ++count <= LISTED_NAMESAKES) {
+            buffer_format(&text, "%s`%.40s`", count > 1 ? ", " : "",
+                          slice->model->variables[v].name);
+        }
+    }
+    if (count > LISTED_NAMESAKES) {
+        buffer_format(&text, " and %zu more", count - LISTED_NAMESAKES);
+    }
+    if (count > 0) {
+        buffer_format(&text,
+                      " %s shared with no neighbour, but %s has a name that differs only in case "
+                      "or `_`; to share a variable, spell it alike, and otherwise make it private",
+                      count > 1 ? "are" : "is", links->link[link].name);
+    }
+    link_set_warning(links, link, count > 0 ? text.data : "");
+    buffer_free(&text);
+}
+
+void sharing_warn_of_namesakes(const Slice *slice, Links *links)
+{
+    const Model *model = slice->model;
+    bool *is_shared = memory_new(model->variable_count, sizeof *is_shared);
+    for (const Border *border = slice->borders; border < slice->borders + links->count; border++) {
+        for (size_t i = 0; i < border->variable_count; i++) {
+            if (border->variables[i] < model->variable_count) {
+                is_shared[border->variables[i]] = true;
+            }
+        }
+    }
+    for (size_t link = 0; link < links->count; link++) {
+        warn_of_namesakes(slice, links, link, is_shared);
+    }
+    free(is_shared);
+}
+
 Sharing sharing_read_hello(Slice *slice, Links *links, size_t link, Schedule schedule,
                            Reader *hello)
 {
@@ -182,10 +287,12 @@ Sharing sharing_read_hello(Slice *slice, Links *links, size_t link, Schedule sch
     } else if (hello->ok && matching.is_agreed) {
         Border *border = &slice->borders[link];
         sharing = lay_out_border(slice, border, &matching) ? SHARING_CHANGED : SHARING_AS_BEFORE;
+        find_namesakes(slice->model, links, link, &matching, border);
         notice(&links->notices, NOTICE_DEBUG, "met %s; %zu elements are shared", name,
                border->size);
     }
     free(matching.offers);
+    free(matching.unmatched);
     free(matching.matches);
     free(matching.is_shared);
     return sharing;

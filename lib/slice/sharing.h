@@ -18,6 +18,10 @@ typedef enum { SHARING_REFUSED, SHARING_AS_BEFORE, SHARING_CHANGED } Sharing;
 Sharing sharing_read_hello(Slice *slice, Links *links, size_t link, Schedule schedule,
                            Reader *hello);
 
+/* After all hellos: warns of variables that are shared with no neighbour, though one has a name
+ * that differs only in case or `_`. */
+void sharing_warn_of_namesakes(const Slice *slice, Links *links);
+
 /* After the hello, once the totals have their trees: adds what those share over the link. */
 Sharing sharing_add_totals(Slice *slice, size_t link);
 

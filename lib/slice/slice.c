@@ -30,6 +30,7 @@ void slice_free(Slice *slice)
 {
     for (size_t link = 0; link < slice->border_count; link++) {
         free(slice->borders[link].variables);
+        free(slice->borders[link].namesakes);
         free(slice->borders[link].element);
         free(slice->borders[link].their_order);
     }

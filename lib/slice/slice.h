@@ -13,6 +13,8 @@ typedef struct {
     size_t size;
     uint32_t *element;     /* of x, rising */
     uint32_t *their_order; /* the position in `element` of each one in the neighbour's messages */
+    size_t *namesakes;     /* variables that the neighbour has in another spelling only */
+    size_t namesake_count;
 } Border;
 
 typedef struct {

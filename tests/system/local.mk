@@ -25,6 +25,7 @@ EXTRA_DIST += \
 	tests/system/test_manuals.py \
 	tests/system/test_mistakes.py \
 	tests/system/test_modelling.py \
+	tests/system/test_names.py \
 	tests/system/test_nl.py \
 	tests/system/test_operating.py \
 	tests/system/test_prices.py \

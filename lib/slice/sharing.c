@@ -11,8 +11,9 @@
 enum { SHAPE_TEXT_CAPACITY = 48, LISTED_NAMESAKES = 3 };
 /* Before a variable's key: the key of its folded name, if that is another. */
 enum { OPTIONAL_FOLDED_KEY = 16 };
-/* More bytes than a variable takes in a hello, with that field. */
-enum { OFFER_SIZE = 40 };
+/* Of variables times links. Beyond it the field would burden a hub, or overfill a message. A hub
+ * still reads its neighbours' fields, and warns of its own names. */
+enum { FOLDED_KEY_LIMIT = 1000 * 1000 };
 
 const char *const SCHEDULE_NAMES[] = {"turns", "timer", NULL};
 
@@ -60,7 +61,7 @@ void sharing_send_hellos(const Slice *slice, Links *links, Schedule schedule)
         for (size_t v = 0; v < model->variable_count; v++) {
             const Variable *variable = &model->variables[v];
             if (!variable->is_private) {
-                if (count < MESSAGE_SIZE_LIMIT / OFFER_SIZE) {
+                if (count * links->count < FOLDED_KEY_LIMIT) {
                     put_folded_key(links, link, variable, out);
                 }
                 wire_put_uint(out, sharing_key(links, link, variable));

@@ -19,7 +19,7 @@ typedef struct {
 
 static const char *status_choice(unsigned index)
 {
-    return index <= STATUS_FAILED ? status_name((Status)index) : NULL;
+    return index <= STATUS_LAST ? status_name((Status)index) : NULL;
 }
 
 static const char *link_choice(unsigned index)

@@ -156,6 +156,14 @@ static void write_common_fields(Writer *writer, const NodeReport *report)
     if (report->finding[0] != '\0') {
         writer_text(writer, "finding", report->finding);
     }
+    if (report->has_gaps) {
+        writer_open_list(writer, "missing");
+        const char *name = report->missing;
+        for (size_t i = 0; i < report->missing_count; i++, name += strlen(name) + 1) {
+            writer_text(writer, NULL, name);
+        }
+        writer_close(writer);
+    }
     writer_text(writer, "method", method_name(report->method));
     if (report->method_reason[0] != '\0') {
         writer_text(writer, "method_reason", report->method_reason);
@@ -286,7 +294,7 @@ Record report_result(const Node *node, double now)
 Status report_status(const Object *report)
 {
     const Object *name = object_field(report, "status");
-    for (Status status = STATUS_WAITING; status <= STATUS_FAILED; status++) {
+    for (Status status = STATUS_WAITING; status <= STATUS_LAST; status++) {
         if (object_is(name, status_name(status))) {
             return status;
         }

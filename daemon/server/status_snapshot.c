@@ -3,6 +3,7 @@
 #include "base/memory.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 /* Too short for a person to notice, and long beside the steps of a small node. */
 static const double FRESH_SECONDS = 0.1;
@@ -53,6 +54,12 @@ static void copy_report(StatusSnapshot *snapshot, NodeReport report)
         snapshot->readout = readout_clone(&report.readout);
     }
     report.readout = snapshot->readout;
+    buffer_clear(&snapshot->missing);
+    for (size_t i = 0; i < report.missing_count; i++) {
+        const char *name = report.missing + snapshot->missing.size;
+        buffer_append(&snapshot->missing, name, strlen(name) + 1);
+    }
+    report.missing = snapshot->missing.data;
     free(snapshot->reason);
     free(snapshot->finding);
     report.reason = snapshot->reason = text_clone(report.reason);
@@ -87,6 +94,7 @@ void status_snapshot_free(StatusSnapshot *snapshot)
     free_links(snapshot);
     free(snapshot->reason);
     free(snapshot->finding);
+    buffer_free(&snapshot->missing);
     free(snapshot->point);
     free(snapshot->multipliers);
     readout_free(&snapshot->readout);

@@ -19,6 +19,7 @@ typedef struct {
     double *point;
     double *multipliers;
     Readout readout;
+    Buffer missing;
     char **problems; /* by link */
     char **warnings; /* by link */
 } StatusSnapshot;

@@ -1,13 +1,16 @@
 #include "agree/census.h"
 
-void census_put(Buffer *out, const Census *census)
+void census_put(Buffer *out, const Census *census, const Roster *roster)
 {
+    roster_put(out, roster);
     wire_put_uint(out, census->method);
     wire_put_flag(out, census->can_switch);
     wire_put_flag(out, census->has_switched);
     wire_put_flag(out, census->tunes_asymm);
     wire_put_flag(out, census->has_heavy_fill);
     wire_put_flag(out, census->has_totals);
+    wire_put_flag(out, census->has_gaps);
+    wire_put_flag(out, census->allows_gaps);
     wire_put_uint(out, census->warm_start);
     wire_put_number(out, census->tolerance);
     wire_put_uint(out, census->terms_balance);
@@ -15,8 +18,9 @@ void census_put(Buffer *out, const Census *census)
     wire_put_uint(out, census->revisions);
 }
 
-Census census_get(Reader *message)
+Census census_get(Reader *message, Roster *roster)
 {
+    roster_get(message, roster);
     Census census;
     census.method = (unsigned)wire_get_uint(message, UINT8_MAX);
     census.can_switch = wire_get_flag(message);
@@ -24,6 +28,8 @@ Census census_get(Reader *message)
     census.tunes_asymm = wire_get_flag(message);
     census.has_heavy_fill = wire_get_flag(message);
     census.has_totals = wire_get_flag(message);
+    census.has_gaps = wire_get_flag(message);
+    census.allows_gaps = wire_get_flag(message);
     census.warm_start = (WarmStart)wire_get_uint(message, START_SOLVED);
     census.tolerance = wire_get_size(message);
     census.terms_balance = wire_get_uint(message, UINT64_MAX);
@@ -35,13 +41,16 @@ Census census_get(Reader *message)
 
 void census_merge(Buffer *into, Reader *message)
 {
-    Census census = census_get(message);
+    Roster roster = {0};
+    Census census = census_get(message, &roster);
     if (into->size > 0) {
-        Census other = census_get(&(Reader){(const unsigned char *)into->data, into->size, true});
+        Census other = census_get(&(Reader){(const unsigned char *)into->data, into->size, true}, &roster);
         census.method = other.method > census.method ? other.method : census.method;
         census.can_switch = census.can_switch && other.can_switch;
         census.has_switched = census.has_switched || other.has_switched;
         census.tunes_asymm = census.tunes_asymm || other.tunes_asymm;
+ census.has_gaps = census.has_gaps || other.has_gaps;
+ census.allows_gaps = census.allows_gaps && other.allows_gaps;
         census.has_totals = census.has_totals || other.has_totals;
         census.has_heavy_fill = census.has_heavy_fill || other.has_heavy_fill;
         census.warm_start =
@@ -52,5 +61,7 @@ void census_merge(Buffer *into, Reader *message)
         census.revisions += other.revisions;
     }
     buffer_clear(into);
-    census_put(into, &census);
+    roster_sort(&roster);
+    census_put(into, &census, &roster);
+    roster_free(&roster);
 }

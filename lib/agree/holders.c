@@ -301,7 +301,7 @@ Reading holders_advance(Holders *holders)
 Holders *holders_new(const Solve *solve)
 {
     const Slice *slice = solve->slice;
-    size_t link_count = solve->links->count;
+    size_t link_count = slice->border_count;
     Holders *self = memory_new(1, sizeof *self);
     *self = (Holders){.solve = solve, .holdings = memory_new(slice->total_count, sizeof(Holding))};
     for (size_t t = 0; t < slice->total_count; t++) {

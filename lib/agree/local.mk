@@ -8,6 +8,8 @@ lib_libcore_la_SOURCES += \
 	lib/agree/method.h \
 	lib/agree/preparation.c \
 	lib/agree/preparation.h \
+	lib/agree/roster.c \
+	lib/agree/roster.h \
 	lib/agree/scales.c \
 	lib/agree/scales.h \
 	lib/agree/solve.c \

@@ -4,9 +4,11 @@
 #include "agree/tally.h"
 #include "agree/terms.h"
 #include "base/memory.h"
+#include "slice/alone.h"
 #include "slice/start.h"
 
 #include <stdlib.h>
+#include <string.h>
 
 typedef enum { STAGE_TERMS, STAGE_HOLDERS, STAGE_START, STAGE_WARM_POINT, STAGE_DONE } Stage;
 
@@ -84,6 +86,12 @@ static void leave_stage(Preparation *self)
     if (self->stage <= STAGE_HOLDERS) {
         self->conflict = self->stage == STAGE_TERMS ? negotiation_conflict(self->negotiation)
                                                     : holders_conflict(self->holders);
+    }
+    if (self->stage == STAGE_TERMS) {
+        memset(solve->slice->agreement.is_adrift, 0, solve->slice->user->variable_count * sizeof(bool));
+    }
+    if (self->stage == STAGE_TERMS && solve->links->count < solve->links->known) {
+        alone_hold(solve->slice, solve->links, terms);
     }
     if (self->conflict.outcome != OUTCOME_NONE) {
         self->stage = STAGE_DONE;

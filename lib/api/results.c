@@ -10,7 +10,7 @@ static const asymm_status STATUSES[] = {
     [STATUS_WAITING] = ASYMM_WAITING,     [STATUS_RUNNING] = ASYMM_RUNNING,
     [STATUS_CONVERGED] = ASYMM_CONVERGED, [STATUS_INFEASIBLE] = ASYMM_INFEASIBLE,
     [STATUS_UNBOUNDED] = ASYMM_UNBOUNDED, [STATUS_STALLED] = ASYMM_STALLED,
-    [STATUS_LIMIT] = ASYMM_LIMIT,         [STATUS_FAILED] = ASYMM_FAILED,
+    [STATUS_LIMIT] = ASYMM_LIMIT,         [STATUS_FAILED] = ASYMM_FAILED, [STATUS_PARTIAL] = ASYMM_PARTIAL,
 };
 
 /* Before the start the report has no model. */
@@ -33,7 +33,8 @@ void handle_keep_result(asymm_node *node)
     vector_copy(node->multipliers, report.multipliers, node->model->row_count);
     report.multipliers = node->multipliers;
     report.name = node->name;
-    report.finding = "";
+    report.finding = report.missing = "";
+    report.missing_count = 0;
     report.readout = (Readout){0};
     node->result = report;
     node->machine = NULL;
@@ -47,7 +48,7 @@ asymm_status asymm_node_status(const asymm_node *node)
 
 const char *asymm_status_name(asymm_status status)
 {
-    for (Status inner = STATUS_WAITING; inner <= STATUS_FAILED; inner++) {
+    for (Status inner = STATUS_WAITING; inner <= STATUS_LAST; inner++) {
         if (STATUSES[inner] == status) {
             return status_name(inner);
         }

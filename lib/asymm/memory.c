@@ -18,7 +18,7 @@ static void forget(void *self)
 {
     AsymmMemory *memory = self;
     vector_fill(memory->penalty, 0, memory->solve->slice->model->row_count);
-    for (size_t link = 0; link < memory->solve->links->count; link++) {
+    for (size_t link = 0; link < memory->solve->slice->border_count; link++) {
         edge_free(&memory->edges[link]);
     }
 }

@@ -19,6 +19,7 @@ typedef enum {
     OUTCOME_TOTAL_KINK,  /* a term's kink is not exact for how another node uses the total */
     OUTCOME_TOTAL_APART, /* its holders are not connected among themselves */
     OUTCOME_TOTAL_SHAPES,
+    OUTCOME_PARTIAL, /* converged, with links left out */
     OUTCOME_COUNT,
 } Outcome;
 

@@ -3,14 +3,14 @@
 const char *status_name(Status status)
 {
     static const char *const NAMES[] = {"waiting",   "running", "converged", "infeasible",
-                                        "unbounded", "stalled", "limit",     "failed"};
+                                        "unbounded", "stalled", "limit",     "failed", "partial"};
     return NAMES[status];
 }
 
 /* The less a status claims, the higher. */
 static const unsigned PRECEDENCE[] = {
-    [STATUS_CONVERGED] = 0, [STATUS_UNBOUNDED] = 1, [STATUS_INFEASIBLE] = 2, [STATUS_STALLED] = 3,
-    [STATUS_LIMIT] = 4,     [STATUS_FAILED] = 5,    [STATUS_RUNNING] = 6,    [STATUS_WAITING] = 7};
+    [STATUS_CONVERGED] = 0, [STATUS_PARTIAL] = 1, [STATUS_UNBOUNDED] = 2, [STATUS_INFEASIBLE] = 3, [STATUS_STALLED] = 4,
+    [STATUS_LIMIT] = 5,     [STATUS_FAILED] = 6,    [STATUS_RUNNING] = 7,    [STATUS_WAITING] = 8};
 
 NetworkStatus status_of_network(const Status *nodes, size_t count, const Status *imposed)
 {

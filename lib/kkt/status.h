@@ -14,6 +14,8 @@ typedef enum {
     STATUS_STALLED,
     STATUS_LIMIT,
     STATUS_FAILED,
+    STATUS_PARTIAL, /* converged, without some nodes */
+    STATUS_LAST = STATUS_PARTIAL
 } Status;
 
 const char *status_name(Status status);

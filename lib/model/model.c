@@ -30,6 +30,7 @@ void model_free(Model *model)
     free(model->lower);
     free(model->upper);
     free(model->scale);
+    free(model->alone);
     free(model->constraints);
     free(model->is_equality);
     free(model->is_unlimited);

@@ -132,6 +132,9 @@ struct Model {
     double *lower;                /* -INFINITY where there is none */
     double *upper;
     double *scale; /* the user's hint, a change that counts as large; 0, or NULL for all, if none */
+    /* By the user's element, or NULL for none: where it is held while it is cut off. NaN where none
+     * is given, and INFINITY for `free`. */
+    double *alone;
 
     size_t row_count;
     Constraint *constraints;

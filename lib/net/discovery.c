@@ -85,7 +85,7 @@ Discovery *discovery_new(Links *links, Tree *tree, Buffer census, CensusMerger m
             discovery->first_name = links->link[link].name;
         }
     }
-    tree->parent = links->count;
+    tree->parent = tree->link_count = links->count;
     tree->next_child = 0;
     owe_routes(discovery);
     return discovery;

@@ -1,6 +1,7 @@
 #include "net/frame.h"
 
 enum { FRAME_FIELDS = 12 }; /* without optional ones */
+enum { OPTIONAL_ABSENCE = 8 };
 
 uint64_t epoch_after(uint64_t epoch)
 {
@@ -14,7 +15,7 @@ bool epoch_is_newer(uint64_t epoch, uint64_t other)
 
 void frame_put(Buffer *out, const Frame *frame)
 {
-    wire_put_array(out, FRAME_FIELDS);
+    wire_put_array(out, FRAME_FIELDS + (frame->absence != 0));
     wire_put_uint(out, frame->version);
     wire_put_text(out, frame->sender);
     wire_put_text(out, frame->receiver);
@@ -28,6 +29,12 @@ void frame_put(Buffer *out, const Frame *frame)
     wire_put_uint(out, frame->piece.sequence);
     wire_put_flag(out, frame->piece.continues);
     wire_put_bytes(out, frame->piece.bytes, frame->piece.size);
+    if (frame->absence != 0) {
+        Buffer value = {0};
+        wire_put_uint(&value, frame->absence);
+        wire_put_optional(out, OPTIONAL_ABSENCE, &value);
+        buffer_free(&value);
+    }
 }
 
 bool frame_get(const void *bytes, size_t size, Frame *frame)
@@ -53,6 +60,8 @@ bool frame_get(const void *bytes, size_t size, Frame *frame)
     Reader payload = wire_get_bytes(&reader);
     frame->piece.bytes = payload.at;
     frame->piece.size = payload.left;
+    Reader value;
+    frame->absence = wire_find_optional(&reader, OPTIONAL_ABSENCE, &value) ? (unsigned)wire_get_uint(&value, UINT8_MAX) : 0;
     wire_require(&reader,
                  fields >= FRAME_FIELDS && frame->epoch != 0 && frame->sender_incarnation != 0);
     return wire_finish(&reader);

@@ -25,6 +25,11 @@ typedef struct {
     Reader values;
 } Banner;
 
+enum {
+    ABSENCE_DEAF = 1,     /* the sender does not hear the receiver */
+    ABSENCE_LEFT_OUT = 2, /* it solves without this link */
+};
+
 typedef struct {
     uint64_t version;
     char sender[NODE_NAME_LIMIT + 1];
@@ -34,6 +39,7 @@ typedef struct {
     uint64_t receiver_incarnation; /* 0 until the sender has heard it in this epoch */
     uint64_t acknowledged;
     bool is_misnamed; /* the receiver's frames call the sender by another name */
+    unsigned absence; /* ABSENCE_ bits */
     Banner banner;
     Piece piece;
 } Frame;

@@ -15,11 +15,12 @@ static const double WARNING_SECONDS = 30;
 
 Links links_new(const char *name, const char *const *neighbours, size_t count, double now)
 {
-    Links links = {.now = now, .link = memory_new(count, sizeof(Link)), .count = count};
+    Links links = {.now = now, .link = memory_new(count, sizeof(Link)), .count = count, .known = count, .place = memory_new(count, sizeof(size_t)), .watched_at = now};
     snprintf(links.name, sizeof links.name, "%s", name);
     for (size_t i = 0; i < count; i++) {
         Link *link = &links.link[i];
-        *link = (Link){
+        links.place[i] = i;
+        *link = (Link){.index = i, .presence = {-INFINITY, now, INFINITY, -INFINITY, 0},
             .heard_at = now, .sent_at = now, .warned_at = -INFINITY, .stranger_at = -INFINITY};
         snprintf(link->name, sizeof link->name, "%s", neighbours[i]);
     }
@@ -28,7 +29,7 @@ Links links_new(const char *name, const char *const *neighbours, size_t count, d
 
 void links_reset(Links *links)
 {
-    for (size_t i = 0; i < links->count; i++) {
+    for (size_t i = 0; i < links->known; i++) {
         channel_free(&links->link[i].channel);
         links->link[i].peer = (Peer){0};
     }
@@ -38,6 +39,7 @@ void links_free(Links *links)
 {
     links_reset(links);
     free(links->link);
+    free(links->place);
     buffer_free(&links->message);
 }
 
@@ -61,7 +63,7 @@ LinkState link_state(const Link *link, double now)
 
 const char *link_state_name(LinkState state)
 {
-    static const char *const NAMES[] = {"unseen", "up", "silent", "mismatch", "done"};
+    static const char *const NAMES[] = {"unseen", "up", "silent", "mismatch", "done", "missing"};
     return NAMES[state];
 }
 
@@ -257,6 +259,8 @@ static void write_frame(const Links *links, const Link *link, Frame *frame, Buff
     frame->receiver_incarnation = link->peer.incarnation;
     frame->acknowledged = link->channel.received;
     frame->is_misnamed = link->calls_us_wrong;
+    frame->absence = (links->now - link->presence.contact_at > SILENCE_SECONDS ? ABSENCE_DEAF : 0U) |
+                     (link >= links->link + links->count ? ABSENCE_LEFT_OUT : 0U);
     memcpy(frame->sender, links->name, sizeof frame->sender);
     memcpy(frame->receiver, link->name, sizeof frame->receiver);
     buffer_clear(out);
@@ -290,7 +294,7 @@ static bool may_resend(const Link *link, double now)
 double links_deadline(const Links *links)
 {
     double deadline = INFINITY;
-    for (const Link *link = links->link; link < links->link + links->count; link++) {
+    for (const Link *link = links->link; link < links->link + links->known; link++) {
         double heartbeat = link->owes_frame ? -INFINITY : link->sent_at + HEARTBEAT_SECONDS;
         double piece = channel_deadline(&link->channel, may_resend(link, links->now));
         deadline = lesser(deadline, lesser(heartbeat, piece));
@@ -301,7 +305,7 @@ double links_deadline(const Links *links)
 bool links_next_frame(Links *links, uint64_t epoch, Banner banner, Buffer *out, size_t *link)
 {
     double now = links->now;
-    for (; links->next_sender < links->count; links->next_sender++) {
+    for (; links->next_sender < links->known; links->next_sender++) {
         Link *self = &links->link[links->next_sender];
         bool is_resend = false;
         Piece piece = channel_next_piece(&self->channel, may_resend(self, now), now, &is_resend);

@@ -41,7 +41,18 @@ typedef struct {
     uint64_t iteration;
 } Peer;
 
+/* Whether a link works both ways, in whichever epoch. */
 typedef struct {
+    double contact_at;   /* of the last frame; -INFINITY before the first */
+    double usable_at;    /* of the last that spoke of no absence, or the link's start */
+    double steady_since; /* frames have come without a gap, from a neighbour that hears us */
+    double returned_at;
+    double probation; /* how long it must be steady to return */
+} Presence;
+
+typedef struct {
+    size_t index; /* in the node's file */
+    Presence presence;
     bool owes_frame;
     bool was_heard;
     bool was_reported_silent;
@@ -70,7 +81,10 @@ typedef struct {
     double now; /* of the event being handled */
     Notices notices;
     Link *link;
-    size_t count;
+    size_t count; /* that take part in this epoch; they come first */
+    size_t known; /* with those that are left out */
+    size_t *place; /* in `link`, by index */
+    double watched_at;
     bool has_news;            /* a frame has brought something that the node may be waiting for */
     size_t next_sender;       /* the link that links_next_frame tries first */
     const char *malformed_by; /* the sender of the last message that link_consume refused */
@@ -123,7 +137,7 @@ void link_note_stale(Links *links, size_t link, const Frame *frame, uint64_t epo
 /* For one of the same. A channel that either end has lost can carry nothing more. */
 void link_accept(Links *links, size_t link, const Frame *frame, bool is_channel_whole);
 
-/* Frames out */
+/* Frames out. These give and take a place in `link`, as all else here does. */
 
 void link_write_heartbeat(const Links *links, size_t link, uint64_t epoch, Banner banner,
                           Buffer *out);

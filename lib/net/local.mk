@@ -14,6 +14,8 @@ lib_libcore_la_SOURCES += \
 	lib/net/links.h \
 	lib/net/logic_and.c \
 	lib/net/logic_and.h \
+	lib/net/presence.c \
+	lib/net/presence.h \
 	lib/net/queue.c \
 	lib/net/queue.h \
 	lib/net/tree.c \

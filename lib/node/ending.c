@@ -45,6 +45,7 @@ void ending_free(Ending *ending)
 {
     buffer_free(&ending->banner);
     readout_free(&ending->readout);
+    buffer_free(&ending->missing);
     logic_and_free(&ending->all_stored);
     *ending = (Ending){0};
 }

@@ -36,6 +36,8 @@ typedef struct {
     double finished_at;
     Error finding; /* what the node adds to the verdict from its own data; never sent */
     Readout readout;
+    Buffer missing; /* names, each with its NUL */
+    size_t missing_count;
     double seconds_spent; /* against the time limit */
     unsigned untried;     /* see verdict_explain */
     bool is_point_agreed; /* the method's messages have shown that all nodes hold this iteration */

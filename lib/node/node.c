@@ -116,13 +116,13 @@ void node_free(Node *node)
 void node_receive(Node *node, size_t link, const void *frame, size_t size, double now)
 {
     node->links.now = now;
-    reception_receive(&node->supervisor, link, frame, size);
+    reception_receive(&node->supervisor, node->links.place[link], frame, size);
 }
 
 void node_link_connected(Node *node, size_t link, double now)
 {
     node->links.now = now;
-    link_connected(&node->links, link);
+    link_connected(&node->links, node->links.place[link]);
 }
 
 void node_advance(Node *node, double now)
@@ -142,6 +142,9 @@ bool node_next_frame(Node *node, Buffer *frame, size_t *link, double now)
     node->links.now = now;
     bool has_frame = links_next_frame(&node->links, supervisor->epoch,
                                       ending_banner(&supervisor->ending), frame, link);
+    if (has_frame) {
+ *link = node->links.link[*link].index;
+ }
     if (has_frame && !node_is_done(node)) {
         node->budget.counters.messages++;
         node->budget.counters.bytes += frame->size;
@@ -151,7 +154,7 @@ bool node_next_frame(Node *node, Buffer *frame, size_t *link, double now)
 
 void node_write_heartbeat(const Node *node, size_t link, Buffer *frame)
 {
-    link_write_heartbeat(&node->links, link, node->supervisor.epoch,
+    link_write_heartbeat(&node->links, node->links.place[link], node->supervisor.epoch,
                          ending_banner(&node->supervisor.ending), frame);
 }
 
@@ -184,7 +187,8 @@ void node_save(const Node *node, Buffer *state)
         .identity = supervisor->identity,
         .seconds_spent = node_is_done(node) ? supervisor->ending.seconds_spent
                                             : budget_seconds_spent(&node->budget, node->links.now),
-        .has_result = node_is_done(node),
+        /* Who was missing may be back by the time that it is read. */
+.has_result = node_is_done(node) && !supervisor->network.has_gaps,
         .verdict = supervisor->ending.announcement.verdict,
         .finding = supervisor->ending.finding,
         .readout = supervisor->ending.readout,
@@ -277,6 +281,9 @@ NodeReport node_report(const Node *node, double now)
         .point = latest->x,
         .multipliers = latest->multiplier,
         .edition = latest->edition,
+        .has_gaps = is_done && supervisor->network.has_gaps,
+        .missing = supervisor->ending.missing.data,
+        .missing_count = supervisor->ending.missing_count,
         .readout = supervisor->ending.readout,
         .has_sums = is_done && supervisor->ending.is_point_agreed &&
                     verdict->outcome != OUTCOME_BOUNDS_CONFLICT && isfinite(latest->objective) &&
@@ -318,11 +325,12 @@ void node_mark_shared(const Node *node, bool *is_shared)
 
 size_t node_link_count(const Node *node)
 {
-    return node->links.count;
+    return node->links.known;
 }
 
 LinkReport node_link_report(const Node *node, size_t link, double now)
 {
+    link = node->links.place[link];
     const Link *self = &node->links.link[link];
     unsigned method = node->supervisor.method;
     const void *memory = node->supervisor.memories[method];
@@ -332,7 +340,7 @@ LinkReport node_link_report(const Node *node, size_t link, double now)
     LinkState state = link_state(self, now);
     bool is_done = state == LINK_UP && self->peer.has_ended && node_is_done(node);
     return (LinkReport){.name = self->name,
-                        .state = is_done ? LINK_DONE : state,
+                        .state = link >= node->links.count ? LINK_LEFT_OUT : is_done ? LINK_DONE : state,
                         .problem = self->problem,
                         .warning = self->warning,
                         .silent_seconds = now - self->heard_at,
@@ -361,6 +369,7 @@ void node_check_invariants(const Node *node)
     assert((supervisor->ending.banner.size > 0) == (phase == PHASE_DONE));
     assert((supervisor->ending.announcement.verdict.outcome != OUTCOME_NONE) ==
            (phase == PHASE_DONE));
+    assert(node->links.count == node->links.known || supervisor->ending.announcement.verdict.outcome != OUTCOME_CONVERGED);
     assert(phase != PHASE_SOLVING || node->iterate.warm_start == START_MIDWAY);
     for (size_t link = 0; link < node->links.count; link++) {
         const Link *self = &node->links.link[link];

@@ -101,6 +101,9 @@ typedef struct {
         *phase; /* "meeting", "discovery", "primal", "multiplier", "joint", "tally" or "done" */
     unsigned method;           /* never METHOD_AUTO */
     const char *method_reason; /* why that one; static, and empty until the network has chosen */
+    bool has_gaps;       /* the solve ended with links left out */
+    const char *missing; /* then the names of the nodes that took no part, each with its NUL */
+    size_t missing_count;
     bool paused;
     uint64_t epoch;
     size_t network_size; /* 0 until discovery has ended */

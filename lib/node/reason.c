@@ -163,12 +163,43 @@ void reason_investigate(const Solve *solve, const Verdict *verdict, Witness witn
     }
     if (verdict->outcome == OUTCOME_BOUNDS_CONFLICT) {
         name_bounds_conflict(solve, verdict, out);
-    } else if (verdict->outcome >= OUTCOME_TOTAL_KINK) {
+    } else if (verdict->outcome >= OUTCOME_TOTAL_KINK && verdict->outcome <= OUTCOME_TOTAL_SHAPES) {
         name_bad_total(solve, verdict, out);
     } else if (verdict->outcome == OUTCOME_UNBOUNDED && solve->slice->is_surveyed) {
         name_runaways(solve, out);
     } else if (reason_is_own_failure(solve, verdict)) {
         buffer_format(out, "at %s: %s", solve->links->name, solve->slice->failure.text);
+    }
+}
+
+static const char *separator(size_t count)
+{
+    return count == 0 ? "" : count < MOST_NAMED ? ", " : " and more";
+}
+
+void reason_for_gaps(const Solve *solve, const Roster *roster, Buffer *out)
+{
+    size_t count = 0;
+    buffer_format(out, "%swithout ", out->size > 0 ? "; " : "");
+    for (size_t i = 0; i < roster->count && count <= MOST_NAMED; i++) {
+        if (!roster->entries[i].is_present) {
+            buffer_format(out, "%s%s", separator(count), count < MOST_NAMED ? roster->entries[i].name : "");
+            count++;
+        }
+    }
+    buffer_format(out, "%s", count == 0 ? "a link between two nodes that are both up" : "");
+    const Model *user = solve->slice->user;
+    count = 0;
+    for (size_t v = 0; v < user->variable_count && count <= MOST_NAMED; v++) {
+        if (solve->slice->agreement.is_adrift[v]) {
+            buffer_format(out, "%s", count == 0 ? "; with no `alone` and no agreed value, " : separator(count));
+            if (count++ < MOST_NAMED) {
+                buffer_format(out, "`%s`", user->variables[v].name);
+            }
+        }
+    }
+    if (count > 0) {
+        buffer_format(out, " at %s %s free", solve->links->name, count == 1 ? "was" : "were");
     }
 }
 
@@ -201,6 +232,9 @@ void reason_for_waiting(const Solve *solve, bool is_solving, double now, Buffer 
     list_absent(links, LINK_SILENT, "silent for", now, out);
     if (list_absent(links, LINK_UNSEEN, "not heard in", now, out) > 0) {
         buffer_format(out, ": each must be running, with %s among its neighbours", links->name);
+    }
+    if (out->size == 0 && solve->network->has_gaps && !solve->network->allows_gaps) {
+        buffer_format(out, "waiting for a node that is out of reach, since not every node sets `drop_after`");
     }
     if (out->size == 0 && !is_solving) {
         buffer_format(out, "waiting for the rest of the network to meet");

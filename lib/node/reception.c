@@ -1,5 +1,7 @@
 #include "node/reception.h"
 
+#include "net/presence.h"
+
 #include <inttypes.h>
 
 /* The node is about to leave, and takes part in nothing new. */
@@ -79,6 +81,12 @@ void reception_receive(Supervisor *supervisor, size_t link, const void *bytes, s
     Frame frame;
     Announcement ending;
     if (!link_admit(links, link, bytes, size, &frame)) {
+        return;
+    }
+    if (!presence_hear(links, link, &frame)) {
+        if (presence_is_back(links, link, &frame, supervisor->epoch) && !is_leaving(supervisor)) {
+            supervisor_take_back(supervisor, link, frame.epoch);
+        }
         return;
     }
     bool has_ended = frame.banner.count > 0;

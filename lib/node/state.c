@@ -4,13 +4,14 @@
 #include "base/random.h"
 #include "node/choice.h"
 #include "node/methods.h"
+#include "slice/alone.h"
 #include "slice/spans.h"
 
 #include <inttypes.h>
 #include <string.h>
 
 enum { STATE_VERSION = 2 }; /* version 1 ends before the solve's account */
-enum { OPTIONAL_CHOICE_REASON = 1, OPTIONAL_READOUT };
+enum { OPTIONAL_CHOICE_REASON = 1, OPTIONAL_READOUT, OPTIONAL_AGREEMENT };
 
 static uint64_t hash_number(uint64_t seed, double number)
 {
@@ -29,7 +30,7 @@ static uint64_t circumstances(const Solve *solve)
     hash = hash_count(hash_count(hash, settings->blocks), settings->safeguards);
     hash = hash_number(hash_number(hash_number(hash, settings->penalty), settings->beta),
                        settings->gamma);
-    for (size_t link = 0; link < solve->links->count; link++) {
+    for (size_t link = 0; link < solve->links->known; link++) {
         hash += hash_text(0, solve->links->link[link].name); /* in any order */
     }
     return hash;
@@ -98,6 +99,12 @@ static void put_readout(Buffer *out, const Readout *readout)
 
 static void put_account(Buffer *out, const Solve *solve, const StoredSolve *stored)
 {
+    if (solve->slice->agreement.values != NULL) {
+        Buffer value = {0};
+        alone_put(&value, solve->slice);
+        wire_put_optional(out, OPTIONAL_AGREEMENT, &value);
+        buffer_free(&value);
+    }
     identity_put(out, &stored->identity);
     wire_put_number(out, stored->seconds_spent);
     if (stored->has_result) {
@@ -216,6 +223,10 @@ static bool load(Reader reader, const Solve *solve, void *const *memories, Store
     stored->has_result = has_result && is_unchanged;
     if (has_result) {
         get_result(&reader, solve, stored, applies && is_unchanged);
+    }
+    Reader agreement;
+    if (applies && wire_find_optional(&reader, OPTIONAL_AGREEMENT, &agreement)) {
+        alone_get(&agreement, solve->slice);
     }
     if (version > 1) {
         get_account(&reader, solve, stored, has_result, applies && is_unchanged);

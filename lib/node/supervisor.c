@@ -4,6 +4,8 @@
 #include "base/memory.h"
 #include "base/random.h"
 #include "net/handshake.h"
+#include "net/presence.h"
+#include "slice/alone.h"
 #include "node/choice.h"
 #include "node/final_point.h"
 #include "node/methods.h"
@@ -91,6 +93,8 @@ static void begin_epoch(Supervisor *supervisor, uint64_t epoch)
     supervisor->reminded_at = solve->links->now + FIRST_REMINDER_SECONDS - REMINDER_SECONDS;
     ending_free(&supervisor->ending);
     solve->tree->shape = (TreeShape){0};
+    supervisor->network.has_gaps = solve->links->count < solve->links->known;
+    supervisor->network.allows_gaps = true;
     solve->result->best.is_measured = false;
     solve_take_snapshot(solve, NAN, NULL);
     solve->result->latest.iteration = 0;
@@ -123,6 +127,7 @@ void supervisor_free(Supervisor *supervisor)
         }
     }
     free((void *)supervisor->memories);
+    roster_free(&supervisor->roster);
     ending_free(&supervisor->ending);
 }
 
@@ -136,7 +141,7 @@ static void enter_ending(Supervisor *supervisor, const Verdict *verdict, bool is
     const Model *model = solve->slice->model;
     Status status = outcome_status(verdict->outcome);
     enter(supervisor, PHASE_DONE);
-    solve->iterate->warm_start = status == STATUS_CONVERGED ? START_SOLVED
+    solve->iterate->warm_start = status == STATUS_CONVERGED || status == STATUS_PARTIAL ? START_SOLVED
                                  : status == STATUS_LIMIT   ? START_MIDWAY
                                                             : START_COLD;
     vector_copy(solve->iterate->x, solve->result->latest.x, model->size);
@@ -169,9 +174,18 @@ static void conclude(Supervisor *supervisor, const Verdict *verdict, bool is_for
     enter_ending(supervisor, verdict, is_forced);
     Witness witness = {method_at(supervisor->method)->memory,
                        supervisor->memories[supervisor->method]};
-    final_point_read(solve, &ending->readout, verdict->outcome == OUTCOME_CONVERGED);
+    bool is_solved = verdict->outcome == OUTCOME_CONVERGED || verdict->outcome == OUTCOME_PARTIAL;
+    final_point_read(solve, &ending->readout, is_solved);
+    if (is_solved && solve->settings->drop_after > 0) {
+        alone_note_agreement(solve->slice, result->latest.x, verdict->outcome == OUTCOME_CONVERGED);
+    }
     Buffer text = {0};
     reason_investigate(solve, verdict, witness, &text);
+    buffer_clear(&ending->missing);
+    if (supervisor->network.has_gaps && verdict->solve != 0) {
+        ending->missing_count = roster_list_missing(&supervisor->roster, &ending->missing);
+        reason_for_gaps(solve, &supervisor->roster, &text);
+    }
     error_set(&ending->finding, "%s", text.size > 0 ? text.data : remark);
     buffer_clear(&text);
     verdict_explain(verdict, ending->untried, ending->finding.text, &text);
@@ -186,7 +200,8 @@ static void finish(Supervisor *supervisor)
 {
     const Conclusion *conclusion = &supervisor->conclusion;
     const TreeShape *tree = &supervisor->solve->tree->shape;
-    Verdict verdict = {conclusion->outcome, conclusion->cause, conclusion->is_latest, tree->id,
+    bool is_partial = conclusion->outcome == OUTCOME_CONVERGED && supervisor->network.has_gaps;
+    Verdict verdict = {is_partial ? OUTCOME_PARTIAL : conclusion->outcome, conclusion->cause, conclusion->is_latest, tree->id,
                        tree->diameter};
     conclude(supervisor, &verdict, false, "");
 }
@@ -271,6 +286,21 @@ static bool read_hello(void *context, size_t link, Reader *hello)
     return sharing != SHARING_REFUSED;
 }
 
+/* Beyond a link that is left out, any node that took part before may be missing. */
+static Roster own_roster(const Supervisor *supervisor)
+{
+    const Links *links = supervisor->solve->links;
+    Roster roster = {0};
+    roster_add(&roster, links->name, true);
+    for (size_t link = links->count; link < links->known; link++) {
+        roster_add(&roster, links->link[link].name, false);
+    }
+    for (size_t i = 0; links->count < links->known && i < supervisor->roster.count; i++) {
+        roster_add(&roster, supervisor->roster.entries[i].name, false);
+    }
+    return roster;
+}
+
 static void begin_discovery(Supervisor *supervisor)
 {
     const Solve *solve = supervisor->solve;
@@ -281,8 +311,12 @@ static void begin_discovery(Supervisor *supervisor)
                   .terms_balance = terms_balance(solve)};
     choice_declare(solve, supervisor->method, &own);
     identity_declare(&supervisor->identity, &own);
+    own.has_gaps = solve->links->count < solve->links->known;
+    own.allows_gaps = solve->settings->drop_after > 0;
+    Roster roster = own.allows_gaps ? own_roster(supervisor) : (Roster){0};
     Buffer census = {0};
-    census_put(&census, &own);
+    census_put(&census, &own, &roster);
+    roster_free(&roster);
     if (solve->budget->earlier_seconds == 0) { /* those may prove to be another problem's */
         budget_start_clock(solve->budget, solve->links->now);
     }
@@ -309,10 +343,15 @@ static void begin_terms(Supervisor *supervisor)
     Links *links = supervisor->solve->links;
     Reader census = discovery_census(supervisor->discovery);
     Census *network = &supervisor->network;
-    *network = census_get(&census);
+    roster_free(&supervisor->roster);
+    *network = census_get(&census, &supervisor->roster);
     if (network->method >= method_count()) { /* only a faulty neighbour asks for no such method */
         links->malformed_by = links->name;   /* which has passed it on */
         backoff_note_fault(&supervisor->backoff, links->now);
+        return;
+    }
+    if (network->has_gaps && !network->allows_gaps) { /* until the missing return */
+        budget_hold_clock(supervisor->solve->budget, budget_seconds_spent(supervisor->solve->budget, links->now));
         return;
     }
     if (!identity_continues(&supervisor->identity, network)) {
@@ -405,7 +444,7 @@ static Next advance_phase(Supervisor *supervisor)
         return next_after(supervisor, reading, begin_discovery);
     }
     if (supervisor->phase == PHASE_DISCOVERY) {
-        return next_after(supervisor, discovery_advance(supervisor->discovery), begin_terms);
+        return !supervisor->network.allows_gaps && supervisor->network.has_gaps ? NEXT_WAIT : next_after(supervisor, discovery_advance(supervisor->discovery), begin_terms);
     }
     return next_after(supervisor, preparation_advance(supervisor->preparation), begin_solving);
 }
@@ -425,10 +464,30 @@ static void remind_of_waiting(Supervisor *supervisor)
     buffer_free(&reason);
 }
 
+static void change_links(Supervisor *supervisor, uint64_t epoch)
+{
+    slice_clear_borders(supervisor->solve->slice);
+    for (size_t link = 0; link < supervisor->solve->links->known; link++) {
+        note_sharing(supervisor, link, SHARING_CHANGED);
+    }
+    begin_epoch(supervisor, epoch);
+}
+
+/* A result that stands is never given up for want of a neighbour. */
+static void watch_presence(Supervisor *supervisor)
+{
+    const Solve *solve = supervisor->solve;
+    bool may_drop = solve->settings->drop_after > 0 && supervisor->phase != PHASE_DONE && !solve->budget->is_paused;
+    if (presence_leave_out(solve->links, may_drop ? solve->settings->drop_after : INFINITY)) {
+        change_links(supervisor, epoch_after(supervisor->epoch));
+    }
+}
+
 void supervisor_advance(Supervisor *supervisor)
 {
     const Solve *solve = supervisor->solve;
     links_watch(solve->links);
+    watch_presence(supervisor);
     solve->links->has_news = false;
     Next next = solve->budget->is_paused ? NEXT_WAIT : advance_phase(supervisor);
     supervisor->has_work = next != NEXT_WAIT;
@@ -469,6 +528,12 @@ double supervisor_deadline(const Supervisor *supervisor)
 void supervisor_begin_epoch(Supervisor *supervisor, uint64_t epoch)
 {
     begin_epoch(supervisor, epoch);
+}
+
+void supervisor_take_back(Supervisor *supervisor, size_t link, uint64_t their_epoch)
+{
+    presence_take_back(supervisor->solve->links, link);
+    change_links(supervisor, epoch_after(epoch_is_newer(their_epoch, supervisor->epoch) ? their_epoch : supervisor->epoch));
 }
 
 void supervisor_adopt(Supervisor *supervisor, const Verdict *verdict)

@@ -36,6 +36,7 @@ typedef struct {
     double reminded_at;
     Discovery *discovery;       /* in its phase */
     Census network;             /* from then on */
+    Roster roster; /* of the last census */
     Preparation *preparation;   /* in its phase */
     unsigned method;            /* that runs, or that ran last */
     ChoiceReason choice_reason; /* for that method, in this epoch */
@@ -62,6 +63,8 @@ void supervisor_resume(Supervisor *supervisor, const StoredSolve *stored, bool k
 
 /* For reception.c. The second ends the solve by force, with a neighbour's verdict. */
 void supervisor_begin_epoch(Supervisor *supervisor, uint64_t epoch);
+/* A link that was left out returns, in an epoch that is new to both ends. */
+void supervisor_take_back(Supervisor *supervisor, size_t link, uint64_t their_epoch);
 void supervisor_adopt(Supervisor *supervisor, const Verdict *verdict);
 
 /* For tests. */

@@ -75,6 +75,7 @@ static const Meaning MEANINGS[OUTCOME_COUNT] = {
                              "add an edge, or give the nodes between them a term of 0"},
     [OUTCOME_TOTAL_SHAPES] = {STATUS_FAILED, "the terms of a total differ in shape between node ",
                               " and a neighbour", "give them one shape"},
+    [OUTCOME_PARTIAL] = {STATUS_PARTIAL, "converged, but not for the whole network", NULL, "it solves again when that is complete"},
 };
 
 Status outcome_status(Outcome outcome)

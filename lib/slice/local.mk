@@ -1,4 +1,6 @@
 lib_libcore_la_SOURCES += \
+	lib/slice/alone.c \
+	lib/slice/alone.h \
 	lib/slice/flows.c \
 	lib/slice/flows.h \
 	lib/slice/settings.h \

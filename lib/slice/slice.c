@@ -23,7 +23,7 @@ Slice slice_new(Model *model, size_t link_count)
                    .model = view,
                    .has_curvature = curvature_prepare(view),
                    .borders = memory_new(link_count, sizeof(Border)),
-                   .border_count = link_count};
+                   .agreement = {NULL, false, memory_new(model->variable_count, sizeof(bool)), memory_new(model->variable_count, sizeof(bool))}, .border_count = link_count};
 }
 
 void slice_free(Slice *slice)
@@ -35,6 +35,9 @@ void slice_free(Slice *slice)
         free(slice->borders[link].their_order);
     }
     free(slice->borders);
+    free(slice->agreement.values);
+    free(slice->agreement.was_shared);
+    free(slice->agreement.is_adrift);
     view_free(slice->model);
     if (slice->whole != slice->user) {
         flows_free(slice->whole);
@@ -44,6 +47,19 @@ void slice_free(Slice *slice)
     }
     free(slice->branches);
     free(slice->moved_start);
+}
+
+void slice_clear_borders(Slice *slice)
+{
+    for (Border *border = slice->borders; border < slice->borders + slice->border_count; border++) {
+        for (size_t i = 0; i < border->variable_count; i++) {
+            if (border->variables[i] < slice->user->variable_count) {
+                slice->agreement.was_shared[border->variables[i]] = true;
+            }
+        }
+        border->variable_count = 0;
+        border_set_elements(border, NULL, 0);
+    }
 }
 
 bool border_set_elements(Border *border, uint32_t *element, size_t size)

@@ -17,6 +17,14 @@ typedef struct {
     size_t namesake_count;
 } Border;
 
+/* What alone.h goes by. */
+typedef struct {
+    double *values;   /* by the user's element, as last agreed; NULL before that */
+    bool was_whole;   /* that was once with every neighbour */
+    bool *was_shared; /* by the user's variable: with a neighbour that was then left out */
+    bool *is_adrift;  /* likewise: in this epoch it may be cut off, and nothing holds it */
+} Agreement;
+
 typedef struct {
     Model *user;      /* borrowed */
     Model *whole;     /* with its flows, if it has totals */
@@ -25,7 +33,8 @@ typedef struct {
     size_t total_count;
     bool has_curvature; /* it is prepared, and its Newton matrix can be held */
     Border *borders;    /* by link */
-    size_t border_count;
+    size_t border_count; /* with the links that are left out, whose borders are empty */
+    Agreement agreement;
     bool is_surveyed; /* on the present terms; the next three are from then */
     bool start_is_defined;
     double *moved_start; /* NULL if the model's own serves */
@@ -55,6 +64,9 @@ Iterate iterate_new(const Slice *slice);
 void iterate_free(Iterate *iterate);
 /* Puts x at that start. */
 void slice_start(const Slice *slice, double *x);
+
+/* For when the links change places. */
+void slice_clear_borders(Slice *slice);
 
 /* Takes `element` over. Returns false if the border had just these elements already. */
 bool border_set_elements(Border *border, uint32_t *element, size_t size);

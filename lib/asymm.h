@@ -158,7 +158,8 @@ typedef enum asymm_status {
     ASYMM_UNBOUNDED = 18,
     ASYMM_STALLED = 19,
     ASYMM_LIMIT = 20,
-    ASYMM_FAILED = 21
+    ASYMM_FAILED = 21,
+    ASYMM_PARTIAL = 22 /* converged without some nodes; only with `drop_after` */
 } asymm_status;
 
 asymm_status asymm_node_status(const asymm_node *node);

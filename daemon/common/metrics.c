@@ -24,7 +24,7 @@ static const char *status_choice(unsigned index)
 
 static const char *link_choice(unsigned index)
 {
-    return index <= LINK_DONE ? link_state_name((LinkState)index) : NULL;
+    return index <= LINK_LEFT_OUT ? link_state_name((LinkState)index) : NULL;
 }
 
 static const char *method_choice(unsigned index)

@@ -1,8 +1,8 @@
 #include "agree/census.h"
 
-void census_put(Buffer *out, const Census *census, const Roster *roster)
+void census_put(Buffer *out, const Census *census, const Attendance *attendance)
 {
-    roster_put(out, roster);
+    attendance_put(out, attendance);
     wire_put_uint(out, census->method);
     wire_put_flag(out, census->can_switch);
     wire_put_flag(out, census->has_switched);
@@ -18,9 +18,9 @@ void census_put(Buffer *out, const Census *census, const Roster *roster)
     wire_put_uint(out, census->revisions);
 }
 
-Census census_get(Reader *message, Roster *roster)
+Census census_get(Reader *message, Attendance *attendance)
 {
-    roster_get(message, roster);
+    attendance_get(message, attendance);
     Census census;
     census.method = (unsigned)wire_get_uint(message, UINT8_MAX);
     census.can_switch = wire_get_flag(message);
@@ -41,16 +41,17 @@ Census census_get(Reader *message, Roster *roster)
 
 void census_merge(Buffer *into, Reader *message)
 {
-    Roster roster = {0};
-    Census census = census_get(message, &roster);
+    Attendance attendance = {0};
+    Census census = census_get(message, &attendance);
     if (into->size > 0) {
-        Census other = census_get(&(Reader){(const unsigned char *)into->data, into->size, true}, &roster);
+        Census other =
+            census_get(&(Reader){(const unsigned char *)into->data, into->size, true}, &attendance);
         census.method = other.method > census.method ? other.method : census.method;
         census.can_switch = census.can_switch && other.can_switch;
         census.has_switched = census.has_switched || other.has_switched;
         census.tunes_asymm = census.tunes_asymm || other.tunes_asymm;
- census.has_gaps = census.has_gaps || other.has_gaps;
- census.allows_gaps = census.allows_gaps && other.allows_gaps;
+        census.has_gaps = census.has_gaps || other.has_gaps;
+        census.allows_gaps = census.allows_gaps && other.allows_gaps;
         census.has_totals = census.has_totals || other.has_totals;
         census.has_heavy_fill = census.has_heavy_fill || other.has_heavy_fill;
         census.warm_start =
@@ -61,7 +62,7 @@ void census_merge(Buffer *into, Reader *message)
         census.revisions += other.revisions;
     }
     buffer_clear(into);
-    roster_sort(&roster);
-    census_put(into, &census, &roster);
-    roster_free(&roster);
+    attendance_sort(&attendance);
+    census_put(into, &census, &attendance);
+    attendance_free(&attendance);
 }

@@ -3,6 +3,7 @@
 #ifndef ASYMM_AGREE_CENSUS_H
 #define ASYMM_AGREE_CENSUS_H
 
+#include "agree/attendance.h"
 #include "agree/stop_cause.h"
 #include "slice/slice.h"
 
@@ -13,8 +14,8 @@ typedef struct {
     bool tunes_asymm;       /* some node's file does */
     bool has_heavy_fill;    /* some node's matrix has */
     bool has_totals;        /* some node has */
-    bool has_gaps; /* some node has left out a link */
-    bool allows_gaps; /* every node sets `drop_after` */
+    bool has_gaps;          /* some node has left out a link */
+    bool allows_gaps;       /* every node sets `drop_after` */
     WarmStart warm_start;   /* the warmest */
     double tolerance;       /* the smallest */
     uint64_t terms_balance; /* the sum: see agree/terms.h */
@@ -22,9 +23,9 @@ typedef struct {
     uint64_t revisions;     /* the same of the nodes whose problem has been changed */
 } Census;
 
-void census_put(Buffer *out, const Census *census, const Roster *roster);
-/* Adds to `roster`. */
-Census census_get(Reader *message, Roster *roster);
+void census_put(Buffer *out, const Census *census, const Attendance *attendance);
+/* Adds to `attendance`. */
+Census census_get(Reader *message, Attendance *attendance);
 /* A CensusMerger, for net/discovery.h. */
 void census_merge(Buffer *into, Reader *message);
 

@@ -1,4 +1,6 @@
 lib_libcore_la_SOURCES += \
+	lib/agree/attendance.c \
+	lib/agree/attendance.h \
 	lib/agree/budget.c \
 	lib/agree/budget.h \
 	lib/agree/census.c \
@@ -8,8 +10,6 @@ lib_libcore_la_SOURCES += \
 	lib/agree/method.h \
 	lib/agree/preparation.c \
 	lib/agree/preparation.h \
-	lib/agree/roster.c \
-	lib/agree/roster.h \
 	lib/agree/scales.c \
 	lib/agree/scales.h \
 	lib/agree/solve.c \

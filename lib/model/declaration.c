@@ -120,6 +120,7 @@ bool declaration_check_variable(const VariableDeclaration *variable, Error *erro
     return check_array(variable->start, "start", shape, error) &&
            check_array(variable->lower, "lower", shape, error) &&
            check_array(variable->upper, "upper", shape, error) &&
+           check_array(variable->alone, "alone", shape, error) &&
            check_scale(variable->scale, shape, error) && check_elements(variable, error);
 }
 
@@ -139,6 +140,7 @@ VariableDeclaration declaration_clone(const VariableDeclaration *variable)
     clone.lower = clone_array(variable->lower);
     clone.upper = clone_array(variable->upper);
     clone.scale = clone_array(variable->scale);
+    clone.alone = clone_array(variable->alone);
     return clone;
 }
 
@@ -149,6 +151,7 @@ void declaration_free(VariableDeclaration *clone)
     free((void *)clone->lower.values);
     free((void *)clone->upper.values);
     free((void *)clone->scale.values);
+    free((void *)clone->alone.values);
 }
 
 Variable declaration_variable(const VariableDeclaration *declaration, size_t offset)
@@ -220,6 +223,10 @@ void declaration_expand(const VariableDeclaration *declaration, const Variable *
         }
     }
     declaration_expand_scale(declaration->scale, variable, model);
+    for (size_t i = 0; declaration->alone.values != NULL && i < shape_size(variable->shape); i++) {
+        model->alone = model->alone != NULL ? model->alone : vector_new(model->size, NAN);
+        model->alone[variable->offset + i] = element(declaration->alone, i, NAN);
+    }
 }
 
 uint64_t declaration_hash_array(uint64_t seed, Array array)

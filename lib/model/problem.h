@@ -24,6 +24,7 @@ typedef struct {
     Array lower;
     Array upper;
     Array scale;
+    Array alone;           /* likewise; see Model.alone */
     bool start_is_uniform; /* then the start is drawn from the seed and the name */
     double uniform_low;
     double uniform_high;

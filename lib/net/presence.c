@@ -62,28 +62,39 @@ void presence_take_back(Links *links, size_t link)
     links->count++;
 }
 
-bool presence_leave_out(Links *links, double seconds)
+bool presence_watch(Links *links, double seconds)
 {
     /* A node that was itself away, in a long step or suspended, has frames yet to read. */
     double away = links->now - links->watched_at;
     links->watched_at = links->now;
-    size_t count = links->count;
-    for (size_t link = count; isfinite(seconds) && link-- > 0;) {
-        Link *self = &links->link[link];
-        Presence *presence = &self->presence;
+    bool is_any_lost = false;
+    for (size_t link = 0; isfinite(seconds) && link < links->count; link++) {
+        Presence *presence = &links->link[link].presence;
         if (away > 2 * HEARTBEAT_SECONDS) {
             presence->usable_at = lesser(links->now, presence->usable_at + away);
         }
+        is_any_lost = is_any_lost || links->now - presence->usable_at > seconds;
+    }
+    return is_any_lost;
+}
+
+void presence_leave_out(Links *links, double seconds)
+{
+    for (size_t link = links->count; link-- > 0;) {
+        Link *self = &links->link[link];
+        Presence *presence = &self->presence;
         if (links->now - presence->usable_at <= seconds) {
             continue;
         }
         notice(&links->notices, NOTICE_WARNING, "%s for %.0f s; solving without %s",
-               links->now - presence->contact_at < seconds ? "the link has worked one way only" : "no word",
+               links->now - presence->contact_at < seconds ? "the link has worked one way only"
+                                                           : "no word",
                links->now - presence->usable_at, self->name);
         bool is_flapping = presence->usable_at - presence->returned_at < FLAPPING_SECONDS;
-        presence->probation = is_flapping ? lesser(2 * presence->probation + HEARTBEAT_SECONDS, LONGEST_PROBATION) : 0;
+        presence->probation =
+            is_flapping ? lesser(2 * presence->probation + HEARTBEAT_SECONDS, LONGEST_PROBATION)
+                        : 0;
         presence->steady_since = INFINITY;
         move_link(links, link, --links->count);
     }
-    return links->count < count;
 }

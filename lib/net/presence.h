@@ -1,6 +1,6 @@
 /* Which links take part. Each end decides alone, and says so in its frames: a link is left out once
- * it has not worked both ways for a while, and returns once it does. Either change is for the next
- * epoch, so the caller must begin one at once. */
+ * it has not worked both ways for a while, and returns once it does. Either change moves links, so
+ * the caller must have ended its phase, and then begin an epoch. */
 #ifndef ASYMM_NET_PRESENCE_H
 #define ASYMM_NET_PRESENCE_H
 
@@ -13,8 +13,9 @@ bool presence_hear(Links *links, size_t link, const Frame *frame);
 bool presence_is_back(const Links *links, size_t link, const Frame *frame, uint64_t epoch);
 void presence_take_back(Links *links, size_t link);
 
-/* Call whenever the node wakes. Leaves out the links that have been of no use for `seconds`, which
- * may be INFINITY, and returns whether there were any. */
-bool presence_leave_out(Links *links, double seconds);
+/* Call whenever the node wakes. Whether a link has been of no use for `seconds`, which may be
+ * INFINITY; the second leaves all such out. */
+bool presence_watch(Links *links, double seconds);
+void presence_leave_out(Links *links, double seconds);
 
 #endif

@@ -177,13 +177,14 @@ static const char *separator(size_t count)
     return count == 0 ? "" : count < MOST_NAMED ? ", " : " and more";
 }
 
-void reason_for_gaps(const Solve *solve, const Roster *roster, Buffer *out)
+void reason_for_gaps(const Solve *solve, const Attendance *attendance, Buffer *out)
 {
     size_t count = 0;
     buffer_format(out, "%swithout ", out->size > 0 ? "; " : "");
-    for (size_t i = 0; i < roster->count && count <= MOST_NAMED; i++) {
-        if (!roster->entries[i].is_present) {
-            buffer_format(out, "%s%s", separator(count), count < MOST_NAMED ? roster->entries[i].name : "");
+    for (size_t i = 0; i < attendance->count && count <= MOST_NAMED; i++) {
+        if (!attendance->entries[i].is_present) {
+            buffer_format(out, "%s%s", separator(count),
+                          count < MOST_NAMED ? attendance->entries[i].name : "");
             count++;
         }
     }
@@ -192,7 +193,9 @@ void reason_for_gaps(const Solve *solve, const Roster *roster, Buffer *out)
     count = 0;
     for (size_t v = 0; v < user->variable_count && count <= MOST_NAMED; v++) {
         if (solve->slice->agreement.is_adrift[v]) {
-            buffer_format(out, "%s", count == 0 ? "; with no `alone` and no agreed value, " : separator(count));
+            buffer_format(out, "%s",
+                          count == 0 ? "; with no `alone` and no agreed value, "
+                                     : separator(count));
             if (count++ < MOST_NAMED) {
                 buffer_format(out, "`%s`", user->variables[v].name);
             }
@@ -234,7 +237,8 @@ void reason_for_waiting(const Solve *solve, bool is_solving, double now, Buffer 
         buffer_format(out, ": each must be running, with %s among its neighbours", links->name);
     }
     if (out->size == 0 && solve->network->has_gaps && !solve->network->allows_gaps) {
-        buffer_format(out, "waiting for a node that is out of reach, since not every node sets `drop_after`");
+        buffer_format(
+            out, "waiting for a node that is out of reach, since not every node sets `drop_after`");
     }
     if (out->size == 0 && !is_solving) {
         buffer_format(out, "waiting for the rest of the network to meet");

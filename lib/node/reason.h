@@ -15,7 +15,7 @@ typedef struct {
 void reason_investigate(const Solve *solve, const Verdict *verdict, Witness witness, Buffer *out);
 
 /* Appends who was left out, and which of this node's variables nothing then held. */
-void reason_for_gaps(const Solve *solve, const Roster *roster, Buffer *out);
+void reason_for_gaps(const Solve *solve, const Attendance *attendance, Buffer *out);
 
 /* Whether the verdict is that this node cannot evaluate its problem. */
 bool reason_is_own_failure(const Solve *solve, const Verdict *verdict);

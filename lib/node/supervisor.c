@@ -5,11 +5,11 @@
 #include "base/random.h"
 #include "net/handshake.h"
 #include "net/presence.h"
-#include "slice/alone.h"
 #include "node/choice.h"
 #include "node/final_point.h"
 #include "node/methods.h"
 #include "node/reason.h"
+#include "slice/alone.h"
 #include "slice/sharing.h"
 
 #include <assert.h>
@@ -28,7 +28,8 @@ static const Notices *notices(const Supervisor *supervisor)
     return &supervisor->solve->links->notices;
 }
 
-/* The only place where the phase changes. */
+/* The only place where the phase changes. It ends the work of the last, even if that is the same.
+ */
 static void enter(Supervisor *supervisor, Phase phase)
 {
     assert(phase == PHASE_MEETING || phase >= supervisor->phase);
@@ -127,7 +128,7 @@ void supervisor_free(Supervisor *supervisor)
         }
     }
     free((void *)supervisor->memories);
-    roster_free(&supervisor->roster);
+    attendance_free(&supervisor->attendance);
     ending_free(&supervisor->ending);
 }
 
@@ -141,9 +142,10 @@ static void enter_ending(Supervisor *supervisor, const Verdict *verdict, bool is
     const Model *model = solve->slice->model;
     Status status = outcome_status(verdict->outcome);
     enter(supervisor, PHASE_DONE);
-    solve->iterate->warm_start = status == STATUS_CONVERGED || status == STATUS_PARTIAL ? START_SOLVED
-                                 : status == STATUS_LIMIT   ? START_MIDWAY
-                                                            : START_COLD;
+    solve->iterate->warm_start = status == STATUS_CONVERGED || status == STATUS_PARTIAL
+                                     ? START_SOLVED
+                                 : status == STATUS_LIMIT ? START_MIDWAY
+                                                          : START_COLD;
     vector_copy(solve->iterate->x, solve->result->latest.x, model->size);
     vector_copy(solve->iterate->multiplier, solve->result->latest.multiplier, model->row_count);
     Announcement announcement = {.verdict = *verdict,
@@ -183,8 +185,8 @@ static void conclude(Supervisor *supervisor, const Verdict *verdict, bool is_for
     reason_investigate(solve, verdict, witness, &text);
     buffer_clear(&ending->missing);
     if (supervisor->network.has_gaps && verdict->solve != 0) {
-        ending->missing_count = roster_list_missing(&supervisor->roster, &ending->missing);
-        reason_for_gaps(solve, &supervisor->roster, &text);
+        ending->missing_count = attendance_list_missing(&supervisor->attendance, &ending->missing);
+        reason_for_gaps(solve, &supervisor->attendance, &text);
     }
     error_set(&ending->finding, "%s", text.size > 0 ? text.data : remark);
     buffer_clear(&text);
@@ -201,8 +203,8 @@ static void finish(Supervisor *supervisor)
     const Conclusion *conclusion = &supervisor->conclusion;
     const TreeShape *tree = &supervisor->solve->tree->shape;
     bool is_partial = conclusion->outcome == OUTCOME_CONVERGED && supervisor->network.has_gaps;
-    Verdict verdict = {is_partial ? OUTCOME_PARTIAL : conclusion->outcome, conclusion->cause, conclusion->is_latest, tree->id,
-                       tree->diameter};
+    Verdict verdict = {is_partial ? OUTCOME_PARTIAL : conclusion->outcome, conclusion->cause,
+                       conclusion->is_latest, tree->id, tree->diameter};
     conclude(supervisor, &verdict, false, "");
 }
 
@@ -287,18 +289,18 @@ static bool read_hello(void *context, size_t link, Reader *hello)
 }
 
 /* Beyond a link that is left out, any node that took part before may be missing. */
-static Roster own_roster(const Supervisor *supervisor)
+static Attendance own_attendance(const Supervisor *supervisor)
 {
     const Links *links = supervisor->solve->links;
-    Roster roster = {0};
-    roster_add(&roster, links->name, true);
+    Attendance attendance = {0};
+    attendance_add(&attendance, links->name, true);
     for (size_t link = links->count; link < links->known; link++) {
-        roster_add(&roster, links->link[link].name, false);
+        attendance_add(&attendance, links->link[link].name, false);
     }
-    for (size_t i = 0; links->count < links->known && i < supervisor->roster.count; i++) {
-        roster_add(&roster, supervisor->roster.entries[i].name, false);
+    for (size_t i = 0; links->count < links->known && i < supervisor->attendance.count; i++) {
+        attendance_add(&attendance, supervisor->attendance.entries[i].name, false);
     }
-    return roster;
+    return attendance;
 }
 
 static void begin_discovery(Supervisor *supervisor)
@@ -313,10 +315,10 @@ static void begin_discovery(Supervisor *supervisor)
     identity_declare(&supervisor->identity, &own);
     own.has_gaps = solve->links->count < solve->links->known;
     own.allows_gaps = solve->settings->drop_after > 0;
-    Roster roster = own.allows_gaps ? own_roster(supervisor) : (Roster){0};
+    Attendance attendance = own.allows_gaps ? own_attendance(supervisor) : (Attendance){0};
     Buffer census = {0};
-    census_put(&census, &own, &roster);
-    roster_free(&roster);
+    census_put(&census, &own, &attendance);
+    attendance_free(&attendance);
     if (solve->budget->earlier_seconds == 0) { /* those may prove to be another problem's */
         budget_start_clock(solve->budget, solve->links->now);
     }
@@ -343,15 +345,16 @@ static void begin_terms(Supervisor *supervisor)
     Links *links = supervisor->solve->links;
     Reader census = discovery_census(supervisor->discovery);
     Census *network = &supervisor->network;
-    roster_free(&supervisor->roster);
-    *network = census_get(&census, &supervisor->roster);
+    attendance_free(&supervisor->attendance);
+    *network = census_get(&census, &supervisor->attendance);
     if (network->method >= method_count()) { /* only a faulty neighbour asks for no such method */
         links->malformed_by = links->name;   /* which has passed it on */
         backoff_note_fault(&supervisor->backoff, links->now);
         return;
     }
     if (network->has_gaps && !network->allows_gaps) { /* until the missing return */
-        budget_hold_clock(supervisor->solve->budget, budget_seconds_spent(supervisor->solve->budget, links->now));
+        budget_hold_clock(supervisor->solve->budget,
+                          budget_seconds_spent(supervisor->solve->budget, links->now));
         return;
     }
     if (!identity_continues(&supervisor->identity, network)) {
@@ -444,7 +447,9 @@ static Next advance_phase(Supervisor *supervisor)
         return next_after(supervisor, reading, begin_discovery);
     }
     if (supervisor->phase == PHASE_DISCOVERY) {
-        return !supervisor->network.allows_gaps && supervisor->network.has_gaps ? NEXT_WAIT : next_after(supervisor, discovery_advance(supervisor->discovery), begin_terms);
+        return !supervisor->network.allows_gaps && supervisor->network.has_gaps
+                   ? NEXT_WAIT
+                   : next_after(supervisor, discovery_advance(supervisor->discovery), begin_terms);
     }
     return next_after(supervisor, preparation_advance(supervisor->preparation), begin_solving);
 }
@@ -477,8 +482,11 @@ static void change_links(Supervisor *supervisor, uint64_t epoch)
 static void watch_presence(Supervisor *supervisor)
 {
     const Solve *solve = supervisor->solve;
-    bool may_drop = solve->settings->drop_after > 0 && supervisor->phase != PHASE_DONE && !solve->budget->is_paused;
-    if (presence_leave_out(solve->links, may_drop ? solve->settings->drop_after : INFINITY)) {
+    bool may_drop = solve->settings->drop_after > 0 && supervisor->phase != PHASE_DONE &&
+                    !solve->budget->is_paused;
+    if (presence_watch(solve->links, may_drop ? solve->settings->drop_after : INFINITY)) {
+        enter(supervisor, supervisor->phase);
+        presence_leave_out(solve->links, solve->settings->drop_after);
         change_links(supervisor, epoch_after(supervisor->epoch));
     }
 }
@@ -532,8 +540,11 @@ void supervisor_begin_epoch(Supervisor *supervisor, uint64_t epoch)
 
 void supervisor_take_back(Supervisor *supervisor, size_t link, uint64_t their_epoch)
 {
+    enter(supervisor, supervisor->phase);
     presence_take_back(supervisor->solve->links, link);
-    change_links(supervisor, epoch_after(epoch_is_newer(their_epoch, supervisor->epoch) ? their_epoch : supervisor->epoch));
+    change_links(supervisor,
+                 epoch_after(epoch_is_newer(their_epoch, supervisor->epoch) ? their_epoch
+                                                                            : supervisor->epoch));
 }
 
 void supervisor_adopt(Supervisor *supervisor, const Verdict *verdict)

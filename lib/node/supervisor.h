@@ -36,7 +36,7 @@ typedef struct {
     double reminded_at;
     Discovery *discovery;       /* in its phase */
     Census network;             /* from then on */
-    Roster roster; /* of the last census */
+    Attendance attendance;      /* of the last census */
     Preparation *preparation;   /* in its phase */
     unsigned method;            /* that runs, or that ran last */
     ChoiceReason choice_reason; /* for that method, in this epoch */

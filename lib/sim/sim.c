@@ -35,6 +35,8 @@ struct Sim {
     SimOptions options;
     Random random;
     Agenda agenda;
+    size_t (*blocks)[2]; /* from and to */
+    size_t block_count;
     Buffer frame; /* the one being sent */
     double now;
     SimTap tap;
@@ -150,6 +152,7 @@ void sim_free(Sim *sim)
     buffer_free(&sim->frame);
     free(sim->hosts);
     free(sim->by_name);
+    free(sim->blocks);
     free(sim);
 }
 
@@ -189,10 +192,32 @@ static void wake(Sim *sim, size_t index)
     }
 }
 
+static size_t find_block(const Sim *sim, size_t from, size_t to)
+{
+    size_t i = 0;
+    while (i < sim->block_count && (sim->blocks[i][0] != from || sim->blocks[i][1] != to)) {
+        i++;
+    }
+    return i;
+}
+
+void sim_block(Sim *sim, size_t from, size_t to, bool is_blocked)
+{
+    size_t i = find_block(sim, from, to);
+    if (is_blocked && i == sim->block_count) {
+        sim->blocks = memory_resize(sim->blocks, ++sim->block_count, sizeof *sim->blocks);
+        sim->blocks[i][0] = from;
+        sim->blocks[i][1] = to;
+    } else if (!is_blocked && i < sim->block_count) {
+        memmove(sim->blocks[i], sim->blocks[--sim->block_count], sizeof *sim->blocks);
+    }
+}
+
 static void deliver(Sim *sim, const Event *event)
 {
     Host *host = &sim->hosts[event->node];
-    if (host->is_cut_off != sim->hosts[event->sender].is_cut_off) {
+    if (host->is_cut_off != sim->hosts[event->sender].is_cut_off ||
+        find_block(sim, event->sender, event->node) < sim->block_count) {
         return;
     }
     for (size_t link = 0; link < node_link_count(host->node); link++) {
@@ -220,12 +245,8 @@ static void settle(Sim *sim, size_t index, uint64_t wakeups)
     schedule(sim, index);
 }
 
-bool sim_step(Sim *sim)
+static void handle(Sim *sim, Event event)
 {
-    Event event;
-    if (sim->finished == sim->count || !agenda_take(&sim->agenda, &event)) {
-        return false;
-    }
     sim->now = event.time;
     Host *host = &sim->hosts[event.node];
     if (host->node != NULL && !host->has_left) {
@@ -242,7 +263,27 @@ bool sim_step(Sim *sim)
         settle(sim, event.node, wakeups);
     }
     free(event.frame);
-    return true;
+}
+
+bool sim_step(Sim *sim)
+{
+    Event event;
+    bool has_event = sim->finished < sim->count && agenda_take(&sim->agenda, &event);
+    if (has_event) {
+        handle(sim, event);
+    }
+    return has_event;
+}
+
+void sim_run_until(Sim *sim, double time)
+{
+    for (Event event; agenda_take(&sim->agenda, &event); handle(sim, event)) {
+        if (event.time >= time) {
+            agenda_add(&sim->agenda, event);
+            break;
+        }
+    }
+    sim->now = larger(sim->now, time);
 }
 
 double sim_now(const Sim *sim)

@@ -27,6 +27,9 @@ void sim_free(Sim *sim);
 /* Handles the next event. Returns false once every node has finished. */
 bool sim_step(Sim *sim);
 
+/* Handles every event before that time, also among nodes that have finished. */
+void sim_run_until(Sim *sim, double time);
+
 double sim_now(const Sim *sim);
 Node *sim_node(const Sim *sim, size_t index);
 
@@ -41,6 +44,9 @@ bool sim_restart(Sim *sim, size_t index, const Buffer *state, RestoreMode mode, 
 
 /* While it is cut off, a node and those that are not exchange no frames. */
 void sim_cut_off(Sim *sim, size_t index, bool is_cut_off);
+
+/* While it is blocked, no frame goes that way between two neighbours. */
+void sim_block(Sim *sim, size_t from, size_t to, bool is_blocked);
 
 /* A node with leaves_when_done stops taking part once it may leave. */
 bool sim_has_left(const Sim *sim, size_t index);

@@ -7,6 +7,8 @@ check_PROGRAMS += \
 	tests/simulation/test_kinks \
 	tests/simulation/test_limits \
 	tests/simulation/test_links \
+	tests/simulation/test_missing \
+	tests/simulation/test_outages \
 	tests/simulation/test_privacy \
 	tests/simulation/test_protocol \
 	tests/simulation/test_status_snapshot \
@@ -31,3 +33,5 @@ tests_simulation_test_units_SOURCES = tests/simulation/test_units.c $(network_fi
 tests_simulation_test_warm_SOURCES = tests/simulation/test_warm.c $(network_fixture)
 tests_simulation_test_totals_SOURCES = tests/simulation/test_totals.c $(network_fixture)
 tests_simulation_test_kinks_SOURCES = tests/simulation/test_kinks.c $(network_fixture)
+tests_simulation_test_missing_SOURCES = tests/simulation/test_missing.c $(network_fixture)
+tests_simulation_test_outages_SOURCES = tests/simulation/test_outages.c $(network_fixture)

@@ -23,13 +23,14 @@ EXTRA_DIST += \
 	tests/system/test_library.py \
 	tests/system/test_long_step.py \
 	tests/system/test_manuals.py \
+	tests/system/test_missing.py \
 	tests/system/test_mistakes.py \
 	tests/system/test_modelling.py \
 	tests/system/test_names.py \
 	tests/system/test_nl.py \
 	tests/system/test_operating.py \
-	tests/system/test_prices.py \
 	tests/system/test_parameters.py \
+	tests/system/test_prices.py \
 	tests/system/test_problem_warnings.py \
 	tests/system/test_reports.py \
 	tests/system/test_run.py \

@@ -5,6 +5,7 @@
 #include "model/shape.h"
 
 #include <errno.h>
+#include <math.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -167,11 +168,24 @@ bool declare_shape(Problem *problem, const Value *name, const Value *entry, Erro
            problem_add_variable(problem, &variable, name->origin, error);
 }
 
+static bool read_alone(const Value *value, Problem *names, Array *alone, double **storage,
+                       Error *error)
+{
+    static const double FREE = INFINITY;
+    if (value != NULL && value_is_scalar(value) && strcmp(value->text, "free") == 0) {
+        *alone = (Array){{0, 1, 1}, &FREE};
+        return true;
+    }
+    return read_array(value, "`alone`", names, alone, storage, error) &&
+           (alone->values == NULL || vector_is_finite(alone->values, shape_size(alone->shape)) ||
+            value_refuse(value, "`alone`", "finite numbers, or `free`", error));
+}
+
 bool declare_variable(Problem *problem, const Value *name, const Value *entry, Problem *names,
                       Error *error)
 {
     static const char *const KEYS[] = {"shape", "start",   "lower", "upper",
-                                       "scale", "private", NULL};
+                                       "scale", "private", "alone", NULL};
     Error what;
     error_set(&what, "variable `%s`", excerpt(name->text).text);
     if (entry->kind != VALUE_MAP && entry->kind != VALUE_NULL) {
@@ -180,7 +194,7 @@ bool declare_variable(Problem *problem, const Value *name, const Value *entry, P
     VariableDeclaration variable = {.name = name->text};
     const Value *start = map_get(entry, "start");
     const Value *privacy = map_find(entry, "private");
-    double *storage[4] = {NULL};
+    double *storage[5] = {NULL};
     bool ok = value_check_map(entry, what.text, KEYS, error) &&
               read_shape(map_get(entry, "shape"), &variable.shape, error) &&
               (start != NULL && start->kind == VALUE_MAP
@@ -192,6 +206,7 @@ bool declare_variable(Problem *problem, const Value *name, const Value *entry, P
                          error) &&
               read_array(map_get(entry, "scale"), "`scale`", names, &variable.scale, &storage[3],
                          error) &&
+              read_alone(map_get(entry, "alone"), names, &variable.alone, &storage[4], error) &&
               (privacy == NULL || value_flag(privacy, "`private`", &variable.is_private, error)) &&
               problem_add_variable(problem, &variable, name->origin, error);
     for (size_t i = 0; i < sizeof storage / sizeof storage[0]; i++) {

@@ -9,6 +9,7 @@ void census_put(Buffer *out, const Census *census, const Attendance *attendance)
     wire_put_flag(out, census->tunes_asymm);
     wire_put_flag(out, census->has_heavy_fill);
     wire_put_flag(out, census->has_totals);
+    wire_put_uint(out, census->common_totals);
     wire_put_flag(out, census->has_gaps);
     wire_put_flag(out, census->allows_gaps);
     wire_put_uint(out, census->warm_start);
@@ -28,6 +29,7 @@ Census census_get(Reader *message, Attendance *attendance)
     census.tunes_asymm = wire_get_flag(message);
     census.has_heavy_fill = wire_get_flag(message);
     census.has_totals = wire_get_flag(message);
+    census.common_totals = wire_get_uint(message, UINT64_MAX);
     census.has_gaps = wire_get_flag(message);
     census.allows_gaps = wire_get_flag(message);
     census.warm_start = (WarmStart)wire_get_uint(message, START_SOLVED);
@@ -53,6 +55,8 @@ void census_merge(Buffer *into, Reader *message)
         census.has_gaps = census.has_gaps || other.has_gaps;
         census.allows_gaps = census.allows_gaps && other.allows_gaps;
         census.has_totals = census.has_totals || other.has_totals;
+        census.common_totals =
+            census.common_totals == other.common_totals ? census.common_totals : 0;
         census.has_heavy_fill = census.has_heavy_fill || other.has_heavy_fill;
         census.warm_start =
             other.warm_start > census.warm_start ? other.warm_start : census.warm_start;

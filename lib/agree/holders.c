@@ -33,7 +33,7 @@ typedef struct {
     bool *is_held; /* by link */
 } Holding;
 
-typedef enum { STAGE_ROUNDS, STAGE_UP, STAGE_DOWN } Stage;
+typedef enum { STAGE_ROUNDS, STAGE_UP, STAGE_DOWN, STAGE_SKIPPED } Stage;
 
 struct Holders {
     const Solve *solve;
@@ -71,6 +71,19 @@ static uint64_t edge_key(const Holders *self, size_t link, size_t t)
 static uint64_t hash_shape(Shape shape)
 {
     return hash_count(hash_count(shape.rank, shape.rows), shape.columns);
+}
+
+uint64_t holders_digest(const Model *model)
+{
+    uint64_t digest = 0;
+    for (size_t t = 0; t < model->total_count; t++) {
+        const Total *total = &model->totals[t];
+        if (total->push == 0 || total->need != 0) {
+            return 0;
+        }
+        digest = hash_count(hash_text(digest, total->name), hash_shape(total->shape));
+    }
+    return digest;
 }
 
 static bool is_due(const Holders *self, size_t link, size_t t)
@@ -276,6 +289,9 @@ static void report_roots(Holders *self)
 Reading holders_advance(Holders *holders)
 {
     const Solve *solve = holders->solve;
+    if (holders->stage == STAGE_SKIPPED) {
+        return READING_COMPLETE;
+    }
     Reading reading = READING_COMPLETE;
     while (holders->stage == STAGE_ROUNDS && (reading = hear_round(holders)) == READING_COMPLETE) {
         if (holders->round <= holders->last_change + solve->tree->shape.diameter) {
@@ -298,6 +314,19 @@ Reading holders_advance(Holders *holders)
     return reading;
 }
 
+/* The usual case, a constraint on a total in the common problem, needs no message. */
+static void take_network_tree(Holders *self)
+{
+    const Tree *network = self->solve->tree;
+    for (size_t t = 0; t < self->solve->slice->total_count; t++) {
+        Branch *branch = &self->solve->slice->branches[t];
+        branch->shares_sum = true;
+        branch->tree.parent = tree_is_root(network) ? branch->tree.link_count : network->parent;
+        memcpy(branch->tree.is_child, network->is_child, network->link_count * sizeof(bool));
+    }
+    self->stage = STAGE_SKIPPED;
+}
+
 Holders *holders_new(const Solve *solve)
 {
     const Slice *slice = solve->slice;
@@ -316,7 +345,11 @@ Holders *holders_new(const Solve *solve)
         tree->next_child = 0;
         memset(tree->is_child, 0, link_count * sizeof(bool));
     }
-    begin_round(self);
+    if (solve->network->common_totals != 0) {
+        take_network_tree(self);
+    } else {
+        begin_round(self);
+    }
     return self;
 }
 

@@ -7,6 +7,9 @@
 
 typedef struct Holders Holders;
 
+/* This node's Census.common_totals. */
+uint64_t holders_digest(const Model *model);
+
 Holders *holders_new(const Solve *solve);
 void holders_free(Holders *holders);
 Reading holders_advance(Holders *holders);

@@ -1,5 +1,6 @@
 #include "node/supervisor.h"
 
+#include "agree/holders.h"
 #include "agree/terms.h"
 #include "base/memory.h"
 #include "base/random.h"
@@ -310,6 +311,7 @@ static void begin_discovery(Supervisor *supervisor)
     Census own = {.warm_start = solve->iterate->warm_start,
                   .tolerance = solve->settings->tolerance,
                   .has_totals = solve->slice->total_count > 0,
+                  .common_totals = holders_digest(solve->slice->model),
                   .terms_balance = terms_balance(solve)};
     choice_declare(solve, supervisor->method, &own);
     identity_declare(&supervisor->identity, &own);

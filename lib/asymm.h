@@ -20,6 +20,9 @@ extern "C" {
 
 /* The release of the library in use, such as "1.2.3". */
 const char *asymm_version(void);
+/* 1 if different nodes may be used by different threads at once. 0 if the BLAS in use forbids it,
+ * as a serial OpenBLAS does: then all calls on all nodes must take turns. */
+int asymm_is_thread_safe(void);
 
 /* Nodes. After one of the calls that describe a node has failed, the node can only be freed, and
  * the later calls fail with the same error. So it is enough to check the call that starts it. */

@@ -6,10 +6,6 @@
 #include <sys/auxv.h>
 #include <unistd.h>
 
-/* Weak, since the system may choose the BLAS behind libblas.so only when the program starts. */
-__attribute__((weak)) void openblas_set_num_threads(int count);
-__attribute__((weak)) int openblas_get_num_threads(void);
-
 static const char THREADS_VARIABLE[] = "OPENBLAS_NUM_THREADS";
 
 /* A threaded OpenBLAS starts a thread for each processor before main, unless the environment
@@ -19,20 +15,10 @@ void blas_start_with_one_thread(char **arguments)
 {
     const char *given = getenv(THREADS_VARIABLE);
     bool was_set = given != NULL && strcmp(given, "1") == 0;
-    if (!was_set && setenv(THREADS_VARIABLE, "1", 1) == 0 && openblas_get_num_threads != NULL &&
-        openblas_get_num_threads() > 1) {
+    if (!was_set && setenv(THREADS_VARIABLE, "1", 1) == 0 && blas_thread_count() > 1) {
         /* Not /proc/self/exe, which would rename the process. */
         /* NOLINTNEXTLINE(performance-no-int-to-ptr) */
         execv((const char *)getauxval(AT_EXECFN), arguments);
     }
     blas_use_threads(1);
-}
-
-size_t blas_use_threads(size_t count)
-{
-    if (openblas_set_num_threads == NULL || openblas_get_num_threads == NULL) {
-        return 1;
-    }
-    openblas_set_num_threads((int)count);
-    return (size_t)openblas_get_num_threads();
 }

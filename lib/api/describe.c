@@ -2,6 +2,7 @@
 #include "api/arguments.h"
 #include "api/callback_model.h"
 #include "api/handle.h"
+#include "base/blas_control.h"
 #include "base/memory.h"
 #include "model/declaration.h"
 
@@ -109,7 +110,16 @@ int asymm_node_set(asymm_node *node, const char *key, const char *value)
               is_given(node, value, "a setting's value") &&
               settings_set(&node->settings, key, value, &node->error);
     leave_c_locale(previous);
+    /* Only on request, since it holds for the program's own use of BLAS too. */
+    if (ok && strcmp(key, "threads") == 0) {
+        blas_use_threads(node->settings.threads);
+    }
     return conclude(node, ok);
+}
+
+int asymm_is_thread_safe(void)
+{
+    return blas_is_reentrant();
 }
 
 int asymm_node_add_neighbour(asymm_node *node, const char *name)

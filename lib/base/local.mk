@@ -1,5 +1,7 @@
 lib_libcore_la_SOURCES += \
 	lib/base/blas.h \
+	lib/base/blas_control.c \
+	lib/base/blas_control.h \
 	lib/base/buffer.c \
 	lib/base/buffer.h \
 	lib/base/error.c \

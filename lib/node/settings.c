@@ -52,7 +52,7 @@ static const Setting TABLE[] = {
     {"drop_after", KIND_NUMBER, offsetof(Settings, drop_after), NULL, 2, 1e9, NULL,
      "solve without a neighbour that is silent for so many seconds"},
     {"threads", KIND_COUNT, offsetof(Settings, threads), "1", 1, 1024, NULL,
-     "how many threads asymmd lets BLAS use"},
+     "how many threads BLAS may use"},
 };
 
 enum { SETTING_COUNT = sizeof TABLE / sizeof TABLE[0] };

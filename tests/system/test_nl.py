@@ -363,3 +363,15 @@ def test_no_output_replaces_a_file_of_the_model(lab, extension):
     code, refusal = lab.ctl("sim", cluster, "--trace", victim)
     assert (code, victim.read_text()) == (2, before)
     assert "is the input file" in refusal["error"]
+
+
+@pytest.mark.parametrize("named", ["m.nl", "m.nl.nl"])
+def test_the_named_file_is_read_and_not_its_namesake(lab, by_road, named):
+    centres = {"m.nl": 1, "m.nl.nl": 2}
+    for name, centre in centres.items():
+        problem = write_small(lab, by_road(f"+ ^ - v0 {centre} 2 ^ v1 2"))
+        written = lab.folder / problem["nl"]
+        for suffix in ".nl", ".col", ".row":
+            shutil.copy(written.with_suffix(suffix), (lab.folder / name).with_suffix(suffix))
+    x = solve(lab, {"nl": named})["nodes"]["p"]["variables"]["x"]
+    assert x == approx(centres[named], abs=1e-6)

@@ -1,14 +1,19 @@
 #include "split/compose.h"
 
 #include "base/memory.h"
+#include "common/files.h"
 #include "common/names.h"
 #include "common/text.h"
 #include "load/yaml/document.h"
 
 #include <ctype.h>
+#include <errno.h>
 #include <fnmatch.h>
+#include <inttypes.h>
 #include <stdlib.h>
 #include <string.h>
+#include <sys/random.h>
+#include <sys/stat.h>
 #include <unistd.h>
 
 enum {
@@ -21,6 +26,9 @@ enum {
 
 static const char HEADING[] =
     "# Written by `asymmctl split --compose`. Put your own changes in compose.override.yaml.\n";
+
+static const char VARIABLES_FILE[] = ".env";
+static const char PROJECT_VARIABLE[] = "COMPOSE_PROJECT_NAME";
 
 /* A resolver takes the like of 0x7f for an address, and Compose ignores a key with `x-`. */
 static bool needs_prefix(const char *stem)
@@ -69,7 +77,7 @@ static const char *take_free_name(Pool *pool, Names *taken, const char *wish)
 
 static bool is_reserved_file(const char *name)
 {
-    static const char *const PATTERNS[] = {"*compose.*y*ml", ".env", BUNDLE_RECORD};
+    static const char *const PATTERNS[] = {"*compose.*y*ml", VARIABLES_FILE, BUNDLE_RECORD};
     for (size_t i = 0; i < sizeof PATTERNS / sizeof PATTERNS[0]; i++) {
         if (fnmatch(PATTERNS[i], name, FNM_CASEFOLD) == 0) {
             return true;
@@ -187,6 +195,53 @@ Buffer compose_text(const Compose *compose)
     buffer_free(&user);
     pool_free(&pool);
     return text;
+}
+
+static bool append_project_name(Buffer *text, Error *error)
+{
+    uint32_t tag = 0;
+    if (getentropy(&tag, sizeof tag) != 0) {
+        return error_set(error, "cannot get random bytes for a name: %s", strerror(errno));
+    }
+    bool ends_line = text->size == 0 || text->data[text->size - 1] == '\n';
+    buffer_format(text, "%s%s=asymm-%08" PRIx32 "\n", ends_line ? "" : "\n", PROJECT_VARIABLE, tag);
+    return true;
+}
+
+static bool sets_project_name(const Buffer *text)
+{
+    const char *at = text->size > 0 ? text->data : "";
+    for (; at != NULL; at = strchr(at, '\n')) {
+        at += strspn(at, " \t\n");
+        at += text_starts_with(at, "export ") ? strlen("export ") : 0;
+        if (text_starts_with(at, PROJECT_VARIABLE)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* Without a name, Compose takes the folder's, and two called `net` share containers and volumes.
+ * Compose v1 refuses a file with `name:`, but both versions read this variable. */
+bool compose_name_project(const char *directory, Error *error)
+{
+    char *file = path_join(directory, COMPOSE_FILE);
+    char *path = path_join(directory, VARIABLES_FILE);
+    Buffer text = {0};
+    struct stat status;
+    bool is_there = stat(path, &status) == 0;
+    bool ok = true;
+    if (access(file, F_OK) != 0) { /* a new name would part the nodes from their state */
+        ok = (!is_there || file_read(path, MEBIBYTE, &text, error)) &&
+             (sets_project_name(&text) ||
+              (append_project_name(&text, error) &&
+               file_replace(path, &text, is_there ? status.st_mode & ACCESSPERMS : DEFFILEMODE,
+                            error)));
+    }
+    buffer_free(&text);
+    free(path);
+    free(file);
+    return ok;
 }
 
 void compose_free(Compose *compose)

@@ -22,6 +22,9 @@ typedef struct {
 
 Compose compose_plan(const Cluster *cluster);
 Buffer compose_text(const Compose *compose);
+/* Names the project in DIRECTORY/.env, unless it has a name or may have run under its folder's.
+ * Call it before COMPOSE_FILE is written. */
+bool compose_name_project(const char *directory, Error *error);
 void compose_free(Compose *compose);
 
 /* Like cluster_split, but the nodes find each other by service name, all on the base port, and

@@ -273,7 +273,7 @@ bool cluster_split_for_compose(const Cluster *cluster, const SplitOptions *optio
     Bundle top = {.folder = text_clone(options->directory)};
     bundle_add(&top, COMPOSE_FILE, compose_text(compose));
     bool ok = bundle_check(&top, error) && split(cluster, options, compose, error) &&
-              bundle_write(&top, error);
+              compose_name_project(options->directory, error) && bundle_write(&top, error);
     bundle_free(&top);
     return ok;
 }

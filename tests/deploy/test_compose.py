@@ -12,14 +12,15 @@ from tools import PREFIX, Container, compose_program, docker, run, shell_blocks,
 class Project:
     """A Compose project in FOLDER/asymm-demo."""
 
-    def __init__(self, folder, environment):
+    def __init__(self, folder, program, environment):
+        self.program = program
         self.name = f"{PREFIX}{secrets.token_hex(2)}"
         self.folder = folder / "asymm-demo"
         self.environment = environment | {"COMPOSE_PROJECT_NAME": self.name}
 
     def compose(self, *arguments, **options):
-        program = compose_program()
-        return run(*program, *arguments, cwd=self.folder, env=self.environment, **options).stdout
+        command = (*self.program, *arguments)
+        return run(*command, cwd=self.folder, env=self.environment, **options).stdout
 
     def find(self, service):
         labels = (f"project={self.name}", f"service={service}")
@@ -27,11 +28,16 @@ class Project:
         return Container(found.strip()) if found else None
 
 
+@pytest.fixture(params=["v1", "v2"])
+def program(request):
+    return compose_program(request.param) or pytest.skip(f"this needs Compose {request.param}")
+
+
 @pytest.fixture
-def project(image, build_arguments, tmp_path):
-    if not compose_program():
-        pytest.skip("this needs Docker Compose")
-    opened = Project(tmp_path, build_arguments | {"ASYMM_IMAGE": image})
+def project(program, image, build_arguments, tmp_path):
+    # The demo's script takes the plugin if there is one, and else the first on the path.
+    path = os.pathsep.join(filter(None, [os.path.dirname(program[0]), os.environ["PATH"]]))
+    opened = Project(tmp_path, program, build_arguments | {"ASYMM_IMAGE": image, "PATH": path})
     yield opened
     if (opened.folder / "compose.yaml").exists():
         print(opened.compose("logs", "--tail=30", check=False))  # shown after a failure
@@ -41,7 +47,7 @@ def project(image, build_arguments, tmp_path):
 def test_the_demo_works_as_typed(project, sources):
     (project.folder.parent / "conf").symlink_to(sources / "conf")
     typed = "".join(shell_blocks("compose.md", "The demo"))
-    typed = typed.replace("docker compose", " ".join(compose_program()))
+    typed = typed.replace("docker compose", " ".join(project.program))
     printed = run("bash", "-ec", typed, cwd=project.folder.parent, env=project.environment).stdout
     expected = [*(plants.answer()[name] for name in plants.NAMES), plants.answer(north=60)["north"]]
     assert plants.printed_outputs(printed) == pytest.approx(expected, abs=1e-2)
@@ -102,3 +108,30 @@ def test_any_names_split_by_an_ordinary_user(project, image):
         assert (result["node"], result["status"]) == (name, "converged")
         assert result["variables"]["x"] == pytest.approx((len(names) - 1) / 2, abs=1e-4)
         assert container.out("id -u") == "4321"
+
+
+def test_two_folders_of_one_name_share_nothing(program, image, tmp_path):
+    folders = {centre: tmp_path / str(centre) / PREFIX for centre in (1, 2)}
+
+    def compose(folder, *arguments, **options):
+        return run(*program, *arguments, cwd=folder, env={"ASYMM_IMAGE": image}, **options).stdout
+
+    try:
+        for centre, folder in folders.items():
+            folder.mkdir(parents=True)
+            problem = {"variables": {"x": {}}, "minimize": f"(x - {centre})^2"}
+            (folder / "in.yaml").write_text(yaml.safe_dump({"nodes": {"a": {"problem": problem}}}))
+            options = ("--rm", "--network=none", "--user=0", "-v", f"{folder}:/out")
+            split = "asymmctl split /out/in.yaml --out /out --compose"
+            docker("run", *options, image, *split.split())
+            compose(folder, "up", "-d")
+        volumes = set()
+        for centre, folder in folders.items():
+            container = Container(compose(folder, "ps", "-q").strip())
+            result = container.ctl("wait --timeout 200")
+            assert result["variables"]["x"] == pytest.approx(centre, abs=1e-4)
+            volumes |= {mount.get("Name") for mount in container.describe()["Mounts"]} - {None}
+        assert len(volumes) == len(folders)
+    finally:
+        for folder in folders.values():
+            compose(folder, "down", "-v", check=False)

@@ -52,11 +52,15 @@ def docker(*arguments, **options):
     return run("docker", *arguments, **options).stdout
 
 
-def compose_program():
-    """Compose v2 or else v1, or None."""
-    if run("docker", "compose", "version", check=False).returncode == 0:
-        return ["docker", "compose"]
-    return ["docker-compose"] if shutil.which("docker-compose") else None
+def compose_program(version):
+    """The command for "v1", or for "v2" and later, or None. ASYMM_TEST_COMPOSE may name one."""
+    given = os.environ.get("ASYMM_TEST_COMPOSE", "")
+    for program in [given], ["docker", "compose"], ["docker-compose"]:
+        if shutil.which(program[0]):
+            asked = run(*program, "version", "--short", check=False)
+            if asked.returncode == 0 and asked.stdout.startswith("1.") == (version == "v1"):
+                return program
+    return None
 
 
 def until(condition):

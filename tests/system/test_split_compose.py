@@ -62,3 +62,30 @@ def test_splitting_again_keeps_keys_and_edits(lab):
     assert "compose.yaml" in refusal["error"]
     assert file.read_text() == edited
     assert not (lab.folder / "net/west").exists()
+
+
+def test_folders_of_one_name_are_two_projects_and_stay_so(lab):
+    variables = lab.folder / "net/.env"
+    assert split(lab, ["north"])[0] == 0
+    first = variables.read_text()
+    assert re.fullmatch(r"COMPOSE_PROJECT_NAME=[a-z0-9-]+\n", first)
+    assert split(lab, ["north", "east"])[0] == 0
+    assert variables.read_text() == first
+    (lab.folder / "net").rename(lab.folder / "moved")
+    assert split(lab, ["north"])[0] == 0
+    assert variables.read_text() != first
+
+    variables.unlink()  # its volumes are now under the folder's name
+    assert split(lab, ["north"])[0] == 0
+    assert not variables.exists()
+
+
+def test_the_users_variables_stay(lab):
+    (lab.folder / "net").mkdir()
+    variables = lab.folder / "net/.env"
+    for mine, added in ("# COMPOSE_PROJECT_NAME=a\nB=c", 1), ("B=c\nCOMPOSE_PROJECT_NAME=a\n", 0):
+        variables.write_text(mine)
+        assert split(lab, ["north"])[0] == 0
+        lines = variables.read_text().splitlines()
+        assert (lines[:2], len(lines)) == (mine.splitlines(), 2 + added)
+        (lab.folder / "net/compose.yaml").unlink()

@@ -51,10 +51,12 @@ include systemd/local.mk
 EXTRA_DIST += .clang-format .clang-tidy .dockerignore Dockerfile pyproject.toml run \
 	tests/deploy tests/fuzz \
 	debian/asymm.asymmd.service debian/asymm@.asymmd.service debian/asymm.install \
+	debian/asymm.asymm-metrics.service debian/asymm.asymm-metrics.timer \
 	debian/asymm.postinst debian/asymm.prerm debian/changelog debian/control debian/copyright \
 	debian/libasymm-dev.install debian/libasymm0.install debian/rules debian/source/format
 
 install-data-local: install-manual install-systemd
+install-data-hook: install-man-paths
 uninstall-local: uninstall-manual uninstall-systemd
 
 installcheck-local:

@@ -22,7 +22,8 @@ AS_IF([test "$asymm_cv_target_clones" = yes],
     [AC_DEFINE([HAVE_TARGET_CLONES], [1], [The loader can choose among clones of a function.])])
 AC_SEARCH_LIBS([pthread_create], [pthread])
 
-PKG_CHECK_MODULES([ZMQ], [libzmq >= 4.2])
+dnl The handshake events are drafts before 4.3.
+PKG_CHECK_MODULES([ZMQ], [libzmq >= 4.3])
 PKG_CHECK_MODULES([YAML], [yaml-0.1])
 dnl The name changed in msgpack-c 6.0.
 PKG_CHECK_MODULES([MSGPACK], [msgpack-c], [], [PKG_CHECK_MODULES([MSGPACK], [msgpack])])

@@ -9,7 +9,8 @@ list_manual = cd $(srcdir) && find README.md docs conf -path conf/compose/demo -
 install-manual:
 	for file in $$($(list_manual)); do \
 		$(MKDIR_P) '$(DESTDIR)$(docdir)'/$$(dirname $$file) && \
-		$(INSTALL_DATA) $(srcdir)/$$file '$(DESTDIR)$(docdir)'/$$file || exit; \
+		if test -x $(srcdir)/$$file; then put='$(INSTALL_SCRIPT)'; else put='$(INSTALL_DATA)'; fi && \
+		$$put $(srcdir)/$$file '$(DESTDIR)$(docdir)'/$$file || exit; \
 	done
 
 uninstall-manual:

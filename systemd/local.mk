@@ -3,7 +3,8 @@ systemdsystemunitdir = $(prefix)/lib/systemd/system
 sysusersdir = $(prefix)/lib/sysusers.d
 tmpfilesdir = $(prefix)/lib/tmpfiles.d
 
-dist_systemdsystemunit_DATA = systemd/asymmd.service systemd/asymmd@.service
+dist_systemdsystemunit_DATA = systemd/asymmd.service systemd/asymmd@.service \
+	systemd/asymm-metrics.service systemd/asymm-metrics.timer
 EXTRA_DIST += systemd/sysusers.conf systemd/tmpfiles.conf
 
 install-systemd: install-dist_systemdsystemunitDATA
@@ -11,7 +12,7 @@ install-systemd: install-dist_systemdsystemunitDATA
 	$(INSTALL_DATA) $(srcdir)/systemd/sysusers.conf '$(DESTDIR)$(sysusersdir)/asymm.conf'
 	$(INSTALL_DATA) $(srcdir)/systemd/tmpfiles.conf '$(DESTDIR)$(tmpfilesdir)/asymm.conf'
 	for unit in $(dist_systemdsystemunit_DATA); do \
-		$(SED) 's|=/usr/bin/|=$(bindir)/|' $(srcdir)/$$unit \
+		$(SED) 's|/usr/bin/|$(bindir)/|' $(srcdir)/$$unit \
 			>'$(DESTDIR)$(systemdsystemunitdir)'/$${unit##*/} || exit; \
 	done
 

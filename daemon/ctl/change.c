@@ -12,9 +12,9 @@
 #include <unistd.h>
 
 /* These three hold without --timeout. */
-static const double REPLY_SECONDS = 60; /* a node may have much data to read first */
-static const double SPREAD_SECONDS = 5; /* discovery takes a few link delays for each hop */
-static const double EXIT_SECONDS = 10;  /* twice what a daemon waits for its last checkpoint */
+static const double REPLY_SECONDS = 300; /* as in the units: a node may have much to read first */
+static const double SPREAD_SECONDS = 5;  /* discovery takes a few link delays for each hop */
+static const double EXIT_SECONDS = 10;   /* twice what a daemon waits for its last checkpoint */
 /* On a local network an epoch spreads in about this time. */
 static const double POLL_SECONDS = 0.01;
 

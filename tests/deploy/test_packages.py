@@ -27,6 +27,11 @@ def test_lintian_finds_nothing(packages):
     run("lintian", "--allow-root", "--fail-on=error,warning", next(changes), timeout=BUILD_TIMEOUT)
 
 
+def test_the_scripts_among_the_examples_can_be_run(packages):
+    listed = run("dpkg-deb", "--contents", next(packages.glob("asymm_*.deb"))).stdout
+    assert re.search(r"^-rwxr-xr-x .*/conf/draw\.py$", listed, re.MULTILINE)
+
+
 def test_the_package_alone_solves_an_example(image):
     """The image is the base with the package, and what apt chose for it."""
     result = json.loads(

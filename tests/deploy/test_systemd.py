@@ -7,6 +7,8 @@ from tools import ROOT, docker, shell_blocks, until
 
 UNITS = " ".join(f"asymmd@{name}" for name in plants.NAMES)
 EXAMPLE = "/usr/share/doc/asymm/conf/compose/plants.yaml"
+TEXTFILES = "/var/lib/prometheus/node-exporter"
+MEMORY = "echo $(($(getconf _PHYS_PAGES) * $(getconf PAGESIZE)))"  # the host's, in bytes
 
 
 @pytest.fixture
@@ -101,6 +103,33 @@ def test_the_plain_service(host):
     assert host.ctl("wait")["variables"]["x"] == pytest.approx(5, abs=1e-4)
     host.sh("asymmctl stop")
     until(lambda: show(host, "asymmd", "ActiveState") == "inactive")
+
+
+def test_reload_with_control_keys_the_memory_limit_and_the_metrics_timer(host):
+    one = "nodes: {solo: {problem: {variables: {x: {}}, minimize: (x - 3)^2}}}"
+    host.sh(f"""cd; echo '{one}' >one.yaml; asymmctl split one.yaml --out net
+        cp -a net/solo/. /etc/asymm
+        echo "control_keys: [$(asymmctl keygen | asymmctl pubkey)]" >>/etc/asymm/node.yaml
+        systemctl start asymmd""")
+    assert 0 < int(show(host, "asymmd", "MemoryMax")) < int(host.out(MEMORY))
+
+    # As on systemd 257, where a reload finds no credential.
+    host.sh("""mkdir /run/systemd/system/asymmd.service.d; cd /run/systemd/system/asymmd.service.d
+        printf '[Service]\\nEnvironment=ASYMM_KEY_FILE=/run/credentials/gone\\n' >hidden.conf
+        systemctl daemon-reload
+        sed -i 's/x - 3/x - 5/' /etc/asymm/node.yaml; systemctl reload asymmd""")
+    assert host.ctl("wait")["variables"]["x"] == pytest.approx(5, abs=1e-4)
+
+    def exported():
+        return host.out(f"cat {TEXTFILES}/asymm.prom", user="user", check=False).splitlines()
+
+    assert host.out("systemd-analyze verify --man=no asymm-metrics.{service,timer} 2>&1") == ""
+    assert host.fails("systemctl is-enabled asymm-metrics.timer")
+    host.sh(f"install -d -o user {TEXTFILES}; systemctl enable --now asymm-metrics.timer")
+    until(lambda: 'asymm_up{node="solo"} 1' in exported())
+    host.sh("systemctl stop asymmd")
+    until(lambda: 'asymm_up{node="solo"} 0' in exported())
+    assert show(host, "asymm-metrics.service", "Result") == "success"
 
 
 def test_nl_models_and_blas_load_in_the_sandbox(host):

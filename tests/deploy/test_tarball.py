@@ -3,7 +3,7 @@ import tarfile
 
 import pytest
 from test_packages import OPTIMUM, SOLVE
-from tools import BUILD_TIMEOUT, JOBS, docker
+from tools import BUILD_TIMEOUT, JOBS, docker, run
 
 
 def test_distcheck_passes_and_the_tarball_is_whole(distribution, sources):
@@ -15,6 +15,14 @@ def test_distcheck_passes_and_the_tarball_is_whole(distribution, sources):
     files = {str(path.relative_to(sources)) for path in sources.rglob("*") if path.is_file()}
     missing = {name for name in files - shipped if not name.startswith((".ci/", ".gitignore"))}
     assert not missing, "add these to EXTRA_DIST"
+
+
+def test_configure_refuses_an_old_zeromq(distribution, tmp_path):
+    (tmp_path / "libzmq.pc").write_text("Name: libzmq\nDescription: old\nVersion: 4.2.5\n")
+    run("tar", "xf", distribution[0], "--strip-components=1", cwd=tmp_path)
+    done = run("./configure", cwd=tmp_path, env={"PKG_CONFIG_PATH": str(tmp_path)}, check=False)
+    assert done.returncode != 0
+    assert "libzmq >= 4.3" in done.stderr
 
 
 def test_make_install_from_the_tarball(builder, distribution, fleet):

@@ -190,3 +190,46 @@ def test_split_copies_the_plugin_and_a_change_makes_another_problem(lab, install
     code, result, err = finish(lab.start("asymmd", "-c", file, "--once"))
     assert "belongs to another problem" in err
     assert (code, result["variables"]["x"]) == (0, approx([0, 0.5], abs=1e-5))
+
+
+# Stands in for OpenBLAS's controls, so that the test holds with any BLAS.
+THREADS = """#include <asymm.h>
+#include <stdio.h>
+static int parallel, threads = 7;
+int openblas_get_parallel(void) { return parallel; }
+void openblas_set_num_threads(int count) { threads = count; }
+int main(void) {
+    asymm_node *node = asymm_node_new("a");
+    for (parallel = 0; parallel < 2; parallel++) printf("%d ", asymm_is_thread_safe());
+    const char *settings[][2] = {{"tolerance", "1e-3"}, {"threads", "3"}, {"threads", "0"}};
+    for (int i = 0; i < 3; i++) {
+        asymm_node_set(node, settings[i][0], settings[i][1]);
+        printf("%d ", threads);
+    }
+    asymm_node_free(node);
+}
+"""
+
+
+def test_the_library_tells_a_serial_blas_and_passes_threads_on(lab, installed):
+    flags = installed.flags("--cflags", "--libs")
+    if "__asan_" in output("nm", "-D", installed.library):
+        flags.append("-fsanitize=address,undefined")
+    output("cc", "-rdynamic", "-xc", "-", *flags, "-o", lab.folder / "threads", input=THREADS)
+    assert output(lab.folder / "threads", env=installed.environment) == "0 1 7 3 3 "
+
+
+@pytest.mark.usefixtures("installed")
+def test_what_is_installed_follows_the_prefix_and_scripts_can_run(lab):
+    parts = ["man1", "man5", "man8", "man-paths", "manual", "systemd"]
+    for part in parts:
+        output("make", "-C", BIN.parent, f"prefix={lab.folder}", f"install-{part}")
+    manual = lab.folder / "share/doc/asymm"
+    assert os.access(manual / "conf/draw.py", os.X_OK)
+    assert not os.access(manual / "conf/hs71.yaml", os.X_OK)
+    for page in "man1/asymmctl.1", "man5/asymm.yaml.5", "man8/asymmd.8":
+        text = (lab.folder / "share/man" / page).read_text()
+        assert f".Pa {manual}/docs" in text
+        assert "/usr/share" not in text
+    for unit in (lab.folder / "lib/systemd/system").glob("*.service"):
+        assert set(re.findall(r"(/\S*)/asymm(?:d|ctl) ", unit.read_text())) == {f"{lab.folder}/bin"}

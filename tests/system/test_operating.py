@@ -121,6 +121,16 @@ def test_a_cluster_with_a_node_down_is_not_converged(lab):
     assert (samples['asymm_up{node="town0"}'], samples['asymm_up{node="town1"}']) == (1, 0)
 
 
+def test_a_single_node_that_is_down_is_measured_under_its_name(lab):
+    daemon = Network(lab, depot(1))["town0"]
+    code, text, complaint = lab.text("asymmctl", "metrics", daemon.path, "--timeout", 0.1)
+    assert (code, samples_of(text)) == (3, {'asymm_up{node="town0"}': 0})
+    assert "no answer" in complaint
+    (lab.folder / "net/town0").rename(lab.folder / "net/instance")
+    code, text, _ = lab.text("asymmctl", "metrics", "net", "--timeout", 0.1)
+    assert (code, samples_of(text)) == (0, {'asymm_up{node="town0"}': 0})
+
+
 def test_watch_follows_a_node_until_it_is_interrupted(lab):
     network = Network(lab, depot(2))
     watcher = lab.start("asymmctl", "status", "--watch", network["town0"].path)

@@ -131,7 +131,8 @@ static void write_sums(Writer *writer, const NodeReport *report)
 {
     const Model *model = report->model;
     writer_open_map(writer, "totals");
-    for (const Total *total = model->totals; total < model->totals + model->total_count; total++) {
+    for (size_t t = 0; t < model->total_count; t++) {
+        const Total *total = &model->totals[t];
         writer_open_map(writer, total->name);
         if (report->has_sums) {
             write_array(writer, "value", total->shape,

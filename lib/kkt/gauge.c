@@ -65,8 +65,8 @@ static void discount_apexes(Gauge *gauge, const double *x)
     const Model *model = gauge->model;
     const Sparsity *sparsity = &model->hessian_sparsity;
     double *share = NULL;
-    for (const Variable *radius = model->variables;
-         radius < model->variables + model->variable_count; radius++) {
+    for (size_t v = 0; v < model->variable_count; v++) {
+        const Variable *radius = &model->variables[v];
         for (size_t j = radius->offset;
              radius->is_radius && j < radius->offset + shape_size(radius->shape); j++) {
             share = share != NULL ? share : vector_new(model->size, 1);

@@ -66,7 +66,8 @@ static void name_totals(const Solve *solve, Buffer *out)
 {
     const Model *model = solve->slice->model;
     size_t named = 0;
-    for (const Total *total = model->totals; total < model->totals + model->total_count; total++) {
+    for (size_t t = 0; t < model->total_count; t++) {
+        const Total *total = &model->totals[t];
         if (total->push == 0 || named++ >= MOST_NAMED) {
             continue;
         }

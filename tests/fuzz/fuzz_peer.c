@@ -142,6 +142,7 @@ static void send_altered_frame(Scene *scene, Input *input)
                               .bytes = links_of(from.node)->message.data,
                               .size = links_of(from.node)->message.size};
     }
+    frame.absence = (unsigned)(additions >> 2U) & (ABSENCE_DEAF | ABSENCE_LEFT_OUT);
     Buffer altered = {0};
     frame_put(&altered, &frame);
     edit_values(&altered, input);
@@ -151,10 +152,12 @@ static void send_altered_frame(Scene *scene, Input *input)
     buffer_free(&bytes);
 }
 
+enum { OUTAGE_EVENTS = 300 }; /* enough for `drop_after` to pass, unless the nodes are busy */
+
 /* What an operator or the machine may do meanwhile. */
 static void disturb(Scene *scene, Input *input)
 {
-    enum { RESTART, RESTORE, PAUSE, ABORT, RECONNECT, WAYS };
+    enum { RESTART, RESTORE, PAUSE, ABORT, RECONNECT, OUTAGE, WAYS };
     size_t index = input_choice(input, SCENE_NODES);
     Node *node = sim_node(scene->sim, index);
     double now = sim_now(scene->sim);
@@ -170,6 +173,13 @@ static void disturb(Scene *scene, Input *input)
         node_set_paused(node, !node_report(node, now).paused, now);
     } else if (way == ABORT) {
         node_abort(node, "by the fuzzer", now);
+    } else if (way == OUTAGE && scene->configs[index].settings.drop_after > 0) {
+        sim_cut_off(scene->sim, index, true);
+        for (size_t events = 0;
+             events < OUTAGE_EVENTS && sim_now(scene->sim) < now + 3 && sim_step(scene->sim);
+             events++) {
+        }
+        sim_cut_off(scene->sim, index, false);
     } else {
         node_link_connected(node, 0, now);
     }

@@ -13,7 +13,7 @@ static const Cluster *choose_cluster(Input *input)
         "tests/fuzz/networks/path.yaml",       "tests/fuzz/networks/ring.yaml",
         "tests/fuzz/networks/infeasible.yaml", "tests/fuzz/networks/unbounded.yaml",
         "tests/fuzz/networks/conflict.yaml",   "tests/fuzz/networks/pinned.yaml",
-        "tests/fuzz/networks/undefined.yaml",
+        "tests/fuzz/networks/undefined.yaml",  "tests/fuzz/networks/totals.yaml",
     };
     enum { COUNT = sizeof PATHS / sizeof PATHS[0] };
     static Cluster *clusters[COUNT];
@@ -75,6 +75,7 @@ void scene_open(Scene *scene, Input *input)
     settings.max_wakeups = digit(&number, 2) ? 12 : 0;
     settings.time_limit = digit(&number, 2) ? 0.01 : 0;
     bool leaves_when_done = digit(&number, 2);
+    settings.drop_after = cluster->nodes[0].settings.drop_after;
     options.seed = number;
     for (size_t i = 0; i < SCENE_NODES; i++) {
         scene->configs[i] =

@@ -56,7 +56,7 @@ void *socket_new(void *context, int type, const char *endpoint, Error *error)
     }
     socket_set(socket, ZMQ_LINGER, 0);
     zmq_setsockopt(socket, ZMQ_AFFINITY, &FIRST_THREAD, sizeof FIRST_THREAD);
-    socket_set(socket, ZMQ_IPV6, strchr(endpoint, '[') != NULL);
+    socket_set(socket, ZMQ_IPV6, strchr(endpoint, '[') != NULL || strstr(endpoint, "//*:") != NULL);
     /* TCP finds dead peers. ZeroMQ's own heartbeats abort the process when a queue stays full. */
     socket_set(socket, ZMQ_TCP_KEEPALIVE, 1);
     socket_set(socket, ZMQ_TCP_KEEPALIVE_IDLE, KEEPALIVE_IDLE_SECONDS);

@@ -4,6 +4,7 @@
 #include "common/clock.h"
 #include "common/protocol.h"
 #include "common/socket.h"
+#include "load/endpoint.h"
 
 #include <stdlib.h>
 
@@ -35,6 +36,9 @@ static bool connect_to(Client *client, size_t daemon, const ClientKeys *keys, Er
              !socket_secure_client(socket, &keys->own, &keys->daemon, error))) {
             return false;
         }
+    }
+    if (endpoint_name_lacks_ipv4(client->endpoints[daemon])) {
+        socket_set(socket, ZMQ_IPV6, 1); /* not always: ZeroMQ would then pass over IPv4 */
     }
     return socket_connect(socket, client->endpoints[daemon], RECONNECT_LIMIT_MS, error);
 }

@@ -78,17 +78,19 @@ static bool write_files(Workspace *workspace, const Cluster *cluster, Error *err
 bool workspace_create(Workspace *workspace, const Cluster *cluster, Error *error)
 {
     size_t count = cluster->node_count;
+    size_t ports = cluster_endpoint_count(cluster);
     *workspace = (Workspace){
+        .count = count,
         .directory = make_directory(error),
-        .reservations = memory_new(count, sizeof(int)),
-        .endpoints = memory_new(count, sizeof(char *)),
+        .reservations = memory_new(ports, sizeof(int)),
+        .endpoints = memory_new(ports, sizeof(char *)),
         .node_files = memory_new(count, sizeof(char *)),
         .log_files = memory_new(count, sizeof(char *)),
         .controls = memory_new(count, sizeof(char *)),
     };
     bool is_ready = workspace->directory != NULL;
-    while (is_ready && workspace->count < count) {
-        size_t i = workspace->count++;
+    while (is_ready && workspace->port_count < ports) {
+        size_t i = workspace->port_count++;
         is_ready = reserve_port(&workspace->reservations[i], &workspace->endpoints[i], error);
     }
     return is_ready && write_files(workspace, cluster, error);
@@ -114,12 +116,14 @@ static void remove_socket(const char *endpoint)
 
 void workspace_remove(Workspace *workspace)
 {
-    for (size_t i = 0; i < workspace->count; i++) {
+    for (size_t i = 0; i < workspace->port_count; i++) {
         if (workspace->reservations[i] >= 0) {
             close(workspace->reservations[i]);
         }
-        remove_socket(workspace->controls[i]);
         free(workspace->endpoints[i]);
+    }
+    for (size_t i = 0; i < workspace->count; i++) {
+        remove_socket(workspace->controls[i]);
         free(workspace->node_files[i]);
         free(workspace->log_files[i]);
         free(workspace->controls[i]);

@@ -10,6 +10,7 @@ typedef struct {
     size_t count;
     int *reservations; /* sockets that keep the ports from others */
     char **endpoints;
+    size_t port_count; /* of the endpoints and their reservations */
     char **node_files;
     char **log_files;
     char **controls;

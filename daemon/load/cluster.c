@@ -29,18 +29,33 @@ static bool read_address(const Value *value, Address *address, Error *error)
                         error);
 }
 
+static bool read_reachable(const Value *entry, Member *member, Error *error)
+{
+    const Value *value = map_get(entry, "reachable");
+    const Value *address = map_get(entry, "address");
+    bool is_reachable = true;
+    if (value != NULL && !value_flag(value, "`reachable`", &is_reachable, error)) {
+        return false;
+    }
+    member->only_dials = !is_reachable;
+    /* Its host may be noted, but a port would promise that something listens there. */
+    return is_reachable || member->address.port == 0 ||
+           error_at(error, address->origin,
+                    "a node with `reachable: false` listens on no port; remove its `address`");
+}
+
 /* `node->settings` starts as the common ones. */
 static bool read_member(Source *file, const Value *entry, const Value *overridden, Member *member,
                         NodeFile *node, Error *error)
 {
-    static const char *const KEYS[] = {"problem", "solver", "address", NULL};
+    static const char *const KEYS[] = {"problem", "solver", "address", "reachable", NULL};
     Error what;
     error_set(&what, "node `%s`", excerpt(member->name->text).text);
     const Value *problem = map_get(entry, "problem");
     const Value *solver = map_get(entry, "solver");
     if (!node_name_check(member->name, error) || !value_check_map(entry, what.text, KEYS, error) ||
         !read_address(map_get(entry, "address"), &member->address, error) ||
-        !problem_section_check(problem, error) ||
+        !read_reachable(entry, member, error) || !problem_section_check(problem, error) ||
         !solver_section_apply(solver, &node->settings, error) ||
         !solver_section_apply(overridden, &node->settings, error)) {
         return false;

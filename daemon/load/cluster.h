@@ -12,6 +12,7 @@ typedef struct {
     const Value *problem; /* the same, with the overrides */
     const Value *solver;  /* merged too, with the overrides; may be NULL */
     Address address;
+    bool only_dials;    /* `reachable: false` */
     size_t *neighbours; /* positions in the cluster, in the order of NodeFile.neighbours */
 } Member;
 

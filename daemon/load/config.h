@@ -16,14 +16,15 @@ typedef struct NodeSource NodeSource; /* the file and its data, as they were rea
 
 typedef struct {
     char *name;
-    char *endpoint; /* NULL in a cluster file */
+    char *endpoint; /* NULL in a cluster file, and if it only dials out */
+    char *listen;   /* if it only dials out: where this node waits for it alone */
     Key key;        /* set if and only if the node has keys */
 } Neighbour;
 
 /* All that one host knows. Paths, those of ipc endpoints too, are absolute. */
 typedef struct {
     char *name;
-    char *listen;  /* NULL in a cluster file */
+    char *listen;  /* NULL in a cluster file, and if the node only dials out */
     char *control; /* NULL in a cluster file */
     char *state;   /* NULL if there is none */
     Neighbour *neighbours;

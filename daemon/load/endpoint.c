@@ -8,6 +8,7 @@
 #include <arpa/inet.h>
 #include <inttypes.h>
 #include <net/if.h>
+#include <netdb.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -185,6 +186,27 @@ bool endpoint_is_local(const char *endpoint)
     struct in6_addr binary;
     address.host[strcspn(address.host, "%]")] = '\0';
     return inet_pton(AF_INET6, address.host + 1, &binary) == 1 && IN6_IS_ADDR_LOOPBACK(&binary);
+}
+
+bool endpoint_has_name(const char *endpoint, Address *address)
+{
+    Error unused;
+    return text_starts_with(endpoint, TCP) &&
+           address_parse(endpoint + strlen(TCP), address, &unused) && address->kind == HOST_NAME;
+}
+
+bool endpoint_name_lacks_ipv4(const char *endpoint)
+{
+    Address address;
+    struct addrinfo *list = NULL;
+    if (!endpoint_has_name(endpoint, &address)) {
+        return false;
+    }
+    if (getaddrinfo(address.host, NULL, &(struct addrinfo){.ai_family = AF_INET}, &list) != 0) {
+        return true;
+    }
+    freeaddrinfo(list);
+    return false;
 }
 
 char *endpoint_for_client(const char *bound)

@@ -26,6 +26,10 @@ char *endpoint_read(const Value *value, const char *what, EndpointUse use, const
                     Error *error);
 /* Whether it is ipc, or a loopback address. A host or interface name never is. */
 bool endpoint_is_local(const char *endpoint);
+/* Whether it is TCP to a host name. If so, it fills `address`. */
+bool endpoint_has_name(const char *endpoint, Address *address);
+/* Whether it has a host name without an IPv4 address. It waits for the name service. */
+bool endpoint_name_lacks_ipv4(const char *endpoint);
 /* Where a client on the same host finds a socket that is bound to `bound`. */
 char *endpoint_for_client(const char *bound);
 /* An ipc endpoint at the absolute `path`. If that is too long, it is one that depends only on the

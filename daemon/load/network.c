@@ -49,6 +49,13 @@ static bool read_edge(const Cluster *cluster, const Value *edge, size_t ends[2],
         return error_at(error, edge->origin, "the edge joins `%s` to itself; remove it",
                         edge->items[0]->text);
     }
+    const Member *members = cluster->source->members;
+    if (members[ends[0]].only_dials && members[ends[1]].only_dials) {
+        return error_at(error, edge->origin,
+                        "`%s` and `%s` both have `reachable: false`, so neither can dial the "
+                        "other; make one reachable, or join them through a node that is",
+                        edge->items[0]->text, edge->items[1]->text);
+    }
     uint32_t line = 0;
     if (network_find_edge(cluster, ends[0], ends[1], &line)) {
         return error_at(error, edge->origin,

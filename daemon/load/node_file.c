@@ -65,6 +65,9 @@ static bool read_identity(const Source *source, NodeFile *file, Error *error)
         return false;
     }
     file->name = text_clone(name->text);
+    if (map_find(source->root, "listen") == NULL) {
+        return read_state_and_control(source, file, error); /* it only dials out */
+    }
     const Value *listen = require(source, "listen", "tcp://127.0.0.1:7401", error);
     if (listen == NULL) {
         return false;
@@ -78,20 +81,53 @@ static bool read_identity(const Source *source, NodeFile *file, Error *error)
                     "`listen` and `control` are the same endpoint; give each its own");
 }
 
-static char *read_neighbour_endpoint(const Source *source, const Value *name, const Value *entry,
-                                     Error *error)
+/* For a neighbour that only dials out. */
+static bool read_neighbour_listen(const Source *source, const Value *entry, const NodeFile *file,
+                                  Neighbour *neighbour, Error *error)
 {
-    static const char *const KEYS[] = {"endpoint", "public_key", NULL};
+    const Value *listen = map_find(entry, "listen");
+    if (file->listen == NULL) {
+        return error_at(error, entry->origin,
+                        "neighbour `%s` needs an `endpoint`, since this node has no `listen` and "
+                        "so only dials out; one of two neighbours must be reachable",
+                        neighbour->name);
+    }
+    if (listen == NULL) {
+        return error_at(error, entry->origin,
+                        "neighbour `%s` needs an `endpoint`; if it only dials out, give it a "
+                        "`listen` of its own on this host instead, such as tcp://*:7402",
+                        neighbour->name);
+    }
+    neighbour->listen = endpoint_read(listen, "`listen`", ENDPOINT_BIND, source->folder, error);
+    return neighbour->listen != NULL &&
+           (strcmp(neighbour->listen, file->control) != 0 ||
+            error_at(error, listen->origin,
+                     "`listen` and `control` are the same endpoint; give each its own"));
+}
+
+static bool read_neighbour_place(const Source *source, const Value *entry, const NodeFile *file,
+                                 Neighbour *neighbour, Error *error)
+{
+    static const char *const KEYS[] = {"endpoint", "listen", "public_key", NULL};
     Error what;
-    error_set(&what, "neighbour `%s`", name->text);
+    error_set(&what, "neighbour `%s`", neighbour->name);
     if (entry->kind == VALUE_MAP) {
         if (!value_check_map(entry, what.text, KEYS, error)) {
-            return NULL;
+            return false;
         }
-        const Value *endpoint = map_find(entry, "endpoint");
-        entry = endpoint != NULL ? endpoint : entry;
+        if (map_find(entry, "endpoint") == NULL) {
+            return read_neighbour_listen(source, entry, file, neighbour, error);
+        }
+        if (map_find(entry, "listen") != NULL) {
+            return error_at(error, entry->origin,
+                            "%s has both `endpoint` and `listen`; keep `listen` if it only dials "
+                            "out, and `endpoint` otherwise",
+                            what.text);
+        }
+        entry = map_find(entry, "endpoint");
     }
-    return endpoint_read(entry, what.text, ENDPOINT_CONNECT, source->folder, error);
+    neighbour->endpoint = endpoint_read(entry, what.text, ENDPOINT_CONNECT, source->folder, error);
+    return neighbour->endpoint != NULL;
 }
 
 /* `taken` has the endpoints of the neighbours before this one. */
@@ -104,17 +140,19 @@ static bool read_neighbour(const Source *source, const Value *name, const Value 
     if (strcmp(name->text, file->name) == 0) {
         return error_at(error, name->origin, "`%s` is this node; list only the others", file->name);
     }
-    char *endpoint = read_neighbour_endpoint(source, name, entry, error);
-    if (endpoint == NULL) {
+    Neighbour *neighbour = &file->neighbours[file->neighbour_count++];
+    *neighbour = (Neighbour){.name = text_clone(name->text)};
+    if (!read_neighbour_place(source, entry, file, neighbour, error)) {
         return false;
     }
-    file->neighbours[file->neighbour_count++] =
-        (Neighbour){.name = text_clone(name->text), .endpoint = endpoint};
+    const char *endpoint = neighbour->listen != NULL ? neighbour->listen : neighbour->endpoint;
     size_t other = 0;
     bool is_shared = names_find(taken, endpoint, &other);
-    if (is_shared || strcmp(endpoint, file->listen) == 0) {
+    if (is_shared || (file->listen != NULL && strcmp(endpoint, file->listen) == 0)) {
         return error_at(error, entry->origin,
-                        "%s is also the endpoint of `%s`; give the one on which `%s` listens",
+                        neighbour->listen != NULL
+                            ? "%s is also the endpoint of `%s`; give `%s` a `listen` of its own"
+                            : "%s is also the endpoint of `%s`; give the one on which `%s` listens",
                         endpoint, is_shared ? file->neighbours[other].name : file->name,
                         name->text);
     }
@@ -249,6 +287,7 @@ void node_file_clear(NodeFile *file)
     for (size_t i = 0; i < file->neighbour_count; i++) {
         free(file->neighbours[i].name);
         free(file->neighbours[i].endpoint);
+        free(file->neighbours[i].listen);
     }
     free(file->neighbours);
     free(file->name);

@@ -51,9 +51,9 @@ static bool read_neighbour_key(const Value *entry, size_t index, NodeFile *file,
         return !file->keys.secret_key.is_set ||
                error_at(error, entry->origin,
                         "this node has a key, so neighbour `%s` needs one too; write "
-                        "`{endpoint: ENDPOINT, public_key: KEY}` with what `asymmctl pubkey` "
+                        "`{%s: ENDPOINT, public_key: KEY}` with what `asymmctl pubkey` "
                         "prints on its host",
-                        neighbour->name);
+                        neighbour->name, neighbour->listen != NULL ? "listen" : "endpoint");
     }
     if (!read_public_key(value, "`public_key`", file, &neighbour->key, error)) {
         return false;
@@ -126,10 +126,14 @@ bool security_read(const Source *source, const Value *neighbours, NodeFile *file
     bool ok = true;
     for (size_t i = 0; ok && i < file->neighbour_count; i++) {
         const Value *entry = map_value(neighbours, i);
+        const Neighbour *neighbour = &file->neighbours[i];
+        const char *endpoint = neighbour->listen != NULL ? neighbour->listen : neighbour->endpoint;
         ok = read_neighbour_key(entry, i, file, error) &&
-             (may_go_beyond || check_is_local(entry, file->neighbours[i].endpoint, error));
+             (may_go_beyond || check_is_local(entry, endpoint, error));
     }
-    return ok && (may_go_beyond || check_is_local(map_get(root, "listen"), file->listen, error)) &&
+    return ok &&
+           (may_go_beyond || file->listen == NULL ||
+            check_is_local(map_get(root, "listen"), file->listen, error)) &&
            read_control_keys(map_get(root, "control_keys"), file, error) &&
            check_control(map_get(root, "control"), file, error);
 }

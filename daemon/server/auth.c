@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "common/clock.h"
 #include "common/socket.h"
+#include "common/text.h"
 #include "server/warnings.h"
 
 #include <errno.h>
@@ -167,6 +168,15 @@ static void send_verdict(void *socket, const ZapFrame *id, const char *user)
     zmq_send(socket, "", 0, 0);
 }
 
+static const char *describe_caller(const char *address)
+{
+    static const char MAPPED[] = "::ffff:"; /* how IPv4 shows on a socket for both families */
+    if (text_starts_with(address, MAPPED)) {
+        return address + strlen(MAPPED);
+    }
+    return address[0] != '\0' ? address : "the caller";
+}
+
 static void answer_request(Auth *auth)
 {
     ZapFrame frames[ZAP_FRAMES] = {0};
@@ -179,13 +189,22 @@ static void answer_request(Auth *auth)
     Key key = {.is_set = count == ZAP_FRAMES && frames[ZAP_KEY].size == KEY_SIZE};
     memcpy(key.bytes, frames[ZAP_KEY].text, KEY_SIZE);
     KeyText user = key_text(&key, KEY_PUBLIC);
+    /* The domain of a socket for one neighbour is that neighbour's key. */
+    bool is_reserved = !is_control && strcmp(frames[ZAP_DOMAIN].text, DOMAIN_NAMES[domain]) != 0;
     bool is_allowed = auth_admits(auth, domain, &key);
+    const char *caller = describe_caller(frames[ZAP_ADDRESS].text);
+    Error cause;
     if (!is_allowed) {
-        Error cause;
         error_set(&cause,
                   "%s has the key %s, which is not under `%s`; if you trust it, put it there",
-                  frames[ZAP_ADDRESS].size > 0 ? frames[ZAP_ADDRESS].text : "the caller", user.text,
-                  is_control ? "control_keys" : "neighbours");
+                  caller, user.text, is_control ? "control_keys" : "neighbours");
+        note_refusal(auth, domain, &cause);
+    } else if (is_reserved && strcmp(frames[ZAP_DOMAIN].text, user.text) != 0) {
+        is_allowed = false;
+        error_set(&cause,
+                  "%s has the key %s, and dials the `listen` of another neighbour; correct the "
+                  "`endpoint` in its file",
+                  caller, user.text);
         note_refusal(auth, domain, &cause);
     }
     send_verdict(auth->requests, &frames[ZAP_ID], is_allowed ? user.text : NULL);
@@ -290,6 +309,14 @@ void auth_close(Auth *auth)
     pthread_mutex_destroy(&auth->lock);
     free(auth->name);
     free(auth);
+}
+
+bool auth_reserve(void *socket, const KeyPair *own, const Key *neighbour, Error *error)
+{
+    socket_set(socket, ZMQ_HANDSHAKE_IVL, HANDSHAKE_LIMIT_MS);
+    return !own->secret_key.is_set ||
+           socket_secure_server(socket, &own->secret_key, key_text(neighbour, KEY_PUBLIC).text,
+                                error);
 }
 
 bool auth_guard(Auth *auth, AuthDomain domain, void *socket, const Key *secret_key, Error *error)

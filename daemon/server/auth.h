@@ -27,6 +27,10 @@ void auth_allow(Auth *auth, const NodeFile *file);
 /* Call before binding. With a secret key that is set, the socket takes only allowed keys. */
 bool auth_guard(Auth *auth, AuthDomain domain, void *socket, const Key *secret_key, Error *error);
 
+/* The same for a socket that is bound for one neighbour: it takes that one's key alone, if the
+ * node has keys. The caller watches for handshakes that fail before a key is shown. */
+bool auth_reserve(void *socket, const KeyPair *own, const Key *neighbour, Error *error);
+
 /* The key that the message's sender proved to hold; absent on a socket without keys. */
 Key auth_sender(const zmq_msg_t *message);
 /* The same as key_text writes it, or empty. It costs no parsing. */

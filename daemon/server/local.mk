@@ -31,6 +31,8 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/server/publisher.h \
 	daemon/server/requests.c \
 	daemon/server/requests.h \
+	daemon/server/resolver.c \
+	daemon/server/resolver.h \
 	daemon/server/server.c \
 	daemon/server/server.h \
 	daemon/server/sockets.c \

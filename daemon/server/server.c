@@ -418,7 +418,8 @@ Server *server_open(const ServerOptions *options, Error *error)
         memory_new(POLL_LINKS + server->sockets.neighbour_limit + 1, sizeof *server->descriptors);
     log_line(&options->log, NOTICE_INFO, server->engine.file->name,
              "asymmd %s listens on %s, with control on %s", PACKAGE_VERSION,
-             server->engine.file->listen, server->engine.file->control);
+             server->engine.file->listen != NULL ? server->engine.file->listen : "no endpoint",
+             server->engine.file->control);
     notifier_ready(&server->notifier);
     return server;
 }

@@ -17,8 +17,7 @@ bool sockets_open(Sockets *sockets, const NodeFile *file, const char *path, cons
                   Error *error)
 {
     sockets->neighbour_limit = file->neighbour_count + SPARE_NEIGHBOURS;
-    sockets->context = socket_context_new(sockets->neighbour_limit + BOUND_SOCKETS,
-                                          transport_thread_count(file), error);
+    sockets->context = socket_context_new(sockets->neighbour_limit + BOUND_SOCKETS, 1, error);
     if (sockets->context != NULL) {
         sockets->auth = auth_open(sockets->context, file, log, error);
     }

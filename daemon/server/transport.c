@@ -2,8 +2,6 @@
 
 #include "base/memory.h"
 #include "common/clock.h"
-#include "common/text.h"
-#include "load/endpoint.h"
 #include "server/listener.h"
 #include "server/publisher.h"
 
@@ -12,8 +10,7 @@
 #include <string.h>
 
 enum {
-    FRAMES_PER_PASS = 256,      /* so that a flood cannot starve the solve or the control socket */
-    RESOLVER_THREAD_LIMIT = 16, /* a slow lookup blocks its thread; past this, names share them */
+    FRAMES_PER_PASS = 256, /* so that a flood cannot starve the solve or the control socket */
     /* A reconnection changes a neighbour's connection once. Two daemons of one name change it at
      * almost every heartbeat: so many times in a row, each within the pause of the last. */
     TWIN_CHANGES = 8,
@@ -32,8 +29,6 @@ struct Transport {
     void *context;
     const NodeFile *file;
     const Log *log;
-    size_t resolver_count; /* of the threads for names */
-    size_t named_count;    /* links that were given one, ever */
     Auth *auth;
     Listener inbox;
     int inbox_descriptor;
@@ -45,30 +40,12 @@ struct Transport {
     uint64_t stray_count;
 };
 
-static bool needs_resolver(const char *endpoint)
-{
-    static const char TCP[] = "tcp://";
-    Address address;
-    Error unused;
-    return text_starts_with(endpoint, TCP) &&
-           address_parse(endpoint + strlen(TCP), &address, &unused) && address.kind == HOST_NAME;
-}
-
-/* Looking up a name blocks its I/O thread. So links to names get threads of their own, and the
- * first thread serves everything else. There is always one, for a name that a reload brings. */
-size_t transport_thread_count(const NodeFile *file)
-{
-    size_t named = 0;
-    for (size_t i = 0; i < file->neighbour_count; i++) {
-        named += needs_resolver(file->neighbours[i].endpoint);
-    }
-    named = named > 0 ? named : 1;
-    return 1 + (named < RESOLVER_THREAD_LIMIT ? named : RESOLVER_THREAD_LIMIT);
-}
-
 static bool open_inbox(Transport *transport, void *context, Error *error)
 {
     const NodeFile *file = transport->file;
+    if (file->listen == NULL) {
+        return true;
+    }
     void *socket = socket_new(context, ZMQ_SUB, file->listen, error);
     if (socket == NULL) {
         return false;
@@ -88,12 +65,8 @@ static bool open_publisher(Transport *transport, size_t link, Error *error)
     *publisher = (Publisher){.context = transport->context,
                              .file = transport->file,
                              .neighbour = &transport->file->neighbours[link],
-                             .log = transport->log,
-                             .threads = 1};
-    if (needs_resolver(publisher->neighbour->endpoint)) {
-        publisher->threads <<= 1 + transport->named_count++ % transport->resolver_count;
-    }
-    return publisher_dial(publisher, clock_now(), error);
+                             .log = transport->log};
+    return publisher_open(publisher, clock_now(), error);
 }
 
 static Arrivals *arrivals_new(const NodeFile *file)
@@ -122,8 +95,8 @@ Transport *transport_open(void *context, const NodeFile *file, Auth *auth, const
         .context = context,
         .file = file,
         .log = log,
-        .resolver_count = transport_thread_count(file) - 1,
         .auth = auth,
+        .inbox_descriptor = -1,
         .count = file->neighbour_count,
     };
     transport->publishers = memory_new(transport->count, sizeof *transport->publishers);
@@ -140,13 +113,19 @@ Transport *transport_open(void *context, const NodeFile *file, Auth *auth, const
     return transport;
 }
 
+static bool is_same_place(const char *a, const char *b)
+{
+    return a == NULL || b == NULL ? a == b : strcmp(a, b) == 0;
+}
+
 /* The link of the file to that very neighbour; the number of its links if there is none. */
 static size_t find_link(const NodeFile *file, const Neighbour *wanted)
 {
     for (size_t link = 0; link < file->neighbour_count; link++) {
         const Neighbour *neighbour = &file->neighbours[link];
         if (strcmp(neighbour->name, wanted->name) == 0 &&
-            strcmp(neighbour->endpoint, wanted->endpoint) == 0 &&
+            is_same_place(neighbour->endpoint, wanted->endpoint) &&
+            is_same_place(neighbour->listen, wanted->listen) &&
             (!wanted->key.is_set || key_equal(&neighbour->key, &wanted->key))) {
             return link;
         }
@@ -176,7 +155,9 @@ void transport_follow(Transport *transport, const NodeFile *file)
     transport->arrivals = arrivals_new(file);
     for (size_t link = 0; link < count; link++) {
         Error error;
-        if (publishers[link].neighbour == NULL && !open_publisher(transport, link, &error)) {
+        /* A port may still be held by a socket that was just closed; a later try will tell. */
+        if (publishers[link].neighbour == NULL && !open_publisher(transport, link, &error) &&
+            file->neighbours[link].listen == NULL) {
             auth_warn(transport->auth, &error); /* it is dialled again in a while */
         }
     }
@@ -257,13 +238,31 @@ static void watch_for_twin(Transport *transport, size_t link, const zmq_msg_t *m
     }
 }
 
-static void deliver(Transport *transport, zmq_msg_t *message, size_t parts, Node *node, double now)
+/* On a link's own connection, the handshake has told the sender. */
+static bool check_sender(const Neighbour *neighbour, zmq_msg_t *message, Error *mistake)
+{
+    char claimed[NODE_NAME_LIMIT + 1];
+    if (!node_frame_sender(zmq_msg_data(message), zmq_msg_size(message), claimed)) {
+        return error_set(mistake, "ignoring messages on the link to `%s` that are not frames",
+                         neighbour->name);
+    }
+    return strcmp(claimed, neighbour->name) == 0 ||
+           error_set(mistake,
+                     "ignoring `%s` on the link to `%s`; correct its `node`, or the names and "
+                     "endpoints under `neighbours`",
+                     claimed, neighbour->name);
+}
+
+/* `link` is the one whose own connection brought the message, or the count for the inbox. */
+static void deliver(Transport *transport, size_t link, zmq_msg_t *message, size_t parts, Node *node,
+                    double now)
 {
     Error mistake;
-    size_t link = 0;
     if (parts > 1) {
         error_set(&mistake, "ignoring messages on `listen` that have several parts");
-    } else if (find_sender(transport, message, &link, &mistake)) {
+    } else if (link < transport->count
+                   ? check_sender(&transport->file->neighbours[link], message, &mistake)
+                   : find_sender(transport, message, &link, &mistake)) {
         watch_for_twin(transport, link, message, now);
         publisher_note_heard(&transport->publishers[link], now);
         node_receive(node, link, zmq_msg_data(message), zmq_msg_size(message), now);
@@ -271,6 +270,19 @@ static void deliver(Transport *transport, zmq_msg_t *message, size_t parts, Node
     }
     transport->stray_count++;
     auth_warn(transport->auth, &mistake);
+}
+
+typedef struct {
+    Transport *transport;
+    size_t link;
+    Node *node;
+    double now;
+} Delivery;
+
+static void deliver_from_link(void *context, zmq_msg_t *message, size_t parts)
+{
+    const Delivery *to = context;
+    deliver(to->transport, to->link, message, parts, to->node, to->now);
 }
 
 static void read_inbox(Transport *transport, Node *node, double now)
@@ -282,7 +294,7 @@ static void read_inbox(Transport *transport, Node *node, double now)
         size_t parts = socket_receive(transport->inbox.socket, &message);
         transport->has_backlog = parts > 0;
         if (parts > 0) {
-            deliver(transport, &message, parts, node, now);
+            deliver(transport, transport->count, &message, parts, node, now);
         }
     }
     zmq_msg_close(&message);
@@ -295,7 +307,9 @@ void transport_receive(Transport *transport, const struct pollfd *descriptors, N
         read_inbox(transport, node, now);
     }
     for (size_t i = 0; i < transport->count; i++) {
-        if (publisher_serve(&transport->publishers[i], descriptors[i].revents != 0, now)) {
+        Receiver receiver = {deliver_from_link, &(Delivery){transport, i, node, now}};
+        if (publisher_serve(&transport->publishers[i], descriptors[i].revents != 0, receiver,
+                            now)) {
             node_link_connected(node, i, now);
         }
     }

@@ -1,5 +1,6 @@
 /* Carries a node's frames. One bound SUB takes them from all neighbours, and an XPUB connected to
- * each neighbour sends it what is meant for it alone. */
+ * each neighbour sends it what is meant for it alone. Where one of the two only dials out,
+ * their link has one connection for both directions; see publisher.h. */
 #ifndef ASYMM_SERVER_TRANSPORT_H
 #define ASYMM_SERVER_TRANSPORT_H
 
@@ -9,9 +10,6 @@
 #include <poll.h>
 
 typedef struct Transport Transport;
-
-/* How many I/O threads the ZeroMQ context should have for this file's links. */
-size_t transport_thread_count(const NodeFile *file);
 
 /* The file, `auth` and the log must outlive the links. */
 Transport *transport_open(void *context, const NodeFile *file, Auth *auth, const Log *log,

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "base/random.h"
 #include "common/files.h"
+#include "common/key.h"
 #include "common/text.h"
 
 #include <errno.h>
@@ -12,7 +13,8 @@
 #include <sys/stat.h>
 #include <unistd.h>
 
-/* After its heading, the record has a line "HASH NAME" for each file. */
+/* After its heading, the record has a line "HASH NAME" for each file. A file with public keys
+ * has more such lines: one for its text without them, and one for each of them. */
 static const char RECORD_HEADING[] = "asymm split 1\n";
 
 /* A hash has 64 bits. Files are read back whole, and a copy of data can outgrow its source. */
@@ -22,13 +24,64 @@ void bundle_add(Bundle *bundle, const char *name, Buffer content)
 {
     bundle->files =
         memory_grow(bundle->files, &bundle->capacity, bundle->count + 1, sizeof *bundle->files);
-    bundle->files[bundle->count++] = (BundleFile){text_clone(name), content};
+    bundle->files[bundle->count++] = (BundleFile){.name = text_clone(name), .content = content};
 }
 
 static void append_entry(Buffer *record, const char *name, const Buffer *content)
 {
     buffer_format(record, "%0*" PRIx64 " %s\n", HASH_DIGITS,
                   hash_bytes(0, content->data, content->size), name);
+}
+
+static bool has_entry(const Buffer *record, const char *name, const Buffer *content)
+{
+    Buffer entry = {0};
+    append_entry(&entry, name, content);
+    bool is_found = strstr(record->data, entry.data) != NULL;
+    buffer_free(&entry);
+    return is_found;
+}
+
+/* Finds the next public key of a node file's text, and moves `*text` past it. */
+static bool next_key(const char **text, Buffer *key)
+{
+    static const char START[] = "asymm-public-";
+    for (const char *at = *text; at != NULL && (at = strstr(at, START)) != NULL; at++) {
+        if (strspn(at + strlen(START), KEY_ALPHABET) == KEY_DIGITS) {
+            buffer_clear(key);
+            buffer_format(key, "%.*s", (int)strlen(START) + KEY_DIGITS, at);
+            *text = at + key->size;
+            return true;
+        }
+    }
+    return false;
+}
+
+static Buffer without_keys(const char *text)
+{
+    Buffer rest = {0};
+    Buffer key = {0};
+    const char *from = text;
+    for (; next_key(&text, &key); from = text) {
+        buffer_format(&rest, "%.*sKEY", (int)((size_t)(text - from) - key.size), from);
+    }
+    buffer_format(&rest, "%s", from);
+    buffer_free(&key);
+    return rest;
+}
+
+static void record_file(Buffer *record, const BundleFile *file)
+{
+    append_entry(record, file->name, &file->content);
+    if (!file->has_keys) {
+        return;
+    }
+    Buffer part = without_keys(file->content.data);
+    append_entry(record, file->name, &part);
+    for (const char *text = file->content.data; next_key(&text, &part);) {
+        append_entry(record, file->name, &part);
+    }
+    buffer_free(&part);
 }
 
 static bool is_absent(const char *path)
@@ -53,21 +106,56 @@ static bool read_record(const Bundle *bundle, Buffer *record, Error *error)
     return ok;
 }
 
-static bool is_as_recorded(const Buffer *record, const char *path, const char *name)
+static bool read_regular(const char *path, Buffer *content)
 {
     struct stat status;
-    Buffer content = {0};
-    Buffer entry = {0};
     Error unused;
-    bool matches = lstat(path, &status) == 0 && S_ISREG(status.st_mode) &&
-                   file_read(path, READ_LIMIT, &content, &unused);
-    if (matches) {
-        append_entry(&entry, name, &content);
-        matches = strstr(record->data, entry.data) != NULL;
-    }
-    buffer_free(&entry);
+    return lstat(path, &status) == 0 && S_ISREG(status.st_mode) &&
+           file_read(path, READ_LIMIT, content, &unused);
+}
+
+static bool is_as_recorded(const Buffer *record, const char *path, const char *name)
+{
+    Buffer content = {0};
+    bool matches = read_regular(path, &content) && has_entry(record, name, &content);
     buffer_free(&content);
     return matches;
+}
+
+static bool refuse_changed(const char *path, Error *error)
+{
+    return error_set(error,
+                     "%s was not written by split, or has been changed since; move it away, or "
+                     "choose another folder",
+                     path);
+}
+
+/* Nothing is lost if only public keys were edited, and the new file has each that was put in. */
+static bool check_rotation(const Buffer *record, const char *path, const BundleFile *file,
+                           Error *error)
+{
+    Buffer found = {0};
+    if (!file->has_keys || !read_regular(path, &found) || found.size == 0 ||
+        strlen(found.data) != found.size) {
+        buffer_free(&found);
+        return refuse_changed(path, error);
+    }
+    Buffer part = without_keys(found.data);
+    Buffer wanted = without_keys(file->content.data);
+    bool ok = has_entry(record, file->name, &part) || strcmp(part.data, wanted.data) == 0 ||
+              refuse_changed(path, error);
+    for (const char *text = found.data; ok && next_key(&text, &part);) {
+        ok = has_entry(record, file->name, &part) ||
+             strstr(file->content.data, part.data) != NULL ||
+             error_set(error,
+                       "%s was given the key %s, which split would lose; copy its secret key to "
+                       "node.key in that neighbour's folder here, or move the file away",
+                       path, part.data);
+    }
+    buffer_free(&wanted);
+    buffer_free(&part);
+    buffer_free(&found);
+    return ok;
 }
 
 bool bundle_check(const Bundle *bundle, Error *error)
@@ -84,10 +172,7 @@ bool bundle_check(const Bundle *bundle, Error *error)
     for (size_t i = 0; ok && i < bundle->count; i++) {
         char *path = path_join(bundle->folder, bundle->files[i].name);
         ok = is_absent(path) || is_as_recorded(&record, path, bundle->files[i].name) ||
-             error_set(error,
-                       "%s was not written by split, or has been changed since; move it away, or "
-                       "choose another folder",
-                       path);
+             check_rotation(&record, path, &bundle->files[i], error);
         free(path);
     }
     buffer_free(&record);
@@ -137,7 +222,7 @@ bool bundle_write(const Bundle *bundle, Error *error)
     Buffer record = {0};
     buffer_format(&record, "%s", RECORD_HEADING);
     for (size_t i = 0; i < bundle->count; i++) {
-        append_entry(&record, bundle->files[i].name, &bundle->files[i].content);
+        record_file(&record, &bundle->files[i]);
     }
     /* Meanwhile the record has the old and the new, so that an interrupted split can be rerun. */
     Buffer both = {0};

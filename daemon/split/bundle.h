@@ -18,6 +18,7 @@ typedef struct {
 typedef struct {
     char *name;
     Buffer content;
+    bool has_keys; /* it is text, whose public keys may be replaced by hand */
 } BundleFile;
 
 /* Start from `{.folder = ...}`; the bundle owns that string. */

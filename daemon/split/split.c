@@ -24,8 +24,12 @@ typedef struct {
     const Compose *compose; /* NULL unless the nodes go into containers */
     Pool pool;
     DataFiles files;
-    const char **endpoints; /* by node: where its neighbours reach it */
-    const char **listens;   /* by node: where it binds */
+    /* These two have an entry for each node, and then one for each edge in `dialled`. */
+    const char **endpoints; /* where it is reached */
+    const char **listens;   /* where it binds */
+    Table dialled;          /* from an edge of a node that only dials out to its entry */
+    unsigned *ports;        /* by node that only dials out: the one that it asks of neighbours */
+    unsigned spare_port;    /* the next to try where that one is taken */
     KeyPair *keys;          /* by node */
 } Splitter;
 
@@ -87,37 +91,93 @@ static bool assign_counted_ports(Splitter *splitter, Names *taken, Error *error)
                              splitter->cluster->node_count, splitter->options->base_port,
                              PORT_LIMIT);
         }
-        assign(splitter, taken, i, &address);
+        splitter->ports[i] = port;
+        if (!splitter->cluster->source->members[i].only_dials) {
+            assign(splitter, taken, i, &address);
+        }
     }
     return true;
+}
+
+static Address host_of(const Splitter *splitter, size_t node)
+{
+    if (splitter->compose == NULL) {
+        return splitter->cluster->source->members[node].address;
+    }
+    Address address = {.kind = HOST_NAME, .port = splitter->options->base_port};
+    (void)snprintf(address.host, sizeof address.host, "%s", splitter->compose->services[node].name);
+    return address;
 }
 
 static void assign_services(Splitter *splitter, Names *taken)
 {
     for (size_t i = 0; i < splitter->cluster->node_count; i++) {
-        Address address = {.kind = HOST_NAME, .port = splitter->options->base_port};
-        (void)snprintf(address.host, sizeof address.host, "%s",
-                       splitter->compose->services[i].name);
+        Address address = host_of(splitter, i);
         assign(splitter, taken, i, &address);
+        splitter->ports[i] = address.port + 1 + (unsigned)i;
     }
+}
+
+size_t cluster_endpoint_count(const Cluster *cluster)
+{
+    size_t count = cluster->node_count;
+    for (size_t i = 0; i < cluster->node_count; i++) {
+        count += cluster->source->members[i].only_dials ? cluster->nodes[i].neighbour_count : 0;
+    }
+    return count;
+}
+
+/* The port that the dialling node would have had, so that nodes added after it move nothing; or
+ * else one after those of all nodes. */
+static bool assign_dialled_port(Splitter *splitter, Names *taken, size_t entry, Address address,
+                                Error *error)
+{
+    while (names_find(taken, keep_endpoint(splitter, &address), NULL)) {
+        address.port = splitter->spare_port++;
+    }
+    assign(splitter, taken, entry, &address);
+    return address.port <= PORT_LIMIT ||
+           error_set(error, "%s has no port left for a node that dials it; lower --base-port",
+                     address.host);
+}
+
+static bool assign_dialled_edges(Splitter *splitter, Names *taken, Error *error)
+{
+    const Cluster *cluster = splitter->cluster;
+    size_t entry = cluster->node_count;
+    splitter->spare_port = splitter->options->base_port + (unsigned)cluster->node_count;
+    bool ok = true;
+    for (size_t i = 0; i < cluster->node_count; i++) {
+        const Member *member = &cluster->source->members[i];
+        for (size_t k = 0; ok && member->only_dials && k < cluster->nodes[i].neighbour_count; k++) {
+            Address address = host_of(splitter, member->neighbours[k]);
+            address.port = splitter->ports[i];
+            table_insert(&splitter->dialled, network_edge_key(i, member->neighbours[k]),
+                         (uint32_t)entry);
+            ok = splitter->options->endpoints != NULL ||
+                 assign_dialled_port(splitter, taken, entry, address, error);
+            entry++;
+        }
+    }
+    return ok;
 }
 
 static bool assign_endpoints(Splitter *splitter, Error *error)
 {
-    if (splitter->options->endpoints != NULL) {
-        for (size_t i = 0; i < splitter->cluster->node_count; i++) {
-            splitter->endpoints[i] = splitter->listens[i] = splitter->options->endpoints[i];
-        }
-        return true;
-    }
     Names taken = {0};
     bool ok = true;
-    if (splitter->compose != NULL) {
+    if (splitter->options->endpoints != NULL) {
+        size_t count = cluster_endpoint_count(splitter->cluster);
+        for (size_t i = 0; i < count; i++) {
+            splitter->endpoints[i] = splitter->listens[i] = splitter->options->endpoints[i];
+        }
+    } else if (splitter->compose != NULL) {
         assign_services(splitter, &taken);
     } else {
         ok = assign_stated_ports(splitter, &taken, error) &&
              assign_counted_ports(splitter, &taken, error);
     }
+    ok = ok && assign_dialled_edges(splitter, &taken, error);
     names_free(&taken);
     return ok;
 }
@@ -168,7 +228,17 @@ static const Value *describe_neighbours(Splitter *splitter, size_t index)
     Value *neighbours = value_new_collection(&splitter->pool, VALUE_MAP, node->neighbour_count);
     for (size_t i = 0; i < node->neighbour_count; i++) {
         Value *entry = value_new_collection(&splitter->pool, VALUE_MAP, NEIGHBOUR_KEYS);
-        map_add_text(&splitter->pool, entry, "endpoint", splitter->endpoints[positions[i]]);
+        uint32_t own = 0;
+        size_t probe = 0;
+        size_t place =
+            table_next(&splitter->dialled, network_edge_key(index, positions[i]), &probe, &own)
+                ? own
+                : positions[i];
+        if (splitter->cluster->source->members[positions[i]].only_dials) {
+            map_add_text(&splitter->pool, entry, "listen", splitter->listens[place]);
+        } else {
+            map_add_text(&splitter->pool, entry, "endpoint", splitter->endpoints[place]);
+        }
         KeyText key = key_text(&splitter->keys[positions[i]].public_key, KEY_PUBLIC);
         map_add_text(&splitter->pool, entry, "public_key", key.text);
         map_add(&splitter->pool, neighbours, node->neighbours[i].name, entry);
@@ -200,7 +270,9 @@ static bool fill_bundle(Splitter *splitter, size_t index, Bundle *bundle, Error 
     }
     Value *root = value_new_collection(pool, VALUE_MAP, NODE_FILE_KEYS);
     map_add_text(pool, root, "node", member->name->text);
-    map_add_text(pool, root, "listen", splitter->listens[index]);
+    if (!member->only_dials) {
+        map_add_text(pool, root, "listen", splitter->listens[index]);
+    }
     map_add_text(pool, root, "key_file", KEY_FILE);
     if (!splitter->options->is_temporary) {
         map_add_text(pool, root, "state", "state");
@@ -214,6 +286,7 @@ static bool fill_bundle(Splitter *splitter, size_t index, Bundle *bundle, Error 
     buffer_format(&text, "# Written by `asymmctl split`. Run it with `asymmd -c node.yaml`.\n");
     document_write(root, &text);
     bundle_add(bundle, "node.yaml", text);
+    bundle->files[bundle->count - 1].has_keys = true;
     return true;
 }
 
@@ -234,12 +307,14 @@ static bool split(const Cluster *cluster, const SplitOptions *options, const Com
         return error_set(error, "the folder to split into has an empty name; name one");
     }
     size_t count = cluster->node_count;
+    size_t places = cluster_endpoint_count(cluster);
     Splitter splitter = {.cluster = cluster,
                          .options = options,
                          .compose = compose,
                          .files = {.folder = cluster->source->file.folder},
-                         .endpoints = memory_new(count, sizeof(char *)),
-                         .listens = memory_new(count, sizeof(char *)),
+                         .endpoints = memory_new(places, sizeof(char *)),
+                         .listens = memory_new(places, sizeof(char *)),
+                         .ports = memory_new(count, sizeof(unsigned)),
                          .keys = memory_new(count, sizeof(KeyPair))};
     Bundle *bundles = memory_new(count, sizeof *bundles);
     bool ok = assign_endpoints(&splitter, error);
@@ -257,6 +332,8 @@ static bool split(const Cluster *cluster, const SplitOptions *options, const Com
     free(splitter.keys);
     free(splitter.endpoints);
     free(splitter.listens);
+    free(splitter.ports);
+    table_free(&splitter.dialled);
     data_files_free(&splitter.files);
     pool_free(&splitter.pool);
     return ok;

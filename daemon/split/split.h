@@ -7,11 +7,14 @@
 typedef struct {
     const char *directory;
     unsigned base_port;
-    /* If not NULL: each node's endpoint, in place of its `address` and the ports from base_port. */
+    /* If not NULL: cluster_endpoint_count of them, in place of `address` and base_port. */
     const char *const *endpoints;
     /* For one run, in a new and private `directory`: no state, and no record for a later split. */
     bool is_temporary;
 } SplitOptions;
+
+/* One for each node, and one for each edge of a node that only dials out. */
+size_t cluster_endpoint_count(const Cluster *cluster);
 
 /* Writes DIRECTORY/NAME/node.yaml for each node, with that node's data and key alone beside it. A
  * key that is there is kept. If that would replace a file that it did not write, it fails before it

@@ -5,6 +5,7 @@ EXTRA_DIST += \
 	tests/system/checkpoints-v2 \
 	tests/system/conftest.py \
 	tests/system/harness.py \
+	tests/system/name_service.c \
 	tests/system/network.py \
 	tests/system/nl_files.py \
 	tests/system/peer.py \
@@ -18,7 +19,9 @@ EXTRA_DIST += \
 	tests/system/test_crashes.py \
 	tests/system/test_daemons.py \
 	tests/system/test_data_warnings.py \
+	tests/system/test_dialling.py \
 	tests/system/test_draw.py \
+	tests/system/test_host_names.py \
 	tests/system/test_keys.py \
 	tests/system/test_library.py \
 	tests/system/test_long_step.py \
@@ -33,6 +36,7 @@ EXTRA_DIST += \
 	tests/system/test_prices.py \
 	tests/system/test_problem_warnings.py \
 	tests/system/test_reports.py \
+	tests/system/test_rotation.py \
 	tests/system/test_run.py \
 	tests/system/test_service.py \
 	tests/system/test_sim.py \

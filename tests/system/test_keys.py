@@ -161,7 +161,7 @@ def neighbour(endpoint="ipc://east", **fields):
         (True, {"key_file": "absent.key"}, "keygen"),
         (True, {"neighbours": neighbour(), "insecure": True}, "needs one too"),
         (True, {"neighbours": neighbour(public_key=OTHER[:-1])}, "damaged"),
-        (True, {"neighbours": {"east": {"public_key": OTHER}}}, "tcp://HOST:PORT"),
+        (True, {"neighbours": {"east": {"public_key": OTHER}}}, "needs an `endpoint`"),
         (
             True,
             {"neighbours": {n: {"endpoint": f"ipc://{n}", "public_key": OTHER} for n in "ab"}},

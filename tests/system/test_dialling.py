@@ -8,7 +8,7 @@ import yaml
 from harness import TIMEOUT, until
 from network import Network
 from problems import assert_depot_solved, depot
-from test_crashes import enter, two_hosts
+from test_crashes import enter, ip, two_hosts
 
 FIREWALL = """table inet wall {
     chain input { type filter hook input priority 0; tcp flags & (syn | ack) == syn drop; }
@@ -44,6 +44,20 @@ def test_it_solves_behind_a_firewall_and_through_restarts(lab):
         network[name].kill(lose_state=True)
         network[name].start()
         network.assert_solved()
+
+
+def test_it_returns_from_another_address(lab):
+    outside, inside = two_hosts(lab)
+    cluster = dialling(2, "town1")
+    cluster["nodes"]["town0"]["address"] = "192.0.2.1"
+    network = Network(lab, cluster)
+    network["town0"].prefix, network["town1"].prefix = enter(outside), enter(inside)
+    epoch = network.start().assert_solved()["town1"]["epoch"]
+    ip(inside, "address del 192.0.2.2/24 dev cable")  # the old connection dies without a word
+    ip(inside, "address add 192.0.2.3/24 dev cable")
+    network["town0"].ask("reload")
+    until(lambda: network["town1"].status()["epoch"] > epoch)
+    network.assert_solved()
 
 
 @pytest.mark.parametrize("names", [["town0"], ["town2", "town3", "town4"]])

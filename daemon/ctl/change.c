@@ -143,21 +143,27 @@ static bool follow_through(Query *query, const Change *change, const Round *repl
     return has_spread;
 }
 
+ExitStatus change_conclude(Query *query, const Change *change, const Round *replies)
+{
+    bool has_spread = follow_through(query, change, replies);
+    ExitStatus status = round_outcome(replies, query);
+    if (status != EXIT_DONE && !query->targets.is_cluster) {
+        round_fail(replies, query);
+    } else if (query->options->json) {
+        print_json(query, change, replies, has_spread);
+    } else {
+        print_text(change, replies);
+    }
+    return status;
+}
+
 ExitStatus change_request(Query *query, const Change *change)
 {
     /* The status first: a node that is down is soon found out, and is not changed on its return. */
     Round round = round_ask(query, "status", query_timeout(query->options));
     round_follow_up(&round, query, change->request, change->fields,
                     options_timeout_or(query->options, REPLY_SECONDS));
-    bool has_spread = follow_through(query, change, &round);
-    ExitStatus status = round_outcome(&round, query);
-    if (status != EXIT_DONE && !query->targets.is_cluster) {
-        round_fail(&round, query);
-    } else if (query->options->json) {
-        print_json(query, change, &round, has_spread);
-    } else {
-        print_text(change, &round);
-    }
+    ExitStatus status = change_conclude(query, change, &round);
     round_free(&round);
     return status;
 }

@@ -2,7 +2,7 @@
 #ifndef ASYMM_CTL_CHANGE_H
 #define ASYMM_CTL_CHANGE_H
 
-#include "ctl/query.h"
+#include "ctl/round.h"
 
 typedef enum {
     AWAIT_REPLY,
@@ -19,5 +19,7 @@ typedef struct {
 
 /* Requests the change of each node that is up, and prints what came of it. */
 ExitStatus change_request(Query *query, const Change *change);
+/* The same, once the nodes have replied. */
+ExitStatus change_conclude(Query *query, const Change *change, const Round *replies);
 
 #endif

@@ -38,6 +38,10 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/ctl/services.c \
 	daemon/ctl/services.h \
 	daemon/ctl/set.c \
+	daemon/ctl/set_together.c \
+	daemon/ctl/set_together.h \
+	daemon/ctl/side.c \
+	daemon/ctl/side.h \
 	daemon/ctl/sim.c \
 	daemon/ctl/split.c \
 	daemon/ctl/status.c \

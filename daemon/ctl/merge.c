@@ -1,7 +1,9 @@
 #include "ctl/merge.h"
 
 #include "base/memory.h"
+#include "common/names.h"
 #include "ctl/prices.h"
+#include "load/yaml/value.h"
 #include "report/measures.h"
 
 #include <math.h>
@@ -149,6 +151,45 @@ static void write_verdict(Writer *writer, const Merger *merger)
     }
 }
 
+static void write_name_once(Writer *writer, const Object *name, Names *seen, Pool *pool)
+{
+    Buffer text = {0};
+    buffer_append(&text, object_text(name).ptr, object_text(name).size);
+    size_t unused = 0;
+    if (!names_find(seen, text.data, &unused)) {
+        names_put(seen, pool_text(pool, text.data), 0);
+        writer_object(writer, NULL, name);
+    }
+    buffer_free(&text);
+}
+
+/* The nodes cannot name those that lie behind a missing one, but the driver may. */
+static void write_missing(Writer *writer, const Merger *merger, const SolveEnd *end)
+{
+    bool has_gaps = false;
+    for (size_t i = 0; i < merger->count; i++) {
+        has_gaps |= object_field(merger->results[i], "missing") != NULL;
+    }
+    if (!has_gaps) {
+        return;
+    }
+    Pool pool = {0};
+    Names seen = {0};
+    writer_open_list(writer, "missing");
+    for (size_t i = 0; i < end->absent_count; i++) {
+        write_name_once(writer, end->absent[i], &seen, &pool);
+    }
+    for (size_t i = 0; i < merger->count; i++) {
+        const Object *missing = object_field(merger->results[i], "missing");
+        for (size_t k = 0; object_item(missing, k) != NULL; k++) {
+            write_name_once(writer, object_item(missing, k), &seen, &pool);
+        }
+    }
+    writer_close(writer);
+    names_free(&seen);
+    pool_free(&pool);
+}
+
 /* A node that the driver stopped may not have heard how its neighbours ended. */
 static void write_stopped(Writer *writer, const Merger *merger, size_t node)
 {
@@ -246,6 +287,7 @@ Record merge_results(const Object *const *results, size_t count, const SolveEnd 
     Writer writer = {0};
     writer_open_map(&writer, NULL);
     write_verdict(&writer, &merger);
+    write_missing(&writer, &merger, end);
     write_method(&writer, &merger);
     write_totals(&writer, totals, end);
     prices_write(&writer, results, count);

@@ -38,6 +38,8 @@ typedef struct {
     Error reason;
     bool is_simulated; /* then the nodes' clock was not real */
     double real_seconds;
+    const Object *const *absent; /* names of nodes that the driver knows to have taken no part */
+    size_t absent_count;
 } SolveEnd;
 
 /* The first cause stands. */

@@ -12,11 +12,15 @@ enum { CONTINUATION_MASK = 0xc0, CONTINUATION = 0x80 }; /* of a character in UTF
 /* Final only if all agree on it, in one epoch. */
 static Status network_status(const Round *statuses)
 {
-    Status common = report_status(statuses->data[0]);
+    size_t first = 0;
+    while (statuses->is_apart[first]) {
+        first++;
+    }
+    Status common = report_status(statuses->data[first]);
     bool is_waiting = !round_is_whole(statuses);
     bool all_agree = round_is_settled(statuses, 0);
     for (size_t i = 0; i < statuses->count; i++) {
-        Status status = report_status(statuses->data[i]);
+        Status status = statuses->is_apart[i] ? common : report_status(statuses->data[i]);
         is_waiting = is_waiting || status == STATUS_WAITING;
         all_agree = all_agree && status == common;
     }
@@ -30,6 +34,19 @@ void overview_write(Writer *writer, const Round *statuses)
 {
     writer_text(writer, "status", status_name(network_status(statuses)));
     writer_count(writer, "epoch", round_epoch(statuses));
+    bool has_apart = false;
+    for (size_t i = 0; i < statuses->count; i++) {
+        if (statuses->is_apart[i]) {
+            if (!has_apart) {
+                writer_open_list(writer, "missing");
+            }
+            has_apart = true;
+            writer_object(writer, NULL, object_field(statuses->data[i], "node"));
+        }
+    }
+    if (has_apart) {
+        writer_close(writer);
+    }
     writer_open_map(writer, "nodes");
     for (size_t i = 0; i < statuses->count; i++) {
         char name[NODE_NAME_LIMIT + 1];
@@ -112,7 +129,9 @@ void overview_append(Buffer *out, const Round *statuses)
         size_t width = object_text(object_field(statuses->data[i], "node")).size;
         name_width = width > name_width ? width : name_width;
         answered += statuses->answers[i] == ANSWER_GIVEN;
-        totals_add(&totals, statuses->data[i]);
+        if (!statuses->is_apart[i]) {
+            totals_add(&totals, statuses->data[i]);
+        }
     }
     buffer_format(out, "%s: %zu of %zu nodes answer", status_name(network_status(statuses)),
                   answered, statuses->count);

@@ -22,6 +22,15 @@ ExitStatus query_run_at(const char *place, const Options *options, QueryBody one
     return status;
 }
 
+bool query_narrow(Query *query, const bool *is_kept)
+{
+    Targets *targets = &query->targets;
+    client_close(query->client);
+    targets_keep(targets, is_kept);
+    query->client = client_open(targets->endpoints, targets->count, targets->keys, &query->error);
+    return query->client != NULL;
+}
+
 double query_timeout(const Options *options)
 {
     return options_timeout_or(options, DEFAULT_TIMEOUT_SECONDS);

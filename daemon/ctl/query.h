@@ -23,6 +23,9 @@ typedef ExitStatus (*QueryBody)(Query *query);
  * cluster's folder it runs `many`, or refuses if that is NULL. */
 ExitStatus query_run_at(const char *place, const Options *options, QueryBody one, QueryBody many);
 
+/* Goes on with only the flagged nodes of a cluster. */
+bool query_narrow(Query *query, const bool *is_kept);
+
 /* How long a node gets for a quick answer: --timeout, or else a few seconds. */
 double query_timeout(const Options *options);
 

@@ -22,6 +22,7 @@ static void await_common_epoch(Round *round, Query *query)
 static ExitStatus show_result(Query *query)
 {
     Round round = round_ask(query, "status", query_timeout(query->options));
+    round_set_apart(&round);
     round_fetch_results(&round, query);
     if (query->options->last) {
         await_common_epoch(&round, query);

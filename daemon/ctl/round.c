@@ -3,10 +3,12 @@
 #include "base/memory.h"
 #include "common/clock.h"
 #include "ctl/merge.h"
+#include "ctl/side.h"
 #include "ctl/summary.h"
 
 #include <inttypes.h>
 #include <stdlib.h>
+#include <string.h>
 
 /* Well within the gap that a daemon leaves after a long step. */
 static const double RETRY_SECONDS = 0.05;
@@ -40,13 +42,13 @@ static bool ask_those(Round *round, Query *query, Answer last, const char *reque
                       const Object *fields, double deadline)
 {
     for (size_t i = 0; i < round->count; i++) {
-        if (round->answers[i] == last) {
+        if (round->answers[i] == last && !round->is_apart[i]) {
             client_send_fields(query->client, i, request, fields);
         }
     }
     bool is_any_busy = false;
     for (size_t i = 0; i < round->count; i++) {
-        if (round->answers[i] == last) {
+        if (round->answers[i] == last && !round->is_apart[i]) {
             receive(round, query, i, deadline);
             is_any_busy = is_any_busy || round->answers[i] == ANSWER_BUSY;
         }
@@ -66,6 +68,20 @@ void round_follow_up(Round *round, Query *query, const char *request, const Obje
     }
 }
 
+bool round_ask_one(Round *round, Query *query, size_t node, const char *request,
+                   const Object *fields, double timeout)
+{
+    double deadline = clock_now() + timeout;
+    for (;;) {
+        client_send_fields(query->client, node, request, fields);
+        receive(round, query, node, clock_now() + timeout);
+        if (round->answers[node] != ANSWER_BUSY || clock_now() + RETRY_SECONDS >= deadline) {
+            return round->answers[node] == ANSWER_GIVEN;
+        }
+        clock_poll(NULL, 0, clock_now() + RETRY_SECONDS);
+    }
+}
+
 Round round_ask(Query *query, const char *request, double timeout)
 {
     size_t count = query->targets.count;
@@ -74,6 +90,7 @@ Round round_ask(Query *query, const char *request, double timeout)
         .answers = memory_new(count, sizeof(Answer)), /* zero is ANSWER_GIVEN, so all are asked */
         .records = memory_new(count, sizeof(Record)),
         .data = memory_new(count, sizeof(const Object *)),
+        .is_apart = memory_new(count, sizeof(bool)),
     };
     round_follow_up(&round, query, request, NULL, timeout);
     return round;
@@ -87,12 +104,25 @@ void round_free(Round *round)
     free(round->answers);
     free(round->records);
     free(round->data);
+    free(round->is_apart);
+}
+
+bool round_set_apart(Round *round)
+{
+    side_find_apart(round->data, round->count, round->is_apart);
+    for (size_t i = 0; i < round->count; i++) {
+        if (round->is_apart[i] && round->answers[i] == ANSWER_GIVEN &&
+            object_field(round->data[i], "missing") == NULL) {
+            return true;
+        }
+    }
+    return false;
 }
 
 static size_t first_failure(const Round *round)
 {
     size_t node = 0;
-    while (node < round->count && round->answers[node] == ANSWER_GIVEN) {
+    while (node < round->count && (round->answers[node] == ANSWER_GIVEN || round->is_apart[node])) {
         node++;
     }
     return node;
@@ -108,7 +138,7 @@ uint64_t round_epoch(const Round *round)
     uint64_t latest = 0;
     for (size_t i = 0; i < round->count; i++) {
         uint64_t epoch = field_count(round->data[i], "epoch");
-        latest = epoch > latest ? epoch : latest;
+        latest = epoch > latest && !round->is_apart[i] ? epoch : latest;
     }
     return latest;
 }
@@ -116,7 +146,7 @@ uint64_t round_epoch(const Round *round)
 static bool all_are_final(const Round *round)
 {
     for (size_t i = 0; i < round->count; i++) {
-        if (!status_is_final(report_status(round->data[i]))) {
+        if (!round->is_apart[i] && !status_is_final(report_status(round->data[i]))) {
             return false;
         }
     }
@@ -129,7 +159,7 @@ static const Object *find_laggard(const Round *round, uint64_t epoch)
     uint64_t latest = round_epoch(round);
     for (size_t i = 0; i < round->count; i++) {
         uint64_t own = field_count(round->data[i], "epoch");
-        if (own < latest || own < epoch) {
+        if (!round->is_apart[i] && (own < latest || own < epoch)) {
             return round->data[i];
         }
     }
@@ -165,10 +195,46 @@ ExitStatus round_fail(const Round *round, Query *query)
     return program_fail(status, &query->error, query->options->json);
 }
 
+static Record round_merge(const Round *round)
+{
+    const Object **results = memory_new(round->count, sizeof(const Object *));
+    const Object **absent = memory_new(round->count, sizeof(const Object *));
+    SolveEnd end = {.absent = absent};
+    size_t count = 0;
+    for (size_t i = 0; i < round->count; i++) {
+        if (round->is_apart[i]) {
+            absent[end.absent_count++] = object_field(round->data[i], "node");
+        } else {
+            results[count++] = round->data[i];
+        }
+    }
+    Record merged = merge_results(results, count, &end, NULL);
+    free(results);
+    free(absent);
+    return merged;
+}
+
+/* The nodes that were set apart may have rejoined between the status and the result. */
+static bool has_lost_its_gaps(const Round *round)
+{
+    bool has_apart = false;
+    bool has_whole = false;
+    for (size_t i = 0; i < round->count; i++) {
+        has_apart |= round->is_apart[i];
+        has_whole |= !round->is_apart[i] && round->answers[i] == ANSWER_GIVEN &&
+                     object_field(round->data[i], "missing") == NULL;
+    }
+    return has_apart && has_whole;
+}
+
 void round_fetch_results(Round *round, Query *query)
 {
-    round_follow_up(round, query, query->options->last ? "last_result" : "result", NULL,
-                    RESULT_TIMEOUT_SECONDS);
+    const char *request = query->options->last ? "last_result" : "result";
+    round_follow_up(round, query, request, NULL, RESULT_TIMEOUT_SECONDS);
+    if (has_lost_its_gaps(round)) {
+        memset(round->is_apart, 0, round->count * sizeof(bool));
+        round_follow_up(round, query, request, NULL, RESULT_TIMEOUT_SECONDS);
+    }
 }
 
 ExitStatus round_print_results(const Round *round, Query *query)
@@ -189,7 +255,7 @@ ExitStatus round_print_results(const Round *round, Query *query)
     if (!query->targets.is_cluster) {
         return summary_print_result(round->data[0], json);
     }
-    Record merged = merge_results(round->data, round->count, &(SolveEnd){0}, NULL);
+    Record merged = round_merge(round);
     ExitStatus status = summary_print_result(record_root(&merged), json);
     record_free(&merged);
     return status;

@@ -10,6 +10,7 @@ typedef struct {
     Answer *answers;
     Record *records;
     const Object **data; /* for a node that failed: its `node`, `answered` and `error` */
+    bool *is_apart;      /* such a node is not asked again, and counts in nothing below */
 } Round;
 
 Round round_ask(Query *query, const char *request, double timeout);
@@ -17,7 +18,14 @@ Round round_ask(Query *query, const char *request, double timeout);
  * is busy is asked again. `fields` may be NULL. */
 void round_follow_up(Round *round, Query *query, const char *request, const Object *fields,
                      double timeout);
+/* The same for one node, whatever its last answer was. Returns whether it gave a reply. */
+bool round_ask_one(Round *round, Query *query, size_t node, const char *request,
+                   const Object *fields, double timeout);
 void round_free(Round *round);
+
+/* For a round of statuses: sets apart the nodes that a finished solve has left out. Returns whether
+ * one of them answers and has not gone on without the others, so that it may be about to rejoin. */
+bool round_set_apart(Round *round);
 
 bool round_is_whole(const Round *round);
 /* The latest of the nodes'. */

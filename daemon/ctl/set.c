@@ -1,11 +1,14 @@
 /* asymmctl set */
+#include "base/memory.h"
 #include "common/protocol.h"
 #include "common/text.h"
 #include "ctl/change.h"
 #include "ctl/command.h"
 #include "ctl/folders.h"
+#include "ctl/set_together.h"
 #include "load/yaml/document.h"
 
+#include <stdlib.h>
 #include <string.h>
 
 enum { RANK_LIMIT = 2, ENVELOPE_SIZE = 64 }; /* bytes of a request besides its fields */
@@ -64,7 +67,21 @@ static const char *find_place(const Options *options)
     return is_assignment || (is_named && !path_may_exist(first)) ? NULL : first;
 }
 
-static bool write_fields(Writer *writer, const Options *options, Error *error)
+/* The length of NODE in NODE.NAME=VALUE, or 0. A node's name may have dots, and a parameter's not.
+ */
+static size_t node_length(const char *operand)
+{
+    const char *dot = memrchr(operand, '.', strcspn(operand, "="));
+    return dot != NULL ? (size_t)(dot - operand) : 0;
+}
+
+static bool is_for(const char *operand, const char *node)
+{
+    return node_length(operand) == strlen(node) && text_starts_with(operand, node);
+}
+
+/* Of the operands for that node of a cluster, or of all if it is NULL. */
+static bool write_fields(Writer *writer, const Options *options, const char *node, Error *error)
 {
     size_t first = find_place(options) != NULL ? 1 : 0;
     bool ok = first < options->operand_count || error_set(error, "NAME=VALUE is missing");
@@ -72,7 +89,10 @@ static bool write_fields(Writer *writer, const Options *options, Error *error)
     writer_open_map(writer, "parameters");
     for (size_t i = first; ok && i < options->operand_count; i++) {
         const char *operand = options->operands[i];
-        ok = write_assignment(writer, operand, error) ||
+        if (node != NULL && !is_for(operand, node)) {
+            continue;
+        }
+        ok = write_assignment(writer, operand + (node != NULL ? strlen(node) + 1 : 0), error) ||
              error_wrap(error, "`%s`", excerpt(operand).text);
     }
     writer_close(writer);
@@ -85,7 +105,9 @@ static bool write_fields(Writer *writer, const Options *options, Error *error)
 static ExitStatus request_set(Query *query)
 {
     Writer writer = {0};
-    bool is_valid = write_fields(&writer, query->options, &query->error);
+    bool is_valid =
+        write_fields(&writer, query->options,
+                     query->targets.is_cluster ? query->targets.names[0] : NULL, &query->error);
     Record fields = record_from(&writer);
     ExitStatus status =
         is_valid
@@ -95,9 +117,64 @@ static ExitStatus request_set(Query *query)
     return status;
 }
 
+static bool narrow_to_named(Query *query)
+{
+    const Options *options = query->options;
+    const Targets *targets = &query->targets;
+    size_t first = find_place(options) != NULL ? 1 : 0;
+    bool *is_named = memory_new(targets->count, sizeof *is_named);
+    bool ok =
+        first < options->operand_count || error_set(&query->error, "NODE.NAME=VALUE is missing");
+    for (size_t i = first; ok && i < options->operand_count; i++) {
+        const char *operand = options->operands[i];
+        size_t node = 0;
+        while (node < targets->count && !is_for(operand, targets->names[node])) {
+            node++;
+        }
+        if (node < targets->count) {
+            is_named[node] = true;
+        } else {
+            ok = error_set(&query->error,
+                           "`%s` names no node of %s; write NODE.NAME=VALUE with a node such as "
+                           "%s, or name its folder, such as %s/%s",
+                           excerpt(operand).text, options_place(options), targets->names[0],
+                           options_place(options), targets->names[0]);
+        }
+    }
+    ok = ok && query_narrow(query, is_named);
+    free(is_named);
+    return ok;
+}
+
+static ExitStatus request_set_in_cluster(Query *query)
+{
+    if (!narrow_to_named(query)) {
+        return program_fail(EXIT_BAD_INPUT, &query->error, query->options->json);
+    }
+    size_t count = query->targets.count;
+    if (count == 1) {
+        return request_set(query);
+    }
+    Record *fields = memory_new(count, sizeof *fields);
+    bool is_valid = true;
+    for (size_t i = 0; is_valid && i < count; i++) {
+        Writer writer = {0};
+        is_valid = write_fields(&writer, query->options, query->targets.names[i], &query->error);
+        fields[i] = record_from(&writer);
+    }
+    ExitStatus status = is_valid
+                            ? set_together(query, fields)
+                            : program_fail(EXIT_BAD_INPUT, &query->error, query->options->json);
+    for (size_t i = 0; i < count; i++) {
+        record_free(&fields[i]);
+    }
+    free(fields);
+    return status;
+}
+
 static ExitStatus run(const Options *options)
 {
-    return query_run_at(find_place(options), options, request_set, NULL);
+    return query_run_at(find_place(options), options, request_set, request_set_in_cluster);
 }
 
 const Command COMMAND_SET = {
@@ -107,6 +184,7 @@ const Command COMMAND_SET = {
     .description =
         "Change parameters of one node, all or none. The network solves again from where it\n"
         "is. A value has the parameter's shape: r=1.9, 'c=[1, -0.5]' or 'A=[[1, 2], [3, 4]]'.\n"
+        "For a cluster's folder, write NODE.NAME=VALUE: the nodes change together or not at all.\n"
         "While a solve for an earlier `set` runs, the change is queued for the next one.\n"
         "With `state` the values outlast a restart. `reload` returns to the file's.",
     .options = QUERY_OPTIONS,

@@ -13,7 +13,7 @@
 
 static const double WATCH_SECONDS = 1; /* slow enough to read */
 
-enum { STATE_WIDTH = sizeof "mismatch" - 1, PENALTY_WIDTH = 8 };
+enum { STATE_WIDTH = sizeof "mismatch" - 1, PENALTY_WIDTH = 8, SHOWN_ELEMENTS = 6 };
 static const char CLEAR_SCREEN[] = "\033[H\033[J";
 
 static const char *const COUNTERS[] = {"shared", "sent", "received", "resent", "dropped", NULL};
@@ -25,6 +25,13 @@ static void append_network(Buffer *out, const Object *status)
     summary_append_text(out, object_field(status, "phase"));
     buffer_format(out, ", epoch %" PRIu64 "%s\n", field_count(status, "epoch"),
                   field_flag(status, "paused") ? ", paused" : "");
+    const Object *prepared = object_field(status, "prepared");
+    if (prepared != NULL) {
+        buffer_format(out, "  %-13s change %" PRIu64 ", to be decided by ", "prepared",
+                      field_count(prepared, "change"));
+        summary_append_text(out, object_field(prepared, "decider"));
+        buffer_format(out, "\n");
+    }
     if (size > 0) {
         buffer_format(out, "  %-13s %" PRIu64 " node%s, diameter at most %" PRIu64 "\n", "network",
                       size, plural(size), field_count(status, "diameter"));
@@ -85,8 +92,24 @@ static void append_warnings(Buffer *out, const Object *status)
     }
 }
 
-static void append_set_names(Buffer *out, const Object *names)
+/* A long list is cut short; --json has all of it. */
+static void append_value(Buffer *out, const Object *value)
 {
+    if (value->type != MSGPACK_OBJECT_ARRAY) {
+        buffer_format(out, "%.10g", object_number(value));
+        return;
+    }
+    buffer_format(out, "[");
+    for (size_t i = 0; i < object_size(value) && i < SHOWN_ELEMENTS; i++) {
+        buffer_format(out, "%s", i > 0 ? ", " : "");
+        append_value(out, object_item(value, i));
+    }
+    buffer_format(out, "%s]", object_size(value) > SHOWN_ELEMENTS ? ", ..." : "");
+}
+
+static void append_set_values(Buffer *out, const Object *status)
+{
+    const Object *names = object_field(status, "set_parameters");
     if (object_size(names) == 0) {
         return;
     }
@@ -94,6 +117,11 @@ static void append_set_names(Buffer *out, const Object *names)
     for (size_t i = 0; i < object_size(names); i++) {
         buffer_format(out, "%s ", i > 0 ? "," : "");
         summary_append_text(out, object_item(names, i));
+        const msgpack_object_kv *entry = object_entry(object_field(status, "set_values"), i);
+        if (entry != NULL) {
+            buffer_format(out, " = ");
+            append_value(out, &entry->val);
+        }
     }
     buffer_format(out, "\n");
 }
@@ -107,7 +135,7 @@ static void print_text(const Round *round, const Query *query)
     } else if (round_is_whole(round)) {
         summary_append_head(&out, status);
         append_network(&out, status);
-        append_set_names(&out, object_field(status, "set_parameters"));
+        append_set_values(&out, status);
         append_neighbours(&out, object_field(status, "neighbours"));
         append_warnings(&out, status);
     } else {
@@ -135,6 +163,7 @@ static ExitStatus show_status(Query *query)
 {
     Round round = round_ask(query, "status", query_timeout(query->options));
     ExitStatus status = round_outcome(&round, query);
+    round_set_apart(&round);
     if (status != EXIT_DONE && !query->targets.is_cluster) {
         round_fail(&round, query);
     } else if (query->options->json) {
@@ -159,6 +188,7 @@ static ExitStatus watch_status(Query *query)
     do {
         next = clock_now() + WATCH_SECONDS;
         Round round = round_ask(query, "status", query_timeout(query->options));
+        round_set_apart(&round);
         fputs(is_terminal ? CLEAR_SCREEN : "", stdout);
         print_text(&round, query);
         fputs(is_terminal ? "" : "\n", stdout);

@@ -2,11 +2,14 @@
 
 #include "base/memory.h"
 #include "common/files.h"
+#include "ctl/folders.h"
 #include "ctl/services.h"
 #include "load/endpoint.h"
 #include "load/environment.h"
 #include "load/key_file.h"
+#include "split/leavers.h"
 
+#include <stdio.h>
 #include <stdlib.h>
 #include <unistd.h>
 
@@ -64,9 +67,44 @@ static bool add_file(Targets *targets, const char *file, const Options *options,
     return add(targets, served, if_readable(file), options, error);
 }
 
+/* Its daemon would outlive a `stop` of the folder unnoticed. */
+static void warn_if_running(const char *folder)
+{
+    Error unused;
+    char *file = path_join(folder, NODE_FILE_NAME);
+    char *control = node_file_control(file, &unused);
+    const char *socket = control != NULL ? socket_path(control) : NULL;
+    if (socket != NULL && access(socket, F_OK) == 0) {
+        fprintf(stderr,
+                "asymmctl: %s has left the cluster; if it still runs, stop it by that name\n",
+                folder);
+    }
+    free(control);
+    free(file);
+}
+
+static void pass_over_leavers(Folders *nodes, const char *folder)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < nodes->count; i++) {
+        char *own = path_join(folder, nodes->names[i]);
+        char *mark = path_join(own, LEAVER_MARK);
+        if (access(mark, F_OK) == 0) {
+            warn_if_running(own);
+            free(nodes->names[i]);
+        } else {
+            nodes->names[kept++] = nodes->names[i];
+        }
+        free(mark);
+        free(own);
+    }
+    nodes->count = kept;
+}
+
 static bool add_cluster(Targets *targets, const char *folder, const Options *options, Error *error)
 {
     Folders nodes = folders_holding(folder, "", NODE_FILE_NAME);
+    pass_over_leavers(&nodes, folder);
     targets->is_cluster = true;
     targets->names = memory_new(nodes.count, sizeof(char *));
     bool ok = nodes.count > 0 ||
@@ -134,6 +172,24 @@ bool targets_find(Targets *targets, const char *place, const Options *options, E
     place = place != NULL ? place : options->config;
     return place != NULL ? add_place(targets, place, options, error)
                          : add_unnamed(targets, options, error);
+}
+
+void targets_keep(Targets *targets, const bool *is_kept)
+{
+    size_t kept = 0;
+    for (size_t i = 0; i < targets->count; i++) {
+        if (is_kept[i]) {
+            targets->names[kept] = targets->names[i];
+            targets->files[kept] = targets->files[i];
+            targets->endpoints[kept] = targets->endpoints[i];
+            targets->keys[kept++] = targets->keys[i];
+        } else {
+            free(targets->names[i]);
+            free(targets->files[i]);
+            free(targets->endpoints[i]);
+        }
+    }
+    targets->count = kept;
 }
 
 void targets_free(Targets *targets)

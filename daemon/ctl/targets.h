@@ -18,6 +18,8 @@ typedef struct {
 /* `place` is a node's file, a node's folder, a folder of those, or NULL. Release the targets also
  * after a failure. */
 bool targets_find(Targets *targets, const char *place, const Options *options, Error *error);
+/* Keeps those of a cluster whose flag is set, in their order. */
+void targets_keep(Targets *targets, const bool *is_kept);
 void targets_free(Targets *targets);
 
 #endif

@@ -1,5 +1,6 @@
 /* asymmctl wait */
 #include "common/clock.h"
+#include "common/report.h"
 #include "ctl/command.h"
 #include "ctl/round.h"
 
@@ -14,6 +15,8 @@ static const double LONGEST_PAUSE_SECONDS = 0.2;
 static const double REPEAT_SECONDS = 1;
 /* Without --timeout, a node that is silent for so long is taken to be gone. */
 static const double SILENCE_SECONDS = 10;
+/* A node that was left out and is up again gets this long to rejoin: a few heartbeats. */
+static const double REJOIN_SECONDS = 4;
 
 static bool has_refusal(const Round *round)
 {
@@ -25,23 +28,42 @@ static bool has_refusal(const Round *round)
     return false;
 }
 
+/* The nodes that answer are at work, and will go on without those that do not. */
+static bool is_about_to_drop(const Round *round)
+{
+    bool is_at_work = false;
+    for (size_t i = 0; i < round->count; i++) {
+        const Object *status = round->data[i];
+        if (round->answers[i] == ANSWER_GIVEN && !(field_number(status, "drop_after") > 0)) {
+            return false;
+        }
+        is_at_work |= round->answers[i] == ANSWER_GIVEN &&
+                      !status_is_final(report_status(status)) &&
+                      object_field(status, "prepared") == NULL;
+    }
+    return is_at_work;
+}
+
 static ExitStatus await_result(Query *query)
 {
     double timeout = query->options->timeout;
     uint64_t epoch = query->options->epoch;
     double started = clock_now();
     double heard = started;
+    double awaited_since = INFINITY;
     for (;;) {
         Round round = round_ask(query, "status", REPEAT_SECONDS);
         double now = clock_now();
-        heard = round_is_whole(&round) ? now : heard;
+        bool is_awaited = round_set_apart(&round) && now < awaited_since + REJOIN_SECONDS;
+        awaited_since = is_awaited ? lesser(awaited_since, now) : awaited_since;
+        heard = round_is_whole(&round) || is_about_to_drop(&round) ? now : heard;
         bool gives_up = now >= started + timeout || has_refusal(&round) ||
                         (isinf(timeout) && now >= heard + SILENCE_SECONDS);
-        if (gives_up || round_is_settled(&round, epoch)) {
+        if (gives_up || (!is_awaited && round_is_settled(&round, epoch))) {
             round_fetch_results(&round, query);
         }
         /* Asked again, since another epoch may have begun between the status and the result. */
-        if (gives_up || round_is_settled(&round, epoch)) {
+        if (gives_up || (!is_awaited && round_is_settled(&round, epoch))) {
             ExitStatus status = round_print_results(&round, query);
             round_free(&round);
             return status;

@@ -7,7 +7,16 @@
 
 enum { ABORT_REASON_CAPACITY = 256 };
 
-typedef enum { ACTION_ABORT, ACTION_PAUSE, ACTION_RELOAD, ACTION_SET, ACTION_KINDS } ActionKind;
+typedef enum {
+    ACTION_ABORT,
+    ACTION_PAUSE,
+    ACTION_RELOAD,
+    ACTION_SET,
+    ACTION_PREPARE,
+    ACTION_COMMIT,
+    ACTION_CANCEL,
+    ACTION_KINDS
+} ActionKind;
 
 /* What came of a reload or `set`. */
 typedef struct {
@@ -15,6 +24,7 @@ typedef struct {
     Error error;
     bool is_stored;   /* the new epoch is on disk */
     size_t discarded; /* values from `set` that a reload has dropped */
+    uint64_t change;  /* that a `prepare`, `commit` or `cancel` named */
 } ActionOutcome;
 
 /* One with pointers must be carried out while their request is being answered. */
@@ -22,7 +32,7 @@ typedef struct {
     ActionKind kind;
     char reason[ABORT_REASON_CAPACITY]; /* to abort */
     bool paused;                        /* to pause, or else resume */
-    const Object *values;               /* to set */
+    const Object *values;               /* to set; for a transaction, the whole request */
     ActionOutcome *outcome;             /* NULL if nobody waits for it */
 } Action;
 

@@ -58,7 +58,7 @@ struct Checkpoints {
 static StateVersion version_of(const Engine *engine, double now)
 {
     NodeReport report = node_report(engine->node, now);
-    bool is_final = status_is_final(report.status);
+    bool is_final = status_is_final(report.status) && !engine->is_held;
     return (StateVersion){
         .epoch = report.epoch,
         .status = is_final ? report.status : STATUS_RUNNING,

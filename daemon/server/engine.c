@@ -61,6 +61,18 @@ void revision_free(Revision *revision)
     record_free(&revision->assigned);
 }
 
+void engine_pause(Engine *engine, bool is_paused, double now)
+{
+    engine->is_paused = is_paused;
+    node_set_paused(engine->node, is_paused || engine->is_held, now);
+}
+
+void engine_hold(Engine *engine, bool is_held, double now)
+{
+    engine->is_held = is_held;
+    engine_pause(engine, engine->is_paused, now);
+}
+
 static const Object *values_in(const Record *assigned)
 {
     return object_field(record_root(assigned), "parameters");

@@ -24,6 +24,8 @@ typedef struct {
     Node *node;
     QueuedSet queued;
     uint64_t queued_count; /* since the start */
+    bool is_paused;        /* by its operator */
+    bool is_held;          /* by a transaction; then it has no result to publish */
 } Engine;
 
 /* Set the first two fields, and zero the rest. Free it also after a failure. */
@@ -36,6 +38,10 @@ void engine_apply_file(const Engine *engine, const Log *log);
 /* Checks a checkpoint file's bytes, whatever they are, and gives their values and state to an
  * engine that has just been opened. On failure it is as it was. */
 bool engine_restore(Engine *engine, const void *bytes, size_t size, Error *error);
+
+/* The node takes steps only while it is neither. */
+void engine_pause(Engine *engine, bool is_paused, double now);
+void engine_hold(Engine *engine, bool is_held, double now);
 
 /* The values from `set`, queued ones included: as a checkpoint holds them, and as a map or NULL. */
 const Record *engine_assigned(const Engine *engine);

@@ -41,6 +41,12 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/server/state_folder.h \
 	daemon/server/status_snapshot.c \
 	daemon/server/status_snapshot.h \
+	daemon/server/transaction.c \
+	daemon/server/transaction.h \
+	daemon/server/transaction_format.c \
+	daemon/server/transaction_format.h \
+	daemon/server/transactor.c \
+	daemon/server/transactor.h \
 	daemon/server/warnings.c \
 	daemon/server/warnings.h \
 	daemon/server/worker.c \

@@ -4,6 +4,7 @@
 #include "common/protocol.h"
 #include "common/report.h"
 #include "server/assignments.h"
+#include "server/transaction_format.h"
 
 #include <stdio.h>
 
@@ -44,9 +45,18 @@ static void write_set_names(const Object *values, Writer *reply)
         writer_object(reply, NULL, &object_entry(values, i)->key);
     }
     writer_close(reply);
+    if (values != NULL) {
+        writer_object(reply, "set_values", values);
+    }
 }
 
-/* While a `set` is queued no status is final, or a client would take it for the new answer. */
+static bool is_held(const RequestContext *context)
+{
+    return context->transaction != NULL && transaction_holds_node(context->transaction);
+}
+
+/* While a `set` is queued or in doubt no status is final, or a client would take it for the new
+ * answer. */
 static NodeReport present_report(const RequestContext *context)
 {
     NodeReport report = context->snapshot->report;
@@ -55,6 +65,13 @@ static NodeReport present_report(const RequestContext *context)
         report.reason = "about to solve again, for a queued `set`";
         report.finding = "";
         report.cause = NULL;
+    }
+    if (is_held(context)) {
+        report.status = STATUS_WAITING;
+        report.reason = "waiting for the decision on a `set` of several nodes";
+        report.finding = "";
+        report.cause = NULL;
+        report.paused = context->is_paused;
     }
     return report;
 }
@@ -65,6 +82,15 @@ static void write_status_of(const RequestContext *context, const NodeReport *rep
     report_write_status_of(reply, report, snapshot->transport, snapshot->link_count);
     if (context->queued_epoch != 0) {
         writer_count(reply, "queued_epoch", context->queued_epoch);
+    }
+    if (context->drop_after > 0) {
+        writer_number(reply, "drop_after", context->drop_after);
+    }
+    if (is_held(context)) {
+        writer_open_map(reply, "prepared");
+        writer_count(reply, "change", context->transaction->id);
+        writer_text(reply, "decider", context->transaction->decider);
+        writer_close(reply);
     }
     if (context->run_queue == NULL) {
         writer_number(reply, "step_seconds", context->now - context->step_since);
@@ -104,7 +130,7 @@ static void write_last_result(const RequestContext *context, Writer *reply)
 /* A busy node ends only after its step, but the client need not wait for that. */
 static void write_aborted(const RequestContext *context, Writer *reply)
 {
-    NodeReport report = context->snapshot->report;
+    NodeReport report = is_held(context) ? present_report(context) : context->snapshot->report;
     const Action *waiting = actions_find(context->queue, ACTION_ABORT);
     if (waiting != NULL && !status_is_final(report.status)) {
         report.status = STATUS_LIMIT;
@@ -188,6 +214,39 @@ static void write_revised(const RequestContext *context, Writer *reply)
     writer_count(reply, "discarded", context->outcome.discarded);
 }
 
+static bool push_transaction(RequestContext *context, ActionKind kind, const Object *request)
+{
+    actions_push(context->queue,
+                 &(Action){.kind = kind, .values = request, .outcome = &context->outcome});
+    return true;
+}
+
+static bool prepare_change(RequestContext *context, const Object *request, Error *error)
+{
+    return transaction_check_prepare(request, error) &&
+           push_transaction(context, ACTION_PREPARE, request);
+}
+
+static bool commit_change(RequestContext *context, const Object *request, Error *error)
+{
+    return transaction_check_id(request, error) &&
+           push_transaction(context, ACTION_COMMIT, request);
+}
+
+static bool cancel_change(RequestContext *context, const Object *request, Error *error)
+{
+    return transaction_check_id(request, error) &&
+           push_transaction(context, ACTION_CANCEL, request);
+}
+
+static void write_fate(const RequestContext *context, Writer *reply)
+{
+    static const char *const NAMES[] = {"open", "committed", "cancelled"};
+    write_revised(context, reply);
+    writer_text(reply, "fate",
+                NAMES[transaction_fate(context->transaction, context->outcome.change)]);
+}
+
 static void write_metrics(const RequestContext *context, Writer *reply)
 {
     Writer draft = {0};
@@ -216,7 +275,8 @@ static const Request TABLE[] = {
     {"abort", abort_solve, write_aborted, false},    {"pause", pause_node, write_status, false},
     {"resume", resume_node, write_status, false},    {"stop", stop_daemon, write_status, false},
     {"reload", reload_file, write_revised, true},    {"set", set_parameters, write_revised, true},
-    {"last_result", NULL, write_last_result, false},
+    {"last_result", NULL, write_last_result, false}, {"prepare", prepare_change, write_fate, true},
+    {"commit", commit_change, write_fate, true},     {"cancel", cancel_change, write_fate, true},
 };
 
 enum { REQUEST_COUNT = sizeof TABLE / sizeof TABLE[0] };
@@ -261,11 +321,35 @@ static void refuse_unknown(const Object *request, Writer *reply)
     buffer_free(&message);
 }
 
+/* Why a request that starts a change has to wait, or NULL. */
+static const char *find_obstacle(const Request *row, const RequestContext *context,
+                                 const Object *request)
+{
+    const Transaction *transaction = context->transaction;
+    bool prepares = row->submit == prepare_change;
+    if (transaction == NULL || (!prepares && row->write != write_revised)) {
+        return NULL;
+    }
+    if (transaction->id != 0) {
+        return "a `set` of several nodes is under way, and nothing was changed; try again";
+    }
+    /* Only the decider waits: once it is held, the solve cannot end. */
+    bool decides = object_is(object_item(object_field(request, "nodes"), 0), transaction->name);
+    return prepares && decides && context->is_pacing
+               ? "the last `set` has no result yet, and nothing was changed; try again"
+               : NULL;
+}
+
 static void serve(const Request *row, RequestContext *context, const Object *request, Writer *reply)
 {
     if (row->needs_outcome && context->run_queue == NULL) {
         context->has_told_busy = true;
         refuse("busy", "the node is in a long step, and nothing was changed; try again", reply);
+        return;
+    }
+    const char *obstacle = find_obstacle(row, context, request);
+    if (obstacle != NULL) {
+        refuse("busy", obstacle, reply);
         return;
     }
     ActionOutcome *outcome = &context->outcome;

@@ -10,6 +10,7 @@
 #include "server/checkpoints.h"
 #include "server/last_result.h"
 #include "server/status_snapshot.h"
+#include "server/transaction.h"
 #include "server/transport.h"
 
 typedef struct RequestContext RequestContext;
@@ -17,8 +18,9 @@ typedef struct RequestContext RequestContext;
 struct RequestContext {
     ActionQueue *queue;
     StatusSnapshot *snapshot;
-    /* Carries out the queue, and renews the snapshot, `file_warnings`, `values`, `queued_epoch`
-     * and `now`. It is NULL during a long step, when the queue has to wait. */
+    /* Carries out the queue, and renews the snapshot, `file_warnings`, `values`, `queued_epoch`,
+     * `is_paused`, `is_pacing` and `now`. It is NULL during a long step, when the queue has to
+     * wait. */
     void (*run_queue)(RequestContext *context);
     void *owner;                /* for `run_queue` */
     double step_since;          /* of the long step */
@@ -29,6 +31,10 @@ struct RequestContext {
     const Object *values;             /* from `set` */
     uint64_t queued_epoch;            /* that will hold a queued `set`; 0 if there is none */
     const LastResult *last_result;    /* may be NULL */
+    const Transaction *transaction;   /* may be NULL */
+    bool is_paused;                   /* by its operator, whatever a transaction does */
+    double drop_after;                /* the node's setting; 0 if it has none */
+    bool is_pacing;                   /* a `set` would be queued */
     double now;
 
     ActionOutcome outcome; /* of the request at hand */

@@ -9,6 +9,7 @@
 #include "server/notifier.h"
 #include "server/pacing.h"
 #include "server/sockets.h"
+#include "server/transactor.h"
 
 #include <inttypes.h>
 #include <math.h>
@@ -31,6 +32,8 @@ struct Server {
     Checkpoints *checkpoints; /* NULL without `state` */
     Keepalive *keepalive;
     Pacing pacing;
+    Transactor transactor;      /* written only between steps */
+    bool owes_reload;           /* for a SIGHUP during a transaction */
     LastResult last_result;     /* written only between steps */
     struct pollfd *descriptors; /* enough for the sockets' limit of neighbours */
     double hold_until;          /* no step starts before, so that a client gets its turn */
@@ -53,22 +56,34 @@ struct Server {
 /* Call after whatever may have ended the solve, before anything can start the next. */
 static void watch_result(Server *server, double now)
 {
-    last_result_watch(&server->last_result, server->engine.node, now);
+    if (!server->engine.is_held) {
+        last_result_watch(&server->last_result, server->engine.node, now);
+    }
     pacing_watch(&server->pacing, server->engine.node, now);
 }
 
 /* Reading data and compiling can take as long as a step, so the keepalive thread keeps watch. */
+static void set_revising(void *owner, bool is_revising)
+{
+    Server *server = owner;
+    if (is_revising) {
+        double now = clock_now();
+        status_snapshot_refresh(&server->snapshot, server->engine.node, now);
+        server->is_revising = true;
+        keepalive_begin_step(server->keepalive, true, now);
+    } else {
+        keepalive_end_step(server->keepalive);
+        server->is_revising = false;
+    }
+}
+
 static bool draft(Server *server, const Object *values, Revision *revision, Error *error)
 {
     const Engine *engine = &server->engine;
-    double now = clock_now();
-    status_snapshot_refresh(&server->snapshot, engine->node, now);
-    server->is_revising = true;
-    keepalive_begin_step(server->keepalive, true, now);
+    set_revising(server, true);
     bool ok = values != NULL ? engine_draft_set(engine, values, revision, error)
                              : engine_draft_reload(engine, server->options.path, revision, error);
-    keepalive_end_step(server->keepalive);
-    server->is_revising = false;
+    set_revising(server, false);
     if (ok && revision->file != NULL &&
         revision->file->neighbour_count > server->sockets.neighbour_limit) {
         return error_set(error,
@@ -157,6 +172,30 @@ static void revise(Server *server, const Object *values, ActionOutcome *outcome)
     }
 }
 
+static bool revise_for_transaction(void *owner, const Object *values, bool adopts, Error *error)
+{
+    Server *server = owner;
+    Revision revision = {0};
+    bool ok = draft(server, values, &revision, error);
+    if (ok && adopts) {
+        adopt(server, &revision, &(ActionOutcome){0});
+    }
+    revision_free(&revision);
+    server->hold_until = 0;
+    return ok;
+}
+
+/* Returns the time. */
+static double tend_transaction(Server *server)
+{
+    transactor_tend(&server->transactor, server->sockets.transport);
+    if (server->owes_reload && server->transactor.transaction.id == 0) {
+        server->owes_reload = false;
+        actions_push(&server->queue, &(Action){.kind = ACTION_RELOAD});
+    }
+    return clock_now();
+}
+
 /* Returns the time. A SIGHUP that comes meanwhile waits for the next call. */
 static double run_queue(Server *server, double now)
 {
@@ -171,7 +210,12 @@ static double run_queue(Server *server, double now)
             node_abort(server->engine.node, action->reason, now);
             watch_result(server, now);
         } else if (action->kind == ACTION_PAUSE) {
-            node_set_paused(server->engine.node, action->paused, now);
+            engine_pause(&server->engine, action->paused, now);
+        } else if (action->kind >= ACTION_PREPARE) {
+            transactor_serve(&server->transactor, action);
+            now = clock_now();
+        } else if (server->transactor.transaction.id != 0) { /* a request was told `busy` */
+            server->owes_reload = true;
         } else {
             ActionOutcome unread;
             revise(server, action->values, action->outcome != NULL ? action->outcome : &unread);
@@ -198,6 +242,8 @@ static void run_queue_for_request(RequestContext *context)
     context->now = run_queue(server, context->now);
     context->values = engine_values(&server->engine);
     context->queued_epoch = server->engine.queued.epoch;
+    context->is_paused = server->engine.is_paused;
+    context->is_pacing = must_queue(server, context->now);
     context->file_warnings = &server->engine.file->warnings;
     status_snapshot_take(&server->snapshot, server->engine.node, context->now);
 }
@@ -219,6 +265,10 @@ static double serve_requests(Server *server, const struct pollfd *descriptor, do
         .values = engine_values(&server->engine),
         .queued_epoch = server->engine.queued.epoch,
         .last_result = &server->last_result,
+        .transaction = &server->transactor.transaction,
+        .is_paused = server->engine.is_paused,
+        .drop_after = server->engine.file->settings.drop_after,
+        .is_pacing = isnan(step_since) && must_queue(server, now),
         .now = now,
     };
     control_serve(&server->sockets.control, descriptor, &context);
@@ -308,6 +358,7 @@ static void await_events(Server *server)
     if (server->engine.queued.epoch != 0) {
         due = lesser(due, pacing_deadline(&server->pacing, server->engine.node, clock_now()));
     }
+    due = lesser(due, transactor_deadline(&server->transactor));
     due = lesser(due, control_prepare(&server->sockets.control, &descriptors[POLL_CONTROL]));
     due = lesser(due, checkpoints_prepare(server->checkpoints, &descriptors[POLL_CHECKPOINTS]));
     due = lesser(due, transport_prepare(server->sockets.transport, &descriptors[POLL_LINKS]));
@@ -341,6 +392,7 @@ static void handle_events(Server *server)
     if (!server->must_stop && now >= step_deadline(server)) {
         now = take_step(server, now);
     }
+    now = tend_transaction(server);
     transport_send(server->sockets.transport, server->engine.node, now);
     checkpoints_tend(server->checkpoints, &descriptors[POLL_CHECKPOINTS], now);
 }
@@ -350,13 +402,13 @@ static void announce(Server *server)
     double now = clock_now();
     NodeReport report = node_report(server->engine.node, now);
     notifier_tend(&server->notifier, &report, now);
-    if (report.paused != server->was_paused) {
-        server->was_paused = report.paused;
+    if (server->engine.is_paused != server->was_paused) {
+        server->was_paused = server->engine.is_paused;
         log_line(&server->options.log, NOTICE_INFO, report.name, "%s on request",
-                 report.paused ? "paused" : "resumed");
+                 server->was_paused ? "paused" : "resumed");
     }
     int *descriptor = &server->options.done_descriptor;
-    if (*descriptor >= 0 && status_is_final(report.status)) {
+    if (*descriptor >= 0 && status_is_final(report.status) && !server->engine.is_held) {
         close(*descriptor);
         *descriptor = -1;
     }
@@ -373,8 +425,8 @@ ExitStatus server_run(Server *server)
             handle_events(server);
             announce(server);
         }
-    } while (!server->must_stop &&
-             !(server->options.once && node_may_leave(server->engine.node, clock_now())));
+    } while (!server->must_stop && !(server->options.once && !server->engine.is_held &&
+                                     node_may_leave(server->engine.node, clock_now())));
     NodeReport report = node_report(server->engine.node, clock_now());
     return sign_off(server, &report);
 }
@@ -399,15 +451,27 @@ static bool open_engine(Server *server, Error *error)
     return server->checkpoints != NULL || error_wrap(error, "%s: `state`", path);
 }
 
+static bool open_transactor(Server *server, Error *error)
+{
+    server->transactor = (Transactor){.engine = &server->engine,
+                                      .checkpoints = server->checkpoints,
+                                      .log = &server->options.log,
+                                      .revise = revise_for_transaction,
+                                      .set_busy = set_revising,
+                                      .owner = server};
+    return transactor_open(&server->transactor, error);
+}
+
 Server *server_open(const ServerOptions *options, Error *error)
 {
     Server *server = memory_new(1, sizeof *server);
     server->options = *options;
     server->signals = program_catch_signals((const int[]){SIGTERM, SIGINT, SIGHUP, 0}, error);
     if (notifier_open(&server->notifier, error) && server->signals >= 0 &&
-        open_engine(server, error) &&
+        open_engine(server, error) && open_transactor(server, error) &&
         sockets_open(&server->sockets, server->engine.file, options->path, &server->options.log,
                      error)) {
+        transport_tap(server->sockets.transport, transactor_hear, &server->transactor);
         server->keepalive = keepalive_new(keep_alive, server, error);
     }
     if (server->keepalive == NULL) {
@@ -433,6 +497,7 @@ void server_close(Server *server)
     sockets_close(&server->sockets);
     status_snapshot_free(&server->snapshot);
     last_result_free(&server->last_result);
+    transactor_free(&server->transactor);
     engine_free(&server->engine);
     history_free(server->history);
     if (server->signals >= 0) {

@@ -38,6 +38,8 @@ struct Transport {
     size_t count;
     Buffer frame; /* the one being sent */
     uint64_t stray_count;
+    FrameTap tap; /* may be NULL */
+    void *tap_context;
 };
 
 static bool open_inbox(Transport *transport, void *context, Error *error)
@@ -265,6 +267,10 @@ static void deliver(Transport *transport, size_t link, zmq_msg_t *message, size_
                    : find_sender(transport, message, &link, &mistake)) {
         watch_for_twin(transport, link, message, now);
         publisher_note_heard(&transport->publishers[link], now);
+        if (transport->tap != NULL) {
+            transport->tap(transport->tap_context, zmq_msg_data(message), zmq_msg_size(message),
+                           now);
+        }
         node_receive(node, link, zmq_msg_data(message), zmq_msg_size(message), now);
         return;
     }
@@ -313,6 +319,12 @@ void transport_receive(Transport *transport, const struct pollfd *descriptors, N
             node_link_connected(node, i, now);
         }
     }
+}
+
+void transport_tap(Transport *transport, FrameTap tap, void *context)
+{
+    transport->tap = tap;
+    transport->tap_context = context;
 }
 
 void transport_send_frame(Transport *transport, size_t link, const Buffer *frame)

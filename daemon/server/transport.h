@@ -21,6 +21,10 @@ void transport_close(Transport *transport);
  * name, endpoint and key are the same stays connected. */
 void transport_follow(Transport *transport, const NodeFile *file);
 
+/* The tap sees each frame of a neighbour before the node does. */
+typedef void (*FrameTap)(void *context, const void *frame, size_t size, double now);
+void transport_tap(Transport *transport, FrameTap tap, void *context);
+
 /* Fills one descriptor more than there are neighbours. Returns when transport_receive is due even
  * if none of them becomes ready. */
 double transport_prepare(const Transport *transport, struct pollfd *descriptors);

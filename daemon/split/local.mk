@@ -3,6 +3,8 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/split/bundle.h \
 	daemon/split/compose.c \
 	daemon/split/compose.h \
+	daemon/split/leavers.c \
+	daemon/split/leavers.h \
 	daemon/split/split.c \
 	daemon/split/split.h \
 	daemon/split/split_data.c \

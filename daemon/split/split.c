@@ -7,6 +7,7 @@
 #include "load/key_file.h"
 #include "load/yaml/document.h"
 #include "split/compose.h"
+#include "split/leavers.h"
 #include "split/split_data.h"
 
 #include <stdio.h>
@@ -328,6 +329,7 @@ static bool split(const Cluster *cluster, const SplitOptions *options, const Com
         ok = ok && write_node(&splitter, i, &bundles[i], error);
         bundle_free(&bundles[i]);
     }
+    ok = ok && (options->is_temporary || leavers_mark(cluster, options->directory, error));
     free(bundles);
     free(splitter.keys);
     free(splitter.endpoints);

@@ -94,7 +94,7 @@ def test_commands_take_a_whole_cluster(lab):
     code, status = lab.ctl("status", "net", *PATIENT)
     assert (code, status["status"], list(status["nodes"])) == (0, "converged", list(network))
     assert lab.ctl("status", "net/town1", *PATIENT)[1]["node"] == "town1"
-    assert "for one node" in lab.ctl("set", "net", "town=[0, 0]")[1]["error"]
+    assert "NODE.NAME=VALUE" in lab.ctl("set", "net", "town=[0, 0]")[1]["error"]
     assert lab.ctl("reload", "net", *PATIENT)[1]["spread"]
     assert lab.ctl("wait", "net", *PATIENT)[1]["nodes"]["town2"]["epoch"] > 1
     for command, paused in [("pause", True), ("resume", False)]:

@@ -15,13 +15,22 @@ static const double WARNING_SECONDS = 30;
 
 Links links_new(const char *name, const char *const *neighbours, size_t count, double now)
 {
-    Links links = {.now = now, .link = memory_new(count, sizeof(Link)), .count = count, .known = count, .place = memory_new(count, sizeof(size_t)), .watched_at = now};
+    Links links = {.now = now,
+                   .link = memory_new(count, sizeof(Link)),
+                   .count = count,
+                   .known = count,
+                   .place = memory_new(count, sizeof(size_t)),
+                   .watched_at = now};
     snprintf(links.name, sizeof links.name, "%s", name);
     for (size_t i = 0; i < count; i++) {
         Link *link = &links.link[i];
         links.place[i] = i;
-        *link = (Link){.index = i, .presence = {-INFINITY, now, INFINITY, -INFINITY, 0},
-            .heard_at = now, .sent_at = now, .warned_at = -INFINITY, .stranger_at = -INFINITY};
+        *link = (Link){.index = i,
+                       .presence = {-INFINITY, now, INFINITY, -INFINITY, 0},
+                       .heard_at = now,
+                       .sent_at = now,
+                       .warned_at = -INFINITY,
+                       .stranger_at = -INFINITY};
         snprintf(link->name, sizeof link->name, "%s", neighbours[i]);
     }
     return links;
@@ -229,6 +238,9 @@ void link_accept(Links *links, size_t link, const Frame *frame, bool is_channel_
 {
     Link *self = &links->link[link];
     note_alive(links, self);
+    if (self->peer.incarnation != frame->sender_incarnation) {
+        self->peer.replaced = self->peer.incarnation;
+    }
     self->peer.incarnation = frame->sender_incarnation;
     self->last_incarnation = frame->sender_incarnation;
     if (!is_channel_whole) {
@@ -259,8 +271,9 @@ static void write_frame(const Links *links, const Link *link, Frame *frame, Buff
     frame->receiver_incarnation = link->peer.incarnation;
     frame->acknowledged = link->channel.received;
     frame->is_misnamed = link->calls_us_wrong;
-    frame->absence = (links->now - link->presence.contact_at > SILENCE_SECONDS ? ABSENCE_DEAF : 0U) |
-                     (link >= links->link + links->count ? ABSENCE_LEFT_OUT : 0U);
+    frame->absence =
+        (links->now - link->presence.contact_at > SILENCE_SECONDS ? ABSENCE_DEAF : 0U) |
+        (link >= links->link + links->count ? ABSENCE_LEFT_OUT : 0U);
     memcpy(frame->sender, links->name, sizeof frame->sender);
     memcpy(frame->receiver, link->name, sizeof frame->receiver);
     buffer_clear(out);

@@ -34,6 +34,7 @@ enum { PROBLEM_CAPACITY = 400 };
 /* What a link knows of its neighbour in this epoch. */
 typedef struct {
     uint64_t incarnation; /* 0 until heard */
+    uint64_t replaced;    /* the one before, if it has restarted with its result */
     bool is_greeted;
     bool has_ended;
     size_t stored_level; /* in the logic-AND of "my result is stored" */
@@ -81,8 +82,8 @@ typedef struct {
     double now; /* of the event being handled */
     Notices notices;
     Link *link;
-    size_t count; /* that take part in this epoch; they come first */
-    size_t known; /* with those that are left out */
+    size_t count;  /* that take part in this epoch; they come first */
+    size_t known;  /* with those that are left out */
     size_t *place; /* in `link`, by index */
     double watched_at;
     bool has_news;            /* a frame has brought something that the node may be waiting for */

@@ -51,6 +51,11 @@ static void accept_frame(Supervisor *supervisor, size_t index, const Frame *fram
 {
     Links *links = supervisor->solve->links;
     Link *link = &links->link[index];
+    /* A late frame of the process before is no restart, and a new epoch could find others gone. */
+    if (ending == NULL && frame->sender_incarnation == link->peer.replaced) {
+        link->dropped++;
+        return;
+    }
     bool is_restored = supervisor->ending.is_restored;
     bool we_restarted =
         frame->receiver_incarnation != 0 && frame->receiver_incarnation != links->incarnation;

@@ -17,6 +17,8 @@ include tests/unit/report.mk
 include tests/unit/library.mk
 endif
 
+include tests/explore/local.mk
+
 EXTRA_PROGRAMS += tests/bench/model_speed tests/bench/ping_pong
 tests_bench_ping_pong_LDADD = $(ZMQ_LIBS)
 EXTRA_DIST += tests/bench/defaults.py tests/bench/delays.py tests/bench/disropt_node.py tests/bench/grids.py \

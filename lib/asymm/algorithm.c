@@ -60,6 +60,9 @@ static bool listen_to(Asymm *asymm, size_t link)
         if (reading != READING_COMPLETE) {
             return reading == READING_WAITS;
         }
+        partner->heard_at_step = asymm->cycle_steps;
+        asymm->heard_at = asymm->solve->links->now;
+        asymm->is_resting = false;
         if (heard.kind == MESSAGE_PRIMAL || heard.kind == MESSAGE_FREEZE) {
             take_token(asymm, link, &heard);
             logic_and_hear(&asymm->gate, link,
@@ -92,7 +95,8 @@ static void wind_timer(Asymm *asymm)
 double algorithm_deadline(const Asymm *asymm)
 {
     const Links *links = asymm->solve->links;
-    if (asymm->solve->settings->schedule != SCHEDULE_TIMER || asymm->stage != STAGE_PRIMAL) {
+    if (asymm->solve->settings->schedule != SCHEDULE_TIMER || asymm->stage != STAGE_PRIMAL ||
+        asymm->is_resting) {
         return INFINITY;
     }
     for (size_t link = 0; link < links->count; link++) {
@@ -155,9 +159,11 @@ static void step_primal(Asymm *asymm)
     }
 }
 
-static void broadcast_primal(Asymm *asymm, bool has_risen)
+/* Returns whether every neighbour is up to date. */
+static bool broadcast_primal(Asymm *asymm, bool has_risen, bool is_far_ahead)
 {
     const Solve *solve = asymm->solve;
+    bool has_told_all = true;
     for (size_t link = 0; link < solve->links->count; link++) {
         Partner *partner = &asymm->partners[link];
         partner->knows_level = partner->knows_level && !has_risen;
@@ -165,12 +171,15 @@ static void broadcast_primal(Asymm *asymm, bool has_risen)
         partner->token_is_ours = false;
         bool is_behind = partner->told_steps < asymm->steps || !partner->knows_level ||
                          !partner->knows_residuals;
-        bool passes_token = had_token && safeguard_is_self_paced(solve->settings);
+        bool passes_token = had_token && !is_far_ahead && safeguard_is_self_paced(solve->settings);
         if (solve->settings->schedule == SCHEDULE_TURNS ||
             ((is_behind || passes_token) && link_has_room(solve->links, link))) {
             asymm_send_primal(asymm, link);
+        } else if (is_behind) {
+            has_told_all = false;
         }
     }
+    return has_told_all;
 }
 
 static void freeze(Asymm *asymm)
@@ -189,11 +198,13 @@ static void wake(Asymm *asymm)
     }
     wind_timer(asymm);
     bool has_risen = logic_and_update(&asymm->gate);
+    bool is_far_ahead = safeguard_is_far_ahead(asymm);
+    bool is_idle = is_far_ahead || safeguard_is_idle(asymm);
     if (!logic_and_has_fired(&asymm->gate)) {
         if (solve_limit(asymm->solve) != OUTCOME_NONE || strategy_is_urgent(&asymm->network)) {
             asymm->is_hurried = true;
         }
-        if (!asymm->is_hurried && !safeguard_is_idle(asymm)) {
+        if (!asymm->is_hurried && !is_idle) {
             step_primal(asymm);
         }
         asymm->gate.flag = asymm->gate.flag || asymm->is_hurried;
@@ -201,8 +212,9 @@ static void wake(Asymm *asymm)
     }
     if (logic_and_has_fired(&asymm->gate)) {
         freeze(asymm);
-    } else {
-        broadcast_primal(asymm, has_risen);
+    } else if (broadcast_primal(asymm, has_risen, is_far_ahead) && is_idle) {
+        asymm->is_resting =
+            is_far_ahead || asymm->solve->links->now - asymm->heard_at > LONGEST_TURN_SECONDS;
     }
 }
 
@@ -314,6 +326,7 @@ static void begin_cycle(Asymm *asymm)
     asymm->first_gradient = 0;
     asymm->calm_steps = 0;
     asymm->is_opening = false;
+    asymm->is_resting = false;
     asymm->is_hurried = false;
     asymm->ran_away = false;
     asymm->ran_long = false;

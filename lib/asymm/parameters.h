@@ -111,6 +111,9 @@ static const double TURN_DECAY = 0.95;
 /* Until a turn is measured; and the least, below which a host's scheduling is what is measured. */
 static const double LONGEST_TURN_SECONDS = 1;
 static const double SHORTEST_TURN_SECONDS = 5e-4;
+/* Sweeps that a node may take without a word from a neighbour. More would only polish its answer to
+ * stale values, and would spend `max_wakeups` while a node somewhere is paused or down. */
+enum { LONGEST_LEAD = 20 };
 /* The interval of the timer without safeguards, when the user gives none. */
 static const double PAPER_WAKE_MS[2] = {0.5, 1.5};
 

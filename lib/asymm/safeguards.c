@@ -96,6 +96,24 @@ bool safeguard_is_idle(const Asymm *asymm)
            !asymm->has_news && !safeguard_has_turn(asymm);
 }
 
+/* With safeguards an idle neighbour may never speak, so the flag comes first; the sweep limit sees
+ * to that. Without them nobody is idle, and the node whose last step is the oldest can go on. */
+bool safeguard_is_far_ahead(const Asymm *asymm)
+{
+    const Settings *settings = asymm->solve->settings;
+    if (settings->schedule != SCHEDULE_TIMER || (settings->safeguards && !asymm->gate.flag)) {
+        return false;
+    }
+    for (size_t link = 0; link < asymm->solve->links->count; link++) {
+        const Partner *partner = &asymm->partners[link];
+        if (!partner->is_frozen &&
+            asymm->cycle_steps - partner->heard_at_step >= LONGEST_LEAD * settings->blocks) {
+            return true;
+        }
+    }
+    return false;
+}
+
 void safeguard_nudge(Asymm *asymm, Range block, double size, uint64_t seed)
 {
     Lagrangian *lagrangian = &asymm->lagrangian;

@@ -28,5 +28,8 @@ bool safeguard_has_run_away(const Asymm *asymm, Range block);
 void safeguard_nudge(Asymm *asymm, Range block, double size, uint64_t seed);
 /* On the timer, a node that waits for a slow neighbour would only spend its wake-ups. */
 bool safeguard_is_idle(const Asymm *asymm);
+/* Whether it has stepped so often since a neighbour last spoke that it should wait. Its own silence
+ * then stops its other neighbours in turn. */
+bool safeguard_is_far_ahead(const Asymm *asymm);
 
 #endif

@@ -21,6 +21,7 @@ typedef struct {
     uint64_t primals_sent;
     uint64_t primals_heard;
     double sent_at;
+    uint64_t heard_at_step; /* our cycle_steps when it last spoke */
 
     bool is_frozen;
     size_t multipliers_received;
@@ -65,6 +66,8 @@ typedef struct {
 
     Random timer;
     double wake_at;
+    double heard_at;
+    bool is_resting; /* the timer stands until a message comes */
     bool has_news;
     bool has_crossed; /* since its last step, a neighbour's has crossed it */
 } Asymm;

@@ -7,7 +7,7 @@ Reading handshake_advance(Links *links, HelloReader read_hello, void *context)
         Link *self = &links->link[link];
         Reader message;
         unsigned kind = 0;
-        if (!self->peer.is_greeted && link_read(links, link, &message, &kind)) {
+        while (!self->peer.is_greeted && link_read(links, link, &message, &kind)) {
             bool is_accepted = wire_require(&message, kind == MESSAGE_HELLO) &&
                                read_hello(context, link, &message);
             if (!link_consume(links, link, &message)) {

@@ -113,7 +113,7 @@ void link_set_warning(Links *links, size_t link, const char *text)
 void links_watch(Links *links)
 {
     for (Link *link = links->link; link < links->link + links->count; link++) {
-        if (link->was_heard && !link->was_reported_silent && !link->peer.has_ended &&
+        if (link->was_heard && !link->was_reported_silent && link->farewell.incarnation == 0 &&
             link_is_silent(link, links->now)) {
             link->was_reported_silent = true;
             notice(&links->notices, NOTICE_WARNING, "%s has been silent for %.0f s", link->name,
@@ -215,6 +215,16 @@ static void note_alive(Links *links, Link *link)
     link->was_reported_silent = false;
     link->was_heard = true;
     link->heard_at = links->now;
+}
+
+void link_note_farewell(Link *link, const Frame *frame, bool is_farewell)
+{
+    if (is_farewell) {
+        link->farewell = (Farewell){frame->sender_incarnation, frame->epoch};
+    } else if (frame->sender_incarnation != link->farewell.incarnation ||
+               epoch_is_newer(frame->epoch, link->farewell.epoch)) { /* else it was overtaken */
+        link->farewell = (Farewell){0};
+    }
 }
 
 void link_note_stale(Links *links, size_t link, const Frame *frame, uint64_t epoch)

@@ -51,9 +51,16 @@ typedef struct {
     double probation; /* how long it must be steady to return */
 } Presence;
 
+/* The process that last announced a result and that it will exit, and in which epoch. */
+typedef struct {
+    uint64_t incarnation; /* 0 if the neighbour is at work, or stays */
+    uint64_t epoch;
+} Farewell;
+
 typedef struct {
     size_t index; /* in the node's file */
     Presence presence;
+    Farewell farewell;
     bool owes_frame;
     bool was_heard;
     bool was_reported_silent;
@@ -126,13 +133,15 @@ void link_drop(Links *links, size_t link, const char *what);
 bool link_is_silent(const Link *link, double now);
 /* Never LINK_DONE, which only the node can tell. */
 LinkState link_state(const Link *link, double now);
-/* Says which neighbours have fallen silent. */
+/* Says which neighbours have fallen silent without a farewell. */
 void links_watch(Links *links);
 
 /* Frames in. Each goes to link_admit and then, if it is of use, to one of the next two. */
 
 /* Checks the frame's form and its names. */
 bool link_admit(Links *links, size_t link, const void *bytes, size_t size, Frame *frame);
+/* For every admitted frame. `is_farewell`: its sender has a result, and exits when done. */
+void link_note_farewell(Link *link, const Frame *frame, bool is_farewell);
 /* For a frame of another epoch than the node's. */
 void link_note_stale(Links *links, size_t link, const Frame *frame, uint64_t epoch);
 /* For one of the same. A channel that either end has lost can carry nothing more. */

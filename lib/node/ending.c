@@ -4,6 +4,10 @@
  * waits this long for one that could have left, and longer outages during the ending are not
  * survived by nodes that leave. */
 static const double DEPARTURE_SECONDS = 20;
+/* Where giving up may cost a result, its own or a neighbour's, it allows time for a reboot. */
+static const double DESERTION_SECONDS = 60;
+
+enum { OPTIONAL_LEAVES = 17 };
 
 void announcement_put(Buffer *out, const Announcement *announcement)
 {
@@ -12,6 +16,12 @@ void announcement_put(Buffer *out, const Announcement *announcement)
     wire_put_uint(out, announcement->level);
     wire_put_uint(out, announcement->problem);
     wire_put_uint(out, announcement->iteration);
+    if (announcement->leaves) {
+        Buffer value = {0};
+        wire_put_flag(&value, true);
+        wire_put_optional(out, OPTIONAL_LEAVES, &value);
+        buffer_free(&value);
+    }
 }
 
 bool announcement_get(Banner banner, Announcement *announcement)
@@ -21,6 +31,9 @@ bool announcement_get(Banner banner, Announcement *announcement)
     announcement->level = (size_t)wire_get_uint(&banner.values, NETWORK_SIZE_LIMIT + 1);
     announcement->problem = wire_get_uint(&banner.values, UINT64_MAX);
     announcement->iteration = wire_get_uint(&banner.values, UINT64_MAX);
+    Reader leaves;
+    announcement->leaves =
+        wire_find_optional(&banner.values, OPTIONAL_LEAVES, &leaves) && wire_get_flag(&leaves);
     return wire_finish(&banner.values);
 }
 
@@ -52,7 +65,7 @@ void ending_free(Ending *ending)
 
 Banner ending_banner(const Ending *ending)
 {
-    return (Banner){ending->banner.size > 0 ? ANNOUNCEMENT_VALUES : 0,
+    return (Banner){ending->banner.size > 0 ? ANNOUNCEMENT_VALUES + ending->announcement.leaves : 0,
                     wire_reader(ending->banner.data, ending->banner.size)};
 }
 
@@ -79,13 +92,32 @@ bool ending_shares_point(const Ending *ending, const Links *links)
     return ending->is_point_agreed || (has_heard_all && own->iteration != 0);
 }
 
-void ending_advance(Ending *ending, Links *links, bool leaves)
+const Link *ending_find_departed(const Links *links)
+{
+    for (const Link *link = links->link; link < links->link + links->count; link++) {
+        if (link->farewell.incarnation != 0 &&
+            links->now - link->presence.contact_at > DESERTION_SECONDS) {
+            return link;
+        }
+    }
+    return NULL;
+}
+
+void ending_advance(Ending *ending, Links *links)
 {
     LogicAnd *gate = &ending->all_stored;
     for (size_t i = 0; i < links->count; i++) {
         const Link *link = &links->link[i];
-        bool has_departed = leaves && (link->peer.stored_level > 0 || ending->is_restored) &&
-                            links->now - link->heard_at > DEPARTURE_SECONDS;
+        bool may_have_result = link->peer.stored_level > 0 || ending->is_restored;
+        double silence = links->now - link->heard_at;
+        bool has_departed = ending->announcement.leaves &&
+                            silence > (may_have_result ? DEPARTURE_SECONDS : DESERTION_SECONDS);
+        if (has_departed && !may_have_result && gate->heard[i] < gate->diameter) {
+            notice(&links->notices, NOTICE_WARNING,
+                   "no longer waiting for %s, which has been silent for %.0f s and may lack its "
+                   "result; if it does, start all nodes again",
+                   link->name, silence);
+        }
         logic_and_hear(gate, i, has_departed ? gate->diameter : link->peer.stored_level);
     }
     if (logic_and_update(gate)) {

@@ -20,6 +20,7 @@ typedef struct {
     size_t level;       /* in the logic-AND of "my result is stored" */
     uint64_t problem;   /* Identity.problem */
     uint64_t iteration; /* of the point that it holds */
+    bool leaves;        /* it exits when done; an optional field, beyond ANNOUNCEMENT_VALUES */
 } Announcement;
 
 enum { ANNOUNCEMENT_VALUES = 12 };
@@ -33,6 +34,7 @@ typedef struct {
     Buffer banner;
     LogicAnd all_stored;
     bool is_restored; /* the result came from a checkpoint */
+    bool is_deserted; /* it stopped because a neighbour had left, so a restart goes on */
     double finished_at;
     Error finding; /* what the node adds to the verdict from its own data; never sent */
     Readout readout;
@@ -53,8 +55,10 @@ void ending_hear(Peer *peer, const Announcement *heard);
 /* Whether the neighbours hold the points against which this node's was measured. */
 bool ending_shares_point(const Ending *ending, const Links *links);
 
-/* `leaves` is NodeConfig.leaves_when_done. */
-void ending_advance(Ending *ending, Links *links, bool leaves);
+/* For a node still at work: a neighbour that has announced its exit and is long gone, or NULL. */
+const Link *ending_find_departed(const Links *links);
+
+void ending_advance(Ending *ending, Links *links);
 bool ending_may_leave(const Ending *ending, const Links *links, double now);
 
 #endif

@@ -143,8 +143,8 @@ bool node_next_frame(Node *node, Buffer *frame, size_t *link, double now)
     bool has_frame = links_next_frame(&node->links, supervisor->epoch,
                                       ending_banner(&supervisor->ending), frame, link);
     if (has_frame) {
- *link = node->links.link[*link].index;
- }
+        *link = node->links.link[*link].index;
+    }
     if (has_frame && !node_is_done(node)) {
         node->budget.counters.messages++;
         node->budget.counters.bytes += frame->size;
@@ -188,7 +188,8 @@ void node_save(const Node *node, Buffer *state)
         .seconds_spent = node_is_done(node) ? supervisor->ending.seconds_spent
                                             : budget_seconds_spent(&node->budget, node->links.now),
         /* Who was missing may be back by the time that it is read. */
-.has_result = node_is_done(node) && !supervisor->network.has_gaps,
+        .has_result =
+            node_is_done(node) && !supervisor->network.has_gaps && !supervisor->ending.is_deserted,
         .verdict = supervisor->ending.announcement.verdict,
         .finding = supervisor->ending.finding,
         .readout = supervisor->ending.readout,
@@ -340,7 +341,9 @@ LinkReport node_link_report(const Node *node, size_t link, double now)
     LinkState state = link_state(self, now);
     bool is_done = state == LINK_UP && self->peer.has_ended && node_is_done(node);
     return (LinkReport){.name = self->name,
-                        .state = link >= node->links.count ? LINK_LEFT_OUT : is_done ? LINK_DONE : state,
+                        .state = link >= node->links.count ? LINK_LEFT_OUT
+                                 : is_done                 ? LINK_DONE
+                                                           : state,
                         .problem = self->problem,
                         .warning = self->warning,
                         .silent_seconds = now - self->heard_at,
@@ -369,7 +372,8 @@ void node_check_invariants(const Node *node)
     assert((supervisor->ending.banner.size > 0) == (phase == PHASE_DONE));
     assert((supervisor->ending.announcement.verdict.outcome != OUTCOME_NONE) ==
            (phase == PHASE_DONE));
-    assert(node->links.count == node->links.known || supervisor->ending.announcement.verdict.outcome != OUTCOME_CONVERGED);
+    assert(node->links.count == node->links.known ||
+           supervisor->ending.announcement.verdict.outcome != OUTCOME_CONVERGED);
     assert(phase != PHASE_SOLVING || node->iterate.warm_start == START_MIDWAY);
     for (size_t link = 0; link < node->links.count; link++) {
         const Link *self = &node->links.link[link];

@@ -99,6 +99,7 @@ void reception_receive(Supervisor *supervisor, size_t link, const void *bytes, s
         link_drop(links, link, "sent a malformed frame");
         return;
     }
+    link_note_farewell(&links->link[link], &frame, has_ended && ending.leaves);
     if (epoch_is_newer(frame.epoch, supervisor->epoch) && !is_leaving(supervisor)) {
         notice(&links->notices, NOTICE_INFO, "joining epoch %" PRIu64 " with %s", frame.epoch,
                links->link[link].name);

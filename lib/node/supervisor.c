@@ -11,7 +11,6 @@
 #include "node/methods.h"
 #include "node/reason.h"
 #include "slice/alone.h"
-#include "slice/sharing.h"
 
 #include <assert.h>
 #include <inttypes.h>
@@ -23,6 +22,8 @@ static const double TIME_LIMIT_GRACE = 5;
 /* A node that waits says so soon, once start-up skew cannot be the cause, and then now and then. */
 static const double FIRST_REMINDER_SECONDS = 2;
 static const double REMINDER_SECONDS = 30;
+/* Between two lines of progress: most solves are over before the first. */
+static const double PROGRESS_SECONDS = 10;
 
 static const Notices *notices(const Supervisor *supervisor)
 {
@@ -34,6 +35,8 @@ static const Notices *notices(const Supervisor *supervisor)
 static void enter(Supervisor *supervisor, Phase phase)
 {
     assert(phase == PHASE_MEETING || phase >= supervisor->phase);
+    greeting_free(supervisor->greeting);
+    supervisor->greeting = NULL;
     discovery_free(supervisor->discovery);
     supervisor->discovery = NULL;
     preparation_free(supervisor->preparation);
@@ -103,7 +106,7 @@ static void begin_epoch(Supervisor *supervisor, uint64_t epoch)
     solve->result->rank = (BestRank){0};
     solve->result->history = (Evidence){0};
     links_reset(solve->links);
-    sharing_send_hellos(solve->slice, solve->links, solve->settings->schedule);
+    supervisor->greeting = greeting_new(solve->slice, solve->links, solve->settings->schedule);
 }
 
 void supervisor_start(Supervisor *supervisor)
@@ -152,8 +155,30 @@ static void enter_ending(Supervisor *supervisor, const Verdict *verdict, bool is
     Announcement announcement = {.verdict = *verdict,
                                  .is_forced = is_forced,
                                  .problem = supervisor->identity.problem,
-                                 .iteration = solve->result->latest.iteration};
+                                 .iteration = solve->result->latest.iteration,
+                                 .leaves = supervisor->leaves_when_done};
     ending_enter(&supervisor->ending, solve->links, &announcement, !supervisor->stores_result);
+}
+
+/* The last two figures rest on the neighbours' points, which a forced stop leaves in doubt. */
+static void log_figures(const Supervisor *supervisor, const char *lead, bool is_agreed)
+{
+    const Snapshot *point = &supervisor->solve->result->latest;
+    bool is_maximized = supervisor->solve->slice->user->is_maximized;
+    const char *const names[] = {is_maximized ? "maximized" : "objective", "violation",
+                                 "disagreement", "stationarity"};
+    const double values[] = {is_maximized ? 0 - point->objective : point->objective,
+                             point->violation, point->disagreement, point->stationarity};
+    Buffer text = {0};
+    for (size_t i = 0; i < (is_agreed ? 4 : 2); i++) {
+        if (isfinite(values[i])) {
+            buffer_format(&text, "%s %s %.*g", text.size > 0 ? "," : "", names[i], i == 0 ? 9 : 2,
+                          values[i]);
+        }
+    }
+    notice(notices(supervisor), NOTICE_INFO, "%s:%s", lead,
+           text.size > 0 ? text.data : " nothing measured");
+    buffer_free(&text);
 }
 
 /* `remark` is for a finding that no investigation could make. */
@@ -197,6 +222,7 @@ static void conclude(Supervisor *supervisor, const Verdict *verdict, bool is_for
            "%s after %" PRIu64 " cycles%s%s", status_name(status), solve->budget->counters.cycles,
            text.size > 0 ? ": " : "", text.size > 0 ? text.data : "");
     buffer_free(&text);
+    log_figures(supervisor, "this node's result", !is_forced);
 }
 
 static void finish(Supervisor *supervisor)
@@ -282,11 +308,9 @@ static void note_sharing(const Supervisor *supervisor, size_t link, Sharing shar
 static bool read_hello(void *context, size_t link, Reader *hello)
 {
     const Supervisor *supervisor = context;
-    const Solve *solve = supervisor->solve;
-    Sharing sharing =
-        sharing_read_hello(solve->slice, solve->links, link, solve->settings->schedule, hello);
+    Sharing sharing = sharing_read_hello(supervisor->greeting, link, hello);
     note_sharing(supervisor, link, sharing);
-    return sharing != SHARING_REFUSED;
+    return sharing == SHARING_AS_BEFORE || sharing == SHARING_CHANGED;
 }
 
 /* Beyond a link that is left out, any node that took part before may be missing. */
@@ -333,6 +357,7 @@ static void begin_method(Supervisor *supervisor, Choice choice)
     enter(supervisor, PHASE_SOLVING);
     supervisor->method = choice.method;
     supervisor->choice_reason = choice.reason;
+    supervisor->progress_at = supervisor->solve->links->now;
     supervisor->run =
         method_at(choice.method)
             ->begin(supervisor->solve, supervisor->memories[choice.method], choice.start);
@@ -471,6 +496,42 @@ static void remind_of_waiting(Supervisor *supervisor)
     buffer_free(&reason);
 }
 
+/* A node that waits has none to show. */
+static void log_progress(Supervisor *supervisor)
+{
+    const Solve *solve = supervisor->solve;
+    const Counters *counters = &solve->budget->counters;
+    uint64_t progress = counters->cycles + counters->newton_iterations + counters->wakeups;
+    double now = solve->links->now;
+    if (now < supervisor->progress_at + PROGRESS_SECONDS || progress == supervisor->progress) {
+        return;
+    }
+    supervisor->progress_at = now;
+    supervisor->progress = progress;
+    Buffer lead = {0};
+    buffer_format(&lead, "solving for %.0f s, %" PRIu64 " cycles, %" PRIu64 " wake-ups",
+                  budget_seconds_spent(solve->budget, now), counters->cycles, counters->wakeups);
+    log_figures(supervisor, lead.data, true);
+    buffer_free(&lead);
+}
+
+/* A node that exits when done does not wait for one that has. `drop_after` has its own answer. */
+static void watch_departures(Supervisor *supervisor)
+{
+    const Solve *solve = supervisor->solve;
+    bool is_stuck = supervisor->leaves_when_done && supervisor->phase != PHASE_DONE &&
+                    !supervisor->has_work && !solve->budget->is_paused &&
+                    solve->settings->drop_after == 0;
+    const Link *gone = is_stuck ? ending_find_departed(solve->links) : NULL;
+    if (gone != NULL) {
+        Error remark;
+        error_set(&remark, "%s finished and left before %s had a result; start all nodes again",
+                  gone->name, solve->links->name);
+        force_end(supervisor, OUTCOME_ABORTED, solve->links->name, remark.text);
+        supervisor->ending.is_deserted = true;
+    }
+}
+
 static void change_links(Supervisor *supervisor, uint64_t epoch)
 {
     slice_clear_borders(supervisor->solve->slice);
@@ -509,8 +570,12 @@ void supervisor_advance(Supervisor *supervisor)
             -TIME_LIMIT_GRACE) {
         force_end(supervisor, OUTCOME_TIME_LIMIT, solve->links->name, "");
     }
+    watch_departures(supervisor);
+    if (supervisor->phase == PHASE_SOLVING) {
+        log_progress(supervisor);
+    }
     if (supervisor->phase == PHASE_DONE) {
-        ending_advance(&supervisor->ending, solve->links, supervisor->leaves_when_done);
+        ending_advance(&supervisor->ending, solve->links);
     } else if (!supervisor->has_work) {
         remind_of_waiting(supervisor);
     }

@@ -11,6 +11,7 @@
 #include "node/choice.h"
 #include "node/ending.h"
 #include "node/state.h"
+#include "slice/sharing.h"
 
 /* An epoch goes through these in order, but may be cut short at any point. */
 typedef enum {
@@ -34,6 +35,9 @@ typedef struct {
     Phase phase;
     bool has_work;
     double reminded_at;
+    double progress_at;         /* when progress was last logged, or the method began */
+    uint64_t progress;          /* the work done by then */
+    Greeting *greeting;         /* in the phase of meeting */
     Discovery *discovery;       /* in its phase */
     Census network;             /* from then on */
     Attendance attendance;      /* of the last census */

@@ -8,8 +8,19 @@
 #include <stdlib.h>
 #include <string.h>
 
+/* A node looks at all its links whenever it runs. From this many on that takes noticeable time, and
+ * like a daemon it then reads all the frames that have come before it runs again. */
+enum { HUB_LINKS = 256 };
+static const double SECONDS_PER_LINK = 2e-8;
+
+typedef struct {
+    size_t host;
+    size_t link;
+} Port;
+
 typedef struct {
     Node *node;
+    Port *ports;        /* sorted by host */
     size_t *neighbours; /* hosts, by link */
     double wake_at;     /* of the one wake-up on the agenda that counts */
     double later_at;    /* of the one that it overtook, which then counts again */
@@ -54,15 +65,33 @@ static void set_finished(Sim *sim, Host *host, bool is_finished)
     host->is_finished = is_finished;
 }
 
-static void schedule(Sim *sim, size_t index)
+static void schedule_at(Sim *sim, size_t index, double time)
 {
     Host *host = &sim->hosts[index];
-    double due = larger(node_deadline(host->node), larger(sim->now, host->busy_until));
+    double due = larger(time, larger(sim->now, host->busy_until));
     if (due < host->wake_at) {
         host->later_at = host->wake_at;
         host->wake_at = due;
         agenda_add(&sim->agenda, (Event){.time = due, .node = index});
     }
+}
+
+static double soonest_run(const Sim *sim, size_t index)
+{
+    size_t links = node_link_count(sim->hosts[index].node);
+    return sim->now + (links >= HUB_LINKS ? SECONDS_PER_LINK * (double)links : 0);
+}
+
+static void schedule(Sim *sim, size_t index)
+{
+    schedule_at(sim, index, larger(node_deadline(sim->hosts[index].node), soonest_run(sim, index)));
+}
+
+static int compare_ports(const void *a, const void *b)
+{
+    size_t first = ((const Port *)a)->host;
+    size_t second = ((const Port *)b)->host;
+    return (first > second) - (first < second);
 }
 
 static int compare_names(const void *a, const void *b)
@@ -75,6 +104,7 @@ static bool find_neighbours(Sim *sim, size_t index, Error *error)
     const NodeConfig *config = &sim->configs[index];
     Host *host = &sim->hosts[index];
     host->neighbours = memory_resize(host->neighbours, config->neighbour_count, sizeof(size_t));
+    host->ports = memory_resize(host->ports, config->neighbour_count, sizeof(Port));
     for (size_t link = 0; link < config->neighbour_count; link++) {
         Named wanted = {config->neighbours[link], 0};
         const Named *found =
@@ -84,7 +114,9 @@ static bool find_neighbours(Sim *sim, size_t index, Error *error)
                              config->name, wanted.name);
         }
         host->neighbours[link] = found->index;
+        host->ports[link] = (Port){found->index, link};
     }
+    qsort(host->ports, config->neighbour_count, sizeof(Port), compare_ports);
     return true;
 }
 
@@ -94,6 +126,7 @@ void sim_crash(Sim *sim, size_t index)
     node_free(host->node);
     set_finished(sim, host, false);
     *host = (Host){.neighbours = host->neighbours,
+                   .ports = host->ports,
                    .wake_at = INFINITY,
                    .later_at = INFINITY,
                    .is_cut_off = host->is_cut_off};
@@ -147,6 +180,7 @@ void sim_free(Sim *sim)
     for (size_t i = 0; i < sim->count; i++) {
         node_free(sim->hosts[i].node);
         free(sim->hosts[i].neighbours);
+        free(sim->hosts[i].ports);
     }
     agenda_free(&sim->agenda);
     buffer_free(&sim->frame);
@@ -220,11 +254,10 @@ static void deliver(Sim *sim, const Event *event)
         find_block(sim, event->sender, event->node) < sim->block_count) {
         return;
     }
-    for (size_t link = 0; link < node_link_count(host->node); link++) {
-        if (host->neighbours[link] == event->sender) {
-            node_receive(host->node, link, event->frame, event->size, sim->now);
-            return;
-        }
+    const Port *port = bsearch(&(Port){event->sender, 0}, host->ports, node_link_count(host->node),
+                               sizeof(Port), compare_ports);
+    if (port != NULL) {
+        node_receive(host->node, port->link, event->frame, event->size, sim->now);
     }
 }
 
@@ -260,7 +293,12 @@ static void handle(Sim *sim, Event event)
                 wake(sim, event.node);
             }
         }
-        settle(sim, event.node, wakeups);
+        if (event.frame != NULL && node_link_count(host->node) >= HUB_LINKS) {
+            set_finished(sim, host, host->is_finished && node_is_done(host->node));
+            schedule_at(sim, event.node, soonest_run(sim, event.node));
+        } else {
+            settle(sim, event.node, wakeups);
+        }
     }
     free(event.frame);
 }

@@ -11,9 +11,11 @@
 enum { SHAPE_TEXT_CAPACITY = 48, LISTED_NAMESAKES = 3 };
 /* Before a variable's key: the key of its folded name, if that is another. */
 enum { OPTIONAL_FOLDED_KEY = 16 };
-/* Of variables times links. Beyond it the field would burden a hub, or overfill a message. A hub
- * still reads its neighbours' fields, and warns of its own names. */
-enum { FOLDED_KEY_LIMIT = 1000 * 1000 };
+/* Of variables. Beyond it the field might overfill a message. */
+enum { FOLDED_KEY_LIMIT = 500 * 1000 };
+/* A hub lists only what a neighbour has listed, which costs it a link delay. That pays once its
+ * full lists would take a megabyte, and be many times the size of its model. */
+enum { HUB_LINKS = 8, HUB_OFFERS = 100 * 1000 };
 
 const char *const SCHEDULE_NAMES[] = {"turns", "timer", NULL};
 
@@ -22,56 +24,67 @@ typedef struct {
     size_t variable;
 } Offer;
 
-static uint64_t name_key(const Links *links, size_t link, const char *name)
+typedef struct {
+    size_t *items;
+    size_t count;
+    size_t capacity;
+} VariableList;
+
+struct Greeting {
+    Slice *slice;
+    Links *links;
+    Schedule schedule;
+    VariableList offered; /* the public variables */
+    Offer *by_key;        /* those, sorted */
+    Offer *by_folded_key;
+    bool *has_listed;       /* by link */
+    bool *is_shared;        /* by variable; all false between two hellos */
+    size_t *first_position; /* by variable, in the border being laid out */
+};
+
+uint64_t sharing_key(const Links *links, size_t link, const Variable *variable)
 {
     const char *theirs = links->link[link].name;
     bool is_first = strcmp(links->name, theirs) < 0;
     uint64_t edge =
         hash_text(hash_text(0, is_first ? links->name : theirs), is_first ? theirs : links->name);
-    return hash_text(edge, name);
+    return hash_text(edge, variable->name);
 }
 
-uint64_t sharing_key(const Links *links, size_t link, const Variable *variable)
+uint64_t sharing_hello_key(const char *name)
 {
-    return name_key(links, link, variable->name);
+    return hash_text(0, name);
 }
 
-static void put_folded_key(const Links *links, size_t link, const Variable *variable, Buffer *out)
+static uint64_t folded_key(const char *name)
 {
-    Spelling spelling = spelling_of(variable->name);
-    if (strcmp(spelling.folded, variable->name) != 0) {
-        Buffer value = {0};
-        wire_put_uint(&value, name_key(links, link, spelling.folded));
-        wire_put_optional(out, OPTIONAL_FOLDED_KEY, &value);
-        buffer_free(&value);
-    }
+    Spelling spelling = spelling_of(name);
+    return sharing_hello_key(spelling.folded);
 }
 
-void sharing_send_hellos(const Slice *slice, Links *links, Schedule schedule)
+static void list_add(VariableList *list, size_t variable)
 {
-    const Model *model = slice->model;
-    size_t count = 0;
-    for (size_t v = 0; v < model->variable_count; v++) {
-        count += !model->variables[v].is_private;
+    list->items = memory_grow(list->items, &list->capacity, list->count + 1, sizeof(size_t));
+    list->items[list->count++] = variable;
+}
+
+static int compare_variables(const void *a, const void *b)
+{
+    size_t first = *(const size_t *)a;
+    size_t second = *(const size_t *)b;
+    return (first > second) - (first < second);
+}
+
+/* Both lists as one, in the order of declaration. */
+static VariableList list_merged(VariableList first, VariableList second)
+{
+    size_t count = first.count + second.count;
+    VariableList list = {memory_new(count, sizeof(size_t)), count, count};
+    for (size_t i = 0; i < count; i++) {
+        list.items[i] = i < first.count ? first.items[i] : second.items[i - first.count];
     }
-    for (size_t link = 0; link < links->count; link++) {
-        Buffer *out = message_begin(links, MESSAGE_HELLO);
-        wire_put_uint(out, schedule);
-        wire_put_uint(out, count);
-        for (size_t v = 0; v < model->variable_count; v++) {
-            const Variable *variable = &model->variables[v];
-            if (!variable->is_private) {
-                if (count * links->count < FOLDED_KEY_LIMIT) {
-                    put_folded_key(links, link, variable, out);
-                }
-                wire_put_uint(out, sharing_key(links, link, variable));
-                wire_put_uint(out, variable->shape.rank);
-                wire_put_uint(out, variable->shape.rows);
-                wire_put_uint(out, variable->shape.columns);
-            }
-        }
-        link_send(links, link);
-    }
+    qsort(list.items, count, sizeof(size_t), compare_variables);
+    return list;
 }
 
 static int compare_offers(const void *a, const void *b)
@@ -79,6 +92,100 @@ static int compare_offers(const void *a, const void *b)
     uint64_t first = ((const Offer *)a)->key;
     uint64_t second = ((const Offer *)b)->key;
     return (first > second) - (first < second);
+}
+
+static Offer *index_offers(const Greeting *greeting, uint64_t (*key_of)(const char *))
+{
+    Offer *offers = memory_new(greeting->offered.count, sizeof *offers);
+    for (size_t i = 0; i < greeting->offered.count; i++) {
+        size_t v = greeting->offered.items[i];
+        offers[i] = (Offer){key_of(greeting->slice->model->variables[v].name), v};
+    }
+    qsort(offers, greeting->offered.count, sizeof *offers, compare_offers);
+    return offers;
+}
+
+static Buffer *begin_hello(const Greeting *greeting, bool has_list, size_t count)
+{
+    Buffer *out = message_begin(greeting->links, MESSAGE_HELLO);
+    wire_put_uint(out, greeting->schedule);
+    wire_put_flag(out, has_list);
+    wire_put_uint(out, count);
+    return out;
+}
+
+static void write_list(const Greeting *greeting, VariableList list)
+{
+    Buffer *out = begin_hello(greeting, true, list.count);
+    Buffer value = {0};
+    for (size_t i = 0; i < list.count; i++) {
+        const Variable *variable = &greeting->slice->model->variables[list.items[i]];
+        uint64_t key = sharing_hello_key(variable->name);
+        uint64_t folded = list.count < FOLDED_KEY_LIMIT ? folded_key(variable->name) : key;
+        if (folded != key) {
+            buffer_clear(&value);
+            wire_put_uint(&value, folded);
+            wire_put_optional(out, OPTIONAL_FOLDED_KEY, &value);
+        }
+        wire_put_uint(out, key);
+        wire_put_uint(out, variable->shape.rank);
+        wire_put_uint(out, variable->shape.rows);
+        wire_put_uint(out, variable->shape.columns);
+    }
+    buffer_free(&value);
+}
+
+static void send_list(Greeting *greeting, size_t link, VariableList list)
+{
+    write_list(greeting, list);
+    link_send(greeting->links, link);
+    greeting->has_listed[link] = true;
+}
+
+Greeting *greeting_new(Slice *slice, Links *links, Schedule schedule)
+{
+    if (links->count == 0) {
+        return NULL;
+    }
+    const Model *model = slice->model;
+    Greeting *greeting = memory_new(1, sizeof *greeting);
+    *greeting = (Greeting){.slice = slice,
+                           .links = links,
+                           .schedule = schedule,
+                           .has_listed = memory_new(links->count, sizeof(bool)),
+                           .is_shared = memory_new(model->variable_count, sizeof(bool)),
+                           .first_position = memory_new(model->variable_count, sizeof(size_t))};
+    for (size_t v = 0; v < model->variable_count; v++) {
+        if (!model->variables[v].is_private) {
+            list_add(&greeting->offered, v);
+        }
+    }
+    greeting->by_key = index_offers(greeting, sharing_hello_key);
+    greeting->by_folded_key = index_offers(greeting, folded_key);
+    bool is_hub = links->count >= HUB_LINKS && greeting->offered.count >= HUB_OFFERS / links->count;
+    if (is_hub) {
+        begin_hello(greeting, false, greeting->offered.count);
+    } else {
+        write_list(greeting, greeting->offered);
+    }
+    for (size_t link = 0; link < links->count; link++) {
+        link_send(links, link);
+        greeting->has_listed[link] = !is_hub;
+    }
+    return greeting;
+}
+
+void greeting_free(Greeting *greeting)
+{
+    if (greeting != NULL) {
+        free(greeting->offered.items);
+        free(greeting->by_key);
+        free(greeting->by_folded_key);
+        free(greeting->has_listed);
+        free(greeting->is_shared);
+        free(greeting->first_position);
+        free(greeting);
+    }
 }
 
 static const char *shape_text(Shape shape, char text[SHAPE_TEXT_CAPACITY])
@@ -94,45 +201,25 @@ static const char *shape_text(Shape shape, char text[SHAPE_TEXT_CAPACITY])
     return text;
 }
 
-/* Our public variables, and which of them the neighbour offers too. */
+/* What a neighbour's list has in common with ours. */
 typedef struct {
-    Offer *offers; /* sorted by key */
-    size_t offer_count;
-    size_t *matches; /* variables, in the neighbour's order */
-    size_t match_count;
-    bool *is_shared;  /* by variable */
-    Offer *unmatched; /* the folded keys of the neighbour's other variables */
+    VariableList matches; /* in the neighbour's order */
+    Offer *unmatched;     /* the folded keys of its other variables */
     size_t unmatched_count;
     size_t unmatched_capacity;
     bool is_agreed;
 } Matching;
 
-static Matching matching_new(const Model *model, const Links *links, size_t link)
-{
-    Matching matching = {.offers = memory_new(model->variable_count, sizeof(Offer)),
-                         .matches = memory_new(model->variable_count, sizeof(size_t)),
-                         .is_shared = memory_new(model->variable_count, sizeof(bool)),
-                         .is_agreed = true};
-    for (size_t v = 0; v < model->variable_count; v++) {
-        if (!model->variables[v].is_private) {
-            matching.offers[matching.offer_count++] =
-                (Offer){sharing_key(links, link, &model->variables[v]), v};
-        }
-    }
-    qsort(matching.offers, matching.offer_count, sizeof(Offer), compare_offers);
-    return matching;
-}
-
-static void note_unmatched(Matching *matching, uint64_t folded_key)
+static void note_unmatched(Matching *matching, uint64_t key)
 {
     matching->unmatched = memory_grow(matching->unmatched, &matching->unmatched_capacity,
                                       matching->unmatched_count + 1, sizeof(Offer));
-    matching->unmatched[matching->unmatched_count++] = (Offer){.key = folded_key};
+    matching->unmatched[matching->unmatched_count++] = (Offer){.key = key};
 }
 
-static void read_offer(const Model *model, Links *links, size_t link, Reader *message,
-                       Matching *matching)
+static void read_offer(Greeting *greeting, size_t link, Reader *message, Matching *matching)
 {
+    Links *links = greeting->links;
     Reader folded;
     bool is_folded = wire_find_optional(message, OPTIONAL_FOLDED_KEY, &folded);
     Offer theirs = {.key = wire_get_uint(message, UINT64_MAX)};
@@ -141,17 +228,17 @@ static void read_offer(const Model *model, Links *links, size_t link, Reader *me
     shape.rows = (size_t)wire_get_uint(message, UINT32_MAX);
     shape.columns = (size_t)wire_get_uint(message, UINT32_MAX);
     const Offer *ours =
-        bsearch(&theirs, matching->offers, matching->offer_count, sizeof(Offer), compare_offers);
+        bsearch(&theirs, greeting->by_key, greeting->offered.count, sizeof(Offer), compare_offers);
     if (ours == NULL) {
         note_unmatched(matching, is_folded ? wire_get_uint(&folded, UINT64_MAX) : theirs.key);
         return;
     }
-    if (!wire_require(message, !matching->is_shared[ours->variable])) {
+    if (!wire_require(message, !greeting->is_shared[ours->variable])) {
         return;
     }
-    matching->is_shared[ours->variable] = true;
-    matching->matches[matching->match_count++] = ours->variable;
-    const Variable *variable = &model->variables[ours->variable];
+    greeting->is_shared[ours->variable] = true;
+    list_add(&matching->matches, ours->variable);
+    const Variable *variable = &greeting->slice->model->variables[ours->variable];
     if (shape.rank != variable->shape.rank || shape.rows != variable->shape.rows ||
         shape.columns != variable->shape.columns) {
         char texts[2][SHAPE_TEXT_CAPACITY];
@@ -174,19 +261,18 @@ static size_t count_own_elements(const Slice *slice, const Border *border)
 }
 
 /* Each end lists the shared elements in its own order. Returns whether they have changed. */
-static bool lay_out_border(const Slice *slice, Border *border, const Matching *matching)
+static bool lay_out_border(const Greeting *greeting, Border *border, VariableList matches)
 {
+    const Slice *slice = greeting->slice;
     const Model *model = slice->model;
-    size_t *first_position = memory_new(model->variable_count, sizeof(size_t));
+    size_t *first_position = greeting->first_position;
     size_t size = 0;
-    border->variables = memory_resize(border->variables, matching->match_count, sizeof(size_t));
-    border->variable_count = 0;
-    for (size_t v = 0; v < model->variable_count; v++) {
-        if (matching->is_shared[v]) {
-            border->variables[border->variable_count++] = v;
-            first_position[v] = size;
-            size += shape_size(model->variables[v].shape);
-        }
+    free(border->variables);
+    border->variables = list_merged(matches, (VariableList){0}).items;
+    border->variable_count = matches.count;
+    for (size_t i = 0; i < matches.count; i++) {
+        first_position[border->variables[i]] = size;
+        size += shape_size(model->variables[border->variables[i]].shape);
     }
     /* The totals' elements stay until their trees are known, since those seldom change. */
     size_t kept = border->size - count_own_elements(slice, border);
@@ -195,39 +281,42 @@ static bool lay_out_border(const Slice *slice, Border *border, const Matching *m
         element[size + k] = border->element[border->size - kept + k];
     }
     border->their_order = memory_resize(border->their_order, size, sizeof(uint32_t));
-    for (size_t m = 0, theirs = 0; m < matching->match_count; m++) {
-        const Variable *variable = &model->variables[matching->matches[m]];
+    for (size_t m = 0, theirs = 0; m < matches.count; m++) {
+        const Variable *variable = &model->variables[matches.items[m]];
         for (size_t i = 0; i < shape_size(variable->shape); i++) {
-            size_t position = first_position[matching->matches[m]] + i;
+            size_t position = first_position[matches.items[m]] + i;
             element[position] = (uint32_t)(variable->offset + i);
             border->their_order[theirs++] = (uint32_t)position;
         }
     }
-    free(first_position);
     return border_set_elements(border, element, size + kept);
 }
 
-static void find_namesakes(const Model *model, const Links *links, size_t link, Matching *matching,
-                           Border *border)
+/* Our variables that the neighbour lists in another spelling only. */
+static VariableList find_namesakes(const Greeting *greeting, Matching *matching)
 {
-    border->namesake_count = 0;
-    if (matching->unmatched_count == 0) {
-        return;
+    VariableList namesakes = {0};
+    const Offer *begin = greeting->by_folded_key;
+    size_t count = greeting->offered.count;
+    if (matching->unmatched_count > 0) {
+        qsort(matching->unmatched, matching->unmatched_count, sizeof(Offer), compare_offers);
     }
-    qsort(matching->unmatched, matching->unmatched_count, sizeof(Offer), compare_offers);
-    for (size_t v = 0, capacity = 0; v < model->variable_count; v++) {
-        if (model->variables[v].is_private || matching->is_shared[v]) {
+    for (size_t i = 0; i < matching->unmatched_count; i++) {
+        const Offer *theirs = &matching->unmatched[i];
+        const Offer *ours = bsearch(theirs, begin, count, sizeof(Offer), compare_offers);
+        if (ours == NULL || (i > 0 && theirs[-1].key == theirs->key)) {
             continue;
         }
-        Spelling spelling = spelling_of(model->variables[v].name);
-        Offer ours = {name_key(links, link, spelling.folded), v};
-        if (bsearch(&ours, matching->unmatched, matching->unmatched_count, sizeof(Offer),
-                    compare_offers) != NULL) {
-            border->namesakes = memory_grow(border->namesakes, &capacity,
-                                            border->namesake_count + 1, sizeof(size_t));
-            border->namesakes[border->namesake_count++] = v;
+        while (ours > begin && ours[-1].key == theirs->key) {
+            ours--;
+        }
+        for (; ours < begin + count && ours->key == theirs->key; ours++) {
+            if (!greeting->is_shared[ours->variable]) {
+                list_add(&namesakes, ours->variable);
+            }
         }
     }
+    return namesakes;
 }
 
 static void warn_of_namesakes(const Slice *slice, Links *links, size_t link, const bool *is_shared)
@@ -272,30 +361,67 @@ void sharing_warn_of_namesakes(const Slice *slice, Links *links)
     free(is_shared);
 }
 
-Sharing sharing_read_hello(Slice *slice, Links *links, size_t link, Schedule schedule,
-                           Reader *hello)
+/* Of two hubs, the one with fewer variables lists them, or else the first by name. */
+static void hear_hub(Greeting *greeting, size_t link, uint64_t their_count)
 {
+    const Links *links = greeting->links;
+    size_t count = greeting->offered.count;
+    bool goes_first = count != their_count ? count < their_count
+                                           : strcmp(links->name, links->link[link].name) < 0;
+    if (goes_first && !greeting->has_listed[link]) {
+        send_list(greeting, link, greeting->offered);
+    }
+}
+
+/* A hub answers even a list that it refuses, and with the namesakes, so that both ends can tell. */
+static Sharing hear_list(Greeting *greeting, size_t link, Schedule theirs, Matching *matching)
+{
+    Links *links = greeting->links;
     const char *name = links->link[link].name;
-    Schedule theirs = (Schedule)wire_get_uint(hello, SCHEDULE_TIMER);
-    Matching matching = matching_new(slice->model, links, link);
-    for (uint64_t left = wire_get_uint(hello, hello->left); left > 0 && hello->ok; left--) {
-        read_offer(slice->model, links, link, hello, &matching);
+    VariableList namesakes = find_namesakes(greeting, matching);
+    if (!greeting->has_listed[link]) {
+        VariableList answer = list_merged(matching->matches, namesakes);
+        send_list(greeting, link, answer);
+        free(answer.items);
     }
     Sharing sharing = SHARING_REFUSED;
-    if (wire_finish(hello) && theirs != schedule) {
+    if (theirs != greeting->schedule) {
         link_set_problem(links, link, "`schedule` is %s here but %s at %s; neighbours must agree",
-                         SCHEDULE_NAMES[schedule], SCHEDULE_NAMES[theirs], name);
-    } else if (hello->ok && matching.is_agreed) {
-        Border *border = &slice->borders[link];
-        sharing = lay_out_border(slice, border, &matching) ? SHARING_CHANGED : SHARING_AS_BEFORE;
-        find_namesakes(slice->model, links, link, &matching, border);
+                         SCHEDULE_NAMES[greeting->schedule], SCHEDULE_NAMES[theirs], name);
+    } else if (matching->is_agreed) {
+        Border *border = &greeting->slice->borders[link];
+        sharing = lay_out_border(greeting, border, matching->matches) ? SHARING_CHANGED
+                                                                      : SHARING_AS_BEFORE;
+        free(border->namesakes);
+        border->namesakes = list_merged(namesakes, (VariableList){0}).items;
+        border->namesake_count = namesakes.count;
         notice(&links->notices, NOTICE_DEBUG, "met %s; %zu elements are shared", name,
                border->size);
     }
-    free(matching.offers);
+    free(namesakes.items);
+    return sharing;
+}
+
+Sharing sharing_read_hello(Greeting *greeting, size_t link, Reader *hello)
+{
+    Schedule theirs = (Schedule)wire_get_uint(hello, SCHEDULE_TIMER);
+    bool has_list = wire_get_flag(hello);
+    uint64_t count = wire_get_uint(hello, has_list ? hello->left : UINT64_MAX);
+    Matching matching = {.is_agreed = true};
+    for (uint64_t i = 0; has_list && i < count && hello->ok; i++) {
+        read_offer(greeting, link, hello, &matching);
+    }
+    Sharing sharing = wire_finish(hello) ? SHARING_AWAITED : SHARING_REFUSED;
+    if (sharing == SHARING_AWAITED && has_list) {
+        sharing = hear_list(greeting, link, theirs, &matching);
+    } else if (sharing == SHARING_AWAITED) {
+        hear_hub(greeting, link, count);
+    }
+    for (size_t i = 0; i < matching.matches.count; i++) {
+        greeting->is_shared[matching.matches.items[i]] = false;
+    }
     free(matching.unmatched);
-    free(matching.matches);
-    free(matching.is_shared);
+    free(matching.matches.items);
     return sharing;
 }
 

@@ -9,14 +9,19 @@
 
 /* Names a variable on one edge without giving its name away. */
 uint64_t sharing_key(const Links *links, size_t link, const Variable *variable);
+/* The same in a hello, alike on all edges, so that one index serves them all. */
+uint64_t sharing_hello_key(const char *name);
 
-void sharing_send_hellos(const Slice *slice, Links *links, Schedule schedule);
+/* One epoch's hellos. It borrows the slice and the links, and sends the first at once. */
+typedef struct Greeting Greeting;
+Greeting *greeting_new(Slice *slice, Links *links, Schedule schedule);
+void greeting_free(Greeting *greeting);
 
-typedef enum { SHARING_REFUSED, SHARING_AS_BEFORE, SHARING_CHANGED } Sharing;
+typedef enum { SHARING_REFUSED, SHARING_AWAITED, SHARING_AS_BEFORE, SHARING_CHANGED } Sharing;
 
-/* Lays out the link's border, unless the hello is malformed or at odds with this node's file. */
-Sharing sharing_read_hello(Slice *slice, Links *links, size_t link, Schedule schedule,
-                           Reader *hello);
+/* Lays out the link's border, unless the hello is malformed, is at odds with this node's file, or
+ * is a hub's first, which lists nothing. */
+Sharing sharing_read_hello(Greeting *greeting, size_t link, Reader *hello);
 
 /* After all hellos: warns of variables that are shared with no neighbour, though one has a name
  * that differs only in case or `_`. */

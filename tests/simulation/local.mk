@@ -3,6 +3,7 @@ check_PROGRAMS += \
 	tests/simulation/test_blocks \
 	tests/simulation/test_equivalence \
 	tests/simulation/test_faults \
+	tests/simulation/test_hubs \
 	tests/simulation/test_joint \
 	tests/simulation/test_kinks \
 	tests/simulation/test_limits \
@@ -15,6 +16,7 @@ check_PROGRAMS += \
 	tests/simulation/test_terms \
 	tests/simulation/test_totals \
 	tests/simulation/test_units \
+	tests/simulation/test_waiting \
 	tests/simulation/test_warm
 
 network_fixture = tests/simulation/network.c tests/simulation/network.h
@@ -22,6 +24,8 @@ tests_simulation_test_answers_SOURCES = tests/simulation/test_answers.c $(networ
 tests_simulation_test_blocks_SOURCES = tests/simulation/test_blocks.c $(network_fixture)
 tests_simulation_test_equivalence_SOURCES = tests/simulation/test_equivalence.c $(network_fixture)
 tests_simulation_test_faults_SOURCES = tests/simulation/test_faults.c $(network_fixture)
+tests_simulation_test_hubs_SOURCES = tests/simulation/test_hubs.c $(network_fixture)
+tests_simulation_test_waiting_SOURCES = tests/simulation/test_waiting.c $(network_fixture)
 tests_simulation_test_joint_SOURCES = tests/simulation/test_joint.c $(network_fixture)
 tests_simulation_test_limits_SOURCES = tests/simulation/test_limits.c $(network_fixture)
 tests_simulation_test_links_SOURCES = tests/simulation/test_links.c $(network_fixture)

@@ -67,14 +67,13 @@ START_TEST(private_values_and_all_names_stay_at_home)
     ck_assert_int_eq(network_finish(network), STATUS_CONVERGED);
 
     /* The search does find what is meant to travel. */
-    const Links *links = network_parts(network, 0)->links;
     const Variable *variables = network->configs[0].model->variables;
-    uint64_t shared_key = sharing_key(links, 0, &variables[SHARED_X]);
+    uint64_t shared_key = sharing_hello_key(variables[SHARED_X].name);
     ck_assert(contains_word(&tap.traffic, &shared_key));
     ck_assert(contains_text(&tap.traffic, "n1"));
     ck_assert_uint_gt(count_found(&tap.traffic, &tap.shared), 10);
 
-    uint64_t private_key = sharing_key(links, 0, &variables[PRIVATE_P]);
+    uint64_t private_key = sharing_hello_key(variables[PRIVATE_P].name);
     ck_assert(!contains_word(&tap.traffic, &private_key));
     ck_assert(!contains_word(&tap.traffic, &DATUM));
     ck_assert(!contains_text(&tap.traffic, "secret"));

@@ -166,7 +166,7 @@ static void work(Joint *joint)
     Outcome outcome = solve_limit(solve);
     if (!local_kkt_work(lane->kkt, &lane->broadcast, &lane->reduction)) {
         outcome = OUTCOME_UNDEFINED;
-        model->operations->explain(model, &solve->slice->failure);
+        model->operations->explain(model, slice_failure(solve->slice));
     }
     if (lane->broadcast.pass == PASS_LINEARIZE) {
         lane->own_residuals = lane->reduction.maxima.residuals;
@@ -190,7 +190,7 @@ static void complete_reduction(Joint *joint)
             Outcome outcome =
                 local_kkt_is_too_large(lane->kkt) ? OUTCOME_TOO_LARGE : OUTCOME_UNDEFINED;
             lane->cause = stop_cause_new(outcome, 0, solve->links->name);
-            error_set(&solve->slice->failure, "the numbers in its Newton step overflowed");
+            error_set(slice_failure(solve->slice), "the numbers in its Newton step overflowed");
         }
     }
     if (pass == PASS_LINEARIZE) {

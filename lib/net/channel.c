@@ -143,6 +143,10 @@ static bool deliver_early(Channel *channel)
         }
         bool fits = deliver(channel, slot->bytes.data, slot->bytes.size, slot->continues);
         buffer_free(&slot->bytes);
+        if (--channel->early_count == 0) {
+            free(channel->early);
+            channel->early = NULL;
+        }
         if (!fits) {
             return false;
         }
@@ -161,6 +165,7 @@ static Arrival keep_early(Channel *channel, Piece piece)
     }
     buffer_append(&slot->bytes, piece.bytes, piece.size);
     slot->continues = piece.continues;
+    channel->early_count++;
     return ARRIVAL_NEW;
 }
 

@@ -38,7 +38,8 @@ typedef struct {
 
     Queue inbox; /* messages; the last may be incomplete */
     uint64_t received;
-    EarlyPiece *early; /* by sequence modulo the window */
+    EarlyPiece *early; /* by sequence modulo the window; NULL while there are none */
+    size_t early_count;
 } Channel;
 
 /* Also makes it ready for a new epoch. */

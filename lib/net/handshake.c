@@ -15,7 +15,7 @@ Reading handshake_advance(Links *links, HelloReader read_hello, void *context)
             }
             if (is_accepted) {
                 self->peer.is_greeted = true;
-                self->problem[0] = '\0';
+                link_clear_problem(self);
             }
         }
         has_met_all = has_met_all && self->peer.is_greeted;

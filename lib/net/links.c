@@ -13,6 +13,8 @@
 /* Between two warnings about one neighbour, which could otherwise fill the log. */
 static const double WARNING_SECONDS = 30;
 
+enum { PROBLEM_CAPACITY = 400 };
+
 Links links_new(const char *name, const char *const *neighbours, size_t count, double now)
 {
     Links links = {.now = now,
@@ -47,6 +49,10 @@ void links_reset(Links *links)
 void links_free(Links *links)
 {
     links_reset(links);
+    for (size_t i = 0; i < links->known; i++) {
+        free(links->link[i].problem);
+        free(links->link[i].warning);
+    }
     free(links->link);
     free(links->place);
     buffer_free(&links->message);
@@ -61,7 +67,7 @@ bool link_is_silent(const Link *link, double now)
 
 LinkState link_state(const Link *link, double now)
 {
-    if (link->problem[0] != '\0') {
+    if (link->problem != NULL) {
         return LINK_MISMATCH;
     }
     if (!link->was_heard) {
@@ -90,10 +96,13 @@ void link_drop(Links *links, size_t link, const char *what)
 void link_set_problem(Links *links, size_t link, const char *format, ...)
 {
     Link *self = &links->link[link];
-    bool is_first = self->problem[0] == '\0';
+    bool is_first = self->problem == NULL;
+    if (is_first) {
+        self->problem = memory_new(PROBLEM_CAPACITY, 1);
+    }
     va_list arguments;
     va_start(arguments, format);
-    vsnprintf(self->problem, sizeof self->problem, format, arguments);
+    vsnprintf(self->problem, PROBLEM_CAPACITY, format, arguments);
     va_end(arguments);
     self->problem_is_in_frames = false;
     if (is_first) {
@@ -101,13 +110,20 @@ void link_set_problem(Links *links, size_t link, const char *format, ...)
     }
 }
 
+void link_clear_problem(Link *link)
+{
+    free(link->problem);
+    link->problem = NULL;
+}
+
 void link_set_warning(Links *links, size_t link, const char *text)
 {
     Link *self = &links->link[link];
-    if (text[0] != '\0' && strcmp(text, self->warning) != 0) {
+    if (text[0] != '\0' && (self->warning == NULL || strcmp(text, self->warning) != 0)) {
         notice(&links->notices, NOTICE_WARNING, "%s", text);
     }
-    snprintf(self->warning, sizeof self->warning, "%s", text);
+    free(self->warning);
+    self->warning = text[0] != '\0' ? text_clone(text) : NULL;
 }
 
 void links_watch(Links *links)
@@ -182,7 +198,7 @@ static bool is_addressed_well(Links *links, size_t index, const Frame *frame)
     } else {
         link->calls_us_wrong = false;
         if (link->problem_is_in_frames) {
-            link->problem[0] = '\0';
+            link_clear_problem(link);
         }
         return true;
     }

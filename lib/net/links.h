@@ -29,8 +29,6 @@ static const double HEARTBEAT_SECONDS = 1;
 /* Three heartbeats, so that one or two may be lost. */
 static const double SILENCE_SECONDS = 3;
 
-enum { PROBLEM_CAPACITY = 400 };
-
 /* What a link knows of its neighbour in this epoch. */
 typedef struct {
     uint64_t incarnation; /* 0 until heard */
@@ -79,8 +77,8 @@ typedef struct {
     uint64_t last_incarnation; /* from whichever epoch it was last heard in */
     double warned_at;
     double stranger_at; /* when another process with this name last sent a stale frame */
-    char problem[PROBLEM_CAPACITY]; /* a mistake in the two node files; empty if none */
-    char warning[PROBLEM_CAPACITY]; /* a likely one, which does not stop the solve */
+    char *problem; /* a mistake in the two node files; NULL if none */
+    char *warning; /* a likely one, which does not stop the solve */
 } Link;
 
 typedef struct {
@@ -126,6 +124,7 @@ static inline bool link_has_room(const Links *links, size_t link)
 
 void link_set_problem(Links *links, size_t link, const char *format, ...)
     __attribute__((format(printf, 3, 4)));
+void link_clear_problem(Link *link);
 /* Logs the text if it is new. An empty one withdraws the warning. */
 void link_set_warning(Links *links, size_t link, const char *text);
 /* Counts a frame or message that was of no use, and now and then says that the neighbour `what`. */

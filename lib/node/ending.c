@@ -57,6 +57,7 @@ void ending_enter(Ending *ending, Links *links, const Announcement *announcement
 void ending_free(Ending *ending)
 {
     buffer_free(&ending->banner);
+    buffer_free(&ending->finding);
     readout_free(&ending->readout);
     buffer_free(&ending->missing);
     logic_and_free(&ending->all_stored);
@@ -67,6 +68,11 @@ Banner ending_banner(const Ending *ending)
 {
     return (Banner){ending->banner.size > 0 ? ANNOUNCEMENT_VALUES + ending->announcement.leaves : 0,
                     wire_reader(ending->banner.data, ending->banner.size)};
+}
+
+const char *ending_finding(const Ending *ending)
+{
+    return ending->finding.size > 0 ? ending->finding.data : "";
 }
 
 void ending_hear(Peer *peer, const Announcement *heard)

@@ -7,7 +7,6 @@
 #ifndef ASYMM_NODE_ENDING_H
 #define ASYMM_NODE_ENDING_H
 
-#include "base/error.h"
 #include "net/links.h"
 #include "net/logic_and.h"
 #include "node/readout.h"
@@ -36,7 +35,7 @@ typedef struct {
     bool is_restored; /* the result came from a checkpoint */
     bool is_deserted; /* it stopped because a neighbour had left, so a restart goes on */
     double finished_at;
-    Error finding; /* what the node adds to the verdict from its own data; never sent */
+    Buffer finding; /* what the node adds to the verdict from its own data; never sent */
     Readout readout;
     Buffer missing; /* names, each with its NUL */
     size_t missing_count;
@@ -49,6 +48,7 @@ void ending_enter(Ending *ending, Links *links, const Announcement *announcement
 /* Also makes it ready for a new epoch. */
 void ending_free(Ending *ending);
 Banner ending_banner(const Ending *ending);
+const char *ending_finding(const Ending *ending);
 
 /* Takes note of a neighbour's ending of the same solve. */
 void ending_hear(Peer *peer, const Announcement *heard);

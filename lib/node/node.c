@@ -191,13 +191,13 @@ void node_save(const Node *node, Buffer *state)
         .has_result =
             node_is_done(node) && !supervisor->network.has_gaps && !supervisor->ending.is_deserted,
         .verdict = supervisor->ending.announcement.verdict,
-        .finding = supervisor->ending.finding,
         .readout = supervisor->ending.readout,
         .seconds = seconds_spent(node, node->links.now),
         .network_size = node->tree.shape.size,
         .choice_reason = supervisor->choice_reason,
         .untried = supervisor->ending.untried,
         .is_point_agreed = supervisor->ending.is_point_agreed};
+    error_set(&stored.finding, "%s", ending_finding(&supervisor->ending));
     state_save(&node->solve, supervisor->memories, &stored, state);
 }
 
@@ -247,7 +247,7 @@ NodeReport node_report(const Node *node, double now)
                               : INFINITY;
     buffer_clear(node->reason);
     if (is_done) {
-        verdict_explain(verdict, supervisor->ending.untried, supervisor->ending.finding.text,
+        verdict_explain(verdict, supervisor->ending.untried, ending_finding(&supervisor->ending),
                         node->reason);
     } else {
         reason_for_waiting(&node->solve, supervisor->phase >= PHASE_SOLVING, now, node->reason);
@@ -257,8 +257,8 @@ NodeReport node_report(const Node *node, double now)
         .name = node->links.name,
         .status = is_done ? outcome_status(verdict->outcome) : at_work,
         .reason = node->reason->size > 0 ? node->reason->data : "",
-        .finding = supervisor->ending.finding.text,
-        .cause = reason_is_own_failure(&node->solve, verdict) ? &node->slice.failure : NULL,
+        .finding = ending_finding(&supervisor->ending),
+        .cause = reason_is_own_failure(&node->solve, verdict) ? node->slice.failure : NULL,
         .phase = phase_name(supervisor),
         .method = supervisor->method,
         .method_reason = choice_explain(supervisor->choice_reason),
@@ -344,8 +344,8 @@ LinkReport node_link_report(const Node *node, size_t link, double now)
                         .state = link >= node->links.count ? LINK_LEFT_OUT
                                  : is_done                 ? LINK_DONE
                                                            : state,
-                        .problem = self->problem,
-                        .warning = self->warning,
+                        .problem = self->problem != NULL ? self->problem : "",
+                        .warning = self->warning != NULL ? self->warning : "",
                         .silent_seconds = now - self->heard_at,
                         .shared = node->slice.borders[link].size,
                         .disagreement = figures.disagreement,

@@ -169,7 +169,7 @@ void reason_investigate(const Solve *solve, const Verdict *verdict, Witness witn
     } else if (verdict->outcome == OUTCOME_UNBOUNDED && solve->slice->is_surveyed) {
         name_runaways(solve, out);
     } else if (reason_is_own_failure(solve, verdict)) {
-        buffer_format(out, "at %s: %s", solve->links->name, solve->slice->failure.text);
+        buffer_format(out, "at %s: %s", solve->links->name, slice_failure(solve->slice)->text);
     }
 }
 
@@ -229,7 +229,7 @@ void reason_for_waiting(const Solve *solve, bool is_solving, double now, Buffer 
         buffer_format(out, "paused");
     }
     for (size_t i = 0; i < links->count; i++) {
-        if (links->link[i].problem[0] != '\0') {
+        if (links->link[i].problem != NULL) {
             buffer_format(out, "%s%s", out->size > 0 ? "; " : "", links->link[i].problem);
         }
     }

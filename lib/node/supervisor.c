@@ -214,9 +214,10 @@ static void conclude(Supervisor *supervisor, const Verdict *verdict, bool is_for
         ending->missing_count = attendance_list_missing(&supervisor->attendance, &ending->missing);
         reason_for_gaps(solve, &supervisor->attendance, &text);
     }
-    error_set(&ending->finding, "%s", text.size > 0 ? text.data : remark);
+    buffer_clear(&ending->finding); /* cut to what a stored state holds */
+    buffer_format(&ending->finding, "%.*s", ERROR_CAPACITY - 1, text.size > 0 ? text.data : remark);
     buffer_clear(&text);
-    verdict_explain(verdict, ending->untried, ending->finding.text, &text);
+    verdict_explain(verdict, ending->untried, ending_finding(ending), &text);
     Status status = outcome_status(verdict->outcome);
     notice(notices(supervisor), status == STATUS_CONVERGED ? NOTICE_INFO : NOTICE_WARNING,
            "%s after %" PRIu64 " cycles%s%s", status_name(status), solve->budget->counters.cycles,
@@ -284,7 +285,8 @@ void supervisor_resume(Supervisor *supervisor, const StoredSolve *stored, bool k
         (TreeShape){.size = stored->network_size, .diameter = stored->verdict.diameter};
     solve->budget->met_at = solve->links->now - stored->seconds;
     Ending *ending = &supervisor->ending;
-    ending->finding = stored->finding;
+    buffer_clear(&ending->finding);
+    buffer_format(&ending->finding, "%s", stored->finding.text);
     ending->seconds_spent = stored->seconds_spent;
     ending->untried = stored->untried;
     ending->is_point_agreed = stored->is_point_agreed;

@@ -47,6 +47,15 @@ void slice_free(Slice *slice)
     }
     free(slice->branches);
     free(slice->moved_start);
+    free(slice->failure);
+}
+
+Error *slice_failure(Slice *slice)
+{
+    if (slice->failure == NULL) {
+        slice->failure = memory_new(1, sizeof(Error));
+    }
+    return slice->failure;
 }
 
 void slice_clear_borders(Slice *slice)

@@ -38,7 +38,7 @@ typedef struct {
     bool is_surveyed; /* on the present terms; the next three are from then */
     bool start_is_defined;
     double *moved_start; /* NULL if the model's own serves */
-    Error failure;       /* why the model could not be evaluated; never sent */
+    Error *failure; /* why the model could not be evaluated, or NULL; never sent */
 } Slice;
 
 /* How good a start an iterate is. The numbers travel and are stored. */
@@ -58,6 +58,8 @@ typedef struct {
 
 Slice slice_new(Model *model, size_t link_count);
 void slice_free(Slice *slice);
+/* Where to write a failure. It is made on first use, as it is larger than a small node. */
+Error *slice_failure(Slice *slice);
 
 /* At the model's start, and without scales until the survey. */
 Iterate iterate_new(const Slice *slice);

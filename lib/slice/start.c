@@ -51,8 +51,12 @@ void start_survey(Slice *slice, Iterate *iterate)
     Model *model = slice->model;
     free(slice->moved_start);
     slice->moved_start = NULL;
+    Error failure = {0};
     slice->start_is_defined = scaling_measure(&iterate->scaling, model, slice->has_curvature,
-                                              model->start, &slice->failure);
+                                              model->start, &failure);
+    if (!slice->start_is_defined) {
+        *slice_failure(slice) = failure;
+    }
     Move last = slice->start_is_defined ? OFF_BOUNDS : MOVE_COUNT - 1;
     for (Move move = OFF_BOUNDS; move <= last && slice->moved_start == NULL; move++) {
         Scaling inside = {0};

@@ -7,14 +7,16 @@
 
 enum { MEBIBYTE = 1024 * 1024 };
 
-/* Appends the file's bytes, unless it has more than `limit`. */
+/* Appends the file's bytes, unless it has more than `limit` or changes meanwhile. */
 bool file_read(const char *path, size_t limit, Buffer *bytes, Error *error);
-/* Fails if the file exists, and leaves none if it cannot be written whole. */
+/* Fails if the file exists, and leaves none if it cannot be written whole. Not synced. */
 bool file_create(const char *path, const Buffer *bytes, unsigned mode, Error *error);
-/* Replaces the file in one step, so that no reader sees half of it. */
+/* Replaces the file in one step, so that no reader sees half of it, and syncs it. */
 bool file_replace(const char *path, const Buffer *bytes, unsigned mode, Error *error);
 /* Makes the folder and those above it, where they are missing. */
 bool folder_make(const char *path, Error *error);
+/* Makes the path's name outlast a power cut, by syncing each folder on the way to it. */
+bool path_sync(const char *path, Error *error);
 
 /* `path` itself if it is absolute. */
 char *path_join(const char *folder, const char *path);

@@ -5,6 +5,8 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/common/clock.h \
 	daemon/common/escape.c \
 	daemon/common/escape.h \
+	daemon/common/exhaustion.c \
+	daemon/common/exhaustion.h \
 	daemon/common/files.c \
 	daemon/common/files.h \
 	daemon/common/json.c \
@@ -13,6 +15,8 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/common/key.h \
 	daemon/common/log.c \
 	daemon/common/log.h \
+	daemon/common/log_stream.c \
+	daemon/common/log_stream.h \
 	daemon/common/metrics.c \
 	daemon/common/metrics.h \
 	daemon/common/names.c \

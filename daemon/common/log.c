@@ -1,9 +1,11 @@
 #include "common/log.h"
 
 #include "common/escape.h"
+#include "common/log_stream.h"
 #include "common/program.h"
 
 #include <inttypes.h>
+#include <pthread.h>
 #include <stdarg.h>
 #include <stdio.h>
 #include <string.h>
@@ -26,6 +28,19 @@ static void append_time(Buffer *line)
     buffer_format(line, "%s.%03ldZ ", text, now.tv_nsec / 1000000);
 }
 
+static void append_line(Buffer *line, NoticeLevel level, const char *node, const char *text)
+{
+    if (program_has_journal()) { /* it keeps the time itself */
+        buffer_format(line, "<%d>", PRIORITIES[level]);
+    } else {
+        append_time(line);
+    }
+    escape_append(line, node, strlen(node), ESCAPE_LINE);
+    buffer_format(line, ": %s", level == NOTICE_WARNING ? "warning: " : "");
+    escape_append(line, text, strlen(text), ESCAPE_LINE);
+    buffer_format(line, "\n");
+}
+
 void log_line(const Log *log, NoticeLevel level, const char *node, const char *format, ...)
 {
     if (level < log->threshold) {
@@ -37,18 +52,19 @@ void log_line(const Log *log, NoticeLevel level, const char *node, const char *f
     vsnprintf(text, sizeof text, format, arguments);
     va_end(arguments);
 
-    Buffer line = {0};
-    if (program_has_journal()) { /* it keeps the time itself */
-        buffer_format(&line, "<%d>", PRIORITIES[level]);
-    } else {
-        append_time(&line);
+    static pthread_mutex_t lock = PTHREAD_MUTEX_INITIALIZER;
+    static size_t dropped;
+    Buffer lines = {0};
+    pthread_mutex_lock(&lock);
+    if (dropped > 0) {
+        char gap[80];
+        snprintf(gap, sizeof gap, "the log was not read, and lost %zu of its lines", dropped);
+        append_line(&lines, NOTICE_WARNING, node, gap);
     }
-    escape_append(&line, node, strlen(node), ESCAPE_LINE);
-    buffer_format(&line, ": %s", level == NOTICE_WARNING ? "warning: " : "");
-    escape_append(&line, text, strlen(text), ESCAPE_LINE);
-    buffer_format(&line, "\n");
-    fputs(line.data, stderr); /* one write, so that the lines of several daemons do not mix */
-    buffer_free(&line);
+    append_line(&lines, level, node, text);
+    dropped = log_stream_write(&lines) ? 0 : dropped + 1;
+    pthread_mutex_unlock(&lock);
+    buffer_free(&lines);
 }
 
 static void log_notice(void *context, const Node *node, NoticeLevel level, const char *text)

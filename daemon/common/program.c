@@ -6,6 +6,7 @@
 #include "common/key.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <malloc.h>
 #include <signal.h>
 #include <stdint.h>
@@ -47,8 +48,21 @@ static void return_large_blocks(void)
 #endif
 }
 
+/* Otherwise a checkpoint or a socket would get the number, and the log with it. Standard output
+ * stays unwritable, so that a result that is lost is still an error. */
+static void fill_standard_descriptors(void)
+{
+    for (int descriptor = STDIN_FILENO; descriptor <= STDERR_FILENO; descriptor++) {
+        if (fcntl(descriptor, F_GETFD) < 0 &&
+            open("/dev/null", descriptor == STDERR_FILENO ? O_WRONLY : O_RDONLY) < 0) {
+            (void)open("/", O_PATH); /* a root without /dev */
+        }
+    }
+}
+
 void program_start(char **arguments)
 {
+    fill_standard_descriptors();
     blas_start_with_one_thread(arguments);
     return_large_blocks();
     has_journal = finds_journal();

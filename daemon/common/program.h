@@ -14,8 +14,8 @@ typedef enum {
     EXIT_NO_ANSWER = 3,
 } ExitStatus;
 
-/* Call first in main, with its arguments. Keeps BLAS to one thread, and raises the descriptor limit
- * as far as allowed. */
+/* Call first in main, with its arguments. Fills closed standard descriptors, keeps BLAS to one
+ * thread, and raises the descriptor limit as far as allowed. */
 void program_start(char **arguments);
 
 /* Whether standard error goes to systemd's journal. */

@@ -1,6 +1,7 @@
 #include "common/trial.h"
 
 #include <errno.h>
+#include <fcntl.h>
 #include <signal.h>
 #include <stdlib.h>
 #include <string.h>
@@ -21,7 +22,16 @@ enum {
 enum { BASE_SECONDS = 10, FILE_BYTES_PER_SECOND = 512 * 1024 };
 enum { BASE_KIBIBYTES = 1024 * 1024, FILE_BYTES_PER_KIBIBYTE = 4 };
 
-typedef enum { ENDED_ABRUPTLY, ENDED_OVER_BUDGET, ENDED_IN_ERROR, ENDED_WELL } Ending;
+/* A rehearsal must leave this much, for what the process does next. */
+enum { SPARE_BYTES = 8 * 1024 * 1024 };
+
+typedef enum {
+    ENDED_ABRUPTLY,
+    ENDED_OVER_BUDGET,
+    ENDED_OUT_OF_MEMORY,
+    ENDED_IN_ERROR,
+    ENDED_WELL,
+} Ending;
 
 /* In memory that both processes share: an exit status is lost where SIGCHLD is ignored. */
 typedef struct {
@@ -36,6 +46,8 @@ static struct {
     long kibibytes;
 } budget;
 
+static Outcome *rehearsal; /* set only in a rehearsal's child */
+
 static void watch_budget(int signal)
 {
     struct rusage usage;
@@ -47,11 +59,10 @@ static void watch_budget(int signal)
     }
 }
 
-static void set_budget(Outcome *outcome, size_t file_size)
+static void set_budget(size_t file_size)
 {
     struct rusage usage;
     getrusage(RUSAGE_SELF, &usage);
-    budget.outcome = outcome;
     budget.seconds = BASE_SECONDS + (long)(file_size / FILE_BYTES_PER_SECOND);
     budget.kibibytes =
         usage.ru_maxrss + BASE_KIBIBYTES + (long)(file_size / FILE_BYTES_PER_KIBIBYTE);
@@ -69,12 +80,23 @@ static void exit_at_once(void)
     _exit(EXIT_FAILURE);
 }
 
-static void isolate(int output)
+static void note_abort(int signal)
 {
-    static const int FATAL[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGABRT, SIGINT, SIGTERM};
+    if (errno == ENOMEM) {
+        budget.outcome->ending = ENDED_OUT_OF_MEMORY;
+    }
+    (void)raise(signal); /* the handler is reset by now */
+}
+
+static void isolate(int output, Outcome *outcome)
+{
+    static const int FATAL[] = {SIGSEGV, SIGBUS, SIGFPE, SIGILL, SIGINT, SIGTERM};
     for (size_t i = 0; i < sizeof FATAL / sizeof *FATAL; i++) {
         signal(FATAL[i], SIG_DFL);
     }
+    budget.outcome = outcome;
+    sigaction(SIGABRT, &(struct sigaction){.sa_handler = note_abort, .sa_flags = (int)SA_RESETHAND},
+              NULL);
     sigset_t none;
     sigemptyset(&none);
     sigprocmask(SIG_SETMASK, &none, NULL);
@@ -109,6 +131,8 @@ static bool judge(const Outcome *outcome, int output, Error *error)
     case ENDED_IN_ERROR:
         /* A damaged file may have made the child write anywhere, so trust only a bounded text. */
         return error_set(error, "%.*s", ERROR_CAPACITY - 1, outcome->error.text);
+    case ENDED_OUT_OF_MEMORY:
+        return error_set(error, "out of memory; allow the process more");
     case ENDED_OVER_BUDGET:
         return error_set(error, "the file takes too much time or memory to load; it may be "
                                 "damaged, so write it again");
@@ -119,15 +143,52 @@ static bool judge(const Outcome *outcome, int output, Error *error)
     }
 }
 
-bool trial_run(Attempt attempt, const void *context, size_t file_size, Error *error)
+static bool judge_rehearsal(const Outcome *outcome, int output, Error *error)
+{
+    char said[QUOTED_BYTES];
+    quote_output(output, said);
+    if (outcome->ending == ENDED_OUT_OF_MEMORY) {
+        return error_set(error, "out of memory: the new problem does not fit beside the old one; "
+                                "allow the process more, or restart it");
+    }
+    return outcome->ending != ENDED_ABRUPTLY ||
+           error_set(error, "the process that tried the new problem died (%s)",
+                     said[0] != '\0' ? said : "the system may have run out of memory");
+}
+
+static void begin_rehearsal(Outcome *outcome)
+{
+    rehearsal = outcome;
+    /* Under a cgroup's limit the kernel chooses whom to kill, and should take this process. */
+    static const char FIRST_TO_GO[] = "1000";
+    int score = open("/proc/self/oom_score_adj", O_WRONLY | O_CLOEXEC);
+    if (score >= 0) {
+        (void)!write(score, FIRST_TO_GO, strlen(FIRST_TO_GO));
+        close(score);
+    }
+    if (mmap(NULL, SPARE_BYTES, PROT_READ | PROT_WRITE, MAP_PRIVATE | MAP_ANONYMOUS, -1, 0) ==
+        MAP_FAILED) {
+        outcome->ending = ENDED_OUT_OF_MEMORY;
+        _exit(EXIT_FAILURE);
+    }
+}
+
+/* `file_size` is NULL for a rehearsal, which has no budget. */
+static bool try_in_child(Attempt attempt, const void *context, const size_t *file_size,
+                         Error *error)
 {
     Outcome *outcome =
         mmap(NULL, sizeof *outcome, PROT_READ | PROT_WRITE, MAP_SHARED | MAP_ANONYMOUS, -1, 0);
     int output = outcome != MAP_FAILED ? memfd_create("trial", MFD_CLOEXEC) : -1;
     pid_t child = output >= 0 ? fork() : -1;
     if (child == 0) {
-        isolate(output);
-        set_budget(outcome, file_size);
+        if (file_size == NULL) {
+            begin_rehearsal(outcome);
+        }
+        isolate(output, outcome);
+        if (file_size != NULL) {
+            set_budget(*file_size);
+        }
         outcome->ending = attempt(context, &outcome->error) ? ENDED_WELL : ENDED_IN_ERROR;
         _exit(EXIT_SUCCESS);
     }
@@ -135,7 +196,7 @@ bool trial_run(Attempt attempt, const void *context, size_t file_size, Error *er
               error_set(error, "cannot start a process to try the file: %s", strerror(errno));
     while (ok && waitpid(child, NULL, 0) < 0 && errno == EINTR) {
     }
-    ok = ok && judge(outcome, output, error);
+    ok = ok && (file_size != NULL ? judge : judge_rehearsal)(outcome, output, error);
     if (output >= 0) {
         close(output);
     }
@@ -143,4 +204,22 @@ bool trial_run(Attempt attempt, const void *context, size_t file_size, Error *er
         munmap(outcome, sizeof *outcome);
     }
     return ok;
+}
+
+bool trial_run(Attempt attempt, const void *context, size_t file_size, Error *error)
+{
+    return try_in_child(attempt, context, &file_size, error);
+}
+
+bool trial_rehearse(Attempt attempt, const void *context, Error *error)
+{
+    return try_in_child(attempt, context, NULL, error);
+}
+
+void trial_skip_rehearsal(void)
+{
+    if (rehearsal != NULL) {
+        rehearsal->ending = ENDED_WELL;
+        _exit(EXIT_SUCCESS);
+    }
 }

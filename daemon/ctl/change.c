@@ -3,13 +3,11 @@
 #include "common/clock.h"
 #include "common/json.h"
 #include "common/report.h"
-#include "ctl/folders.h"
 #include "ctl/overview.h"
 #include "ctl/summary.h"
 
 #include <inttypes.h>
 #include <stdio.h>
-#include <unistd.h>
 
 /* These three hold without --timeout. */
 static const double REPLY_SECONDS = 300; /* as in the units: a node may have much to read first */
@@ -59,15 +57,18 @@ static bool await_spread(Query *query, const Round *replies)
     }
 }
 
-/* A daemon removes its socket last of all. Over TCP there is nothing to look at. */
-static void await_exit(const Query *query, const Round *replies)
+/* A daemon closes its control socket last of all. */
+static void await_exit(Query *query, Round *replies)
 {
-    double deadline = clock_now() + options_timeout_or(query->options, EXIT_SECONDS);
+    double seconds = options_timeout_or(query->options, EXIT_SECONDS);
+    double deadline = clock_now() + seconds;
     for (size_t i = 0; i < replies->count; i++) {
-        const char *path = socket_path(query->targets.endpoints[i]);
-        while (replies->answers[i] == ANSWER_GIVEN && path != NULL && access(path, F_OK) == 0 &&
-               clock_now() < deadline) {
-            clock_poll(NULL, 0, clock_now() + POLL_SECONDS);
+        if (replies->answers[i] == ANSWER_GIVEN &&
+            !client_await_hangup(query->client, i, deadline)) {
+            error_set(&query->error,
+                      "%s agreed to stop, but still runs after %g s; see its log and its disk",
+                      query->targets.endpoints[i], seconds);
+            round_give_up(replies, query, i);
         }
     }
 }
@@ -100,6 +101,14 @@ static void append_revision(Buffer *out, const Object *reply)
         buffer_format(out, ", without the %" PRIu64 " value%s from `set`", discarded,
                       plural(discarded));
     }
+    const Object *row_changes = object_field(reply, "changed_rows");
+    for (size_t i = 0; i < object_size(row_changes); i++) {
+        const msgpack_object_kv *entry = object_entry(row_changes, i);
+        buffer_format(out, "; ");
+        summary_append_text(out, &entry->key);
+        buffer_format(out, " went from %" PRIu64 " to %" PRIu64 " rows",
+                      field_count(&entry->val, "before"), field_count(&entry->val, "after"));
+    }
     if (!field_flag(reply, "stored") && object_size(object_field(reply, "set_parameters")) > 0) {
         buffer_format(out, "; a restart would undo this, since %s",
                       object_field(reply, "checkpoint") != NULL ? "it is not on disk yet"
@@ -127,9 +136,6 @@ static void print_text(const Change *change, const Round *replies)
 
 static bool follow_through(Query *query, const Change *change, const Round *replies)
 {
-    if (change->awaits == AWAIT_EXIT) {
-        await_exit(query, replies);
-    }
     if (change->awaits != AWAIT_SPREAD || !round_is_whole(replies)) {
         return false;
     }
@@ -163,6 +169,9 @@ ExitStatus change_request(Query *query, const Change *change)
     Round round = round_ask(query, "status", query_timeout(query->options));
     round_follow_up(&round, query, change->request, change->fields,
                     options_timeout_or(query->options, REPLY_SECONDS));
+    if (change->awaits == AWAIT_EXIT) {
+        await_exit(query, &round);
+    }
     ExitStatus status = change_conclude(query, change, &round);
     round_free(&round);
     return status;

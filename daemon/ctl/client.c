@@ -180,3 +180,18 @@ Answer client_receive(Client *client, size_t daemon, double deadline, Record *da
     zmq_msg_close(&message);
     return answer;
 }
+
+bool client_await_hangup(Client *client, size_t daemon, double deadline)
+{
+    void *monitor = client->monitors[daemon];
+    struct pollfd descriptor = {.fd = socket_descriptor(monitor), .events = POLLIN};
+    for (;;) {
+        SocketEvent event = socket_next_event(monitor);
+        if (event == EVENT_DISCONNECTED || (event == EVENT_NONE && clock_now() >= deadline)) {
+            return event == EVENT_DISCONNECTED;
+        }
+        if (event == EVENT_NONE) {
+            clock_poll(&descriptor, 1, deadline);
+        }
+    }
+}

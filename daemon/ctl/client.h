@@ -32,4 +32,7 @@ void client_send_fields(Client *client, size_t daemon, const char *request, cons
  * for again. */
 Answer client_receive(Client *client, size_t daemon, double deadline, Record *data, Error *error);
 
+/* Whether the daemon closes the connection by `deadline`. The client must have `keys`. */
+bool client_await_hangup(Client *client, size_t daemon, double deadline);
+
 #endif

@@ -1,5 +1,6 @@
 /* asymmctl: finds the command, reads its options and runs it. */
 #include "base/suggest.h"
+#include "common/exhaustion.h"
 #include "ctl/command.h"
 
 #include <string.h>
@@ -124,6 +125,7 @@ static ExitStatus dispatch(int count, char **arguments)
 {
     Error error;
     bool json = wants_json(count, arguments);
+    exhaustion_report(EXHAUSTION_EXITS, json);
     if (!program_check_arguments(count, arguments, &error)) {
         return program_fail(EXIT_BAD_INPUT, &error, json);
     }

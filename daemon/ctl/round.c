@@ -96,6 +96,14 @@ Round round_ask(Query *query, const char *request, double timeout)
     return round;
 }
 
+void round_give_up(Round *round, const Query *query, size_t node)
+{
+    record_free(&round->records[node]);
+    round->records[node] = describe_failure(query, node, ANSWER_NONE);
+    round->answers[node] = ANSWER_NONE;
+    round->data[node] = record_root(&round->records[node]);
+}
+
 void round_free(Round *round)
 {
     for (size_t i = 0; i < round->count; i++) {

@@ -21,6 +21,8 @@ void round_follow_up(Round *round, Query *query, const char *request, const Obje
 /* The same for one node, whatever its last answer was. Returns whether it gave a reply. */
 bool round_ask_one(Round *round, Query *query, size_t node, const char *request,
                    const Object *fields, double timeout);
+/* Counts a node as one that did not answer, with the query's error as the cause. */
+void round_give_up(Round *round, const Query *query, size_t node);
 void round_free(Round *round);
 
 /* For a round of statuses: sets apart the nodes that a finished solve has left out. Returns whether

@@ -22,9 +22,10 @@ typedef enum {
 typedef struct {
     bool is_refused;
     Error error;
-    bool is_stored;   /* the new epoch is on disk */
-    size_t discarded; /* values from `set` that a reload has dropped */
-    uint64_t change;  /* that a `prepare`, `commit` or `cancel` named */
+    bool is_stored;            /* the new epoch is on disk */
+    size_t discarded;          /* values from `set` that a reload has dropped */
+    uint64_t change;           /* that a `prepare`, `commit` or `cancel` named */
+    const Object *row_changes; /* after a reload; see row_changes.h */
 } ActionOutcome;
 
 /* One with pointers must be carried out while their request is being answered. */

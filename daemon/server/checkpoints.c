@@ -198,6 +198,14 @@ static void note_stuck(Checkpoints *self, double now)
     self->stuck_at = INFINITY;
 }
 
+void checkpoints_doubt(Checkpoints *checkpoints)
+{
+    if (checkpoints != NULL) {
+        checkpoints->is_behind = true;
+        checkpoints->due_at = -INFINITY;
+    }
+}
+
 double checkpoints_prepare(const Checkpoints *checkpoints, struct pollfd *descriptor)
 {
     *descriptor = (struct pollfd){.fd = -1, .events = POLLIN};

@@ -20,6 +20,9 @@ void checkpoints_close(Checkpoints *checkpoints, bool saves);
 /* Saves what has changed, and waits a moment for the disk. Returns whether all is on it. */
 bool checkpoints_flush(Checkpoints *checkpoints);
 
+/* The folder may be another one by now, so the state is due to be saved again. */
+void checkpoints_doubt(Checkpoints *checkpoints);
+
 /* Fills the descriptor. Returns when checkpoints_tend is due even if it does not become ready. */
 double checkpoints_prepare(const Checkpoints *checkpoints, struct pollfd *descriptor);
 

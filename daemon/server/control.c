@@ -1,6 +1,7 @@
 #include "server/control.h"
 
 #include "common/protocol.h"
+#include "server/admission.h"
 
 #include <math.h>
 #include <sys/stat.h>
@@ -10,6 +11,14 @@ enum {
     QUEUE_LIMIT = 64,       /* requests, for each client */
     LINGER_MS = 200,        /* for the reply to a request that ends the daemon */
 };
+
+static bool bind_privately(Control *control, const char *endpoint, Error *error)
+{
+    mode_t mask = umask(S_IXUSR | S_IRWXG | S_IRWXO); /* an ipc socket is for its owner alone */
+    bool is_bound = listener_bind(&control->listener, endpoint, error);
+    umask(mask);
+    return is_bound;
+}
 
 bool control_open(Control *control, void *context, const NodeFile *file, Auth *auth, Error *error)
 {
@@ -31,10 +40,22 @@ bool control_open(Control *control, void *context, const NodeFile *file, Auth *a
     if (!auth_guard(auth, DOMAIN_CONTROL, socket, &secret_key, error)) {
         return false;
     }
-    mode_t mask = umask(S_IXUSR | S_IRWXG | S_IRWXO); /* an ipc socket is for its owner alone */
-    bool is_bound = listener_bind(&control->listener, endpoint, error);
-    umask(mask);
-    return is_bound;
+    admission_ration(endpoint);
+    return bind_privately(control, endpoint, error);
+}
+
+void control_mend(Control *control, const NodeFile *file, const Log *log)
+{
+    if (!listener_is_displaced(&control->listener)) {
+        return;
+    }
+    Error error;
+    if (bind_privately(control, file->control, &error)) {
+        log_line(log, NOTICE_INFO, file->name, "the control socket was gone, and is made again");
+    } else {
+        log_line(log, NOTICE_WARNING, file->name, "the control socket is gone: %s", error.text);
+    }
+    control->has_backlog = true; /* binding may have swallowed the descriptor's edge */
 }
 
 void control_close(Control *control)

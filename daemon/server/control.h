@@ -20,6 +20,9 @@ typedef struct {
 bool control_open(Control *control, void *context, const NodeFile *file, Auth *auth, Error *error);
 void control_close(Control *control);
 
+/* Makes the ipc socket again, if it was deleted or replaced. */
+void control_mend(Control *control, const NodeFile *file, const Log *log);
+
 /* Fills the descriptor. Returns when control_serve is due even if it does not become ready. */
 double control_prepare(const Control *control, struct pollfd *descriptor);
 

@@ -18,6 +18,11 @@ static bool refuse_in_use(Error *error)
     return error_set(error, "it is in use; stop the program that has it, or choose another");
 }
 
+static bool refuse_read_only(Error *error)
+{
+    return error_set(error, "its disk is read-only; mend that, or choose a path on another");
+}
+
 /* ZeroMQ deletes whatever is at the path. Allow that only for a socket that nobody serves. */
 static bool check_path_is_free(const char *path, Error *error)
 {
@@ -43,7 +48,16 @@ static bool check_path_is_free(const char *path, Error *error)
     if (failure == EACCES) {
         return error_set(error, "another user's socket is there; choose another path");
     }
-    return failure == ECONNREFUSED || failure == ENOENT || refuse_in_use(error);
+    if (failure != ECONNREFUSED && failure != ENOENT) {
+        return refuse_in_use(error);
+    }
+    /* ZeroMQ would ignore a failure to remove it, and then report the path as in use. */
+    return unlink(path) == 0 || errno == ENOENT ||
+           (errno == EROFS ? refuse_read_only(error)
+                           : error_set(error,
+                                       "cannot remove the socket that an earlier run left: %s; "
+                                       "remove it, or choose another path",
+                                       strerror(errno)));
 }
 
 static bool explain_failure(int failure, Error *error)
@@ -51,6 +65,8 @@ static bool explain_failure(int failure, Error *error)
     switch (failure) {
     case EADDRINUSE:
         return refuse_in_use(error);
+    case EROFS:
+        return refuse_read_only(error);
     case ENOENT:
         return error_set(error, "its folder does not exist; create it");
     case ENODEV:
@@ -72,7 +88,9 @@ static bool bind_ipc(Listener *listener, const char *endpoint, Error *error)
     }
     struct stat file;
     if (lstat(path, &file) == 0) {
+        free(listener->path);
         listener->path = text_clone(path);
+        listener->device = file.st_dev;
         listener->inode = file.st_ino;
     }
     return true;
@@ -90,11 +108,17 @@ bool listener_bind(Listener *listener, const char *endpoint, Error *error)
     return is_bound || error_wrap(error, "cannot listen on %s", endpoint);
 }
 
-void listener_close(Listener *listener)
+bool listener_is_displaced(const Listener *listener)
 {
     struct stat file;
-    if (listener->path != NULL && lstat(listener->path, &file) == 0 && S_ISSOCK(file.st_mode) &&
-        file.st_ino == listener->inode) {
+    return listener->path != NULL &&
+           (lstat(listener->path, &file) != 0 || !S_ISSOCK(file.st_mode) ||
+            file.st_dev != listener->device || file.st_ino != listener->inode);
+}
+
+void listener_close(Listener *listener)
+{
+    if (listener->path != NULL && !listener_is_displaced(listener)) {
         unlink(listener->path);
     }
     socket_close(listener->socket);

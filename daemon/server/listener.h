@@ -10,11 +10,14 @@
 typedef struct {
     void *socket;
     char *path; /* of the ipc socket that it made, or NULL */
+    dev_t device;
     ino_t inode;
 } Listener;
 
 /* Binds `listener->socket`, which the caller has made and set up. */
 bool listener_bind(Listener *listener, const char *endpoint, Error *error);
+/* Whether its ipc path no longer leads to it. It may then be bound again. */
+bool listener_is_displaced(const Listener *listener);
 void listener_close(Listener *listener);
 
 #endif

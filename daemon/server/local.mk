@@ -1,6 +1,8 @@
 daemon_libdaemon_la_SOURCES += \
 	daemon/server/actions.c \
 	daemon/server/actions.h \
+	daemon/server/admission.c \
+	daemon/server/admission.h \
 	daemon/server/assignments.c \
 	daemon/server/assignments.h \
 	daemon/server/auth.c \
@@ -27,12 +29,16 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/server/notifier.h \
 	daemon/server/pacing.c \
 	daemon/server/pacing.h \
+	daemon/server/path_watch.c \
+	daemon/server/path_watch.h \
 	daemon/server/publisher.c \
 	daemon/server/publisher.h \
 	daemon/server/requests.c \
 	daemon/server/requests.h \
 	daemon/server/resolver.c \
 	daemon/server/resolver.h \
+	daemon/server/row_changes.c \
+	daemon/server/row_changes.h \
 	daemon/server/server.c \
 	daemon/server/server.h \
 	daemon/server/sockets.c \

@@ -1,4 +1,6 @@
 /* asymmd: reads its options and runs one node. */
+#include "common/exhaustion.h"
+#include "common/log_stream.h"
 #include "common/program.h"
 #include "server/server.h"
 
@@ -128,6 +130,8 @@ static ExitStatus run(int count, char **arguments)
     }
     signal(SIGPIPE, SIG_IGN); /* the solve outlives a reader of the log */
     signal(SIGXFSZ, SIG_IGN); /* and a limit on the size of files */
+    log_stream_stop_blocking();
+    exhaustion_report(EXHAUSTION_ABORTS, parsed.json);
     Server *server = server_open(&parsed.server, &error);
     if (server == NULL) {
         return program_fail(EXIT_BAD_INPUT, &error, parsed.json);

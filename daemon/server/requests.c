@@ -212,6 +212,14 @@ static void write_revised(const RequestContext *context, Writer *reply)
     write_status_of(context, &report, reply);
     writer_flag(reply, "stored", context->outcome.is_stored);
     writer_count(reply, "discarded", context->outcome.discarded);
+    const Object *row_changes = context->outcome.row_changes;
+    if (row_changes != NULL) {
+        writer_open_map(reply, "changed_rows");
+        for (size_t i = 0; i < object_size(row_changes); i++) {
+            writer_entry(reply, object_entry(row_changes, i));
+        }
+        writer_close(reply);
+    }
 }
 
 static bool push_transaction(RequestContext *context, ActionKind kind, const Object *request)

@@ -5,9 +5,12 @@
 #include "common/clock.h"
 #include "common/json.h"
 #include "common/report.h"
+#include "common/trial.h"
 #include "server/keepalive.h"
 #include "server/notifier.h"
 #include "server/pacing.h"
+#include "server/path_watch.h"
+#include "server/row_changes.h"
 #include "server/sockets.h"
 #include "server/transactor.h"
 
@@ -18,7 +21,7 @@
 #include <unistd.h>
 
 /* The order of the polled descriptors. The links' come last. */
-enum { POLL_SIGNALS, POLL_CONTROL, POLL_CHECKPOINTS, POLL_LINKS };
+enum { POLL_SIGNALS, POLL_CONTROL, POLL_CHECKPOINTS, POLL_PATHS, POLL_LINKS };
 
 /* Twice as often as the node's own, since this thread competes with the step for a processor. */
 static const double KEEPALIVE_HEARTBEAT_SECONDS = 0.5;
@@ -31,6 +34,8 @@ struct Server {
     History *history;
     Checkpoints *checkpoints; /* NULL without `state` */
     Keepalive *keepalive;
+    PathWatch *paths;
+    Record row_changes; /* of the last reload */
     Pacing pacing;
     Transactor transactor;      /* written only between steps */
     bool owes_reload;           /* for a SIGHUP during a transaction */
@@ -62,6 +67,22 @@ static void watch_result(Server *server, double now)
     pacing_watch(&server->pacing, server->engine.node, now);
 }
 
+static bool rehearse_reload(const void *context, Error *error)
+{
+    const Server *server = context;
+    Engine engine = server->engine;
+    engine.observer = (NodeObserver){0};
+    return engine_draft_reload(&engine, server->options.path, &(Revision){0}, error);
+}
+
+/* Running out of memory aborts, so a child process goes first. */
+static bool draft_reload(const Server *server, Revision *revision, Error *error)
+{
+    const char *path = server->options.path;
+    return (trial_rehearse(rehearse_reload, server, error) || error_wrap(error, "%s", path)) &&
+           engine_draft_reload(&server->engine, path, revision, error);
+}
+
 /* Reading data and compiling can take as long as a step, so the keepalive thread keeps watch. */
 static void set_revising(void *owner, bool is_revising)
 {
@@ -82,7 +103,7 @@ static bool draft(Server *server, const Object *values, Revision *revision, Erro
     const Engine *engine = &server->engine;
     set_revising(server, true);
     bool ok = values != NULL ? engine_draft_set(engine, values, revision, error)
-                             : engine_draft_reload(engine, server->options.path, revision, error);
+                             : draft_reload(server, revision, error);
     set_revising(server, false);
     if (ok && revision->file != NULL &&
         revision->file->neighbour_count > server->sockets.neighbour_limit) {
@@ -105,6 +126,9 @@ static void adopt(Server *server, Revision *revision, ActionOutcome *outcome)
     if (is_reload) {
         sockets_follow(&server->sockets, engine->file);
         engine_apply_file(engine, log);
+        record_free(&server->row_changes);
+        server->row_changes = row_changes_report(revision->file, engine->file, log);
+        outcome->row_changes = record_root(&server->row_changes);
         server->pacing = (Pacing){0};
     } else {
         pacing_note_change(&server->pacing, clock_now());
@@ -361,6 +385,7 @@ static void await_events(Server *server)
     due = lesser(due, transactor_deadline(&server->transactor));
     due = lesser(due, control_prepare(&server->sockets.control, &descriptors[POLL_CONTROL]));
     due = lesser(due, checkpoints_prepare(server->checkpoints, &descriptors[POLL_CHECKPOINTS]));
+    path_watch_prepare(server->paths, &descriptors[POLL_PATHS]);
     due = lesser(due, transport_prepare(server->sockets.transport, &descriptors[POLL_LINKS]));
     clock_poll(descriptors, POLL_LINKS + server->engine.file->neighbour_count + 1,
                server->queue.count > 0 ? -INFINITY : due);
@@ -385,6 +410,10 @@ static double take_step(Server *server, double now)
 static void handle_events(Server *server)
 {
     struct pollfd *descriptors = server->descriptors;
+    if (path_watch_has_news(server->paths, &descriptors[POLL_PATHS])) {
+        control_mend(&server->sockets.control, server->engine.file, &server->options.log);
+        checkpoints_doubt(server->checkpoints);
+    }
     double now = sockets_receive(&server->sockets, &descriptors[POLL_LINKS], server->engine.node);
     now = tend_queued_set(server, now);
     now = run_queue(server, now);
@@ -472,6 +501,10 @@ Server *server_open(const ServerOptions *options, Error *error)
         sockets_open(&server->sockets, server->engine.file, options->path, &server->options.log,
                      error)) {
         transport_tap(server->sockets.transport, transactor_hear, &server->transactor);
+        server->paths = path_watch_new(server->engine.file->state,
+                                       server->sockets.control.listener.path, error);
+    }
+    if (server->paths != NULL) {
         server->keepalive = keepalive_new(keep_alive, server, error);
     }
     if (server->keepalive == NULL) {
@@ -492,10 +525,12 @@ void server_close(Server *server)
 {
     bool has_run = server->keepalive != NULL;
     keepalive_free(server->keepalive);
+    path_watch_free(server->paths);
     /* The folder first: `asymmctl stop` takes the end of the socket to mean that all is free. */
     checkpoints_close(server->checkpoints, has_run);
     sockets_close(&server->sockets);
     status_snapshot_free(&server->snapshot);
+    record_free(&server->row_changes);
     last_result_free(&server->last_result);
     transactor_free(&server->transactor);
     engine_free(&server->engine);

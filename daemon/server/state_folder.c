@@ -23,19 +23,18 @@ enum { NAME_CAPACITY = 48 };
 struct StateFolder {
     char *path;
     int descriptor;        /* holds the lock */
+    bool is_synced;        /* its own name is on disk */
     bool holds_refused;    /* nothing may be written until that checkpoint is out of the way */
     unsigned aside_number; /* in the names of what was last set aside */
 };
 
-StateFolder *state_folder_open(const char *path, Error *error)
+/* Returns the descriptor that holds the lock, or -1. */
+static int lock_folder(const char *path, Error *error)
 {
-    if (!folder_make(path, error)) {
-        return NULL;
-    }
     int descriptor = open(path, O_RDONLY | O_DIRECTORY | O_CLOEXEC);
     if (descriptor < 0) {
         error_set(error, "%s: cannot open the folder: %s", path, strerror(errno));
-        return NULL;
+        return -1;
     }
     /* Locking the folder itself works on a full or read-only disk. A file system without locks is
      * no reason to stop. */
@@ -45,6 +44,15 @@ StateFolder *state_folder_open(const char *path, Error *error)
                   "of its own",
                   path);
         close(descriptor);
+        return -1;
+    }
+    return descriptor;
+}
+
+StateFolder *state_folder_open(const char *path, Error *error)
+{
+    int descriptor = folder_make(path, error) ? lock_folder(path, error) : -1;
+    if (descriptor < 0) {
         return NULL;
     }
     StateFolder *folder = memory_new(1, sizeof *folder);
@@ -196,11 +204,50 @@ static bool replace(const StateFolder *folder, const char *name, Filler fill, co
     return false;
 }
 
+/* Whether a restart would find the folder that is open. */
+static bool is_in_place(const StateFolder *folder)
+{
+    struct stat named;
+    struct stat held;
+    return stat(folder->path, &named) == 0 && fstat(folder->descriptor, &held) == 0 &&
+           named.st_dev == held.st_dev && named.st_ino == held.st_ino;
+}
+
+/* Moves to the folder that the path names now. A missing one is not made: whoever removed it may
+ * be about to put a copy there. */
+static bool follow_path(StateFolder *folder, Error *error)
+{
+    if (is_in_place(folder)) {
+        return true;
+    }
+    if (access(folder->path, F_OK) != 0 && errno == ENOENT) {
+        return error_set(error, "the folder %s is gone, until you make it again", folder->path);
+    }
+    int descriptor = lock_folder(folder->path, error);
+    if (descriptor < 0) {
+        return false;
+    }
+    close(folder->descriptor);
+    folder->descriptor = descriptor;
+    folder->is_synced = false;
+    return true;
+}
+
+/* With the first write, so that a start does not wait for the disk. */
+static bool sync_path(StateFolder *folder, Error *error)
+{
+    folder->is_synced = folder->is_synced || path_sync(folder->path, error);
+    return folder->is_synced;
+}
+
 bool state_folder_write(StateFolder *folder, const Checkpoint *checkpoint, const Object *result,
                         Error *error)
 {
     /* The checkpoint first: it is what a restart needs, if there is room for only one. */
-    return (!folder->holds_refused || set_aside(folder, error)) &&
+    return follow_path(folder, error) && sync_path(folder, error) &&
+           (!folder->holds_refused || set_aside(folder, error)) &&
            replace(folder, CHECKPOINT, fill_checkpoint, checkpoint, error) &&
-           (result == NULL || replace(folder, RESULT, fill_result, result, error));
+           (result == NULL || replace(folder, RESULT, fill_result, result, error)) &&
+           (is_in_place(folder) ||
+            error_set(error, "the folder %s was replaced during a write", folder->path));
 }

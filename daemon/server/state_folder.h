@@ -18,7 +18,8 @@ typedef enum { RECOVERY_NOTHING, RECOVERY_RESTORED, RECOVERY_REFUSED } Recovery;
 Recovery state_folder_recover(StateFolder *folder, Engine *engine, Error *warning);
 
 /* Replaces the checkpoint and, unless `result` is NULL, the result. Each file is either old or new
- * after a power cut, and new if this has returned true. */
+ * after a power cut, and new if this has returned true. If another folder has taken the place of
+ * this one, that is locked and written to. */
 bool state_folder_write(StateFolder *folder, const Checkpoint *checkpoint, const Object *result,
                         Error *error);
 

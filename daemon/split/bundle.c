@@ -226,7 +226,8 @@ bool bundle_write(const Bundle *bundle, Error *error)
     }
     /* Meanwhile the record has the old and the new, so that an interrupted split can be rerun. */
     Buffer both = {0};
-    bool ok = folder_make(bundle->folder, error) && read_record(bundle, &both, error);
+    bool ok = folder_make(bundle->folder, error) && path_sync(bundle->folder, error) &&
+              read_record(bundle, &both, error);
     buffer_format(&both, "%s", record.data + strlen(RECORD_HEADING));
     ok = ok && write_file(bundle, BUNDLE_RECORD, &both, error);
     for (size_t i = 0; ok && i < bundle->count; i++) {

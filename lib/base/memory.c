@@ -1,5 +1,6 @@
 #include "base/memory.h"
 
+#include <errno.h>
 #include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
@@ -7,6 +8,7 @@
 static void *or_abort(void *memory)
 {
     if (memory == NULL) {
+        errno = ENOMEM;
         abort();
     }
     return memory;
@@ -20,7 +22,7 @@ void *memory_new(size_t count, size_t size)
 void *memory_resize(void *items, size_t count, size_t size)
 {
     if (count > SIZE_MAX / size) {
-        abort();
+        return or_abort(NULL);
     }
     return or_abort(realloc(items, (count > 0 ? count : 1) * size));
 }

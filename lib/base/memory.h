@@ -1,5 +1,5 @@
 /* Allocation that cannot return NULL. Input is checked against limits before it is allocated, so
- * running out of memory is the machine's fault, and aborts. */
+ * running out of memory is the machine's fault, and aborts with errno at ENOMEM. */
 #ifndef ASYMM_BASE_MEMORY_H
 #define ASYMM_BASE_MEMORY_H
 

@@ -39,6 +39,7 @@ EXTRA_DIST += \
 	tests/system/test_rotation.py \
 	tests/system/test_run.py \
 	tests/system/test_service.py \
+	tests/system/test_sick_host.py \
 	tests/system/test_sim.py \
 	tests/system/test_split_compose.py \
 	tests/system/test_strangers.py \

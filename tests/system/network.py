@@ -138,13 +138,15 @@ class Network(dict):
 
 
 class Brakes:
-    """Controls brakes.c. Each of the three files applies one brake while it exists."""
+    """Controls brakes.c. Each of the files has its effect while it exists."""
 
     def __init__(self, lab, library):
         self.library = library
         self.slow_step = lab.folder / "slow-step"
         self.hold_step = lab.folder / "hold-step"
         self.hold_disk = lab.folder / "hold-disk"
+        self.grow_csv = lab.folder / "grow-csv"
+        self.syncs = lab.folder / "syncs"  # gets the path of all that is synced
 
     @staticmethod
     def build(folder):

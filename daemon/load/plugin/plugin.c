@@ -88,6 +88,7 @@ static Entry find_entry(const PluginFile *file, Error *error)
         }
         return loaded->entry;
     }
+    trial_skip_rehearsal(); /* the plugin may have threads, which a child process lacks */
     Entry entry = trial_run(try_entry, file, file->size, error) ? open_entry(file, error) : NULL;
     if (entry != NULL) {
         Loaded loaded = {text_clone(file->path), file->content, entry, all_loaded};

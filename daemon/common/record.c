@@ -85,10 +85,16 @@ static bool is_one_value(const void *bytes, size_t size)
     return scanner.at == size;
 }
 
+/* msgpack-c would take 8 KiB at least, and `sim` holds a small record for every node. */
+enum { ZONE_CHUNK_BYTES = 256 };
+
 static bool unpack(Record *record)
 {
-    return msgpack_unpack_next(&record->unpacked, record->bytes.data, record->bytes.size, NULL) ==
-           MSGPACK_UNPACK_SUCCESS;
+    msgpack_unpacked *unpacked = &record->unpacked;
+    unpacked->zone = msgpack_zone_new(ZONE_CHUNK_BYTES);
+    return unpacked->zone != NULL &&
+           msgpack_unpack(record->bytes.data, record->bytes.size, NULL, unpacked->zone,
+                          &unpacked->data) == MSGPACK_UNPACK_SUCCESS;
 }
 
 bool record_parse(Record *record, const void *bytes, size_t size, Error *error)

@@ -40,6 +40,7 @@ static void end_attempt(Joint *joint)
     }
     free(joint->interfaces);
     free(joint->main.payload);
+    free(joint->search);
 }
 
 /* Laying out */
@@ -65,15 +66,17 @@ static void finish_layout(Joint *joint)
     joint->elimination = NULL;
     joint->stake = larger(joint->stake, joint->main.front.stake);
     joint->has_large_front |= joint->main.front.size > LOOKAHEAD_SIZE_LIMIT;
-    joint->search =
+    Search search =
         iteration_begin(joint->solve->result, joint->solve->network->tolerance, joint->stake,
                         joint->start.warm_start == START_SOLVED, joint->attempt);
     if (joint->main.cause.outcome == OUTCOME_NONE) {
         allocate_kkt(joint);
     } else {
-        search_end(&joint->search, joint->main.cause.outcome);
+        search_end(&search, joint->main.cause.outcome);
     }
-    if (!tree_is_root(joint->solve->tree)) {
+    if (tree_is_root(joint->solve->tree)) {
+        joint->search = memory_clone(&search, 1, sizeof search);
+    } else {
         joint_send_layout(joint, &variables);
     }
     buffer_free(&variables);
@@ -207,7 +210,7 @@ static void complete_reduction(Joint *joint)
 
 static void read_reduction(Joint *joint, const Lane *lane)
 {
-    Search *search = &joint->search;
+    Search *search = joint->search;
     const StepNumbers *numbers = &lane->broadcast.numbers;
     iteration_advance(search, &lane->reduction);
     if (lane->broadcast.pass == PASS_LINEARIZE) {
@@ -223,7 +226,7 @@ static void read_reduction(Joint *joint, const Lane *lane)
 
 static void steer(Joint *joint)
 {
-    Search *search = &joint->search;
+    Search *search = joint->search;
     if (joint_is_ahead(joint) && joint->ahead.cause.outcome != OUTCOME_NONE &&
         !stop_cause_breaks_pass(&joint->ahead.cause)) { /* a limit */
         stop_cause_merge(&joint->main.cause, &joint->ahead.cause);
@@ -249,10 +252,10 @@ static void steer(Joint *joint)
 static Broadcast next_broadcast(const Joint *joint)
 {
     if (joint_is_ahead(joint)) {
-        return iteration_after_acceptance(&joint->search);
+        return iteration_after_acceptance(joint->search);
     }
-    Broadcast broadcast = joint->search.broadcast;
-    broadcast.looks_ahead = !joint->has_large_front && iteration_expects_acceptance(&joint->search);
+    Broadcast broadcast = joint->search->broadcast;
+    broadcast.looks_ahead = !joint->has_large_front && iteration_expects_acceptance(joint->search);
     return broadcast;
 }
 

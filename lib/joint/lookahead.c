@@ -27,7 +27,7 @@ void lookahead_fork(Joint *joint)
 
 bool lookahead_has_come_true(const Joint *joint)
 {
-    const Broadcast *wanted = &joint->search.broadcast;
+    const Broadcast *wanted = &joint->search->broadcast;
     const Broadcast *sent = &joint->ahead.broadcast;
     return joint->may_adopt && wanted->pass == sent->pass && wanted->entry == sent->entry &&
            wanted->numbers.length == sent->numbers.length &&

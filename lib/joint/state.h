@@ -44,7 +44,7 @@ typedef struct {
     bool may_adopt;        /* its last pass is complete, and nothing has happened since */
     Lane *lane;            /* the one whose turn it is */
 
-    Search search; /* at the root */
+    Search *search; /* NULL but at the root */
 } Joint;
 
 /* Such a pass has no numbers to pass up. */

@@ -303,6 +303,9 @@ Model *problem_compile(Problem *problem, Error *error)
         free_declarations(problem);
         model = problem->model;
         problem->model = NULL;
+        Graph *graph = &problem->tape.graph; /* it has stopped growing */
+        graph->terms = memory_resize(graph->terms, graph->term_count, sizeof *graph->terms);
+        graph->term_capacity = graph->term_count;
         tape_model_attach(model, &problem->tape);
         model_settle(model, model->start, SETTLE_START);
     }

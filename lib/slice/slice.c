@@ -23,7 +23,9 @@ Slice slice_new(Model *model, size_t link_count)
                    .model = view,
                    .has_curvature = curvature_prepare(view),
                    .borders = memory_new(link_count, sizeof(Border)),
-                   .agreement = {NULL, false, memory_new(model->variable_count, sizeof(bool)), memory_new(model->variable_count, sizeof(bool))}, .border_count = link_count};
+                   .agreement = {NULL, false, memory_new(model->variable_count, sizeof(bool)),
+                                 memory_new(model->variable_count, sizeof(bool))},
+                   .border_count = link_count};
 }
 
 void slice_free(Slice *slice)

@@ -52,8 +52,8 @@ void start_survey(Slice *slice, Iterate *iterate)
     free(slice->moved_start);
     slice->moved_start = NULL;
     Error failure = {0};
-    slice->start_is_defined = scaling_measure(&iterate->scaling, model, slice->has_curvature,
-                                              model->start, &failure);
+    slice->start_is_defined =
+        scaling_measure(&iterate->scaling, model, slice->has_curvature, model->start, &failure);
     if (!slice->start_is_defined) {
         *slice_failure(slice) = failure;
     }

@@ -80,8 +80,22 @@ void json_write(FILE *out, const Object *value)
     }
 }
 
+static bool prints_msgpack;
+
+void json_print_as_msgpack(void)
+{
+    prints_msgpack = true;
+}
+
 void json_print(const Object *value)
 {
+    if (prints_msgpack) {
+        Writer writer = {0};
+        writer_object(&writer, NULL, value);
+        fwrite(writer.bytes.data, 1, writer.bytes.size, stdout);
+        writer_free(&writer);
+        return;
+    }
     json_write(stdout, value);
     putchar('\n');
 }

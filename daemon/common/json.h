@@ -11,6 +11,8 @@ void json_write(FILE *out, const Object *value);
 
 /* Writes to standard output, with a line end. */
 void json_print(const Object *value);
+/* Makes it print the record itself from now on, which is quicker and keeps every double. */
+void json_print_as_msgpack(void);
 /* Prints what the writer wrote, and leaves it empty. */
 void json_print_written(Writer *writer);
 

@@ -7,6 +7,7 @@
 #include "ctl/summary.h"
 #include "load/cluster.h"
 #include "load/problem/model_file.h"
+#include "load/problem/npy.h"
 #include "report/outputs.h"
 
 #include <stdlib.h>
@@ -43,16 +44,29 @@ static bool spare_model(const Outputs *outputs, const Cluster *cluster, const Va
              spare_companion(outputs, cluster, model->text, ".row", error)));
 }
 
+/* `entries` is the parameters, or one variable. */
+static bool spare_named(const Outputs *outputs, const Cluster *cluster, const Value *entries,
+                        Error *error)
+{
+    bool ok = true;
+    for (size_t i = 0; ok && i < value_count(entries); i++) {
+        const Value *entry = map_value(entries, i);
+        const Value *file = map_get(entry, npy_is_named(entry) ? "npy" : "csv");
+        ok = file == NULL || spare_file(outputs, cluster, file->text, error);
+    }
+    return ok;
+}
+
 static bool spare_data(const Outputs *outputs, const Cluster *cluster, Error *error)
 {
     bool ok = true;
     for (size_t i = 0; ok && i < cluster->node_count; i++) {
         const Value *problem = cluster->source->members[i].written;
-        const Value *parameters = map_get(problem, "parameters");
-        ok = spare_model(outputs, cluster, problem, error);
-        for (size_t k = 0; ok && k < value_count(parameters); k++) {
-            const Value *table = map_get(map_value(parameters, k), "csv");
-            ok = table == NULL || spare_file(outputs, cluster, table->text, error);
+        const Value *variables = map_get(problem, "variables");
+        ok = spare_model(outputs, cluster, problem, error) &&
+             spare_named(outputs, cluster, map_get(problem, "parameters"), error);
+        for (size_t k = 0; ok && k < value_count(variables); k++) {
+            ok = spare_named(outputs, cluster, map_value(variables, k), error);
         }
     }
     return ok;

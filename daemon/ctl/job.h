@@ -5,7 +5,10 @@
 #include "ctl/merge.h"
 #include "ctl/options.h"
 
-enum { JOB_OPTIONS = OPTION_SET | OPTION_TIMEOUT | OPTION_TRACE | OPTION_REPORT | OPTION_VERBOSE };
+enum {
+    JOB_OPTIONS = OPTION_SET | OPTION_TIMEOUT | OPTION_TRACE | OPTION_REPORT | OPTION_VERBOSE |
+                  OPTION_PROGRESS
+};
 
 typedef struct {
     const Options *options;

@@ -1,6 +1,7 @@
 /* asymmctl: finds the command, reads its options and runs it. */
 #include "base/suggest.h"
 #include "common/exhaustion.h"
+#include "common/json.h"
 #include "ctl/command.h"
 
 #include <string.h>
@@ -97,6 +98,9 @@ static ExitStatus run_command(const Command *command, int count, char **argument
     ExitStatus status = EXIT_DONE;
     bool parsed = options_parse(&options, command->options, count, arguments, &error);
     options.json = options.json || json;
+    if (options.msgpack) { /* it may be abbreviated */
+        json_print_as_msgpack();
+    }
     if (parsed && options.help) {
         status = print_help(command, json);
     } else if (parsed && check_operand(command, &options, &error)) {
@@ -111,10 +115,10 @@ static ExitStatus run_command(const Command *command, int count, char **argument
 }
 
 /* Looked for ahead of parsing, so that a mistake in the other arguments is told in JSON too. */
-static bool wants_json(int count, char **arguments)
+static bool has_flag(int count, char **arguments, const char *flag)
 {
     for (int i = 0; i < count && strcmp(arguments[i], "--") != 0; i++) {
-        if (strcmp(arguments[i], "--json") == 0) {
+        if (strcmp(arguments[i], flag) == 0) {
             return true;
         }
     }
@@ -124,8 +128,13 @@ static bool wants_json(int count, char **arguments)
 static ExitStatus dispatch(int count, char **arguments)
 {
     Error error;
-    bool json = wants_json(count, arguments);
-    exhaustion_report(EXHAUSTION_EXITS, json);
+    bool json = has_flag(count, arguments, "--json");
+    bool msgpack = has_flag(count, arguments, "--msgpack");
+    exhaustion_report(EXHAUSTION_EXITS, json && !msgpack);
+    if (msgpack) {
+        json_print_as_msgpack();
+        json = true;
+    }
     if (!program_check_arguments(count, arguments, &error)) {
         return program_fail(EXIT_BAD_INPUT, &error, json);
     }

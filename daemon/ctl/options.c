@@ -58,8 +58,11 @@ static const Option TABLE[] = {
     {OPTION_EPOCH, 0, "epoch", "N", "a whole number, 0 or more",
      "take no result of an epoch before this one"},
     {OPTION_LAST, 0, "last", NULL, NULL, "the latest final result, also while a new solve runs"},
+    {OPTION_STAY, 0, "stay", NULL, NULL, "keep the daemons up for other commands, until Ctrl-C"},
+    {OPTION_PROGRESS, 0, "progress", NULL, NULL, "log progress as lines, also without a terminal"},
     {OPTION_VERBOSE, 'v', "verbose", NULL, NULL, "show the nodes' logs; twice for every cycle"},
     {OPTION_JSON, 0, "json", NULL, NULL, "print one JSON document and nothing else"},
+    {OPTION_MSGPACK, 0, "msgpack", NULL, NULL, "print that document in MessagePack instead"},
     {OPTION_HELP, 'h', "help", NULL, NULL, "show this help"},
 };
 
@@ -67,7 +70,7 @@ enum { OPTION_COUNT = sizeof TABLE / sizeof TABLE[0] };
 
 static bool is_allowed(const Option *option, OptionSet allowed)
 {
-    return ((allowed | OPTION_JSON | OPTION_HELP) & option->flag) != 0;
+    return ((allowed | OPTION_JSON | OPTION_MSGPACK | OPTION_HELP) & option->flag) != 0;
 }
 
 static bool parse_number(const char *text, double low, double high, double *number)
@@ -155,6 +158,15 @@ static bool store(Options *options, OptionFlag flag, const char *value)
         return parse_whole(value, &options->epoch);
     case OPTION_VERBOSE:
         options->verbosity++;
+        break;
+    case OPTION_STAY:
+        options->stay = true;
+        break;
+    case OPTION_PROGRESS:
+        options->progress = true;
+        break;
+    case OPTION_MSGPACK:
+        options->json = options->msgpack = true;
         break;
     case OPTION_JSON:
         options->json = true;

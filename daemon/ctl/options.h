@@ -29,8 +29,11 @@ typedef enum {
     OPTION_STEP = 1 << 18,
     OPTION_SLOW = 1 << 19,
     OPTION_LAST = 1 << 20,
-    OPTION_JSON = 1 << 21, /* every command takes this and the next */
+    OPTION_JSON = 1 << 21, /* every command takes this and the next two */
     OPTION_HELP = 1 << 22,
+    OPTION_MSGPACK = 1 << 28,
+    OPTION_PROGRESS = 1 << 29,
+    OPTION_STAY = 1 << 30,
 } OptionFlag;
 
 typedef unsigned OptionSet;
@@ -54,10 +57,13 @@ typedef struct {
     double timeout; /* INFINITY if there is none */
     uint64_t epoch;
     unsigned verbosity;
+    bool progress;
+    bool stay;
     bool compose;
     bool watch;
     bool last;
     bool json;
+    bool msgpack;
     bool help;
 } Options;
 

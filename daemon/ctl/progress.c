@@ -24,10 +24,13 @@ Progress progress_start(const Options *options, size_t node_count)
     bool is_on = !options->json && options->verbosity == 0 && isatty(STDERR_FILENO) &&
                  (terminal == NULL || strcmp(terminal, "dumb") != 0);
     Progress progress = {
+        .is_logged = options->progress,
         .started = clock_now(),
         .interval = larger(SHORTEST_INTERVAL, INTERVAL_PER_NODE * (double)node_count),
     };
-    progress.due = is_on ? progress.started + progress.interval : INFINITY;
+    progress.due = (is_on && !options->stay) || options->progress
+                       ? progress.started + progress.interval
+                       : INFINITY;
     return progress;
 }
 
@@ -55,9 +58,13 @@ void progress_update(Progress *progress, const Totals *totals)
             buffer_format(&line, "  residual %.1e", residual);
         }
     }
-    fprintf(stderr, "%s%.*s", ERASE_LINE, usable_columns(), line.data);
+    if (progress->is_logged) {
+        fprintf(stderr, "asymmctl: progress: %s\n", line.data);
+    } else {
+        fprintf(stderr, "%s%.*s", ERASE_LINE, usable_columns(), line.data);
+    }
     buffer_free(&line);
-    progress->is_shown = true;
+    progress->is_shown = !progress->is_logged;
     progress->due = now + progress->interval;
 }
 

@@ -1,4 +1,4 @@
-/* A line of live progress on standard error, when that is a terminal. */
+/* A line of live progress on standard error, when that is a terminal or it was asked for. */
 #ifndef ASYMM_CTL_PROGRESS_H
 #define ASYMM_CTL_PROGRESS_H
 
@@ -9,6 +9,7 @@ typedef struct {
     double due; /* when to update it next; INFINITY if it is off */
     double started;
     double interval;
+    bool is_logged; /* as whole lines, for a program that reads them */
     bool is_shown;
 } Progress;
 

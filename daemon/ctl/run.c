@@ -93,11 +93,11 @@ static void show_progress(Run *run, Totals *totals)
     progress_update(&run->progress, totals);
 }
 
-/* Sleeps until the daemons have finished or the solve is cut short. */
+/* Sleeps until the solve is cut short or, unless they are to stay, the daemons have finished. */
 static void supervise(Run *run)
 {
     struct pollfd descriptors[] = {
-        {.fd = run->fleet.all_done, .events = POLLIN},
+        {.fd = run->job->options->stay ? -1 : run->fleet.all_done, .events = POLLIN},
         {.fd = run->signals, .events = POLLIN},
     };
     Totals totals = {.is_meeting = true};
@@ -134,6 +134,23 @@ static bool await_reply(Run *run, size_t daemon, double last_answer, Record *rep
         if (clock_now() >= run->job->deadline) {
             solve_end_time_out(&run->job->end, run->job->options->timeout);
         }
+    }
+}
+
+/* Says where the daemons are, once each of them takes requests. */
+static void announce(Run *run)
+{
+    for (size_t i = 0; i < run->fleet.count && !run->job->end.was_cut_short; i++) {
+        Record reply;
+        client_send(run->client, i, "status", NULL);
+        if (await_reply(run, i, clock_now(), &reply)) {
+            record_free(&reply);
+        } else {
+            fail_for(run, i, "did not answer");
+        }
+    }
+    if (!run->job->end.was_cut_short) {
+        fprintf(stderr, "asymmctl: the nodes are in %s\n", run->workspace.directory);
     }
 }
 
@@ -201,6 +218,9 @@ static bool solve_in_workspace(Run *run, Error *error)
     }
     bool is_running = run->client != NULL;
     if (is_running) {
+        if (run->job->options->stay) {
+            announce(run);
+        }
         supervise(run);
         collect_results(run);
         if (run->job->wants_histories) {
@@ -229,8 +249,8 @@ static bool solve(Job *job, Error *error)
     if (run.signals < 0) {
         return false;
     }
-    bool has_run =
-        workspace_create(&run.workspace, job->cluster, error) && solve_in_workspace(&run, error);
+    bool has_run = workspace_create(&run.workspace, job->cluster, job->options->stay, error) &&
+                   solve_in_workspace(&run, error);
     workspace_remove(&run.workspace);
     program_release_signals(run.signals);
     return has_run;
@@ -247,6 +267,6 @@ const Command COMMAND_RUN = {
     .summary = "solve with one real daemon a node, on this machine",
     .description = "Start one asymmd for each node of a cluster file on this machine, print the "
                    "result,\nand leave nothing behind. Ctrl-C prints what there is so far.",
-    .options = JOB_OPTIONS,
+    .options = JOB_OPTIONS | OPTION_STAY,
     .run = run_cluster,
 };

@@ -6,6 +6,7 @@
 #include "ctl/command.h"
 #include "ctl/folders.h"
 #include "ctl/set_together.h"
+#include "load/problem/npy.h"
 #include "load/yaml/document.h"
 
 #include <stdlib.h>
@@ -38,6 +39,36 @@ static bool write_array(Writer *writer, const char *key, const Value *value, uns
     return ok;
 }
 
+static void write_row(Writer *writer, const char *key, const double *values, size_t count)
+{
+    writer_open_list(writer, key);
+    for (size_t i = 0; i < count; i++) {
+        writer_number(writer, NULL, values[i]);
+    }
+    writer_close(writer);
+}
+
+/* The file is read here, since the node may be on another host. */
+static bool write_npy(Writer *writer, const char *key, const Value *value, Error *error)
+{
+    NpyFiles files = {0};
+    Array array;
+    bool ok = npy_read(&files, ".", value, &array, error);
+    if (ok && array.shape.rank == 0) {
+        writer_number(writer, key, array.values[0]);
+    } else if (ok && array.shape.rank == 1) {
+        write_row(writer, key, array.values, array.shape.rows);
+    } else if (ok) {
+        writer_open_list(writer, key);
+        for (size_t row = 0; row < array.shape.rows; row++) {
+            write_row(writer, NULL, array.values + row * array.shape.columns, array.shape.columns);
+        }
+        writer_close(writer);
+    }
+    npy_files_free(&files);
+    return ok;
+}
+
 static bool write_assignment(Writer *writer, const char *operand, Error *error)
 {
     const char *equals = strchr(operand, '=');
@@ -52,7 +83,9 @@ static bool write_assignment(Writer *writer, const char *operand, Error *error)
     buffer_append(&name, operand, (size_t)(equals - operand));
     Pool pool = {0};
     const Value *value = document_parse(&pool, text, strlen(text), "the value", error);
-    bool ok = value != NULL && write_array(writer, name.data, value, 0, error);
+    bool ok =
+        value != NULL && (npy_is_named(value) ? write_npy(writer, name.data, value, error)
+                                              : write_array(writer, name.data, value, 0, error));
     pool_free(&pool);
     buffer_free(&name);
     return ok;

@@ -58,12 +58,14 @@ static char *path_in(const Workspace *workspace, const char *node, const char *f
     return path.data;
 }
 
-static bool write_files(Workspace *workspace, const Cluster *cluster, Error *error)
+static bool write_files(Workspace *workspace, const Cluster *cluster, bool keeps_state,
+                        Error *error)
 {
     SplitOptions options = {
         .directory = workspace->directory,
         .endpoints = (const char *const *)workspace->endpoints, /* C cannot add the inner const */
         .is_temporary = true,
+        .keeps_state = keeps_state,
     };
     bool is_written = cluster_split(cluster, &options, error);
     for (size_t i = 0; is_written && i < workspace->count; i++) {
@@ -75,7 +77,7 @@ static bool write_files(Workspace *workspace, const Cluster *cluster, Error *err
     return is_written;
 }
 
-bool workspace_create(Workspace *workspace, const Cluster *cluster, Error *error)
+bool workspace_create(Workspace *workspace, const Cluster *cluster, bool keeps_state, Error *error)
 {
     size_t count = cluster->node_count;
     size_t ports = cluster_endpoint_count(cluster);
@@ -93,7 +95,7 @@ bool workspace_create(Workspace *workspace, const Cluster *cluster, Error *error
         size_t i = workspace->port_count++;
         is_ready = reserve_port(&workspace->reservations[i], &workspace->endpoints[i], error);
     }
-    return is_ready && write_files(workspace, cluster, error);
+    return is_ready && write_files(workspace, cluster, keeps_state, error);
 }
 
 static int remove_entry(const char *path, const struct stat *file, int type, struct FTW *walk)

@@ -17,7 +17,7 @@ typedef struct {
 } Workspace;
 
 /* Remove it also after a failure. */
-bool workspace_create(Workspace *workspace, const Cluster *cluster, Error *error);
+bool workspace_create(Workspace *workspace, const Cluster *cluster, bool keeps_state, Error *error);
 void workspace_remove(Workspace *workspace);
 
 #endif

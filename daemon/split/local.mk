@@ -7,5 +7,7 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/split/leavers.h \
 	daemon/split/split.c \
 	daemon/split/split.h \
+	daemon/split/split_arrays.c \
+	daemon/split/split_arrays.h \
 	daemon/split/split_data.c \
 	daemon/split/split_data.h

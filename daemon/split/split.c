@@ -8,6 +8,7 @@
 #include "load/yaml/document.h"
 #include "split/compose.h"
 #include "split/leavers.h"
+#include "split/split_arrays.h"
 #include "split/split_data.h"
 
 #include <stdio.h>
@@ -251,6 +252,7 @@ static const Value *with_own_data(Splitter *splitter, const Value *problem, Bund
                                   Error *error)
 {
     problem = split_model_file(&splitter->pool, problem, splitter->files.folder, bundle, error);
+    problem = split_arrays(&splitter->pool, problem, &splitter->files, bundle, error);
     const Value *parameters = map_get(problem, "parameters");
     if (parameters == NULL) {
         return problem;
@@ -275,7 +277,7 @@ static bool fill_bundle(Splitter *splitter, size_t index, Bundle *bundle, Error 
         map_add_text(pool, root, "listen", splitter->listens[index]);
     }
     map_add_text(pool, root, "key_file", KEY_FILE);
-    if (!splitter->options->is_temporary) {
+    if (!splitter->options->is_temporary || splitter->options->keeps_state) {
         map_add_text(pool, root, "state", "state");
     }
     map_add(pool, root, "neighbours", describe_neighbours(splitter, index));

@@ -11,6 +11,7 @@ typedef struct {
     const char *const *endpoints;
     /* For one run, in a new and private `directory`: no state, and no record for a later split. */
     bool is_temporary;
+    bool keeps_state; /* even if temporary; a `set` of several nodes needs it */
 } SplitOptions;
 
 /* One for each node, and one for each edge of a node that only dials out. */

@@ -172,7 +172,7 @@ const Value *split_data(Pool *pool, const Value *parameters, DataFiles *files, B
     bool ok = true;
     for (size_t i = 0; ok && i < parameters->count; i++) {
         const Value *parameter = map_value(parameters, i);
-        if (parameter->kind == VALUE_MAP) {
+        if (parameter->kind == VALUE_MAP && !npy_is_named(parameter)) {
             DataTable table = {0};
             ok = data_read(files, parameter, &table, error);
             parameter = ok ? add_parameter(&all, parameter, &table) : parameter;

@@ -1,38 +1,55 @@
 """One solve, from start to end."""
 
-import json
-import os
-import subprocess
-import tempfile
-from collections.abc import Mapping
-from pathlib import Path
-from typing import Any
+import contextlib
 
-from . import _programs
+from ._cluster import Cluster, Source
+from ._command import Command, flags, settings
 from ._errors import Error
+from ._progress import Bar
 from ._result import Result
+from ._workspace import Workspace
 
 
 def solve(
-    cluster: Mapping[str, Any] | str | os.PathLike[str],
+    cluster: Cluster,
     *,
     daemons: bool = False,
     seed: int | None = None,
     timeout: float | None = None,
+    progress: bool | None = None,
+    history: bool = True,
     **solver: object,
 ) -> Result:
-    """Solve a cluster file, or a dict of the same form."""
-    command = [_programs.find("asymmctl"), "run" if daemons else "sim", "--json"]
-    command += [] if seed is None else [f"--seed={seed}"]
-    command += [] if timeout is None else [f"--timeout={timeout}"]
-    command += [f"--set=solver.{key}={value}" for key, value in solver.items()]
-    with tempfile.TemporaryDirectory() as folder:
-        if isinstance(cluster, Mapping):
-            text = json.dumps(cluster, indent=1, default=lambda array: array.tolist())
-            cluster = Path(folder, "cluster.yaml")
-            cluster.write_text(text.replace("Infinity", ".inf"))
-        done = subprocess.run([*command, cluster], capture_output=True, check=False)
-    answer = json.loads(done.stdout)
-    if "error" in answer:
-        raise Error(answer["error"])
-    return Result(answer)
+    """Solve a cluster file, or a dict of the same form.
+
+    Args:
+        cluster: The file's path, or the dict. In a dict, any number or list may be a NumPy array.
+        daemons: Start one real daemon a node, instead of simulating the network.
+        seed: Decides the simulator's delays and timers.
+        timeout: Seconds of real time, after which the result is `limit`.
+        progress: Whether a long solve shows a bar. By default it does on a terminal.
+        history: Whether to keep the course of the solve, for `Result.plot`.
+        solver: Keys of `solver`, such as `method` or `tolerance`. They win over the cluster's.
+
+    Raises:
+        Error: For bad input. A solve that does not converge is a result.
+    """
+    if daemons and seed is not None:
+        raise Error("`seed` is for the simulator; leave it out with daemons=True")
+    bar = Bar(progress, solver.get("tolerance"))
+    with contextlib.closing(Workspace()) as workspace:
+        source = Source.temporary(cluster, workspace)
+        trace = workspace.folder / "trace.csv"
+        arguments = [
+            "run" if daemons else "sim",
+            *flags(seed=seed, timeout=timeout, trace=trace if history else None),
+            *settings(solver),
+            *(["--progress"] if bar.is_on else []),
+            "--",
+            source.path,
+        ]
+        try:
+            answer = Command(workspace, arguments, source.translate).answer(bar.show)
+        finally:
+            bar.erase()
+        return source.result(answer, trace.read_bytes() if trace.exists() else None)

@@ -8,6 +8,7 @@ import delays
 import peers
 import scale
 import smoothness
+import wrapper
 from tools import table
 
 TABLES = [
@@ -39,6 +40,7 @@ TABLES = [
     (smoothness.HEADER, [smoothness.smooth_cost]),
     (defaults.HEADER, [defaults.best_method]),
     (delays.HEADER, [delays.slow_links]),
+    (wrapper.HEADER, [wrapper.python_solve]),
 ]
 
 

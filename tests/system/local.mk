@@ -12,6 +12,7 @@ EXTRA_DIST += \
 	tests/system/problems.py \
 	tests/system/run.sh \
 	tests/system/states-v2 \
+	tests/system/test_arrays.py \
 	tests/system/test_blas.py \
 	tests/system/test_changes.py \
 	tests/system/test_checkpoints.py \

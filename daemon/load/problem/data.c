@@ -152,7 +152,8 @@ bool data_read(DataFiles *files, const Value *parameter, DataTable *table, Error
     }
     const Value *file = map_get(parameter, "csv");
     if (file == NULL) {
-        return error_at(error, parameter->origin, "the parameter names no file; add `csv: FILE`");
+        return error_at(error, parameter->origin,
+                        "the parameter names no file; add `csv: FILE` or `npy: FILE`");
     }
     const Value *named_separator = map_get(parameter, "separator");
     char separator = '\0';
@@ -188,6 +189,7 @@ void data_files_free(DataFiles *files)
     free(files->files);
     names_free(&files->index);
     pool_free(&files->keys);
+    npy_files_free(&files->arrays);
     column_orders_free(&files->orders);
     warning_list_free(&files->warnings);
     *files = (DataFiles){0};

@@ -4,6 +4,7 @@
 
 #include "common/names.h"
 #include "load/csv/table_order.h"
+#include "load/problem/npy.h"
 #include "load/yaml/value.h"
 
 /* The files read so far, so that each is parsed once. Start from `{.folder = ...}`. */
@@ -15,6 +16,7 @@ typedef struct {
     Names index;
     Pool keys;
     ColumnOrders orders;
+    NpyFiles arrays;
     WarningList warnings; /* of every table taken from them */
 } DataFiles;
 

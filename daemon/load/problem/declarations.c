@@ -43,7 +43,7 @@ static bool is_expression(const Value *value)
 bool variable_has_expression(const Value *entry)
 {
     bool found = is_expression(entry);
-    for (size_t i = 0; !found && i < entry->count; i++) {
+    for (size_t i = 0; !found && !npy_is_named(entry) && i < entry->count; i++) {
         found = variable_has_expression(entry->kind == VALUE_MAP ? map_value(entry, i)
                                                                  : entry->items[i]);
     }
@@ -80,12 +80,15 @@ static bool read_number(const Value *value, const char *what, Problem *names, do
     return true;
 }
 
-/* The array points to *storage, which the caller releases even after a failure. */
-static bool read_array(const Value *value, const char *what, Problem *names, Array *array,
-                       double **storage, Error *error)
+/* The array points into `files` or to *storage, which the caller releases even after a failure. */
+static bool read_array(const Value *value, const char *what, Problem *names, DataFiles *files,
+                       Array *array, double **storage, Error *error)
 {
     if (value == NULL) {
         return true;
+    }
+    if (npy_is_named(value)) {
+        return npy_read(&files->arrays, files->folder, value, array, error);
     }
     if (names != NULL && is_expression(value)) {
         if (!evaluate(names, value, what, array, error)) {
@@ -168,21 +171,21 @@ bool declare_shape(Problem *problem, const Value *name, const Value *entry, Erro
            problem_add_variable(problem, &variable, name->origin, error);
 }
 
-static bool read_alone(const Value *value, Problem *names, Array *alone, double **storage,
-                       Error *error)
+static bool read_alone(const Value *value, Problem *names, DataFiles *files, Array *alone,
+                       double **storage, Error *error)
 {
     static const double FREE = INFINITY;
     if (value != NULL && value_is_scalar(value) && strcmp(value->text, "free") == 0) {
         *alone = (Array){{0, 1, 1}, &FREE};
         return true;
     }
-    return read_array(value, "`alone`", names, alone, storage, error) &&
+    return read_array(value, "`alone`", names, files, alone, storage, error) &&
            (alone->values == NULL || vector_is_finite(alone->values, shape_size(alone->shape)) ||
             value_refuse(value, "`alone`", "finite numbers, or `free`", error));
 }
 
 bool declare_variable(Problem *problem, const Value *name, const Value *entry, Problem *names,
-                      Error *error)
+                      DataFiles *files, Error *error)
 {
     static const char *const KEYS[] = {"shape", "start",   "lower", "upper",
                                        "scale", "private", "alone", NULL};
@@ -195,20 +198,21 @@ bool declare_variable(Problem *problem, const Value *name, const Value *entry, P
     const Value *start = map_get(entry, "start");
     const Value *privacy = map_find(entry, "private");
     double *storage[5] = {NULL};
-    bool ok = value_check_map(entry, what.text, KEYS, error) &&
-              read_shape(map_get(entry, "shape"), &variable.shape, error) &&
-              (start != NULL && start->kind == VALUE_MAP
-                   ? read_uniform(start, names, &variable, error)
-                   : read_array(start, "`start`", names, &variable.start, &storage[0], error)) &&
-              read_array(map_get(entry, "lower"), "`lower`", names, &variable.lower, &storage[1],
-                         error) &&
-              read_array(map_get(entry, "upper"), "`upper`", names, &variable.upper, &storage[2],
-                         error) &&
-              read_array(map_get(entry, "scale"), "`scale`", names, &variable.scale, &storage[3],
-                         error) &&
-              read_alone(map_get(entry, "alone"), names, &variable.alone, &storage[4], error) &&
-              (privacy == NULL || value_flag(privacy, "`private`", &variable.is_private, error)) &&
-              problem_add_variable(problem, &variable, name->origin, error);
+    bool ok =
+        value_check_map(entry, what.text, KEYS, error) &&
+        read_shape(map_get(entry, "shape"), &variable.shape, error) &&
+        (start != NULL && start->kind == VALUE_MAP && !npy_is_named(start)
+             ? read_uniform(start, names, &variable, error)
+             : read_array(start, "`start`", names, files, &variable.start, &storage[0], error)) &&
+        read_array(map_get(entry, "lower"), "`lower`", names, files, &variable.lower, &storage[1],
+                   error) &&
+        read_array(map_get(entry, "upper"), "`upper`", names, files, &variable.upper, &storage[2],
+                   error) &&
+        read_array(map_get(entry, "scale"), "`scale`", names, files, &variable.scale, &storage[3],
+                   error) &&
+        read_alone(map_get(entry, "alone"), names, files, &variable.alone, &storage[4], error) &&
+        (privacy == NULL || value_flag(privacy, "`private`", &variable.is_private, error)) &&
+        problem_add_variable(problem, &variable, name->origin, error);
     for (size_t i = 0; i < sizeof storage / sizeof storage[0]; i++) {
         free(storage[i]);
     }
@@ -218,11 +222,14 @@ bool declare_variable(Problem *problem, const Value *name, const Value *entry, P
 bool read_parameter(const Value *name, const Value *entry, DataFiles *files, Shape *shape,
                     double **values, Error *error)
 {
-    if (entry->kind != VALUE_MAP) {
+    if (entry->kind != VALUE_MAP || npy_is_named(entry)) {
         Error what;
         error_set(&what, "parameter `%s`", excerpt(name->text).text);
         Array array = {0};
-        bool ok = read_array(entry, what.text, NULL, &array, values, error);
+        bool ok = read_array(entry, what.text, NULL, files, &array, values, error);
+        if (ok && npy_is_named(entry)) {
+            *values = vector_clone(array.values, shape_size(array.shape));
+        }
         *shape = array.shape;
         return ok;
     }
@@ -240,6 +247,11 @@ bool read_parameter(const Value *name, const Value *entry, DataFiles *files, Sha
 bool declare_parameter(Problem *problem, const Value *name, const Value *entry, DataFiles *files,
                        Error *error)
 {
+    if (npy_is_named(entry)) { /* spares a large array one copy */
+        Array array;
+        return npy_read(&files->arrays, files->folder, entry, &array, error) &&
+               problem_add_parameter(problem, name->text, array, name->origin, error);
+    }
     Shape shape;
     double *values = NULL;
     bool ok =

@@ -11,7 +11,7 @@ bool variable_has_expression(const Value *entry);
 bool declare_shape(Problem *problem, const Value *name, const Value *entry, Error *error);
 /* Its expressions are evaluated in `names`, which may be NULL if it has none. */
 bool declare_variable(Problem *problem, const Value *name, const Value *entry, Problem *names,
-                      Error *error);
+                      DataFiles *files, Error *error);
 bool declare_parameter(Problem *problem, const Value *name, const Value *entry, DataFiles *files,
                        Error *error);
 

@@ -205,7 +205,7 @@ static bool add_variables(Problem *problem, const Value *section, DataFiles *fil
             names = problem_new();
             ok = add_names(names, section, files, error);
         }
-        ok = ok && declare_variable(problem, map_key(variables, i), entry, names, error);
+        ok = ok && declare_variable(problem, map_key(variables, i), entry, names, files, error);
     }
     problem_free(names);
     return ok;

@@ -1,11 +1,10 @@
 """asymm-grid."""
 
 import argparse
-import json
 import sys
 from collections.abc import Sequence
-from pathlib import Path
 
+from .._cluster import save
 from .._errors import Error
 from .._solve import solve
 from ._cluster import power_flow
@@ -32,7 +31,7 @@ def parser() -> argparse.ArgumentParser:
 def run(options: argparse.Namespace) -> int:
     cluster = power_flow(options.case, options.areas)
     if options.cluster:
-        Path(options.cluster).write_text(json.dumps(cluster, indent=1))
+        save(cluster, options.cluster)
         if not options.out:
             return SOLVED
     result = solve(cluster, daemons=options.daemons, timeout=options.timeout)

@@ -44,11 +44,12 @@ include daemon/report/local.mk
 include daemon/server/local.mk
 include daemon/ctl/local.mk
 include tests/local.mk
+include python/local.mk
 include docs/local.mk
 include man/local.mk
 include systemd/local.mk
 
-EXTRA_DIST += .clang-format .clang-tidy .dockerignore Dockerfile pyproject.toml run \
+EXTRA_DIST += .clang-format .clang-tidy .dockerignore Dockerfile run \
 	tests/deploy tests/fuzz \
 	debian/asymm.asymmd.service debian/asymm@.asymmd.service debian/asymm.install \
 	debian/asymm.asymm-metrics.service debian/asymm.asymm-metrics.timer \
@@ -65,5 +66,6 @@ installcheck-local:
 # Some folders are shipped whole, and may hold what a user or Python left there.
 dist-hook:
 	chmod -R u+w '$(distdir)'
+	rm -rf '$(distdir)/python/asymm/bin'
 	find '$(distdir)' \( -name '*.key' -o -name '*.so' -o -name __pycache__ -o -name asymm-demo \) \
 		-prune -exec rm -r {} +

@@ -49,6 +49,7 @@ class Command:
         self._translate = translate
         self._log: list[str] = []
         self._rest = b""
+        self.code = 0  # its exit code, once it has answered
         self._output = tempfile.TemporaryFile()  # noqa: SIM115 (closed by `close`)
         errors, end = os.pipe()
         self._errors = os.fdopen(errors, "rb", buffering=0)

@@ -54,19 +54,22 @@ class Network:
         return Command(self._workspace, arguments, self._translate)
 
     def _translate(self, text: str) -> str:
-        """The sockets and node files of `start` mean nothing to the user."""
+        """Temporary files mean nothing to the user."""
+        text = re.sub(r"`([^`]*)=\{npy: [^`]*`: .*?set-\d+\.npy: ", r"`\1`: ", text)
         if not self._keeper:
             return text
         folder = re.escape(str(self.path))
         text = re.sub(rf"ipc://{folder}/[^/]+/state/control\.sock: ", "", text)
+        text = re.sub(rf"names no node of {folder};.*", "names no node of the cluster", text)
         return re.sub(rf"{folder}/([^/]+)/node\.yaml(:\d+)?", r"the problem of node `\1`", text)
 
-    def _ask(self, name: str, *options: str, operands: tuple[str, ...] = ()) -> dict[str, Any]:
+    def _ask(self, name: str, operands: tuple[str, ...] = ()) -> dict[str, Any]:
         """For a request that every node must answer."""
-        answer = self._command(name, *options, operands=operands).answer()
+        command = self._command(name, operands=operands)
+        answer = command.answer()
         for node, reply in answer.get("nodes", {}).items():
-            if "error" in reply:
-                raise Error(f"node `{node}`: {reply['error']}")
+            if "error" in reply and command.code != 0:
+                raise Error(f"node `{node}`: {self._translate(reply['error'])}")
         return answer
 
     def _result(self, answer: dict[str, Any], history: bool) -> Result:

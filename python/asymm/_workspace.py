@@ -11,7 +11,7 @@ from pathlib import Path
 
 from ._errors import Error
 
-# A killed interpreter runs no code, so a shell cleans up, in every case. It leads the programs'
+# A killed interpreter runs no code, so a shell cleans up. It leads the programs'
 # process group, and sleeps until its input closes. Descriptor 3 closes when the last program has
 # exited; they get two seconds for that.
 GUARD = """
@@ -36,6 +36,10 @@ def _reap(process: int) -> int:
 
 
 def _release(guard: int, pipes: list[int], children: set[int], folder: Path) -> None:
+    if not children:  # the usual end, which needs none of the guard's three commands
+        shutil.rmtree(folder, ignore_errors=True)
+        with contextlib.suppress(ProcessLookupError):
+            os.kill(guard, signal.SIGKILL)
     for pipe in pipes:
         os.close(pipe)
     _reap(guard)

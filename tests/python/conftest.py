@@ -51,7 +51,7 @@ def scratch(monkeypatch, tmp_path_factory):
 
 @pytest.fixture
 def towns():
-    """Two plants meet the sum of two loads. At a load of 90 they give 60 and 30, at a price of 12."""
+    """Two plants meet a load of 90 with 60 and 30, at a price of 12."""
     return {
         "problem": {
             "variables": {"output": {"lower": 0, "private": True}},

@@ -40,8 +40,15 @@ def test_a_refused_set_changes_nothing(towns):
         with pytest.raises(asymm.Error, match=r"(?s)south.*did you mean `load`") as caught:
             network.set({"north": {"load": 60}, "south": {"laod": 75}})
         assert str(network.path) not in str(caught.value)
-        with pytest.raises(asymm.Error, match="by node and name"):
-            network.set({"load": 60})
+        for parameters, words in (
+            ({"load": 60}, "by node and name"),
+            ({"west": {"load": 60}}, "west.*no node"),
+            ({"north": {"load": [1, 2]}}, "north.*`load` is a scalar"),
+            ({"north": {"load": np.full(200, np.nan)}}, r"`north.load`: element \[0\] is NaN"),
+        ):
+            with pytest.raises(asymm.Error, match=words) as caught:
+                network.set(parameters)
+            assert "asymm-" not in str(caught.value)
         assert network.wait().objective == pytest.approx(540)
 
 
@@ -61,6 +68,12 @@ def test_a_timeout_gives_the_point_so_far(towns):
         network.pause()
         assert network.wait(timeout=0.05).status in ("waiting", "running")
         assert network.status()["nodes"]["north"]["paused"]
+
+
+def test_a_long_wait_shows_a_bar(towns, capsys):
+    with asymm.start(towns, method="asymm", schedule="timer", wake_ms=1000) as network:
+        assert not network.wait(timeout=1.5, progress=True).converged
+    assert "] " in capsys.readouterr().err
 
 
 def test_errors_leave_nothing(towns, scratch):

@@ -196,6 +196,14 @@ def test_a_saved_dict_can_move_and_be_split(tmp_path, monkeypatch):
     assert not Path("bad.yaml").exists()
 
 
+def test_the_example_of_the_manual(tmp_path, monkeypatch, capsys):
+    page = (Path(__file__).parents[2] / "docs/python.md").read_text(encoding="utf-8")
+    monkeypatch.chdir(tmp_path)
+    exec(page.split("```python\n")[1].split("```")[0], {})
+    assert capsys.readouterr().out.count("converged") == 2
+    assert asymm.solve("towns.yaml").objective == pytest.approx(540)
+
+
 def test_a_terminal_shows_a_bar_and_ctrl_c_leaves_nothing(scratch):
     ours, theirs = pty.openpty()
     script = f"import asymm; asymm.solve({ENDLESS}, daemons=True, schedule='timer', wake_ms=50)"

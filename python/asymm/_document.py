@@ -37,7 +37,7 @@ def _quote(text: str) -> str:
 def as_array(value: object) -> NDArray[Any]:
     """A masked element becomes NaN, which the programs refuse, rather than what the mask hides."""
     if hasattr(type(value), "filled"):
-        return np.asarray(np.ma.asarray(value).astype(float).filled(np.nan))
+        return np.asarray(np.ma.filled(np.ma.asarray(value, float), np.nan))
     return np.asarray(value)
 
 

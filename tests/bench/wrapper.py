@@ -41,7 +41,7 @@ def python_solve(folder: Path) -> list[list[str]]:
     """Medians of runs that take turns."""
     sys.path.insert(0, str(ROOT / "python"))
     os.environ["ASYMM_BIN"] = str(ASYMMCTL.parent)
-    import asymm  # noqa: PLC0415 (from the checkout)
+    import asymm  # from the checkout
 
     rows = []
     for label, cluster, runs in (

@@ -96,6 +96,7 @@ def test_names_stay_text():
         ({"parameters": {"c": [[1, 2], [3]]}}, "['parameters']['c']", "row 2"),
         ({"parameters": {"c": np.ma.masked_equal([1, 2], 2)}}, "['parameters']['c']", "nan"),
         ({"parameters": {"c": np.array([1j])}}, "['parameters']['c']", "complex"),
+        ({"variables": {"y": {"shape": 2, "lower": np.ones(0)}}}, "['variables']['y']", "lower"),
         ({"variables": {"y": {"lowre": 1}}}, "['variables']['y']['lowre']", "`lower`"),
     ],
 )

@@ -83,7 +83,8 @@ def draw_regions(axes: Axes, rows: Array, nodes: Fields) -> str:
         if output.min() < 0 < output.max():
             axes.contour(x, y, output, [0], colors="black", linewidths=0.6)
     for label, colour in CLASS_COLOURS.items():
-        axes.scatter(*points[labels == label].T, s=6, color=colour)
+        own = points[labels == label]
+        axes.scatter(own[:, 0], own[:, 1], s=6, color=colour)
     right = min(np.sum(classify(variables, points) * labels > 0) for variables in classifiers)
     return f"every site gets at least {right} of {len(labels)} points right"
 

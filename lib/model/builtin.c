@@ -2,6 +2,7 @@
 
 #include "base/suggest.h"
 #include "model/algebra.h"
+#include "model/arrange.h"
 #include "model/subscript.h"
 
 #include <string.h>
@@ -13,9 +14,20 @@ typedef struct {
 } ArrayFunction;
 
 static const ArrayFunction array_functions[] = {
-    {"sum", 1, algebra_sum}, {"mean", 1, algebra_mean}, {"norm", 1, algebra_norm},
-    {"max", 1, algebra_max}, {"min", 1, algebra_min},   {"sumsq", 1, NULL},
-    {"prod", 1, NULL},       {"dot", 2, NULL},          {"len", 1, NULL},
+    {"sum", 1, algebra_sum},
+    {"mean", 1, algebra_mean},
+    {"norm", 1, algebra_norm},
+    {"max", 1, algebra_max},
+    {"min", 1, algebra_min},
+    {"sumsq", 1, NULL},
+    {"prod", 1, NULL},
+    {"dot", 2, NULL},
+    {"len", 1, NULL},
+    {"cumsum", 1, arrange_cumsum},
+    {"logsumexp", 1, arrange_logsumexp},
+    {"concatenate", 1, NULL},
+    {"reshape", 2, NULL},
+    {"group_sum", 2, NULL},
 };
 
 static const struct {
@@ -37,6 +49,9 @@ static const struct {
     {" log2 log10 ", "is not built in; divide `log(x)` by the `log` of the base"},
     {" arcsin arccos arctan arctan2 ", "is written with `a` for `arc`, as in `asin`"},
     {" length size numel ", "is written `len`, which counts along the first axis"},
+    {" gammaln loggamma ", "is written `lgamma`"},
+    {" logaddexp ", "is written `logsumexp([a, b], axis=0)`"},
+    {" hstack vstack append ", "is written `concatenate([a, b])`, which also takes an `axis`"},
     {" transpose ", "is written `A.T`"},
 };
 
@@ -52,8 +67,8 @@ static const ArrayFunction *find_array_function(const char *name)
 
 static bool is_called_by_name(Function function)
 {
-    return (function >= FUNCTION_MAXIMUM && function_is_binary(function)) ||
-           function >= FUNCTION_SQRT;
+    return (function >= FUNCTION_MAXIMUM && function <= FUNCTION_ATAN2) ||
+           (function >= FUNCTION_SQRT && function <= FUNCTION_XLOGY);
 }
 
 /* FUNCTION_COUNT if there is none. */
@@ -144,7 +159,8 @@ static bool check_arguments(const Call *call, size_t wanted, bool takes_axis, Er
     }
     if (call->axis != NO_TERM && !takes_axis) {
         return error_set(error,
-                         "`%s` takes no axis; only `sum`, `mean`, `norm`, `max` and `min` do",
+                         "`%s` takes no axis; only `sum`, `mean`, `norm`, `max`, `min`, `cumsum`, "
+                         "`logsumexp` and `concatenate` do",
                          call->name);
     }
     return true;
@@ -177,8 +193,23 @@ static TermId length_of(Graph *graph, TermId a, Error *error)
     return algebra_number(graph, (double)shape.rows, error);
 }
 
+static TermId concatenate(Graph *graph, const Call *call, Error *error)
+{
+    if (call->item_count == 0 || call->count != 1) {
+        error_set(error, "`concatenate` takes one list of arrays, as in `concatenate([a, b])`");
+        return NO_TERM;
+    }
+    Axis axis = AXIS_ALL;
+    return read_axis(graph, call, &axis, error)
+               ? arrange_concatenate(graph, call->items, call->item_count, axis, error)
+               : NO_TERM;
+}
+
 TermId builtin_call(Graph *graph, const Call *call, Error *error)
 {
+    if (strcmp(call->name, "concatenate") == 0) {
+        return concatenate(graph, call, error);
+    }
     TermId a = call->arguments[0];
     TermId b = call->arguments[1];
     const ArrayFunction *array = find_array_function(call->name);
@@ -201,6 +232,12 @@ TermId builtin_call(Graph *graph, const Call *call, Error *error)
     }
     if (strcmp(call->name, "len") == 0) {
         return length_of(graph, a, error);
+    }
+    if (strcmp(call->name, "reshape") == 0) {
+        return arrange_reshape(graph, a, b, error);
+    }
+    if (strcmp(call->name, "group_sum") == 0) {
+        return arrange_group_sum(graph, a, b, error);
     }
     if (strcmp(call->name, "dot") == 0) {
         return algebra_dot(graph, a, b, error);

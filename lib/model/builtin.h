@@ -7,8 +7,10 @@
 typedef struct {
     const char *name;
     TermId arguments[2];
-    size_t count; /* of the arguments written, which may be more than are kept */
-    TermId axis;  /* NO_TERM without `axis=` */
+    size_t count;  /* of the arguments written, which may be more than are kept */
+    TermId axis;   /* NO_TERM without `axis=` */
+    TermId *items; /* of the list that `concatenate` takes, whose shapes may differ */
+    size_t item_count;
 } Call;
 
 /* Fails, with advice, unless a function has this name. */

@@ -3,6 +3,7 @@
 #include "base/simd.h"
 #include "base/simd_math.h"
 #include "base/vector.h"
+#include "model/special.h"
 
 #include <assert.h>
 
@@ -32,7 +33,9 @@ const char *function_name(Function function)
         [FUNCTION_ATANH] = "atanh",     [FUNCTION_SIGNED_POWER] = "signpow",
         [FUNCTION_MAXIMUM] = "maximum", [FUNCTION_MINIMUM] = "minimum",
         [FUNCTION_HUBER] = "huber",     [FUNCTION_ABS] = "abs",
-        [FUNCTION_NORM_BOUND] = "norm",
+        [FUNCTION_NORM_BOUND] = "norm", [FUNCTION_LOG1P] = "log1p",
+        [FUNCTION_EXPM1] = "expm1",     [FUNCTION_LGAMMA] = "lgamma",
+        [FUNCTION_XLOGY] = "xlogy",     [FUNCTION_LOGADDEXP] = "logsumexp",
     };
     return names[function];
 }
@@ -50,6 +53,7 @@ bool function_has_partial(Function function, Partial partial)
     case FUNCTION_MULTIPLY:
         return partial != BY_AA && partial != BY_BB;
     case FUNCTION_DIVIDE:
+    case FUNCTION_XLOGY:
         return partial != BY_AA;
     case FUNCTION_NEGATE:
     case FUNCTION_ABS:
@@ -159,6 +163,11 @@ static double sigmoid_slope(double decayed)
     return decayed / square(1 + decayed);
 }
 
+static const MathFunction TRIGONOMETRIC[FUNCTION_COUNT] = {
+    [FUNCTION_SIN] = MATH_SIN,   [FUNCTION_COS] = MATH_COS,   [FUNCTION_TAN] = MATH_TAN,
+    [FUNCTION_ASIN] = MATH_ASIN, [FUNCTION_ACOS] = MATH_ACOS, [FUNCTION_ATAN] = MATH_ATAN,
+};
+
 SIMD_KERNEL void function_values(Function function, const Arguments *arguments,
                                  double *restrict out)
 {
@@ -198,22 +207,12 @@ SIMD_KERNEL void function_values(Function function, const Arguments *arguments,
     case FUNCTION_SQRT:
         EACH(sqrt(a[i]));
     case FUNCTION_SIN:
-        apply(MATH_SIN, arguments, a, out);
-        break;
     case FUNCTION_COS:
-        apply(MATH_COS, arguments, a, out);
-        break;
     case FUNCTION_TAN:
-        apply(MATH_TAN, arguments, a, out);
-        break;
     case FUNCTION_ASIN:
-        apply(MATH_ASIN, arguments, a, out);
-        break;
     case FUNCTION_ACOS:
-        apply(MATH_ACOS, arguments, a, out);
-        break;
     case FUNCTION_ATAN:
-        apply(MATH_ATAN, arguments, a, out);
+        apply(TRIGONOMETRIC[function], arguments, a, out);
         break;
     case FUNCTION_ASINH:
         EACH(asinh(a[i]));
@@ -247,7 +246,7 @@ SIMD_KERNEL void function_values(Function function, const Arguments *arguments,
         apply(MATH_LOG1P, arguments, out, out);
         EACH((a[i] > 0 ? a[i] : 0) + out[i]);
     default:
-        assert(false);
+        special_values(function, arguments, out);
     }
 }
 
@@ -478,5 +477,9 @@ void function_partials(Function function, Partial partial, const Arguments *argu
 {
     static void (*const kernels[PARTIAL_COUNT])(Function, const Arguments *, double *) = {
         [BY_A] = by_a, [BY_B] = by_b, [BY_AA] = by_aa, [BY_AB] = by_ab, [BY_BB] = by_bb};
-    kernels[partial](function, arguments, out);
+    if (function >= FUNCTION_LOG1P) {
+        special_partials(function, partial, arguments, out);
+    } else {
+        kernels[partial](function, arguments, out);
+    }
 }

@@ -8,8 +8,8 @@
 #include <stdbool.h>
 #include <stddef.h>
 
-/* The binary ones come first, up to ATAN2. Expressions call by name those from MAXIMUM to ATAN2,
- * and from SQRT on. */
+/* The binary ones are those up to ATAN2 and from XLOGY on. Expressions call by name those from
+ * MAXIMUM to ATAN2, and from SQRT to XLOGY. Signatures hash the numbers, so new ones go last. */
 typedef enum {
     FUNCTION_ADD,
     FUNCTION_SUBTRACT,
@@ -44,6 +44,11 @@ typedef enum {
     FUNCTION_ERF,
     FUNCTION_SIGMOID,
     FUNCTION_SOFTPLUS,
+    FUNCTION_LOG1P, /* from here on, see special.h */
+    FUNCTION_EXPM1,
+    FUNCTION_LGAMMA,
+    FUNCTION_XLOGY,
+    FUNCTION_LOGADDEXP, /* log(exp(a) + exp(b)) */
     FUNCTION_COUNT
 } Function;
 
@@ -63,7 +68,7 @@ const char *function_name(Function function);
 
 static inline bool function_is_binary(Function function)
 {
-    return function <= FUNCTION_ATAN2;
+    return function <= FUNCTION_ATAN2 || function >= FUNCTION_XLOGY;
 }
 
 /* False if that derivative is zero everywhere. */

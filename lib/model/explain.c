@@ -41,6 +41,12 @@ static Domain domain_of(Function function, double a, double b)
     case FUNCTION_ACOS:
     case FUNCTION_ATANH:
         return (Domain){fabs(a) >= 1 ? "its argument between -1 and 1" : NULL, 0, copysign(1, a)};
+    case FUNCTION_LOG1P:
+        return (Domain){a <= -1 ? "its argument above -1" : NULL, 0, -1};
+    case FUNCTION_LGAMMA:
+        return (Domain){a <= 0 ? "its argument above 0" : NULL, 0, 0};
+    case FUNCTION_XLOGY:
+        return (Domain){b <= 0 ? "its second argument above 0" : NULL, 1, 0};
     case FUNCTION_ACOSH:
         return (Domain){a <= 1 ? "its argument above 1" : NULL, 0, 1};
     case FUNCTION_DIVIDE:
@@ -117,7 +123,8 @@ static Phrase describe_function(const Term *terms, Element element)
     double b = second_argument(terms, element);
     /* Just past the edge at 1, the usual digits would show a number within the domain. */
     int digits = fabs(fabs(a) - 1) < pow(10, 1 - USUAL_DIGITS) ? DBL_DECIMAL_DIG : USUAL_DIGITS;
-    if (function == FUNCTION_ATAN2 || function == FUNCTION_SIGNED_POWER) {
+    if (function == FUNCTION_ATAN2 || function == FUNCTION_SIGNED_POWER ||
+        function >= FUNCTION_XLOGY) {
         snprintf(phrase.text, sizeof phrase.text, "%s(%.10g, %.10g)", name, a, b);
     } else if (strcmp(name, "^") == 0) {
         snprintf(phrase.text, sizeof phrase.text, a < 0 ? "(%.10g)^%.10g" : "%.10g^%.10g", a, b);
@@ -257,6 +264,7 @@ static const char *edge_of(const Term *terms, Element element)
 {
     switch (terms[element.term].function) {
     case FUNCTION_EXP:
+    case FUNCTION_EXPM1:
     case FUNCTION_SINH:
     case FUNCTION_COSH:
     case FUNCTION_POWER:

@@ -9,7 +9,7 @@
 static bool follow(const Term *terms, Element *element)
 {
     const Term *term = &terms[element->term];
-    for (size_t k = 0; k < operation_input_count(terms, term); k++) {
+    for (size_t k = 0; k < operation_inputs_at(terms, *element); k++) {
         Element input = operation_input(terms, term, element->index, k);
         if (!isfinite(element_value(terms, input))) {
             *element = input;
@@ -40,7 +40,7 @@ static Fault find_in_output(const Tape *tape, const Output *output)
         /* A parameter or a variable is blamed where it is used. */
         Fault fault = {.kind = FAULT_VALUE, .element = start, .place = output->place};
         do {
-            if (operation_input_count(terms, &terms[fault.element.term]) > 0) {
+            if (operation_inputs_at(terms, fault.element) > 0) {
                 fault.place = terms[fault.element.term].place;
             }
         } while (follow(terms, &fault.element));

@@ -28,8 +28,10 @@ typedef enum {
     TERM_SUM, /* element i of a is added to element i of views[0] of the result; with a `function`,
                  the extremum is taken instead, and kink.h replaces the term before it is ever run
                */
-    TERM_PRODUCT,  /* a times b, read as matrices of `extents` whatever their shapes */
-    TERM_FUNCTION, /* `function` of a through views[0] and b through views[1] */
+    TERM_PRODUCT,   /* a times b, read as matrices of `extents` whatever their shapes */
+    TERM_FUNCTION,  /* `function` of a through views[0] and b through views[1] */
+    TERM_CUMSUM,    /* each row is that of a plus its own row before */
+    TERM_GROUP_SUM, /* `list` has where each row's members start, and the end; then rows of a */
 } TermKind;
 
 /* Long arrays are worked through in tiles of this many elements, which stay in the cache. */
@@ -53,6 +55,7 @@ typedef struct {
     Extents extents;
     uint32_t list_size;
     uint32_t *list;
+    bool is_ragged; /* a stack whose `list` goes on with where each item starts, and the end */
 
     TermId first_user; /* of those whose youngest operand it is */
     Place place;
@@ -124,6 +127,18 @@ static inline TermId term_operand(const Term *term, size_t k)
         return term->list[k];
     }
     return k == 0 ? term->a : term->b;
+}
+
+/* Where item k of a stack starts. */
+static inline size_t term_item_start(const Term *term, size_t k)
+{
+    return term->is_ragged ? term->list[term->list_size + k] : k * term->shape.columns;
+}
+
+/* Whether the term is a sum whose elements differ in their number of inputs. */
+static inline bool term_is_uneven_sum(const Term *term)
+{
+    return term->kind == TERM_CUMSUM || term->kind == TERM_GROUP_SUM;
 }
 
 /* Whether the term is a run of x or of another term, and so needs no storage of its own. */

@@ -1,6 +1,8 @@
 lib_libcore_la_SOURCES += \
 	lib/model/algebra.c \
 	lib/model/algebra.h \
+	lib/model/arrange.c \
+	lib/model/arrange.h \
 	lib/model/broadcast.c \
 	lib/model/broadcast.h \
 	lib/model/builtin.c \
@@ -56,6 +58,8 @@ lib_libcore_la_SOURCES += \
 	lib/model/signature.h \
 	lib/model/source.c \
 	lib/model/source.h \
+	lib/model/special.c \
+	lib/model/special.h \
 	lib/model/subscript.c \
 	lib/model/subscript.h \
 	lib/model/tape.c \

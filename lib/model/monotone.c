@@ -31,6 +31,8 @@ static bool is_increasing(Function function)
     case FUNCTION_ERF:
     case FUNCTION_SIGMOID:
     case FUNCTION_SOFTPLUS:
+    case FUNCTION_LOG1P:
+    case FUNCTION_EXPM1:
         return true;
     default:
         return false;
@@ -99,6 +101,7 @@ static Interval of_function(Function function, Interval a, Interval b)
     case FUNCTION_POWER:
         return (Interval){a.low >= 0 ? 0 : -INFINITY, INFINITY};
     case FUNCTION_MAXIMUM:
+    case FUNCTION_LOGADDEXP:
         return (Interval){larger(a.low, b.low), INFINITY};
     case FUNCTION_MINIMUM:
         return (Interval){-INFINITY, lesser(a.high, b.high)};
@@ -136,6 +139,9 @@ static Interval of_term(const Term *terms, const Term *term, const Model *model,
     case TERM_SUM:
         return term->function == FUNCTION_ADD ? times(a, (Interval){count, count})
                                               : of_function(term->function, a, a);
+    case TERM_CUMSUM:
+    case TERM_GROUP_SUM:
+        return times(a, (Interval){1, (double)terms[term->a].shape.rows});
     case TERM_PRODUCT:
         return times(times(a, b), (Interval){count / 2, count / 2});
     case TERM_FUNCTION:
@@ -198,6 +204,11 @@ static Interval slope_of_signed_power(size_t k, Interval exponent)
     return k == 0 && exponent.low > 0 ? RISING : ANY;
 }
 
+static Interval slope_of_xlogy(size_t k, Interval a, Interval b)
+{
+    return k == 0 ? (Interval){b.low - 1, b.high - 1} : b.low < 0 ? ANY : a;
+}
+
 /* Holds the signs that the derivative by operand k can have. */
 static Interval slope(const Term *term, size_t k, Interval a, Interval b)
 {
@@ -208,7 +219,10 @@ static Interval slope(const Term *term, size_t k, Interval a, Interval b)
     case FUNCTION_ADD:
     case FUNCTION_MAXIMUM:
     case FUNCTION_MINIMUM:
+    case FUNCTION_LOGADDEXP:
         return RISING;
+    case FUNCTION_XLOGY:
+        return slope_of_xlogy(k, a, b);
     case FUNCTION_SIGNED_POWER:
         return slope_of_signed_power(k, b);
     case FUNCTION_SUBTRACT:
@@ -235,6 +249,8 @@ static Push push_of_domain(const Term *term, Interval a)
     case FUNCTION_LOG:
     case FUNCTION_SQRT:
         return a.low < 0 ? PUSH_UP : 0;
+    case FUNCTION_LOG1P:
+        return a.low < -1 ? PUSH_UP : 0;
     case FUNCTION_ASIN:
     case FUNCTION_ACOS:
         return (a.low < -1 ? PUSH_UP : 0) | (a.high > 1 ? PUSH_DOWN : 0);

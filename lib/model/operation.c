@@ -267,25 +267,100 @@ static void sum_reverse(const Term *a, const Term *term)
     }
 }
 
+/* The item of a stack that holds the element. */
+static size_t item_at(const Term *term, size_t index)
+{
+    if (!term->is_ragged) {
+        return index / term->shape.columns;
+    }
+    Range items = {0, term->list_size};
+    while (range_size(items) > 1) {
+        size_t middle = items.begin + range_size(items) / 2;
+        *(term_item_start(term, middle) <= index ? &items.begin : &items.end) = middle;
+    }
+    return items.begin;
+}
+
+static Range items_in(const Term *term, Range range)
+{
+    return range_is_empty(range)
+               ? (Range){0, 0}
+               : (Range){item_at(term, range.begin), item_at(term, range.end - 1) + 1};
+}
+
 static void stack_forward(const Term *terms, const Term *term, Range range)
 {
-    size_t width = term->shape.columns;
-    Range items = range_groups(range, width);
+    Range items = items_in(term, range);
     for (size_t k = items.begin; k < items.end; k++) {
-        Range part = range_part(range, k, width);
-        vector_copy(term->values + part.begin,
-                    terms[term->list[k]].values + (part.begin - k * width), range_size(part));
+        size_t start = term_item_start(term, k);
+        Range part = range_overlap(range, (Range){start, term_item_start(term, k + 1)});
+        if (!range_is_empty(part)) {
+            vector_copy(term->values + part.begin,
+                        terms[term->list[k]].values + (part.begin - start), range_size(part));
+        }
     }
 }
 
 static void stack_reverse(const Term *terms, const Term *term, Range range)
 {
-    size_t width = term->shape.columns;
-    Range items = range_groups(range, width);
+    Range items = items_in(term, range);
     for (size_t k = items.begin; k < items.end; k++) {
         const Term *item = &terms[term->list[k]];
+        const double *own = term->adjoints + term_item_start(term, k);
         for (size_t i = item->reach.begin; i < item->reach.end; i++) {
-            item->adjoints[i] += term->adjoints[k * width + i];
+            item->adjoints[i] += own[i];
+        }
+    }
+}
+
+/* The elements before the range are up to date, as no block that reaches them leaves them out. */
+static void cumsum_forward(const Term *a, const Term *term, Range range)
+{
+    size_t width = term->shape.columns;
+    for (size_t i = range.begin; i < range.end; i++) {
+        term->values[i] = i < width ? a->values[i] : a->values[i] + term->values[i - width];
+    }
+}
+
+static void cumsum_reverse(const Term *a, const Term *term, Range range)
+{
+    size_t width = term->shape.columns;
+    for (size_t i = range.end; i-- > range.begin + width;) {
+        term->adjoints[i - width] += term->adjoints[i];
+    }
+    simd_add(a->adjoints + a->reach.begin, term->adjoints + a->reach.begin, range_size(a->reach));
+}
+
+static size_t member_count(const Term *term, size_t index)
+{
+    size_t group = index / term->shape.columns;
+    return term->list[group + 1] - term->list[group];
+}
+
+/* Which element of the operand is input k of a sum by group. */
+static size_t member_at(const Term *term, size_t index, size_t k)
+{
+    size_t width = term->shape.columns;
+    const uint32_t *rows = term->list + term->shape.rows + 1;
+    return rows[term->list[index / width] + k] * width + index % width;
+}
+
+static void group_sum_forward(const Term *a, const Term *term, Range range)
+{
+    for (size_t i = range.begin; i < range.end; i++) {
+        double sum = 0;
+        for (size_t k = 0, count = member_count(term, i); k < count; k++) {
+            sum += a->values[member_at(term, i, k)];
+        }
+        term->values[i] = sum;
+    }
+}
+
+static void group_sum_reverse(const Term *a, const Term *term, Range range)
+{
+    for (size_t i = range.begin; i < range.end; i++) {
+        for (size_t k = 0, count = member_count(term, i); k < count; k++) {
+            a->adjoints[member_at(term, i, k)] += term->adjoints[i];
         }
     }
 }
@@ -321,6 +396,12 @@ void operation_forward(const Term *terms, const Term *term, Range range)
     case TERM_FUNCTION:
         function_forward(terms, term, range);
         break;
+    case TERM_CUMSUM:
+        cumsum_forward(a, term, range);
+        break;
+    case TERM_GROUP_SUM:
+        group_sum_forward(a, term, range);
+        break;
     }
 }
 
@@ -355,6 +436,12 @@ void operation_reverse(const Term *terms, const Term *term, Range range, Sweep s
     case TERM_FUNCTION:
         function_reverse(terms, term, range, sweep);
         break;
+    case TERM_CUMSUM:
+        cumsum_reverse(a, term, range);
+        break;
+    case TERM_GROUP_SUM:
+        group_sum_reverse(a, term, range);
+        break;
     }
 }
 
@@ -373,6 +460,16 @@ size_t operation_input_count(const Term *terms, const Term *term)
     }
 }
 
+size_t operation_inputs_at(const Term *terms, Element element)
+{
+    const Term *term = &terms[element.term];
+    if (term->kind == TERM_CUMSUM) {
+        return element.index < term->shape.columns ? 1 : 2;
+    }
+    return term->kind == TERM_GROUP_SUM ? member_count(term, element.index)
+                                        : operation_input_count(terms, term);
+}
+
 static Element sum_input(const Term *terms, const Term *term, size_t index, size_t k)
 {
     if (term_sums_rows(term)) {
@@ -387,8 +484,15 @@ Element operation_input(const Term *terms, const Term *term, size_t index, size_
     switch (term->kind) {
     case TERM_GATHER:
         return (Element){term->a, term->list[index]};
-    case TERM_STACK:
-        return (Element){term->list[index / term->shape.columns], index % term->shape.columns};
+    case TERM_STACK: {
+        size_t item = item_at(term, index);
+        return (Element){term->list[item], index - term_item_start(term, item)};
+    }
+    case TERM_CUMSUM:
+        return k == 0 ? (Element){term->a, index}
+                      : (Element){(TermId)(term - terms), index - term->shape.columns};
+    case TERM_GROUP_SUM:
+        return (Element){term->a, member_at(term, index, k)};
     case TERM_SUM:
         return sum_input(terms, term, index, k);
     case TERM_PRODUCT:

@@ -47,9 +47,11 @@ typedef struct {
     size_t index;
 } Element;
 
-/* Each element of a term has the same number of inputs. Those of a product come in pairs, the left
- * factor first. */
+/* The number of inputs of each element, for any term but an uneven sum, and that of one element of
+ * any term. Those of a product come in pairs, the left factor first. A running sum's second input
+ * is its own element a row before, which keeps its derivatives linear in its length. */
 size_t operation_input_count(const Term *terms, const Term *term);
+size_t operation_inputs_at(const Term *terms, Element element);
 Element operation_input(const Term *terms, const Term *term, size_t index, size_t k);
 /* The element that this one is a copy of, or else itself. */
 Element operation_original(const Term *terms, Element element);

@@ -125,19 +125,25 @@ static bool expect(Parser *parser, const char *symbol, const char *expected)
 /* Every cycle of calls passes through parse_signed, which stops at NESTING_LIMIT. */
 static TermId parse_sum(Parser *parser);
 
+/* Reads up to the `]`. The caller frees the items, also after a failure. */
+static bool parse_items(Parser *parser, TermId **items, size_t *count)
+{
+    size_t capacity = 0;
+    bool is_valid = true;
+    while (is_valid && !accept(parser, "]")) {
+        *items = memory_grow(*items, &capacity, *count + 1, sizeof **items);
+        TermId item = parse_sum(parser);
+        (*items)[(*count)++] = item;
+        is_valid = item != NO_TERM && (sees(parser, "]") || expect(parser, ",", "`,` or `]`"));
+    }
+    return is_valid;
+}
+
 static TermId parse_list(Parser *parser, Token bracket)
 {
     TermId *items = NULL;
     size_t count = 0;
-    size_t capacity = 0;
-    bool is_valid = true;
-    while (is_valid && !accept(parser, "]")) {
-        items = memory_grow(items, &capacity, count + 1, sizeof *items);
-        items[count] = parse_sum(parser);
-        is_valid =
-            items[count++] != NO_TERM && (sees(parser, "]") || expect(parser, ",", "`,` or `]`"));
-    }
-    if (!is_valid) {
+    if (!parse_items(parser, &items, &count)) {
         free(items);
         return NO_TERM;
     }
@@ -156,6 +162,11 @@ static bool parse_argument(Parser *parser, Call *call)
         take(parser);
         call->axis = parse_sum(parser);
         return call->axis != NO_TERM;
+    }
+    if (call->count == 0 && strcmp(call->name, "concatenate") == 0 && accept(parser, "[")) {
+        bool is_valid = parse_items(parser, &call->items, &call->item_count);
+        call->arguments[call->count++] = call->item_count > 0 ? call->items[0] : NO_TERM;
+        return is_valid;
     }
     TermId argument = parse_sum(parser);
     if (call->count < 2) {
@@ -182,13 +193,14 @@ static TermId parse_name(Parser *parser)
         return NO_TERM;
     }
     Call call = {.name = name};
-    while (!accept(parser, ")")) {
-        if (!parse_argument(parser, &call) ||
-            !(sees(parser, ")") || expect(parser, ",", "`,` or `)`"))) {
-            return NO_TERM;
-        }
+    bool is_valid = true;
+    while (is_valid && !accept(parser, ")")) {
+        is_valid = parse_argument(parser, &call) &&
+                   (sees(parser, ")") || expect(parser, ",", "`,` or `)`"));
     }
-    return builtin_call(graph_at(parser, token), &call, parser->error);
+    TermId term = is_valid ? builtin_call(graph_at(parser, token), &call, parser->error) : NO_TERM;
+    free(call.items);
+    return term;
 }
 
 static TermId parse_atom(Parser *parser)

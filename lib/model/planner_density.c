@@ -32,7 +32,7 @@ static void push_inputs(Probe *probe, Element element)
 {
     const Term *terms = probe->tape->graph.terms;
     const Term *term = &terms[element.term];
-    size_t inputs = operation_input_count(terms, term);
+    size_t inputs = operation_inputs_at(terms, element);
     bool has_pairs = term->kind == TERM_PRODUCT ||
                      (term->kind == TERM_FUNCTION && term->function == FUNCTION_MULTIPLY);
     probe->visits += inputs;

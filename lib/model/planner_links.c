@@ -15,6 +15,16 @@ typedef struct {
     size_t partials;
 } Bounds;
 
+/* Of all the term's elements, at most. */
+static uint64_t count_inputs(const Term *terms, const Term *term)
+{
+    uint64_t size = shape_size(term->shape);
+    if (term_is_uneven_sum(term)) {
+        return term->kind == TERM_CUMSUM ? 2 * size : shape_size(terms[term->a].shape);
+    }
+    return size * operation_input_count(terms, term);
+}
+
 /* Upper bounds from the shapes alone, so that a large model is refused before any work. */
 static Bounds find_bounds(const Graph *graph)
 {
@@ -25,7 +35,7 @@ static Bounds find_bounds(const Graph *graph)
             continue;
         }
         uint64_t size = shape_size(term->shape);
-        uint64_t inputs = size * operation_input_count(graph->terms, term);
+        uint64_t inputs = count_inputs(graph->terms, term);
         if (term->kind == TERM_PRODUCT) {
             bool both_vary = graph->terms[term->a].varies && graph->terms[term->b].varies;
             bounds.links += both_vary ? inputs : inputs / 2;
@@ -137,19 +147,21 @@ static void link_term(Planner *planner, TermId id)
 {
     const Term *terms = planner->tape->graph.terms;
     const Term *term = &terms[id];
-    size_t inputs = operation_input_count(terms, term);
     PartialSlots partials[PARTIAL_COUNT];
     for (Partial partial = BY_A; partial < PARTIAL_COUNT; partial++) {
         partials[partial] = plan_partial(planner, id, partial);
     }
     for (Slot i = 0; i < shape_size(term->shape); i++) {
         Slot element = term->slot + i;
+        size_t inputs = operation_inputs_at(terms, (Element){id, i});
         planner->original[element] = element;
         switch (term->kind) {
         case TERM_FUNCTION:
             link_function(planner, term, i, partials);
             break;
         case TERM_SUM:
+        case TERM_CUMSUM:
+        case TERM_GROUP_SUM:
             for (size_t k = 0; k < inputs; k++) {
                 add_link(planner, input_slot(planner, term, i, k), planner->one);
             }

@@ -19,7 +19,7 @@ static Range through_stack(const Term *terms, const Term *term)
     Range range = {0, 0};
     for (size_t k = 0; k < term->list_size; k++) {
         Range part = terms[term->list[k]].reach;
-        size_t first = k * term->shape.columns;
+        size_t first = term_item_start(term, k);
         range = range_hull(range, (Range){first + part.begin, first + part.end});
     }
     return range;
@@ -58,6 +58,11 @@ Range reach_find(const Term *terms, const Term *term, Range block)
         return through_sum(terms, term);
     case TERM_PRODUCT:
         return through_product(terms, term);
+    case TERM_CUMSUM:
+        return range_is_empty(terms[term->a].reach) ? (Range){0, 0}
+                                                    : (Range){terms[term->a].reach.begin, size};
+    case TERM_GROUP_SUM:
+        return (Range){0, range_is_empty(terms[term->a].reach) ? 0 : size};
     default:
         return range_hull(view_readers(term->views[0], size, terms[term->a].reach),
                           view_readers(term->views[1], size, terms[term->b].reach));

@@ -253,6 +253,24 @@ static void axis_sum_errors(const Tape *tape, const Term *term, double *out)
     }
 }
 
+/* These add one input after another, and round each time. */
+static void uneven_sum_errors(const Tape *tape, const Term *term, double *out)
+{
+    const Term *terms = tape->graph.terms;
+    for (Element at = {(TermId)(term - terms), 0}; at.index < shape_size(term->shape); at.index++) {
+        Spread spread = {0};
+        double sum = 0;
+        for (size_t k = 0; k < operation_inputs_at(terms, at); k++) {
+            Element input = operation_input(terms, term, at.index, k);
+            Run run = run_from(tape, &terms[input.term], input.index, 1);
+            sum += *run.values;
+            spread_add(&spread, finite_size(run_error(run, 0)));
+            spread_add(&spread, ROUNDING * finite_size(sum));
+        }
+        out[at.index] = spread_total(spread);
+    }
+}
+
 static double product_element_error(const Tape *tape, const Term *term, size_t index)
 {
     const Term *terms = tape->graph.terms;
@@ -311,6 +329,8 @@ static void array_errors(const Tape *tape, const Term *term)
         *out = reduction_error(tape, term);
     } else if (term->kind == TERM_SUM) {
         axis_sum_errors(tape, term, out);
+    } else if (term_is_uneven_sum(term)) {
+        uneven_sum_errors(tape, term, out);
     } else if (term->kind == TERM_PRODUCT) {
         product_errors(tape, term, out);
     } else if (term->kind == TERM_FUNCTION) {

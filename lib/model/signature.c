@@ -37,7 +37,7 @@ static uint64_t hash_term(const uint64_t *hashes, const Term *term)
     }
     if (term->kind == TERM_CONSTANT) {
         hash = hash_bytes(hash, term->values, shape_size(term->shape) * sizeof *term->values);
-    } else if (term->kind == TERM_GATHER) {
+    } else if (term->kind == TERM_GATHER || term->kind == TERM_GROUP_SUM) {
         hash = hash_bytes(hash, term->list, term->list_size * sizeof *term->list);
     }
     for (size_t k = 0; k < term_operand_count(term); k++) {

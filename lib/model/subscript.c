@@ -13,7 +13,7 @@ typedef struct {
     size_t extent; /* of the axis */
 } Selection;
 
-static const double *whole_numbers(Graph *graph, TermId id, const char *role, Error *error)
+const double *subscript_whole_numbers(Graph *graph, TermId id, const char *role, Error *error)
 {
     if (graph->terms[id].varies) {
         error_set(error, "%s cannot depend on a variable; use numbers or parameters", role);
@@ -35,7 +35,7 @@ bool subscript_whole_number(Graph *graph, TermId id, const char *role, double *n
         return error_set(error, "%s must be one number, not %s", role,
                          shape_describe(graph_shape(graph, id)).text);
     }
-    const double *values = whole_numbers(graph, id, role, error);
+    const double *values = subscript_whole_numbers(graph, id, role, error);
     if (values == NULL) {
         return false;
     }
@@ -95,7 +95,7 @@ static size_t position_at(const Selection *selection, size_t i)
 static bool select_index(Graph *graph, TermId index, Selection *selection, Error *error)
 {
     selection->shape = graph_shape(graph, index);
-    selection->indices = whole_numbers(graph, index, "an index", error);
+    selection->indices = subscript_whole_numbers(graph, index, "an index", error);
     if (selection->indices == NULL) {
         return false;
     }

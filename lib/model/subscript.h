@@ -20,5 +20,7 @@ TermId subscript_apply(Graph *graph, TermId a, const Subscript *subscripts, size
 /* Reads a term that must be one constant whole number. `role` names it in an error: "an axis". */
 bool subscript_whole_number(Graph *graph, TermId id, const char *role, double *number,
                             Error *error);
+/* The same for an array of them. NULL after an error. */
+const double *subscript_whole_numbers(Graph *graph, TermId id, const char *role, Error *error);
 
 #endif

@@ -54,6 +54,8 @@ static bool is_saturated(const Term *term, double value)
     case FUNCTION_EXP:
     case FUNCTION_SOFTPLUS:
         return value == 0;
+    case FUNCTION_EXPM1:
+        return value == -1;
     case FUNCTION_SIGMOID:
         return value == 0 || value == 1;
     case FUNCTION_TANH:
@@ -105,7 +107,7 @@ static Trace visit(Tracer *tracer, Element element, unsigned depth)
     if (is_saturated(term, element_value(tracer->terms, element))) {
         trace.saturated = element;
     }
-    for (size_t k = 0; k < operation_input_count(tracer->terms, term); k += factor_count(term)) {
+    for (size_t k = 0; k < operation_inputs_at(tracer->terms, element); k += factor_count(term)) {
         if (++tracer->visits > MOST_VISITS || depth > MOST_DEPTH) {
             trace.has_more = true;
             trace.can_move = term->varies;

@@ -36,6 +36,11 @@ static const char *const forms[] = {
     "([$, $].T + M[0, 2:])[:, 0]",
     "($ + mean(tanh(M @ M[:4]) * M[::-1, ::-1]))",
     "($ + mean(M[:, 0] @ M[:, 1:3]) / n)",
+    "(cumsum(sin($)) / n)",
+    "(cumsum([$, $].T, axis=0)[:, 1] / n)",
+    "concatenate([$[5:], s, c[:1], $[:3]])",
+    "group_sum(concatenate([$, $]), concatenate([shuffled, n - cumsum(c^0)]))",
+    "logsumexp([$, c, $], axis=0)",
 };
 enum { ELEMENTWISE_FORMS = 12 }; /* these come first */
 

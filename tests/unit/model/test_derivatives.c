@@ -139,6 +139,23 @@ static const char *const forms[] = {
     "$[[1, 1], idx]",
     "[$, ?]",
     "[?, $, $]",
+    "log1p($^2)",
+    "expm1(sin($))",
+    "lgamma(2 + sin($))",
+    "lgamma(sin($)/4 - 1.5)",
+    "xlogy(?, 2 + sin($))",
+    "xlogy($, 2 + sin(?))",
+    "cumsum($)",
+    "cumsum($, axis=0)",
+    "cumsum($, axis=1)",
+    "logsumexp($)",
+    "logsumexp($, axis=0)",
+    "logsumexp($, axis=1)",
+    "concatenate([?, $, $])",
+    "concatenate([$, ?], axis=1)",
+    "reshape($, [-1, 2])",
+    "group_sum($, [7, -1, 7])",
+    "group_sum($, idx)",
 };
 
 /* Objective, constraint, and the term of the total t. */
@@ -159,25 +176,35 @@ enum {
 };
 
 typedef struct {
+    bool has[FORM_COUNT];
+} Forms;
+
+static void add_forms(Forms *all, const Forms *more)
+{
+    for (size_t form = 0; form < FORM_COUNT; form++) {
+        all->has[form] = all->has[form] || more->has[form];
+    }
+}
+
+typedef struct {
     char *text;
-    uint64_t forms_used; /* a bit for each */
+    Forms forms_used;
     unsigned depth;
 } Expression;
-
-_Static_assert(FORM_COUNT <= 64, "a form needs a bit");
 
 static Expression apply_form(size_t form, const Expression *pool, size_t count, Random *random)
 {
     static const char *const constants[] = {"k", "idx", "grid", "W", "W.T", "[1, 0, -1]"};
     Buffer text = {0};
-    Expression result = {.forms_used = UINT64_C(1) << form, .depth = 1};
+    Expression result = {.depth = 1};
+    result.forms_used.has[form] = true;
     for (const char *c = forms[form]; *c != '\0'; c++) {
         if (*c == '?' && random_below(random, 3) == 0) {
             buffer_format(&text, "%s", constants[random_below(random, COUNT(constants))]);
         } else if (*c == '?' || *c == '$') {
             const Expression *operand = &pool[random_below(random, count)];
             buffer_format(&text, "(%s)", operand->text);
-            result.forms_used |= operand->forms_used;
+            add_forms(&result.forms_used, &operand->forms_used);
             result.depth = operand->depth >= result.depth ? operand->depth + 1 : result.depth;
         } else {
             buffer_append(&text, c, 1);
@@ -220,8 +247,7 @@ static bool is_defined(Model *model)
     return at.is_finite;
 }
 
-/* Returns the forms that were compared. */
-static uint64_t compare_random_model(Random *random)
+static void compare_random_model(Random *random, Forms *compared)
 {
     Expression pool[POOL_SIZE];
     fill_pool(pool, random);
@@ -231,11 +257,12 @@ static uint64_t compare_random_model(Random *random)
     buffer_format(&objective, "sum(%s) + sumsq(%s)", last[0].text, last[1].text);
     buffer_format(&constraint, "%s <= 0", last[2].text);
     Model *model = compile(sample_problem(), objective.data, constraint.data);
-    uint64_t compared = 0;
     if (is_defined(model)) {
         buffer_format(&objective, " subject to %s", constraint.data);
         compare_with_differences(model, random, objective.data);
-        compared = last[0].forms_used | last[1].forms_used | last[2].forms_used;
+        for (size_t k = 0; k < 3; k++) {
+            add_forms(compared, &last[k].forms_used);
+        }
     }
     model_free(model);
     buffer_free(&objective);
@@ -243,19 +270,18 @@ static uint64_t compare_random_model(Random *random)
     for (size_t i = 0; i < POOL_SIZE; i++) {
         free(pool[i].text);
     }
-    return compared;
 }
 
 START_TEST(random_expressions_cover_every_operation)
 {
     Random random = {test_seed()};
-    uint64_t covered = 0;
+    Forms covered = {0};
     for (size_t round = 0; round < ROUNDS; round++) {
-        covered |= compare_random_model(&random);
+        compare_random_model(&random, &covered);
     }
     Buffer all = {0};
     for (size_t form = 0; form < FORM_COUNT; form++) {
-        ck_assert_msg((covered >> form & 1U) != 0, "`%s` was never compared", forms[form]);
+        ck_assert_msg(covered.has[form], "`%s` was never compared", forms[form]);
         buffer_format(&all, " %s", forms[form]);
     }
     for (size_t i = 0; i < COUNT(rewritten_models); i++) {
@@ -281,6 +307,7 @@ static const struct {
     {"sum((Z @ u) * (Z^2 @ u)) + sum(sin(Z @ u) * (Z @ U[:, 0]))", "Z[:, 0] @ sin(Z @ U) == 0"},
     {"sum(cos(u @ (Z * u).T)) + sum(Z[:, :1] @ V[:1, :1])", "norm(U.T @ Z.T, axis=1) <= 1"},
     {"sumsq(sin(V[:1, :1] @ Z.T[:1] * u[0]))", "sum(sin(Z[:, :1] * u), axis=0) == 0"},
+    {"sum(log(cumsum(exp(Z @ u)))) + sum(logsumexp(Z @ U, axis=1))", "logsumexp(Z @ u) <= 1"},
 };
 
 START_TEST(dense_model_agrees)
@@ -340,6 +367,8 @@ static const struct {
     {"s + 0*sqrt(s - 2)", 1, 0},
     {"log(s - x)[0]", 1, -1},
     {"(log([[s - 1], [-s]]) @ [[s]])[0, 0]", 2, 0},
+    {"s + xlogy(0, s - 2)", 1, 0},
+    {"logsumexp([1000*s, 0, log(0)])", 1000, 0},
     {"softplus(1000*s) + sigmoid(-1000*s)", 1000, 0},
 };
 

@@ -2,6 +2,7 @@
 
 import contextlib
 import os
+import sys
 from collections.abc import Callable, Mapping
 from pathlib import Path
 from typing import Any, TypeAlias
@@ -20,6 +21,7 @@ class Source:
 
     def __init__(self, cluster: Cluster, path: Path, data: Path, is_portable: bool = False) -> None:
         self._document = None
+        self._models = None
         if isinstance(cluster, str | os.PathLike):
             self.path = os.fspath(cluster)
             return
@@ -27,6 +29,11 @@ class Source:
             raise Error(f"a cluster is a dict or a file's path, not a {type(cluster).__name__}")
         self.path = str(path)
         try:
+            if "pyomo.core" in sys.modules:  # else there is no model, and Pyomo is slow to import
+                from ._pyomo import Models
+
+                self._models = Models(cluster, data)
+                cluster = self._models.cluster
             self._document = Document(cluster, path, data, is_portable)
         except OSError as error:
             raise Error(f"cannot write the cluster: {error}") from None
@@ -37,7 +44,8 @@ class Source:
 
     def translate(self, text: str) -> str:
         """A message of the programs, in the user's terms."""
-        return self._document.translate(text) if self._document else text
+        text = self._document.translate(text) if self._document else text
+        return self._models.translate(text) if self._models else text
 
     def result(
         self, answer: dict[str, Any], trace: bytes | None, reword: Callable[[str], str] = str
@@ -46,7 +54,10 @@ class Source:
         for fields in answer, *answer.get("nodes", {}).values():
             for key in fields.keys() & {"reason", "finding"}:
                 fields[key] = self.translate(reword(fields[key]))
-        return Result(answer, trace)
+        result = Result(answer, trace)
+        if self._models:
+            self._models.load(result)
+        return result
 
 
 def save(cluster: Mapping[str, Any], path: str | os.PathLike[str]) -> Path:

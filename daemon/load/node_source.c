@@ -50,7 +50,8 @@ bool parameter_check_change(DataFiles *files, const Value *problem, const Value 
     }
     Shape own;
     Shape given;
-    return find_shape(files, name, entry, &own, error) &&
+    return data_find_gaps(files, map_get(problem, "parameters"), error) &&
+           find_shape(files, name, entry, &own, error) &&
            find_shape(files, name, value, &given, error) &&
            (shape_equal(own, given) ||
             error_set(error,

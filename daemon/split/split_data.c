@@ -169,7 +169,7 @@ const Value *split_data(Pool *pool, const Value *parameters, DataFiles *files, B
 {
     Extracts all = {.pool = pool, .extracts = memory_new(parameters->count, sizeof(Extract))};
     Value *rewritten = value_new_collection(pool, VALUE_MAP, parameters->count);
-    bool ok = true;
+    bool ok = data_find_gaps(files, parameters, error);
     for (size_t i = 0; ok && i < parameters->count; i++) {
         const Value *parameter = map_value(parameters, i);
         if (parameter->kind == VALUE_MAP && !npy_is_named(parameter)) {

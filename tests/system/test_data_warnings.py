@@ -144,3 +144,46 @@ def test_a_node_file_without_share_tells_what_it_offers(lab):
     paths = lab.split(exported(lab, ["p", "u"], ["p", "v", "p"]))
     assert "shares `p`, `u` with any neighbour" in warnings_of(lab, paths["a"])[0]
     assert warnings_of(lab, paths["b"]) == []
+
+
+GAPS = "x,sex,z,unused\n1,F,10,\n2,,20,1\nNA,M,30,1\n4,M,,1\n8,None,50,1\n"
+
+
+def readers(lab, **nodes):
+    """Nodes that each copy their column `x` of one file, and read other parameters beside it."""
+    (lab.folder / "t.csv").write_text(GAPS)
+    problems = {
+        name: {
+            "parameters": {"x": {"csv": "./t.csv", "column": "x"}, **others},
+            "variables": {"s": {}, "total": {"private": True}},
+            "minimize": "s^2 + (total - sum(x))^2",
+        }
+        for name, others in nodes.items()
+    }
+    cluster = {"nodes": {name: {"problem": problem} for name, problem in problems.items()}}
+    return lab.write({**cluster, "edges": [list(nodes)] if len(nodes) > 1 else []})
+
+
+@pytest.mark.parametrize("command", ["sim", "run"])
+def test_each_node_drops_the_gaps_of_the_columns_that_it_reads(lab, command):
+    sex = {"csv": "t.csv", "column": "sex", "levels": {"sex": ["F", "M", "None"]}}
+    z = {"csv": "t.csv", "column": "z"}
+    path = readers(
+        lab,
+        a={"sex": sex, "z": {**z, "missing": "drop"}},
+        b={"sex": {**sex, "missing": "drop"}, "z": {**z, "missing": 0}},
+    )
+    code, out, err = lab.text("asymmctl", command, path, "--json")
+    assert code == 0
+    totals = {name: node["variables"]["total"] for name, node in parse(out)["nodes"].items()}
+    assert totals == pytest.approx({"a": 9, "b": 13}, abs=1e-4)
+    assert "t.csv:3: `missing: drop` leaves out 3 records" in out + err
+    assert "t.csv:3: `missing: drop` leaves out 2 records" in out + err
+
+
+def test_dropping_every_record_is_an_error(lab):
+    path = readers(lab, a={"all": {"csv": "t.csv", "missing": "drop"}})
+    (lab.folder / "t.csv").write_text("x,y\n1,\nNA,2\n")
+    code, report = lab.ctl("check", path)
+    assert code != 0
+    assert "t.csv:2: every record has a gap" in report["error"]

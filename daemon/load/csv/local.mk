@@ -12,6 +12,8 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/load/csv/table_header.c \
 	daemon/load/csv/table_layout.c \
 	daemon/load/csv/table_layout.h \
+	daemon/load/csv/table_levels.c \
+	daemon/load/csv/table_levels.h \
 	daemon/load/csv/table_order.c \
 	daemon/load/csv/table_order.h \
 	daemon/load/csv/table_review.c \

@@ -4,6 +4,7 @@
 #include "base/memory.h"
 #include "common/text.h"
 #include "load/csv/cell.h"
+#include "load/csv/table_levels.h"
 #include "load/csv/table_review.h"
 
 #include <stdlib.h>
@@ -115,7 +116,8 @@ static bool refuse_cell(const Layout *layout, size_t row, size_t column, Error *
     double number = 0;
     if (cell_is_missing(cell)) {
         error_set(error,
-                  "the value is missing; fill it in, or add `missing: NUMBER` or `ignore_lines: "
+                  "the value is missing; fill it in, or add `missing: drop`, `missing: NUMBER` or "
+                  "`ignore_lines: "
                   "[%u]` beside `csv`",
                   line);
     } else if (kind == CELL_AMBIGUOUS) {
@@ -128,7 +130,7 @@ static bool refuse_cell(const Layout *layout, size_t row, size_t column, Error *
                   "`%s` is written with a decimal %s, unlike the rest of the column or the "
                   "`decimal` option; write them all one way",
                   shown.text, kind == CELL_COMMA ? "comma" : "point");
-    } else {
+    } else if (!levels_suggest(layout, row, column, error)) {
         error_set(error,
                   "`%s` is not a finite number such as -1234.5; correct it, or add `ignore_lines: "
                   "[%u]` beside `csv`",
@@ -167,7 +169,9 @@ static Style *find_styles(const Layout *layout)
     Evidence *evidence = memory_new(layout->column_count, sizeof *evidence);
     for (size_t row = 0; row < layout->row_count; row++) {
         for (size_t i = 0; i < layout->column_count; i++) {
-            observe(&evidence[i], layout_cell(layout, row, layout->columns[i]));
+            if (layout_levels(layout, layout->columns[i]) == NULL) {
+                observe(&evidence[i], layout_cell(layout, row, layout->columns[i]));
+            }
         }
     }
     bool any_needs_survey = false;
@@ -196,9 +200,11 @@ static bool read_cells(const Layout *layout, double *values, Error *error)
     for (size_t row = 0; ok && row < layout->row_count; row++) {
         for (size_t i = 0; ok && i < layout->column_count; i++) {
             size_t column = layout->columns[i];
-            ok =
-                read_cell(layout_cell(layout, row, column), styles[i], layout->options, values++) ||
-                refuse_cell(layout, row, column, error);
+            ok = layout_levels(layout, column) != NULL
+                     ? levels_read(layout, row, column, values++, error)
+                     : read_cell(layout_cell(layout, row, column), styles[i], layout->options,
+                                 values++) ||
+                           refuse_cell(layout, row, column, error);
         }
     }
     free(styles);
@@ -222,11 +228,37 @@ bool data_table_take(const Csv *csv, const TableOptions *options, DataTable *tab
     }
     if (ok) {
         table_review(&layout, table->values);
+        ok = options->level_count == 0 || levels_expand(&layout, table, error);
     }
     layout_free(&layout);
     if (!ok) {
         data_table_free(table);
     }
+    return ok;
+}
+
+bool data_table_mark_gaps(const Csv *csv, const TableOptions *options, bool *has_gap, Error *error)
+{
+    WarningList warnings = {0}; /* they come again when the table is taken */
+    Layout layout = {.csv = csv, .options = options, .warnings = &warnings};
+    bool ok = layout_find(&layout, error);
+    size_t whole = 0;
+    for (size_t row = 0; ok && row < layout.row_count; row++) {
+        bool *mark = &has_gap[layout.rows[row] - csv->rows];
+        for (size_t i = 0; !options->fills_missing && !*mark && i < layout.column_count; i++) {
+            const Names *words = layout_levels(&layout, layout.columns[i]);
+            const char *cell = layout_cell(&layout, row, layout.columns[i]);
+            *mark = cell_is_missing(cell) && (words == NULL || !names_find(words, cell, NULL));
+        }
+        whole += !*mark;
+    }
+    if (ok && whole == 0 && layout.row_count > 0) {
+        ok = error_at(error, layout_origin(&layout, layout.rows[0]),
+                      "every record has a gap, so `missing: drop` leaves none; read fewer columns, "
+                      "or fill the gaps");
+    }
+    layout_free(&layout);
+    warning_list_free(&warnings);
     return ok;
 }
 

@@ -37,13 +37,24 @@ static size_t count_all_numbers(const Layout *layout, size_t row)
     return count;
 }
 
-/* The last row to have the name before numbers start below it. */
+static bool is_level(const TableOptions *options, const char *cell)
+{
+    for (size_t i = 0; i < options->level_count; i++) {
+        if (names_find(&options->levels[i].words, cell, NULL)) {
+            return true;
+        }
+    }
+    return false;
+}
+
+/* The last row to have the name before numbers or levels start below it. */
 static size_t find_by_name(const Layout *layout, const char *name)
 {
     size_t header = NOWHERE;
     size_t column = 0;
     for (size_t row = 0; row < searched_rows(layout); row++) {
-        if (header != NOWHERE && cell_is_number(layout_cell(layout, row, column))) {
+        const char *below = layout_cell(layout, row, column);
+        if (header != NOWHERE && (cell_is_number(below) || is_level(layout->options, below))) {
             break;
         }
         for (size_t i = 0; i < layout->rows[row]->width; i++) {
@@ -215,6 +226,11 @@ static const char *wanted_name(const Layout *layout)
         const ColumnChoice *choice = &layout->options->columns[i];
         if (choice->number == 0 || choice->number > width) {
             return choice->name;
+        }
+    }
+    for (size_t i = 0; i < layout->options->level_count; i++) {
+        if (layout->options->levels[i].column.number == 0) {
+            return layout->options->levels[i].column.name;
         }
     }
     return NULL;

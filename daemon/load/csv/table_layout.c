@@ -107,13 +107,42 @@ static bool find_choice(const Layout *layout, const Names *exact, const ColumnCh
                     excerpt(choice->name).text);
 }
 
-static bool find_chosen_columns(Layout *layout, Error *error)
+static Names index_headings(const Layout *layout)
 {
     Names exact = {0};
     for (size_t i = 0; layout->header != NULL && i < layout->width; i++) {
         const char *name = layout_name(layout, i);
         names_put(&exact, name, names_find(&exact, name, NULL) ? REPEATED : i);
     }
+    return exact;
+}
+
+static bool find_levels(Layout *layout, Error *error)
+{
+    const TableOptions *options = layout->options;
+    if (options->level_count == 0) {
+        return true;
+    }
+    Names exact = index_headings(layout);
+    layout->levels = memory_new(layout->width, sizeof(Names *));
+    bool ok = true;
+    for (size_t i = 0; ok && i < options->level_count; i++) {
+        size_t column = 0;
+        ok = find_choice(layout, &exact, &options->levels[i].column, &column, error);
+        if (ok && layout->levels[column] != NULL) {
+            error_set(error, "`levels` names it twice; keep one list");
+            ok = layout_locate(layout, layout->header, column, error);
+        } else if (ok) {
+            layout->levels[column] = &options->levels[i].words;
+        }
+    }
+    names_free(&exact);
+    return ok;
+}
+
+static bool find_chosen_columns(Layout *layout, Error *error)
+{
+    Names exact = index_headings(layout);
     layout->column_count = layout->options->column_count;
     layout->columns = memory_new(layout->column_count, sizeof(size_t));
     bool ok = true;
@@ -165,7 +194,7 @@ static bool find_all_columns(Layout *layout, Error *error)
 {
     layout->columns = memory_new(layout->width, sizeof(size_t));
     for (size_t column = 0; column < layout->width; column++) {
-        if (is_data_column(layout, column)) {
+        if (layout_levels(layout, column) != NULL || is_data_column(layout, column)) {
             layout->columns[layout->column_count++] = column;
         }
     }
@@ -240,6 +269,18 @@ static bool align_header(Layout *layout, Error *error)
     return true;
 }
 
+static void drop_rows(Layout *layout)
+{
+    const bool *is_dropped = layout->options->is_dropped;
+    size_t kept = 0;
+    for (size_t i = 0; i < layout->row_count; i++) {
+        if (is_dropped == NULL || !is_dropped[layout->rows[i] - layout->csv->rows]) {
+            layout->rows[kept++] = layout->rows[i];
+        }
+    }
+    layout->row_count = kept;
+}
+
 bool layout_find(Layout *layout, Error *error)
 {
     collect_rows(layout);
@@ -257,9 +298,12 @@ bool layout_find(Layout *layout, Error *error)
     const CsvRow *model = layout->header != NULL ? layout->header : layout->rows[0];
     layout->width = model->width + layout->first_named - layout->first_heading;
     bool takes_all = options->column_count == 0;
-    return check_size(layout, takes_all ? layout->width : options->column_count, error) &&
-           (takes_all ? find_all_columns(layout, error) : find_chosen_columns(layout, error)) &&
-           check_widths(layout, model, error);
+    bool ok = check_size(layout, takes_all ? layout->width : options->column_count, error) &&
+              find_levels(layout, error) &&
+              (takes_all ? find_all_columns(layout, error) : find_chosen_columns(layout, error)) &&
+              check_widths(layout, model, error);
+    drop_rows(layout);
+    return ok;
 }
 
 bool layout_locate(const Layout *layout, const CsvRow *row, size_t column, Error *message)
@@ -274,5 +318,6 @@ void layout_free(Layout *layout)
 {
     free(layout->rows);
     free(layout->columns);
+    free(layout->levels);
     *layout = (Layout){0};
 }

@@ -16,6 +16,7 @@ typedef struct {
     size_t width;
     size_t *columns;
     size_t column_count;
+    const Names **levels; /* by column of the file; NULL if the options have none */
 } Layout;
 
 /* Start from `csv`, `options` and `warnings`. Release the layout whether or not this succeeds. */
@@ -40,6 +41,12 @@ static inline const char *layout_name(const Layout *layout, size_t column)
     }
     return csv_cell(layout->csv, layout->header,
                     layout->first_heading + column - layout->first_named);
+}
+
+/* NULL for a column of numbers. */
+static inline const Names *layout_levels(const Layout *layout, size_t column)
+{
+    return layout->levels != NULL ? layout->levels[column] : NULL;
 }
 
 static inline Origin layout_origin(const Layout *layout, const CsvRow *row)

@@ -165,7 +165,7 @@ static Model *load_plugin(const Value *section, const PluginFile *file, DataFile
     size_t count = value_count(entries);
     asymm_parameter *parameters = memory_new(count, sizeof *parameters);
     uint64_t hash = 0;
-    bool ok = true;
+    bool ok = data_find_gaps(files, entries, error);
     for (size_t i = 0; ok && i < count; i++) {
         ok = read_plugin_parameter(map_key(entries, i), map_value(entries, i), files,
                                    &parameters[i], &hash, error);

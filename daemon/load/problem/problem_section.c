@@ -173,7 +173,7 @@ static bool add_constraint(Problem *problem, const Value *item, Error *error)
 static bool add_definitions(Problem *problem, const Value *section, DataFiles *files, Error *error)
 {
     const Value *parameters = map_get(section, "parameters");
-    bool ok = true;
+    bool ok = data_find_gaps(files, parameters, error);
     for (size_t i = 0; ok && i < value_count(parameters); i++) {
         ok = declare_parameter(problem, map_key(parameters, i), map_value(parameters, i), files,
                                error);

@@ -244,9 +244,9 @@ static void read_slopes(Survey *survey)
     free(rounding.gradient);
 }
 
-/* Moves each variable of `is_flat` by `reach` over the root of its curvature, and marks in
- * `has_changed` those whose curvature is then off by half. Returns whether any is. */
-static bool probe_curvature(Survey *survey, const bool *is_flat, double reach, bool *has_changed)
+/* Moves each variable of `is_flat` by `reach` over the root of its curvature, and says whether
+ * the curvature of any is then off by half. */
+static bool probe_curvature(Survey *survey, const bool *is_flat, double reach)
 {
     const Model *model = survey->model;
     const double *before = survey->scaling->curve;
@@ -262,8 +262,7 @@ static bool probe_curvature(Survey *survey, const bool *is_flat, double reach, b
     }
     bool is_any = false;
     for (size_t j = 0; j < model->size; j++) {
-        has_changed[j] = is_flat[j] && fabs(after[j] - before[j]) > 0.5 * before[j];
-        is_any = is_any || has_changed[j];
+        is_any = is_any || (is_flat[j] && fabs(after[j] - before[j]) > 0.5 * before[j]);
     }
     free(probe);
     free(after);
@@ -278,19 +277,18 @@ static void search_flat_lengths(Survey *survey)
     size_t size = survey->model->size;
     Scaling *scaling = survey->scaling;
     bool *is_flat = memory_new(size, sizeof(bool));
-    bool *has_changed = memory_new(size, sizeof(bool));
     bool is_any = false;
     for (size_t j = 0; j < size; j++) {
         is_flat[j] = scaling->weight[j] == 0 && scaling->curve[j] > 0;
         is_any = is_any || is_flat[j];
     }
-    /* A true parabola has no such length, and leaves the search. */
-    if (is_any && probe_curvature(survey, is_flat, FLAT_SEARCH_RANGE, is_flat)) {
+    /* True parabolas have no such length. */
+    if (is_any && probe_curvature(survey, is_flat, FLAT_SEARCH_RANGE)) {
         double reach = 1;
         double factor = FLAT_SEARCH_RANGE;
         for (int round = 1; round < FLAT_SEARCH_ROUNDS; round++) {
             factor = sqrt(factor);
-            reach *= probe_curvature(survey, is_flat, reach, has_changed) ? 1 / factor : factor;
+            reach *= probe_curvature(survey, is_flat, reach) ? 1 / factor : factor;
         }
         for (size_t j = 0; j < size; j++) {
             if (is_flat[j]) {
@@ -304,7 +302,6 @@ static void search_flat_lengths(Survey *survey)
         differentiate(survey, survey->x);
     }
     free(is_flat);
-    free(has_changed);
 }
 
 static void choose_lengths(Survey *survey)

@@ -12,6 +12,7 @@ void census_put(Buffer *out, const Census *census, const Attendance *attendance)
     wire_put_uint(out, census->common_totals);
     wire_put_flag(out, census->has_gaps);
     wire_put_flag(out, census->allows_gaps);
+    wire_put_uint(out, census->fit);
     wire_put_uint(out, census->warm_start);
     wire_put_number(out, census->tolerance);
     wire_put_uint(out, census->terms_balance);
@@ -32,6 +33,7 @@ Census census_get(Reader *message, Attendance *attendance)
     census.common_totals = wire_get_uint(message, UINT64_MAX);
     census.has_gaps = wire_get_flag(message);
     census.allows_gaps = wire_get_flag(message);
+    census.fit = (Fit)wire_get_uint(message, FIT_LINEAR);
     census.warm_start = (WarmStart)wire_get_uint(message, START_SOLVED);
     census.tolerance = wire_get_size(message);
     census.terms_balance = wire_get_uint(message, UINT64_MAX);
@@ -52,6 +54,7 @@ void census_merge(Buffer *into, Reader *message)
         census.can_switch = census.can_switch && other.can_switch;
         census.has_switched = census.has_switched || other.has_switched;
         census.tunes_asymm = census.tunes_asymm || other.tunes_asymm;
+        census.fit = other.fit < census.fit ? other.fit : census.fit;
         census.has_gaps = census.has_gaps || other.has_gaps;
         census.allows_gaps = census.allows_gaps && other.allows_gaps;
         census.has_totals = census.has_totals || other.has_totals;

@@ -16,9 +16,10 @@ typedef struct {
     /* A hash of the totals' names and shapes if all nodes have the same, use them all and have no
      * kinks in their terms; otherwise 0. */
     uint64_t common_totals;
-    bool has_totals;        /* some node has */
-    bool has_gaps;          /* some node has left out a link */
-    bool allows_gaps;       /* every node sets `drop_after` */
+    bool has_totals;  /* some node has */
+    bool has_gaps;    /* some node has left out a link */
+    bool allows_gaps; /* every node sets `drop_after` */
+    Fit fit;
     WarmStart warm_start;   /* the warmest */
     double tolerance;       /* the smallest */
     uint64_t terms_balance; /* the sum: see agree/terms.h */

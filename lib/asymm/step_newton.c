@@ -92,13 +92,34 @@ static bool pin_blocked(Newton *newton, const Descent *descent)
     return found;
 }
 
+static double factor(Newton *newton)
+{
+    return curvature_factor(&newton->curvature, newton->matrix, newton->metric, newton->capacity, 0,
+                            newton->shift);
+}
+
+/* Where a least-squares Hessian is not definite, Gauss-Newton's matrix is the better model. */
+static double choose_matrix(Newton *newton, const Descent *descent)
+{
+    assemble(newton, descent);
+    if (descent->lagrangian->model->fit == FIT_NONLINEAR) {
+        if (curvature_factor_with(newton->matrix, newton->metric, newton->capacity, 0,
+                                  newton->shift)) {
+            return 0;
+        }
+        newton->hessian_serves = false;
+        newton->curvature.is_gauss_newton = true;
+        assemble(newton, descent);
+        newton->curvature.is_gauss_newton = false;
+    }
+    return factor(newton);
+}
+
 bool newton_iterate(Newton *newton, Descent *descent)
 {
     double before = lagrangian_gradient_size(descent->lagrangian, descent->block);
-    assemble(newton, descent);
     for (int round = 0; round < MOST_ACTIVE_SET_ROUNDS; round++) {
-        if (isinf(curvature_factor(&newton->curvature, newton->matrix, newton->metric,
-                                   newton->capacity, 0, newton->shift))) {
+        if (isinf(round == 0 ? choose_matrix(newton, descent) : factor(newton))) {
             return false;
         }
         vector_fill(descent->direction, 0, newton->capacity);

@@ -62,6 +62,7 @@ static void read_point(Search *search, const Reduction *reduction)
     double last_infeasibility = residuals->infeasibility;
     double last_objective = search->point.sums.objective;
     search->point = *reduction;
+    search->was_gauss_newton = broadcast->is_gauss_newton;
     search->measured_unit = broadcast->numbers.judged_unit;
     *residuals = reduction->maxima.residuals;
     residuals->objective_size = fabs(reduction->sums.objective);
@@ -87,6 +88,8 @@ static void read_point(Search *search, const Reduction *reduction)
                (search->has_candidate &&
                 search->iterations > search->candidate_iteration + MOST_ESCAPE_ITERATIONS)) {
         search_end(search, OUTCOME_ITERATION_LIMIT);
+    } else if (steering_changes_matrix(search, last_objective)) {
+        search_linearize(search, ENTRY_MOVE, 0);
     } else if (steering_is_lopsided(search)) {
         steering_damp_all(search);
         search_linearize(search, search->is_restoring ? ENTRY_RESTORE : ENTRY_MOVE, 0);

@@ -69,6 +69,8 @@ static void finish_layout(Joint *joint)
     Search search =
         iteration_begin(joint->solve->result, joint->solve->network->tolerance, joint->stake,
                         joint->start.warm_start == START_SOLVED, joint->attempt);
+    search.is_least_squares = joint->solve->network->fit == FIT_NONLINEAR && joint->attempt == 0;
+    search.broadcast.is_gauss_newton = search.is_least_squares;
     if (joint->main.cause.outcome == OUTCOME_NONE) {
         allocate_kkt(joint);
     } else {

@@ -151,6 +151,7 @@ bool local_kkt_linearize_rows(LocalKkt *kkt, const Broadcast *broadcast, Reducti
     const Model *model = kkt->model;
     const Front *front = kkt->front;
     kkt->linearized = broadcast->numbers;
+    kkt->curvature.is_gauss_newton = broadcast->is_gauss_newton;
     kkt->is_restoring = broadcast->entry == ENTRY_RESTORE;
     symmetric_clear(kkt->matrix);
     for (size_t v = 0; v < VECTORS; v++) {

@@ -96,6 +96,14 @@ static const double DAMPING_DECREASE = 0.1;
 static const double LEAST_DAMPING = 1e-6;
 static const double NEGLIGIBLE_DAMPING = 1e-10;
 
+/* Gauss-Newton gives way to the Hessian once a step changes the objective by less than this share,
+ * which is Fletcher and Xu's. It comes back so often where the Hessian is not definite. */
+static const double GAUSS_NEWTON_GAIN = 0.2;
+enum { MOST_GAUSS_NEWTON_RETURNS = 10 };
+/* With fewer unknowns than this, a fit behind a barrier keeps the Hessian: there Gauss-Newton's
+ * long steps reached worse minima on CUTEst's curve fits, and saved little. */
+enum { SMALL_BOUNDED_FIT = 50 };
+
 /* The line search */
 
 /* The fraction to the boundary: tau_min in (8), and a cap that rounding cannot make 1. */

@@ -48,13 +48,14 @@ typedef struct {
 typedef struct {
     PassKind pass;
     Entry entry;
-    bool is_corrected; /* it is about the corrected step, not the plain one */
-    bool is_best;      /* the point last linearized is the best so far */
-    bool has_scales;   /* the first point comes with its scales */
-    bool is_rough;     /* see Point */
-    bool rescales;     /* the rows take their scales from this point */
-    bool looks_ahead;  /* a second broadcast follows at once: see lookahead.h */
-    bool adopts;       /* the last such one stands */
+    bool is_corrected;    /* it is about the corrected step, not the plain one */
+    bool is_best;         /* the point last linearized is the best so far */
+    bool has_scales;      /* the first point comes with its scales */
+    bool is_rough;        /* see Point */
+    bool rescales;        /* the rows take their scales from this point */
+    bool is_gauss_newton; /* the matrix leaves out the residuals' curvature */
+    bool looks_ahead;     /* a second broadcast follows at once: see lookahead.h */
+    bool adopts;          /* the last such one stands */
     unsigned trials;
     Outcome outcome; /* for PASS_END */
     StepNumbers numbers;

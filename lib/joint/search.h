@@ -12,7 +12,9 @@ typedef struct {
     double tolerance;
     double objective_scale; /* the objective's largest stake at the start */
     bool has_objective;
-    Broadcast broadcast; /* the last one given */
+    bool is_least_squares; /* nonlinear, so that Gauss-Newton has a matrix of its own */
+    bool was_gauss_newton; /* at the point last linearized */
+    Broadcast broadcast;   /* the last one given */
     unsigned iterations;
 
     /* The point last linearized. */
@@ -21,6 +23,7 @@ typedef struct {
     double measured_unit; /* of the yardstick that it was measured with */
     bool is_certified;    /* to first order, so that only the step's gain is left to test */
     unsigned polishes;
+    unsigned returns;           /* to Gauss-Newton */
     bool is_settled;            /* it is acceptable, and so is the gain */
     unsigned acceptable_points; /* in a row */
     unsigned attempt;

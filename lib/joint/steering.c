@@ -62,3 +62,30 @@ void steering_damp_all(Search *search)
     StepNumbers *numbers = &search->broadcast.numbers;
     numbers->damping = larger(UNIFORM_DAMPING_INCREASE * numbers->damping, numbers->unit);
 }
+
+bool steering_changes_matrix(Search *search, double last_objective)
+{
+    Broadcast *broadcast = &search->broadcast;
+    if (!search->is_least_squares || search->is_restoring || search->has_candidate) {
+        broadcast->is_gauss_newton = false;
+        return false;
+    }
+    if (search->iterations == 1 && search->point.sums.pairs > 0 &&
+        search->point.sums.stake_count < SMALL_BOUNDED_FIT) {
+        search->is_least_squares = broadcast->is_gauss_newton = false;
+        return true;
+    }
+    double objective = search->point.sums.objective;
+    bool is_near = judge_acceptable(&search->residuals, search_yardstick(search));
+    if (!search->was_gauss_newton) {
+        /* A Hessian that is not definite is the worse model, except to find a way off a saddle. */
+        bool is_indefinite = search->point.maxima.regularization > broadcast->numbers.damping;
+        broadcast->is_gauss_newton =
+            is_indefinite && !is_near && search->returns++ < MOST_GAUSS_NEWTON_RETURNS;
+        return broadcast->is_gauss_newton;
+    }
+    bool is_slow = broadcast->numbers.length > 0 &&
+                   fabs(last_objective - objective) < GAUSS_NEWTON_GAIN * fabs(last_objective);
+    broadcast->is_gauss_newton = !is_slow && !is_near;
+    return false;
+}

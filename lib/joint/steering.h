@@ -16,4 +16,8 @@ void steering_follow_step(Search *search, double length);
 bool steering_is_lopsided(const Search *search);
 void steering_damp_all(Search *search);
 
+/* Chooses between Gauss-Newton's matrix and the Hessian for the next point, as Fletcher and Xu do:
+ * the first while the objective falls fast. Returns whether this point needs the other one too. */
+bool steering_changes_matrix(Search *search, double last_objective);
+
 #endif

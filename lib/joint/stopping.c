@@ -7,13 +7,14 @@ void stopping_judge_point(Search *search, double last_objective)
     const Residuals *residuals = &search->residuals;
     Yardstick yardstick = search_yardstick(search);
     double objective = search->point.sums.objective;
-    bool is_acceptable = !search->is_restoring && judge_acceptable(residuals, yardstick);
+    bool is_exact = !search->is_restoring && !search->was_gauss_newton;
+    bool is_acceptable = is_exact && judge_acceptable(residuals, yardstick);
     if (last_objective - objective >
         ACCEPTABLE_GAIN * fabs(objective) + search->point.sums.rounding) {
         search->acceptable_points = 0;
     }
     search->acceptable_points = is_acceptable ? search->acceptable_points + 1 : 0;
-    search->is_certified = !search->is_restoring && judge_converged(residuals, yardstick);
+    search->is_certified = is_exact && judge_converged(residuals, yardstick);
     judge_observe(&search->result->history, residuals, search->tolerance);
     if (judge_is_feasible(residuals, search->tolerance) &&
         objective < search->candidate_objective) {

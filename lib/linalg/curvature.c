@@ -56,7 +56,9 @@ bool curvature_evaluate_jacobian(Curvature *curvature)
 bool curvature_evaluate(Curvature *curvature, double objective_weight, const double *multipliers)
 {
     Model *model = curvature->model;
-    model->operations->hessian(model, objective_weight, multipliers, curvature->hessian);
+    bool is_exact = !curvature->is_gauss_newton || model->fit != FIT_NONLINEAR;
+    (is_exact ? model->operations->hessian : model->operations->gauss_newton)(
+        model, objective_weight, multipliers, curvature->hessian);
     return vector_is_finite(curvature->hessian, model->hessian_sparsity.start[model->size]) &&
            curvature_evaluate_jacobian(curvature);
 }

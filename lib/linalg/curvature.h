@@ -13,6 +13,7 @@ typedef struct {
     double *jacobian;
     double *hessian;
     size_t longest_inner_row; /* longer ones stay beside the matrix, as outer products */
+    bool is_gauss_newton;     /* the next evaluation takes that matrix, if the model has one */
     double regularization;    /* the last that was needed, as the next one's first guess */
 } Curvature;
 

@@ -10,8 +10,8 @@
 #include <stdint.h>
 
 /* These bound memory; below them, estimated costs choose. The dense form takes 400 MB at the first,
- * and a Schur complement that fills in 16 MB a message at the last. */
-enum { DENSE_SIZE_LIMIT = 5000, SYMMETRIC_SIZE_LIMIT = 1000 * 1000, KEPT_SIZE_LIMIT = 2000 };
+ * and a Schur complement that fills in 29 MB a message at the last. */
+enum { DENSE_SIZE_LIMIT = 5000, SYMMETRIC_SIZE_LIMIT = 1000 * 1000, KEPT_SIZE_LIMIT = 2700 };
 
 /* Plain loops factor a smaller one, where the set-up of LAPACK would dominate. */
 enum { SMALLEST_FOR_LAPACK = 16 };

@@ -60,6 +60,8 @@ lib_libcore_la_SOURCES += \
 	lib/model/source.h \
 	lib/model/special.c \
 	lib/model/special.h \
+	lib/model/squares.c \
+	lib/model/squares.h \
 	lib/model/subscript.c \
 	lib/model/subscript.h \
 	lib/model/tape.c \

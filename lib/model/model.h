@@ -81,6 +81,9 @@ typedef struct {
     double *gradient;
 } Rounding;
 
+/* What kind of least squares the objective is. A network's is the first of its nodes'. */
+typedef enum { FIT_OTHER, FIT_NONLINEAR, FIT_LINEAR } Fit;
+
 typedef struct Model Model;
 
 /* Derivatives are taken at the point of the last `evaluate`, which must have succeeded. They may be
@@ -121,6 +124,10 @@ typedef struct {
     /* May be NULL; see model_settle. A norm of 0 gets `least_norm`. The next `evaluate` is whole.
      */
     void (*settle)(Model *model, double *x, double least_norm);
+
+    /* As `hessian`, with the objective's Gauss-Newton matrix. Only for FIT_NONLINEAR. */
+    void (*gauss_newton)(Model *model, double objective_weight, const double *row_weights,
+                         double *values);
 } ModelOperations;
 
 struct Model {
@@ -142,6 +149,7 @@ struct Model {
     size_t hidden_constraint_count;
     Total *totals; /* in the order of their names */
     size_t total_count;
+    Fit fit;
     bool is_maximized; /* the objective is minus what the user wrote */
     bool *is_equality; /* by row */
     /* By row, or NULL for none: its limit is infinite, so it is the constant -1. */

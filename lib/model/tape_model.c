@@ -5,12 +5,14 @@
 #include "model/kink.h"
 #include "model/plan.h"
 #include "model/rounding.h"
+#include "model/squares.h"
 
 #include <stdlib.h>
 
 typedef struct {
     Tape tape;
     Plan plan;
+    Squares squares;
     bool is_prepare_tried;
     bool is_prepared;
     bool has_gradients; /* the plan's gradients are those of the last point */
@@ -92,17 +94,33 @@ static void jacobian(Model *model, double *values)
     }
 }
 
-static void hessian(Model *model, double objective_weight, const double *row_weights,
-                    double *values)
+static void differentiate_twice(Model *model, double objective_weight, const double *row_weights,
+                                bool is_exact, double *values)
 {
     TapeModel *state = model->state;
     size_t count = model->hessian_sparsity.start[model->size];
     if (count > 0) {
         update_gradients(state);
         update_adjoints(model, objective_weight, row_weights, (Range){0, model->size});
+        if (!is_exact) {
+            squares_drop_curvature(&state->squares, &state->tape);
+            state->has_adjoints = false;
+        }
         plan_run_hessian(&state->plan, &state->tape);
         read_slots(&state->tape, state->plan.hessian, count, values);
     }
+}
+
+static void hessian(Model *model, double objective_weight, const double *row_weights,
+                    double *values)
+{
+    differentiate_twice(model, objective_weight, row_weights, true, values);
+}
+
+static void gauss_newton(Model *model, double objective_weight, const double *row_weights,
+                         double *values)
+{
+    differentiate_twice(model, objective_weight, row_weights, false, values);
 }
 
 static void explain(Model *model, Error *error)
@@ -140,16 +158,19 @@ static void free_state(Model *model)
     TapeModel *state = model->state;
     plan_free(&state->plan);
     tape_free(&state->tape);
+    free(state->squares.dropped);
     free(state->row_weights);
     free(state);
 }
 
 void tape_model_attach(Model *model, Tape *tape)
 {
-    static const ModelOperations operations = {evaluate, gradient,   prepare,  jacobian, hessian,
-                                               explain,  free_state, rounding, settle};
+    static const ModelOperations operations = {evaluate, gradient,    prepare,    jacobian,
+                                               hessian,  explain,     free_state, rounding,
+                                               settle,   gauss_newton};
     TapeModel *state = memory_new(1, sizeof *state);
     state->tape = *tape;
+    state->squares = squares_find(&state->tape, model);
     *tape = (Tape){0};
     model->operations = &operations;
     model->state = state;

@@ -1,10 +1,12 @@
 #include "node/choice.h"
 
 #include "linalg/cost.h"
+#include "linalg/symmetric.h"
 
 #include "node/methods.h"
 
-/* With more shared elements on a link than this, the Schur complements are too dear. */
+/* With more shared elements on a link than this, the Schur complements are too dear; but for
+ * nonlinear least squares, where ASYMM would crawl. */
 enum { JOINT_SHARED_LIMIT = 600 };
 /* ASYMM gets this many sweeps a node, within which it solves most well-scaled problems. */
 enum { ASYMM_SWEEP_BUDGET = 200 };
@@ -18,6 +20,7 @@ void choice_declare(const Solve *solve, unsigned last_method, Census *census)
 {
     census->method = solve->settings->method;
     census->has_switched = solve->iterate->warm_start != START_COLD && last_method == METHOD_JOINT;
+    census->fit = solve->slice->model->fit;
     census->tunes_asymm = solve->settings->tunes_asymm;
     census->can_switch = solve->slice->has_curvature;
     const Model *model = solve->slice->model;
@@ -31,7 +34,8 @@ void choice_declare(const Solve *solve, unsigned last_method, Census *census)
         for (size_t i = 0; i < border->variable_count; i++) {
             shared += shape_size(model->variables[border->variables[i]].shape);
         }
-        census->can_switch &= shared <= JOINT_SHARED_LIMIT;
+        census->can_switch &=
+            shared <= (model->fit == FIT_NONLINEAR ? KEPT_SIZE_LIMIT : JOINT_SHARED_LIMIT);
     }
     census->has_heavy_fill = census->method == METHOD_AUTO && census->can_switch &&
                              !census->has_switched && cost_has_heavy_fill(solve->slice->model);

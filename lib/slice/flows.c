@@ -177,6 +177,13 @@ static void hessian(Model *model, double objective_weight, const double *row_wei
     user->operations->hessian(user, objective_weight, row_weights, values);
 }
 
+static void gauss_newton(Model *model, double objective_weight, const double *row_weights,
+                         double *values)
+{
+    Model *user = ((const Flows *)model->state)->user;
+    user->operations->gauss_newton(user, objective_weight, row_weights, values);
+}
+
 static void explain(Model *model, Error *error)
 {
     Model *user = ((const Flows *)model->state)->user;
@@ -200,11 +207,14 @@ static double *extend(const double *numbers, size_t size, size_t new_size, doubl
 Model *flows_new(Model *user, const Branch *branches, size_t link_count)
 {
     Flows *flows = memory_new(1, sizeof *flows);
-    *flows = (Flows){
-        *user,      {evaluate, gradient, prepare, jacobian, hessian, explain, NULL, rounding, NULL},
-        user,       branches,
-        link_count, memory_new(user->total_count, sizeof(Buffer)),
-        NULL};
+    *flows = (Flows){*user,
+                     {evaluate, gradient, prepare, jacobian, hessian, explain, NULL, rounding, NULL,
+                      gauss_newton},
+                     user,
+                     branches,
+                     link_count,
+                     memory_new(user->total_count, sizeof(Buffer)),
+                     NULL};
     Model *model = &flows->model;
     model->state = flows;
     model->operations = &flows->operations;

@@ -86,17 +86,30 @@ static void jacobian(Model *model, double *values)
     }
 }
 
-static void hessian(Model *model, double objective_weight, const double *row_weights,
-                    double *values)
+static void clear_fixed_curvature(const Model *model, double *values)
 {
-    Model *user = user_of(model);
     const Sparsity *sparsity = &model->hessian_sparsity;
-    user->operations->hessian(user, objective_weight, row_weights, values);
     for (size_t j = 0; has_fixed(model) && j < model->size; j++) {
         for (size_t k = sparsity->start[j]; k < sparsity->start[j + 1]; k++) {
             values[k] = is_fixed(model, j) || is_fixed(model, sparsity->column[k]) ? 0 : values[k];
         }
     }
+}
+
+static void hessian(Model *model, double objective_weight, const double *row_weights,
+                    double *values)
+{
+    Model *user = user_of(model);
+    user->operations->hessian(user, objective_weight, row_weights, values);
+    clear_fixed_curvature(model, values);
+}
+
+static void gauss_newton(Model *model, double objective_weight, const double *row_weights,
+                         double *values)
+{
+    Model *user = user_of(model);
+    user->operations->gauss_newton(user, objective_weight, row_weights, values);
+    clear_fixed_curvature(model, values);
 }
 
 static void explain(Model *model, Error *error)
@@ -129,6 +142,7 @@ Model *view_new(Model *user)
                                   .prepare = prepare,
                                   .jacobian = jacobian,
                                   .hessian = hessian,
+                                  .gauss_newton = gauss_newton,
                                   .explain = explain,
                                   .rounding = user->operations->rounding != NULL ? rounding : NULL},
                    .user = user,

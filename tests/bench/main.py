@@ -5,6 +5,7 @@ from pathlib import Path
 
 import defaults
 import delays
+import fits
 import peers
 import scale
 import smoothness
@@ -33,6 +34,7 @@ TABLES = [
             scale.growth,
             scale.many_plants,
             scale.hinge_rows,
+            fits.fit_rows,
             scale.million,
             scale.digits,
         ],

@@ -15,9 +15,22 @@
 /* Past any of these the model has first derivatives only. */
 enum {
     PLAN_ELEMENT_LIMIT = 2 * 1000 * 1000, /* elements of x and of all values that vary */
-    PLAN_WORK_LIMIT = 8 * 1000 * 1000,    /* links, multiply-adds and gradient entries, each */
     PLAN_HESSIAN_LIMIT = 2500 * 1000,     /* entries in the lower triangle */
 };
+
+/* The limit on links, multiply-adds and gradient entries, each. It grows with the data, so that a
+ * fit keeps its Hessian as records are added, up to some hundreds of megabytes for each. */
+enum {
+    PLAN_LEAST_WORK = 8 * 1000 * 1000,
+    PLAN_WORK_BY_DATUM = 8,
+    PLAN_MOST_WORK = 32 * 1000 * 1000
+};
+
+static inline size_t plan_work_limit(const Tape *tape)
+{
+    size_t limit = PLAN_LEAST_WORK + PLAN_WORK_BY_DATUM * (tape->slot_count - 2 * tape->varying);
+    return limit < PLAN_MOST_WORK ? limit : PLAN_MOST_WORK;
+}
 
 /* memory[out] += memory[a] * memory[b] */
 typedef struct {

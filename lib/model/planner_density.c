@@ -70,20 +70,20 @@ static uint64_t count_variables(Probe *probe, Element start)
     return variables;
 }
 
-static bool is_past_limits(uint64_t elements, uint64_t variables, Need need)
+static bool is_past_limits(const Tape *tape, uint64_t elements, uint64_t variables, Need need)
 {
-    return elements * variables > PLAN_WORK_LIMIT ||
+    return elements * variables > plan_work_limit(tape) ||
            (need == NEEDS_SQUARES && variables * variables / 2 > PLAN_HESSIAN_LIMIT);
 }
 
 static bool is_product_too_dense(Probe *probe, TermId id, Need need)
 {
     size_t size = shape_size(graph_shape(&probe->tape->graph, id));
-    bool is_too_dense = size > 0 && is_past_limits(size, probe->tape->size, need);
+    bool is_too_dense = size > 0 && is_past_limits(probe->tape, size, probe->tape->size, need);
     for (size_t k = 0; is_too_dense && k < SAMPLES; k++) {
         Element sample = {id, k * (size - 1) / (SAMPLES - 1)};
         is_too_dense = probe->visits < MOST_VISITS &&
-                       is_past_limits(size, count_variables(probe, sample), need);
+                       is_past_limits(probe->tape, size, count_variables(probe, sample), need);
     }
     return is_too_dense;
 }

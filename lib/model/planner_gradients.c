@@ -159,7 +159,7 @@ static bool differentiate(Differentiator *state, Slot element)
     for (size_t i = 0; i < bases->count; i++) {
         Gradient base = planner->gradients[bases->keys[i]];
         Slot slope = tally_take(bases, base.base);
-        if (state->program->count + base.size > PLAN_WORK_LIMIT) {
+        if (state->program->count + base.size > plan_work_limit(planner->tape)) {
             return false;
         }
         for (size_t k = base.first; k < base.first + base.size; k++) {
@@ -169,7 +169,7 @@ static bool differentiate(Differentiator *state, Slot element)
     }
     bases->count = 0;
     planner->gradients[element] = new_base(state, element);
-    return planner->entry_count <= PLAN_WORK_LIMIT;
+    return planner->entry_count <= plan_work_limit(planner->tape);
 }
 
 static Gradient row_gradient(const Planner *planner, Slot slot)
@@ -188,7 +188,7 @@ static bool plan_rows(Planner *planner)
     for (size_t i = 0; i < tape->residual_count; i++) {
         for (Slot k = 0; k < tape->residuals[i].size; k++) {
             Gradient row = row_gradient(planner, tape->residuals[i].slot + k);
-            if (count + row.size > PLAN_WORK_LIMIT) {
+            if (count + row.size > plan_work_limit(planner->tape)) {
                 return false;
             }
             plan->jacobian = memory_grow(plan->jacobian, &capacity, count + row.size, sizeof(Slot));

@@ -124,7 +124,7 @@ static bool collect_outers(Assembler *state)
         }
         add_weight(planner, &state->outers[at], planner->curvatures[i]);
         fits = (uint64_t)a.size * b.size / 2 <= PLAN_HESSIAN_LIMIT &&
-               state->plan->weights.count <= PLAN_WORK_LIMIT;
+               state->plan->weights.count <= plan_work_limit(state->planner->tape);
     }
     table_free(&table);
     return fits;
@@ -193,7 +193,7 @@ static bool add_outer(Assembler *state, const Outer *outer, const Block *block)
             add_to_cell(state, outer, row.variable, column.variable, factor, value);
         }
         if (state->cell_count > PLAN_HESSIAN_LIMIT ||
-            state->plan->entries.count > PLAN_WORK_LIMIT) {
+            state->plan->entries.count > plan_work_limit(state->planner->tape)) {
             return false;
         }
     }
@@ -216,7 +216,7 @@ static bool add_block(Assembler *state, const Outer *outers, Block block)
     size_t area = (size_t)block.left_size * block.right_size;
     size_t slot_count = block.count * block_pair_size(&block);
     state->block_slots += slot_count + area;
-    if (state->block_slots > 2 * (size_t)PLAN_WORK_LIMIT) {
+    if (state->block_slots > 2 * plan_work_limit(state->planner->tape)) {
         return false;
     }
     state->widest_block = width > state->widest_block ? width : state->widest_block;

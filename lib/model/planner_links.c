@@ -221,7 +221,7 @@ bool planner_link(Planner *planner)
         return false;
     }
     Bounds bounds = find_bounds(&tape->graph);
-    if (bounds.links > PLAN_WORK_LIMIT || planner_is_too_dense(tape)) {
+    if (bounds.links > plan_work_limit(tape) || planner_is_too_dense(tape)) {
         return false;
     }
     planner->original = memory_new(tape->varying, sizeof *planner->original);

@@ -2,6 +2,7 @@
 #include "fixture.h"
 
 #include "base/buffer.h"
+#include "base/random.h"
 #include "base/simd.h"
 #include "model/algebra.h"
 #include "model/parser.h"
@@ -154,6 +155,25 @@ START_TEST(model_too_large_to_prepare_keeps_its_gradient)
 }
 END_TEST
 
+/* Columns of 0 and 1 give nearly every record a sparsity of its own. */
+START_TEST(fit_of_many_records_keeps_its_hessian)
+{
+    Shape shape = shape_matrix(70000, 30);
+    Random random = {1};
+    double *data = vector_new(shape_size(shape), 0);
+    for (size_t i = 0; i < shape_size(shape); i++) {
+        data[i] = (double)random_below(&random, 2);
+    }
+    Problem *problem = problem_new();
+    add_variable(problem, "b", shape_vector(shape.columns), NULL);
+    add_parameter(problem, "X", shape, data);
+    Model *model = compile(problem, "sum(log(cumsum(exp(X @ b))))", NULL);
+    ck_assert(model->operations->prepare(model));
+    model_free(model);
+    free(data);
+}
+END_TEST
+
 /* The first user of a term is found in one way, and later ones in another. */
 START_TEST(equal_terms_are_stored_once)
 {
@@ -179,6 +199,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, chain_is_capped);
     tcase_add_test(tests, huge_array_is_refused);
     tcase_add_test(tests, memory_is_limited_for_what_is_used);
+    tcase_add_test(tests, fit_of_many_records_keeps_its_hessian);
     tcase_add_loop_test(tests, model_too_large_to_prepare_keeps_its_gradient, 0,
                         COUNT(first_order));
 }

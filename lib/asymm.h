@@ -146,6 +146,9 @@ int asymm_node_receive(asymm_node *node, size_t neighbour, const void *frame, si
 int asymm_node_advance(asymm_node *node, double now, double *deadline);
 /* Ends the solve as ASYMM_LIMIT, and tells the neighbours. */
 int asymm_node_stop(asymm_node *node, double now);
+/* Solves again in a new epoch, from the present point with these values of one variable. Once a
+ * solve has ended, every node must call it; `name` and `values` may be NULL, to change nothing. */
+int asymm_node_set_start(asymm_node *node, const char *name, const double *values, double now);
 /* 1 once the node has its result and no neighbour needs it, else 0. */
 int asymm_node_may_leave(const asymm_node *node);
 
@@ -170,7 +173,8 @@ const char *asymm_status_name(asymm_status status);
 /* Why it has not converged, in words. */
 const char *asymm_node_reason(const asymm_node *node);
 /* This node's "objective", "violation", "disagreement", "stationarity", "cycles", "wakeups",
- * "messages" or "bytes". NaN for another key, and before the start. */
+ * "messages" or "bytes"; or "feasible", 1 if a final point meets this node's own constraints and
+ * else 0. NaN for another key, and before the start. */
 double asymm_node_figure(const asymm_node *node, const char *key);
 /* These two give NULL before the start, and the first also for an unknown name. `count` may be
  * NULL. The Lagrangian is f + the sum of multipliers[r] * c[r]. */

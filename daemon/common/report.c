@@ -174,6 +174,9 @@ static void write_common_fields(Writer *writer, const NodeReport *report)
         writer_number(writer, "maximized", 0 - report->objective);
     }
     writer_number(writer, "violation", report->violation);
+    if (report->status == STATUS_LIMIT) {
+        writer_flag(writer, "feasible", report->is_feasible);
+    }
     writer_number(writer, "disagreement", report->disagreement);
     writer_number(writer, "stationarity", report->stationarity);
     writer_count(writer, "epoch", report->epoch);

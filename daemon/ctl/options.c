@@ -49,6 +49,8 @@ static const Option TABLE[] = {
      "this node's wake-ups take ten times as long"},
     {OPTION_SET, 0, "set", "solver.KEY=VALUE", "solver.KEY=VALUE or NODE.NAME=VALUE",
      "override a setting on every node; may be repeated"},
+    {OPTION_START, 0, "start", "NAME=VALUE", "a variable's NAME=VALUE",
+     "begin the next solve with this value of a variable; may be repeated"},
     {OPTION_TIMEOUT, 0, "timeout", "SECONDS", "a number of seconds, 0 or more",
      "give up after so much real time, and print what there is"},
     {OPTION_TRACE, 0, "trace", "FILE", "a file", "write the course of the solve as CSV"},
@@ -96,9 +98,16 @@ static bool parse_delay(const char *text, double interval[2])
     return interval[0] >= 0 && parse_number(longest, interval[0], LONGEST_DELAY_MS, &interval[1]);
 }
 
+static bool parse_port(const char *text, unsigned *port)
+{
+    uint64_t number = 0;
+    bool is_port = parse_whole(text, &number) && number > 0 && number <= PORT_LIMIT;
+    *port = (unsigned)number;
+    return is_port;
+}
+
 static bool store(Options *options, OptionFlag flag, const char *value)
 {
-    uint64_t port = 0;
     switch (flag) {
     case OPTION_CONFIG:
         options->config = value;
@@ -116,11 +125,7 @@ static bool store(Options *options, OptionFlag flag, const char *value)
         options->out = value;
         break;
     case OPTION_BASE_PORT:
-        if (!parse_whole(value, &port) || port == 0 || port > PORT_LIMIT) {
-            return false;
-        }
-        options->base_port = (unsigned)port;
-        break;
+        return parse_port(value, &options->base_port);
     case OPTION_SEED:
         return parse_whole(value, &options->network.seed);
     case OPTION_DELAY:
@@ -136,6 +141,9 @@ static bool store(Options *options, OptionFlag flag, const char *value)
         break;
     case OPTION_SET:
         options->sets[options->set_count++] = value;
+        break;
+    case OPTION_START:
+        options->starts[options->start_count++] = value;
         break;
     case OPTION_TIMEOUT:
         return parse_number(value, 0, INFINITY, &options->timeout);
@@ -254,6 +262,7 @@ bool options_parse(Options *options, OptionSet allowed, int count, char **argume
         .base_port = DEFAULT_BASE_PORT,
         .network = sim_default_options(),
         .sets = memory_new((size_t)count, sizeof *options->sets),
+        .starts = memory_new((size_t)count, sizeof *options->starts),
         .timeout = INFINITY,
     };
     Buffer letters = {0};
@@ -279,6 +288,7 @@ void options_free(Options *options)
 {
     free(options->operands);
     free(options->sets);
+    free(options->starts);
 }
 
 void options_append_help(Buffer *help, OptionSet allowed)

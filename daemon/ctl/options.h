@@ -31,6 +31,7 @@ typedef enum {
     OPTION_LAST = 1 << 20,
     OPTION_JSON = 1 << 21, /* every command takes this and the next two */
     OPTION_HELP = 1 << 22,
+    OPTION_START = 1 << 27,
     OPTION_MSGPACK = 1 << 28,
     OPTION_PROGRESS = 1 << 29,
     OPTION_STAY = 1 << 30,
@@ -54,6 +55,8 @@ typedef struct {
     const char *slow_node;
     const char **sets;
     size_t set_count;
+    const char **starts;
+    size_t start_count;
     double timeout; /* INFINITY if there is none */
     uint64_t epoch;
     unsigned verbosity;

@@ -113,22 +113,55 @@ static bool is_for(const char *operand, const char *node)
     return node_length(operand) == strlen(node) && text_starts_with(operand, node);
 }
 
-/* Of the operands for that node of a cluster, or of all if it is NULL. */
-static bool write_fields(Writer *writer, const Options *options, const char *node, Error *error)
+/* The parameters' assignments, and then those of --start. NULL past the last. */
+static const char *assignment_at(const Options *options, size_t index, bool *is_start)
 {
-    size_t first = find_place(options) != NULL ? 1 : 0;
-    bool ok = first < options->operand_count || error_set(error, "NAME=VALUE is missing");
-    writer_open_map(writer, NULL);
-    writer_open_map(writer, "parameters");
-    for (size_t i = first; ok && i < options->operand_count; i++) {
-        const char *operand = options->operands[i];
-        if (node != NULL && !is_for(operand, node)) {
+    index += find_place(options) != NULL ? 1 : 0;
+    *is_start = index >= options->operand_count;
+    if (!*is_start) {
+        return options->operands[index];
+    }
+    index -= options->operand_count;
+    return index < options->start_count ? options->starts[index] : NULL;
+}
+
+/* Writes no map if it would be empty. */
+static bool write_map(Writer *writer, const Options *options, const char *node, bool of_starts,
+                      Error *error)
+{
+    bool ok = true;
+    bool is_open = false;
+    bool is_start = false;
+    const char *operand = NULL;
+    for (size_t i = 0; ok && (operand = assignment_at(options, i, &is_start)) != NULL; i++) {
+        if (is_start != of_starts || (node != NULL && !is_for(operand, node))) {
             continue;
+        }
+        if (!is_open) {
+            writer_open_map(writer, of_starts ? "start" : "parameters");
+            is_open = true;
         }
         ok = write_assignment(writer, operand + (node != NULL ? strlen(node) + 1 : 0), error) ||
              error_wrap(error, "`%s`", excerpt(operand).text);
     }
-    writer_close(writer);
+    if (is_open) {
+        writer_close(writer);
+    }
+    return ok;
+}
+
+static bool has_assignments(const Options *options)
+{
+    return assignment_at(options, 0, &(bool){false}) != NULL;
+}
+
+/* Of the assignments for that node of a cluster, or of all if it is NULL. */
+static bool write_fields(Writer *writer, const Options *options, const char *node, Error *error)
+{
+    writer_open_map(writer, NULL);
+    bool ok = (has_assignments(options) || error_set(error, "NAME=VALUE is missing")) &&
+              write_map(writer, options, node, false, error) &&
+              write_map(writer, options, node, true, error);
     writer_close(writer);
     return ok && (writer->bytes.size + ENVELOPE_SIZE <= CONTROL_REQUEST_LIMIT ||
                   error_set(error, "the values are past a request's limit of 1 MiB; put them in a "
@@ -154,12 +187,10 @@ static bool narrow_to_named(Query *query)
 {
     const Options *options = query->options;
     const Targets *targets = &query->targets;
-    size_t first = find_place(options) != NULL ? 1 : 0;
     bool *is_named = memory_new(targets->count, sizeof *is_named);
-    bool ok =
-        first < options->operand_count || error_set(&query->error, "NODE.NAME=VALUE is missing");
-    for (size_t i = first; ok && i < options->operand_count; i++) {
-        const char *operand = options->operands[i];
+    bool ok = has_assignments(options) || error_set(&query->error, "NODE.NAME=VALUE is missing");
+    const char *operand = NULL;
+    for (size_t i = 0; ok && (operand = assignment_at(options, i, &(bool){false})) != NULL; i++) {
         size_t node = 0;
         while (node < targets->count && !is_for(operand, targets->names[node])) {
             node++;
@@ -218,8 +249,9 @@ const Command COMMAND_SET = {
         "Change parameters of one node, all or none. The network solves again from where it\n"
         "is. A value has the parameter's shape: r=1.9, 'c=[1, -0.5]' or 'A=[[1, 2], [3, 4]]'.\n"
         "For a cluster's folder, write NODE.NAME=VALUE: the nodes change together or not at all.\n"
+        "--start gives a variable a value to begin with, in the same forms or as one number.\n"
         "While a solve for an earlier `set` runs, the change is queued for the next one.\n"
         "With `state` the values outlast a restart. `reload` returns to the file's.",
-    .options = QUERY_OPTIONS,
+    .options = QUERY_OPTIONS | OPTION_START,
     .run = run,
 };

@@ -53,7 +53,9 @@ static bool prepare(Caller *caller, size_t node, const Record *fields)
     for (size_t i = 0; i < object_size(terms); i++) {
         writer_entry(&writer, object_entry(terms, i));
     }
-    writer_entry(&writer, object_entry(record_root(fields), 0));
+    for (size_t i = 0; i < object_size(record_root(fields)); i++) {
+        writer_entry(&writer, object_entry(record_root(fields), i));
+    }
     writer_close(&writer);
     Record request = record_from(&writer);
     double timeout = node == DECIDER ? options_timeout_or(caller->query->options, REPLY_SECONDS)

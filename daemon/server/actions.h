@@ -33,7 +33,7 @@ typedef struct {
     ActionKind kind;
     char reason[ABORT_REASON_CAPACITY]; /* to abort */
     bool paused;                        /* to pause, or else resume */
-    const Object *values;               /* to set; for a transaction, the whole request */
+    const Object *values;               /* the whole request, to set or for a transaction */
     ActionOutcome *outcome;             /* NULL if nobody waits for it */
 } Action;
 

@@ -1,10 +1,12 @@
 #include "server/assignments.h"
 
+#include "base/suggest.h"
 #include "common/key.h"
 #include "load/node_source.h"
 
 #include <math.h>
 #include <stdio.h>
+#include <stdlib.h>
 #include <string.h>
 
 enum { RANK_LIMIT = 2 };
@@ -31,12 +33,14 @@ static bool is_array(const Object *value, unsigned rank_left)
     return is_valid;
 }
 
-static bool check_entry(const msgpack_object_kv *entry, const char *name, Names *seen, Error *error)
+static bool check_entry(const msgpack_object_kv *entry, const char *name, bool is_start,
+                        Names *seen, Error *error)
 {
     size_t unused = 0;
     if (name[0] == '\0' || strlen(name) != object_text(&entry->key).size ||
         key_find_secret(name) != NULL) {
-        return error_set(error, "each key of `parameters` must be a parameter's name");
+        return error_set(error, "each key of `%s` must be a %s's name",
+                         is_start ? "start" : "parameters", is_start ? "variable" : "parameter");
     }
     if (names_find(seen, name, &unused)) {
         return error_set(error, "`%.60s` is given twice; keep one value", name);
@@ -49,20 +53,35 @@ static bool check_entry(const msgpack_object_kv *entry, const char *name, Names 
                      name);
 }
 
-bool assignments_check(const Object *values, Error *error)
+static bool check_map(const Object *values, bool is_start, Error *error)
 {
     if (object_entry(values, 0) == NULL) {
-        return error_set(error, "`parameters` must be a map from one name or more to their values");
+        return error_set(error, "`%s` must be a map from one name or more to their values",
+                         is_start ? "start" : "parameters");
     }
     Pool pool = {0};
     Names seen = {0};
     bool ok = true;
     for (size_t i = 0; ok && i < object_size(values); i++) {
-        ok = check_entry(object_entry(values, i), name_of(&pool, values, i), &seen, error);
+        ok =
+            check_entry(object_entry(values, i), name_of(&pool, values, i), is_start, &seen, error);
     }
     names_free(&seen);
     pool_free(&pool);
     return ok;
+}
+
+bool assignments_check(const Object *values, Error *error)
+{
+    return check_map(values, false, error);
+}
+
+bool assignments_check_change(const Object *change, Error *error)
+{
+    const Object *values = object_field(change, "parameters");
+    const Object *start = object_field(change, "start");
+    return (start == NULL || check_map(start, true, error)) &&
+           ((start != NULL && values == NULL) || check_map(values, false, error));
 }
 
 void assignments_merge(Writer *writer, const Object *older, const Object *newer)
@@ -113,4 +132,70 @@ Model *assignments_compile(const NodeFile *file, const Object *values, Error *er
     Model *model = node_source_compile(file->source, changes, error);
     pool_free(&pool);
     return model;
+}
+
+/* A number serves for every element of what is left of the shape. */
+static bool flatten(const Object *value, Shape shape, double *out)
+{
+    if (value->type != MSGPACK_OBJECT_ARRAY) {
+        vector_fill(out, object_number(value), shape_size(shape));
+        return true;
+    }
+    bool fits = shape.rank > 0 && object_size(value) == shape.rows;
+    for (size_t i = 0; fits && i < shape.rows; i++) {
+        const Object *item = object_item(value, i);
+        fits = (item->type == MSGPACK_OBJECT_ARRAY) == (shape.rank == RANK_LIMIT) &&
+               flatten(item, (Shape){shape.rank - 1, shape.columns, 1}, out + i * shape.columns);
+    }
+    return fits;
+}
+
+static bool refuse_shape(const Variable *variable, Error *error)
+{
+    Shape shape = variable->shape;
+    char other[80] = "";
+    if (shape.rank == 1) {
+        snprintf(other, sizeof other, " or a list of %zu", shape.rows);
+    } else if (shape.rank == RANK_LIMIT) {
+        snprintf(other, sizeof other, " or %zu rows of %zu", shape.rows, shape.columns);
+    }
+    return error_set(error, "the start of `%.60s` must be one finite number%s", variable->name,
+                     other);
+}
+
+static bool start_variable(const char *name, const Object *value, const Model *model, Node *node,
+                           Error *error)
+{
+    Suggestion suggestion = {.typed = name};
+    for (size_t v = 0; v < model->variable_count; v++) {
+        const Variable *variable = &model->variables[v];
+        if (strcmp(name, variable->name) != 0) {
+            suggestion_offer(&suggestion, variable->name);
+            continue;
+        }
+        size_t size = shape_size(variable->shape);
+        double *values = vector_new(size, 0);
+        bool fits = flatten(value, variable->shape, values) && vector_is_finite(values, size);
+        if (fits) {
+            node_set_start(node, v, values);
+        }
+        free(values);
+        return fits || refuse_shape(variable, error);
+    }
+    return suggestion.best != NULL
+               ? error_set(error, "there is no variable `%.60s` to start; did you mean `%.60s`?",
+                           name, suggestion.best)
+               : error_set(error, "there is no variable `%.60s` to start; see `variables`", name);
+}
+
+bool assignments_start(const Object *start, const Model *model, Node *node, Error *error)
+{
+    Pool pool = {0};
+    bool ok = true;
+    for (size_t i = 0; ok && i < object_size(start); i++) {
+        ok = start_variable(name_of(&pool, start, i), &object_entry(start, i)->val, model, node,
+                            error);
+    }
+    pool_free(&pool);
+    return ok;
 }

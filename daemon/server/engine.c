@@ -43,6 +43,7 @@ static void drop_queued(Engine *engine)
 {
     model_free(engine->queued.model);
     record_free(&engine->queued.assigned);
+    record_free(&engine->queued.start);
     engine->queued = (QueuedSet){0};
 }
 
@@ -59,6 +60,7 @@ void revision_free(Revision *revision)
     model_free(revision->model);
     node_file_free(revision->file);
     record_free(&revision->assigned);
+    record_free(&revision->start);
 }
 
 void engine_pause(Engine *engine, bool is_paused, double now)
@@ -125,7 +127,11 @@ static bool check_assigned(const Engine *engine, const Record *assigned, Error *
     if (field_count(record_root(assigned), "problem") != engine->file_fingerprint) {
         return error_set(error, "it belongs to another problem, with values from `set`");
     }
-    return assignments_check(values_in(assigned), error) || error_wrap(error, "it is damaged");
+    const Object *values = values_in(assigned);
+    bool had_only_starts =
+        values != NULL && values->type == MSGPACK_OBJECT_MAP && object_size(values) == 0;
+    return had_only_starts || assignments_check(values, error) ||
+           error_wrap(error, "it is damaged");
 }
 
 static bool read_assigned(const Engine *engine, const Checkpoint *checkpoint, Record *assigned,
@@ -225,11 +231,30 @@ bool engine_draft_reload(const Engine *engine, const char *path, Revision *revis
            hand_over(engine->node, revision->node, RESTORE_CHANGED_PROBLEM, error);
 }
 
-bool engine_draft_set(const Engine *engine, const Object *values, Revision *revision, Error *error)
+/* The queued starts, with `newer` over them. */
+static Record write_start(const Engine *engine, const Object *newer)
 {
-    revision->assigned = write_assigned(engine, engine_values(engine), values, false);
+    Writer writer = {0};
+    writer_open_map(&writer, NULL);
+    assignments_merge(
+        &writer, engine->queued.model != NULL ? record_root(&engine->queued.start) : NULL, newer);
+    writer_close(&writer);
+    return record_from(&writer);
+}
+
+static bool give_start(const Revision *revision, Error *error)
+{
+    return assignments_start(record_root(&revision->start), revision->model, revision->node, error);
+}
+
+bool engine_draft_set(const Engine *engine, const Object *change, Revision *revision, Error *error)
+{
+    revision->assigned =
+        write_assigned(engine, engine_values(engine), object_field(change, "parameters"), false);
+    revision->start = write_start(engine, object_field(change, "start"));
     return build(engine, revision, error) &&
-           hand_over(engine->node, revision->node, RESTORE_CHANGED_PROBLEM, error);
+           hand_over(engine->node, revision->node, RESTORE_CHANGED_PROBLEM, error) &&
+           give_start(revision, error);
 }
 
 void engine_queue(Engine *engine, Revision *revision)
@@ -238,8 +263,10 @@ void engine_queue(Engine *engine, Revision *revision)
     engine->queued = (QueuedSet){
         .model = revision->model,
         .assigned = write_assigned(engine, NULL, values_in(&revision->assigned), true),
+        .start = revision->start,
         .epoch = node_epoch(revision->node),
     };
+    revision->start = (Record){0};
     engine->queued_count++;
     revision->model = NULL;
     node_free(revision->node); /* its point will be stale */
@@ -251,13 +278,15 @@ bool engine_draft_queued(Engine *engine, Revision *revision, Error *error)
     RestoreMode mode =
         engine_is_overtaken(engine) ? RESTORE_CHANGED_IN_EPOCH : RESTORE_CHANGED_PROBLEM;
     revision->assigned = write_assigned(engine, NULL, engine_values(engine), false);
+    revision->start = write_start(engine, NULL);
     revision->model = engine->queued.model;
     engine->queued.model = NULL;
     drop_queued(engine);
     NodeFile changed = *engine->file;
     changed.model = revision->model;
     revision->node = new_node(engine, &changed, error);
-    return revision->node != NULL && hand_over(engine->node, revision->node, mode, error);
+    return revision->node != NULL && hand_over(engine->node, revision->node, mode, error) &&
+           give_start(revision, error);
 }
 
 bool engine_is_overtaken(const Engine *engine)
@@ -269,7 +298,8 @@ bool engine_is_overtaken(const Engine *engine)
 void engine_commit(Engine *engine, Revision *revision)
 {
     drop_queued(engine);
-    Revision replaced = {.assigned = engine->assigned, .node = engine->node};
+    Revision replaced = {
+        .assigned = engine->assigned, .start = revision->start, .node = engine->node};
     engine->assigned = revision->assigned;
     engine->node = revision->node;
     if (revision->file != NULL) {

@@ -12,6 +12,7 @@
 typedef struct {
     Model *model;
     Record assigned; /* with the values of all earlier ones */
+    Record start;    /* likewise; it is only a hint, and is not stored */
     uint64_t epoch;  /* that will hold it: the one after the node's */
 } QueuedSet;
 
@@ -52,13 +53,14 @@ typedef struct {
     NodeFile *file; /* after a reload */
     Model *model;   /* after `set` */
     Record assigned;
+    Record start; /* that its node was given */
     Node *node;
 } Revision;
 
-/* These two may take long. Free the revision whether or not they succeed. The values must have
- * passed assignments_check. */
+/* These two may take long. Free the revision whether or not they succeed. The change must have
+ * passed assignments_check_change. */
 bool engine_draft_reload(const Engine *engine, const char *path, Revision *revision, Error *error);
-bool engine_draft_set(const Engine *engine, const Object *values, Revision *revision, Error *error);
+bool engine_draft_set(const Engine *engine, const Object *change, Revision *revision, Error *error);
 
 /* Instead of a commit: moves a drafted `set` into the queue, in place of the one that it includes.
  */

@@ -45,7 +45,7 @@ static void write_set_names(const Object *values, Writer *reply)
         writer_object(reply, NULL, &object_entry(values, i)->key);
     }
     writer_close(reply);
-    if (values != NULL) {
+    if (object_size(values) > 0) {
         writer_object(reply, "set_values", values);
     }
 }
@@ -193,12 +193,11 @@ static bool reload_file(RequestContext *context, const Object *request, Error *e
 
 static bool set_parameters(RequestContext *context, const Object *request, Error *error)
 {
-    const Object *values = object_field(request, "parameters");
-    if (!assignments_check(values, error)) {
+    if (!assignments_check_change(request, error)) {
         return false;
     }
     actions_push(context->queue,
-                 &(Action){.kind = ACTION_SET, .values = values, .outcome = &context->outcome});
+                 &(Action){.kind = ACTION_SET, .values = request, .outcome = &context->outcome});
     return true;
 }
 

@@ -98,11 +98,11 @@ static void set_revising(void *owner, bool is_revising)
     }
 }
 
-static bool draft(Server *server, const Object *values, Revision *revision, Error *error)
+static bool draft(Server *server, const Object *change, Revision *revision, Error *error)
 {
     const Engine *engine = &server->engine;
     set_revising(server, true);
-    bool ok = values != NULL ? engine_draft_set(engine, values, revision, error)
+    bool ok = change != NULL ? engine_draft_set(engine, change, revision, error)
                              : draft_reload(server, revision, error);
     set_revising(server, false);
     if (ok && revision->file != NULL &&
@@ -171,15 +171,16 @@ static double tend_queued_set(Server *server, double now)
     return clock_now();
 }
 
-/* Sets the values or, if they are NULL, reloads the file. On failure the old problem goes on. */
-static void revise(Server *server, const Object *values, ActionOutcome *outcome)
+/* Makes the change of a `set` or, if it is NULL, reloads the file. On failure the old problem goes
+ * on. */
+static void revise(Server *server, const Object *change, ActionOutcome *outcome)
 {
-    bool is_reload = values == NULL;
+    bool is_reload = change == NULL;
     if (is_reload) {
         notifier_reloading(&server->notifier);
     }
     Revision revision = {0};
-    outcome->is_refused = !draft(server, values, &revision, &outcome->error);
+    outcome->is_refused = !draft(server, change, &revision, &outcome->error);
     if (!outcome->is_refused && !is_reload && must_queue(server, clock_now())) {
         engine_queue(&server->engine, &revision);
         outcome->is_stored = checkpoints_flush(server->checkpoints);
@@ -196,11 +197,11 @@ static void revise(Server *server, const Object *values, ActionOutcome *outcome)
     }
 }
 
-static bool revise_for_transaction(void *owner, const Object *values, bool adopts, Error *error)
+static bool revise_for_transaction(void *owner, const Object *change, bool adopts, Error *error)
 {
     Server *server = owner;
     Revision revision = {0};
-    bool ok = draft(server, values, &revision, error);
+    bool ok = draft(server, change, &revision, error);
     if (ok && adopts) {
         adopt(server, &revision, &(ActionOutcome){0});
     }

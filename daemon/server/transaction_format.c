@@ -6,6 +6,8 @@
 
 enum { STORED_VERSION = 1, OPTIONAL_NOTE = 32 };
 
+static const char *const CHANGE_KEYS[] = {"parameters", "start", NULL};
+
 /* A node that waits longer for a caller is more likely to have been given milliseconds. */
 static const double LONGEST_SECONDS = 3600;
 
@@ -36,8 +38,7 @@ bool transaction_check_prepare(const Object *request, Error *error)
     if (!(seconds > 0 && seconds <= LONGEST_SECONDS)) {
         return error_set(error, "`seconds` must be above 0 and at most %g", LONGEST_SECONDS);
     }
-    return transaction_check_id(request, error) &&
-           assignments_check(object_field(request, "parameters"), error);
+    return transaction_check_id(request, error) && assignments_check_change(request, error);
 }
 
 const char *transaction_member(const Object *nodes, size_t index, char name[NODE_NAME_LIMIT + 1])
@@ -48,7 +49,7 @@ const char *transaction_member(const Object *nodes, size_t index, char name[NODE
     return name;
 }
 
-Record transaction_encode(const Transaction *transaction, uint64_t problem, const Object *values)
+Record transaction_encode(const Transaction *transaction, uint64_t problem, const Object *change)
 {
     Writer writer = {0};
     writer_open_map(&writer, NULL);
@@ -58,7 +59,11 @@ Record transaction_encode(const Transaction *transaction, uint64_t problem, cons
         writer_text(&writer, "decider", transaction->decider);
         writer_flag(&writer, "committed", transaction->stage == STAGE_COMMITTED);
         writer_count(&writer, "problem", problem);
-        writer_object(&writer, "parameters", values);
+        for (const char *const *key = CHANGE_KEYS; *key != NULL; key++) {
+            if (object_field(change, *key) != NULL) {
+                writer_object(&writer, *key, object_field(change, *key));
+            }
+        }
     }
     writer_open_list(&writer, "receipts");
     for (size_t i = 0; i < transaction->receipt_count; i++) {
@@ -95,8 +100,7 @@ bool transaction_decode(const Object *stored, Transaction *transaction, Error *e
     }
     transaction->stage = field_flag(stored, "committed") ? STAGE_COMMITTED : STAGE_PREPARED;
     field_text(stored, "decider", transaction->decider, sizeof transaction->decider);
-    return (is_name(object_field(stored, "decider")) &&
-            assignments_check(object_field(stored, "parameters"), error)) ||
+    return (is_name(object_field(stored, "decider")) && assignments_check_change(stored, error)) ||
            error_set(error, "it is damaged: its change is wrong");
 }
 

@@ -14,7 +14,7 @@ bool transaction_check_prepare(const Object *request, Error *error);
 const char *transaction_member(const Object *nodes, size_t index, char name[NODE_NAME_LIMIT + 1]);
 
 /* What outlasts a crash. `values` are for the file's problem with that fingerprint. */
-Record transaction_encode(const Transaction *transaction, uint64_t problem, const Object *values);
+Record transaction_encode(const Transaction *transaction, uint64_t problem, const Object *change);
 /* Checks any record, and fills a new transaction. `problem` and `parameters` stay in the record. */
 bool transaction_decode(const Object *stored, Transaction *transaction, Error *error);
 

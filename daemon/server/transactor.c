@@ -17,11 +17,6 @@ enum { FILE_SIZE_LIMIT = 16 * MEBIBYTE }; /* a request's values, and many receip
 /* A full disk is not mended sooner, and the node stays free for requests in between. */
 static const double RETRY_SECONDS = 3;
 
-static const Object *prepared_field(const Transactor *self, const char *key)
-{
-    return object_field(record_root(&self->prepared), key);
-}
-
 static uint64_t prepared_problem(const Transactor *self)
 {
     return field_count(record_root(&self->prepared), "problem");
@@ -74,7 +69,7 @@ void transactor_free(Transactor *self)
 static bool store(const Transactor *self, Error *error)
 {
     Record record = transaction_encode(&self->transaction, prepared_problem(self),
-                                       prepared_field(self, "parameters"));
+                                       record_root(&self->prepared));
     char *path = path_join(self->engine->file->state, FILE_NAME);
     self->set_busy(self->owner, true);
     bool ok = file_replace(path, &record.bytes, S_IRUSR | S_IWUSR, error);
@@ -87,7 +82,7 @@ static bool store(const Transactor *self, Error *error)
 static bool apply(const Transactor *self, Error *error)
 {
     if (prepared_problem(self) == self->engine->file_fingerprint) {
-        return self->revise(self->owner, prepared_field(self, "parameters"), true, error);
+        return self->revise(self->owner, record_root(&self->prepared), true, error);
     }
     log_line(self->log, NOTICE_WARNING, self->transaction.name,
              "the file has another problem now, and replaces the values of change %" PRIu64,
@@ -143,12 +138,11 @@ static bool prepare(Transactor *self, const Object *request, Error *error)
 {
     Transaction *transaction = &self->transaction;
     const Object *nodes = object_field(request, "nodes");
-    const Object *values = object_field(request, "parameters");
     uint64_t id = field_count(request, "change");
     if (transaction_fate(transaction, id) != FATE_CANCELLED) {
         return error_set(error, "that `change` was used before; draw a new one");
     }
-    if (!check_member(self, nodes, error) || !self->revise(self->owner, values, false, error)) {
+    if (!check_member(self, nodes, error) || !self->revise(self->owner, request, false, error)) {
         return false;
     }
     char name[NODE_NAME_LIMIT + 1];
@@ -159,7 +153,7 @@ static bool prepare(Transactor *self, const Object *request, Error *error)
         transaction_add_member(transaction, transaction_member(nodes, i, name));
     }
     record_free(&self->prepared);
-    self->prepared = transaction_encode(transaction, self->engine->file_fingerprint, values);
+    self->prepared = transaction_encode(transaction, self->engine->file_fingerprint, request);
     follow_hold(self);
     if (!do_duties(self, error)) {
         transaction_settle(transaction, id, FATE_CANCELLED, clock_now());

@@ -13,13 +13,13 @@ typedef struct {
     Checkpoints *checkpoints;
     const Log *log;
     /* Compiles the values and, if `adopts`, starts an epoch with them at once. */
-    bool (*revise)(void *owner, const Object *values, bool adopts, Error *error);
+    bool (*revise)(void *owner, const Object *change, bool adopts, Error *error);
     /* Encloses a wait for the disk. */
     void (*set_busy)(void *owner, bool is_busy);
     void *owner;
 
     Transaction transaction;
-    Record prepared; /* with `problem` and `parameters` */
+    Record prepared; /* with `problem`, and `parameters` or `start` */
     double retry_at; /* of a duty that failed; 0 if none did */
 } Transactor;
 

@@ -2,6 +2,7 @@
 #include "api/handle.h"
 
 #include <math.h>
+#include <string.h>
 
 _Static_assert((int)ASYMM_FRAME_LIMIT >= (int)FRAME_SIZE_LIMIT, "users size their buffers by it");
 
@@ -92,6 +93,34 @@ int asymm_node_stop(asymm_node *node, double now)
     }
     node_abort(node->machine, "stopped by the program", node->now);
     send_frames(node);
+    return 0;
+}
+
+static bool find_start(asymm_node *node, const char *name, const double *values, size_t *variable)
+{
+    const Model *model = node->model;
+    while (*variable < model->variable_count &&
+           strcmp(model->variables[*variable].name, name) != 0) {
+        ++*variable;
+    }
+    if (*variable == model->variable_count) {
+        return error_set(&node->error, "there is no variable `%.60s`", name);
+    }
+    return (values != NULL &&
+            vector_is_finite(values, shape_size(model->variables[*variable].shape))) ||
+           error_set(&node->error, "the start of `%.60s` needs a finite number an element", name);
+}
+
+int asymm_node_set_start(asymm_node *node, const char *name, const double *values, double now)
+{
+    size_t variable = 0;
+    if (!set_clock(node, now) || (name != NULL && !find_start(node, name, values, &variable))) {
+        return -1;
+    }
+    node_solve_again(node->machine, node->now);
+    if (name != NULL) {
+        node_set_start(node->machine, variable, values);
+    }
     return 0;
 }
 

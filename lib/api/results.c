@@ -10,7 +10,8 @@ static const asymm_status STATUSES[] = {
     [STATUS_WAITING] = ASYMM_WAITING,     [STATUS_RUNNING] = ASYMM_RUNNING,
     [STATUS_CONVERGED] = ASYMM_CONVERGED, [STATUS_INFEASIBLE] = ASYMM_INFEASIBLE,
     [STATUS_UNBOUNDED] = ASYMM_UNBOUNDED, [STATUS_STALLED] = ASYMM_STALLED,
-    [STATUS_LIMIT] = ASYMM_LIMIT,         [STATUS_FAILED] = ASYMM_FAILED, [STATUS_PARTIAL] = ASYMM_PARTIAL,
+    [STATUS_LIMIT] = ASYMM_LIMIT,         [STATUS_FAILED] = ASYMM_FAILED,
+    [STATUS_PARTIAL] = ASYMM_PARTIAL,
 };
 
 /* Before the start the report has no model. */
@@ -72,6 +73,7 @@ double asymm_node_figure(const asymm_node *node, const char *key)
         {"disagreement", report.disagreement}, {"stationarity", report.stationarity},
         {"cycles", (double)report.cycles},     {"wakeups", (double)report.wakeups},
         {"messages", (double)report.messages}, {"bytes", (double)report.bytes},
+        {"feasible", report.is_feasible},
     };
     for (size_t i = 0; report.model != NULL && i < sizeof figures / sizeof *figures; i++) {
         if (key != NULL && strcmp(key, figures[i].key) == 0) {

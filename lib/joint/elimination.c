@@ -77,8 +77,8 @@ Elimination *elimination_new(const Solve *solve, double weight)
     elimination->solve = solve;
     for (size_t v = 0; v < model->variable_count; v++) {
         const Variable *variable = &model->variables[v];
-        Claim *claim =
-            add_claim(elimination, solve->links->count, shape_size(variable->shape), weight);
+        Claim *claim = add_claim(elimination, solve->links->count, shape_size(variable->shape),
+                                 solve->iterate->is_given[v] ? GIVEN_WEIGHT : weight);
         for (size_t i = 0, j = variable->offset; i < claim->size; i++, j++) {
             double *fields = &claim->fields[i * FIELDS];
             fields[FIELD_LOWER] = larger(model->lower[j], -DBL_MAX);

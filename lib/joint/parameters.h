@@ -20,6 +20,7 @@ enum { UNGUARDED_ATTEMPT = ATTEMPTS_FROM_START - 1, UNGUARDED_ITERATIONS = 20 };
 enum { MOST_ITERATIONS = 1000 }; /* of one attempt; with three, as many as Ipopt allows */
 /* In the common start, a node that has worked on the problem outweighs one that has just joined. */
 static const double WARM_WEIGHT = 1e9;
+static const double GIVEN_WEIGHT = 1e27; /* and a start that a user has just given outweighs both */
 /* How far a start is moved off its bounds: kappa_1 (3.6), and as little as is safe when warm. */
 static const double COLD_MARGIN = 1e-2;
 static const double WARM_MARGIN = 1e-5;

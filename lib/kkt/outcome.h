@@ -20,6 +20,7 @@ typedef enum {
     OUTCOME_TOTAL_APART, /* its holders are not connected among themselves */
     OUTCOME_TOTAL_SHAPES,
     OUTCOME_PARTIAL, /* converged, with links left out */
+    OUTCOME_DEADLINE,
     OUTCOME_COUNT,
 } Outcome;
 

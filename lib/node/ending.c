@@ -86,6 +86,9 @@ void ending_hear(Peer *peer, const Announcement *heard)
 bool ending_shares_point(const Ending *ending, const Links *links)
 {
     const Announcement *own = &ending->announcement;
+    if (own->verdict.outcome == OUTCOME_DEADLINE) { /* its result must not change later */
+        return false;
+    }
     bool has_heard_all = true;
     for (const Link *link = links->link; link < links->link + links->count; link++) {
         const Peer *peer = &link->peer;

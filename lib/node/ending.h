@@ -41,6 +41,7 @@ typedef struct {
     size_t missing_count;
     double seconds_spent; /* against the time limit */
     unsigned untried;     /* see verdict_explain */
+    bool is_feasible;     /* see final_point_is_feasible */
     bool is_point_agreed; /* the method's messages have shown that all nodes hold this iteration */
 } Ending;
 

@@ -25,6 +25,21 @@ bool final_point_evaluate(const Solve *solve, double *rows)
     return is_defined;
 }
 
+bool final_point_is_feasible(const Solve *solve, bool has_sums)
+{
+    const Model *user = solve->slice->user;
+    const Snapshot *result = &solve->result->latest;
+    bool is_feasible = result->violation <= solve->settings->tolerance;
+    for (size_t j = 0; j < model_own_size(user); j++) {
+        double x = result->x[j];
+        is_feasible = is_feasible && isfinite(x) && x >= user->lower[j] && x <= user->upper[j];
+    }
+    for (size_t t = 0; !has_sums && model_own_row_count(user) > 0 && t < user->total_count; t++) {
+        is_feasible = is_feasible && user->totals[t].push == 0;
+    }
+    return is_feasible;
+}
+
 /* What is left of the Lagrangian's gradient at a bound is its multiplier. */
 static void price_bounds(const Solve *solve, double reach, const Readout *readout)
 {

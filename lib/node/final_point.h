@@ -9,7 +9,11 @@
  * its point. Writes the rows there, unless `rows` is NULL, and returns whether all are finite. */
 bool final_point_evaluate(const Solve *solve, double *rows);
 
-/* Does that, and replaces the readout. */
+/* After that: whether the point is shown to meet this node's own bounds, and its constraints within
+ * `tolerance`. One that uses a total is not, unless the network has added the sums up. */
+bool final_point_is_feasible(const Solve *solve, bool has_sums);
+
+/* Evaluates, and replaces the readout. */
 void final_point_read(const Solve *solve, Readout *readout, bool has_converged);
 
 #endif

@@ -217,6 +217,30 @@ void node_note_revision(Node *node)
     supervisor_note_revision(&node->supervisor);
 }
 
+void node_set_start(Node *node, size_t variable, const double *values)
+{
+    Model *user = node->slice.user;
+    Iterate *iterate = &node->iterate;
+    const Variable *given = &user->variables[variable];
+    assert(node->supervisor.phase == PHASE_MEETING && variable < user->variable_count);
+    for (size_t i = 0, j = given->offset; i < shape_size(given->shape); i++, j++) {
+        iterate->x[j] = clamp(values[i], user->lower[j], user->upper[j]);
+    }
+    model_settle(user, iterate->x, SETTLE_START);
+    iterate->is_given[variable] = true;
+    if (iterate->warm_start == START_COLD) {
+        iterate->warm_start = START_MIDWAY;
+    }
+    solve_take_snapshot(&node->solve, NAN, NULL);
+    node->result.latest.iteration = 0; /* which all nodes count alike */
+}
+
+void node_solve_again(Node *node, double now)
+{
+    node->links.now = now;
+    supervisor_solve_again(&node->supervisor);
+}
+
 void node_result_stored(Node *node, uint64_t epoch)
 {
     supervisor_result_stored(&node->supervisor, epoch);
@@ -262,6 +286,7 @@ NodeReport node_report(const Node *node, double now)
         .phase = phase_name(supervisor),
         .method = supervisor->method,
         .method_reason = choice_explain(supervisor->choice_reason),
+        .is_feasible = supervisor->ending.is_feasible || verdict->outcome == OUTCOME_CONVERGED,
         .paused = node->budget.is_paused,
         .epoch = supervisor->epoch,
         .network_size = node->tree.shape.size,

@@ -86,6 +86,14 @@ bool node_restore(Node *node, const void *state, size_t size, RestoreMode mode, 
  */
 void node_note_revision(Node *node);
 
+/* Makes the next solve begin with these values of one of the user's variables, moved inside its
+ * bounds. Call it before the node takes a step in its epoch: after node_new, node_restore or
+ * node_solve_again. The values must be finite. */
+void node_set_start(Node *node, size_t variable, const double *values);
+
+/* Begins the next epoch, with fresh limits. */
+void node_solve_again(Node *node, double now);
+
 /* The final result of `epoch` is on disk, or cannot be put there. */
 void node_result_stored(Node *node, uint64_t epoch);
 
@@ -101,9 +109,10 @@ typedef struct {
         *phase; /* "meeting", "discovery", "primal", "multiplier", "joint", "tally" or "done" */
     unsigned method;           /* never METHOD_AUTO */
     const char *method_reason; /* why that one; static, and empty until the network has chosen */
-    bool has_gaps;       /* the solve ended with links left out */
+    bool has_gaps;             /* the solve ended with links left out */
     const char *missing; /* then the names of the nodes that took no part, each with its NUL */
     size_t missing_count;
+    bool is_feasible; /* of a final point: it meets this node's own constraints and bounds */
     bool paused;
     uint64_t epoch;
     size_t network_size; /* 0 until discovery has ended */

@@ -11,6 +11,24 @@ static bool is_leaving(const Supervisor *supervisor)
            logic_and_has_fired(&supervisor->ending.all_stored);
 }
 
+/* A controller may have acted on this node's result, so a `deadline` at either end lets it stand.
+ * The neighbour has stopped by force, and takes no part in the last logic-AND. */
+static void keep_result(const Supervisor *supervisor, Peer *peer, const Announcement *heard)
+{
+    Announcement harmless = supervisor->ending.announcement;
+    harmless.level = heard->level > 0 ? logic_and_top(&supervisor->ending.all_stored) : 0;
+    ending_hear(peer, &harmless);
+    supervisor->solve->links->has_news = true;
+}
+
+/* Whether a link's first frame of the epoch comes after a `deadline` has ended it at either end. */
+static bool is_late(const Supervisor *supervisor, const Peer *peer, const Announcement *ending)
+{
+    return peer->incarnation == 0 &&
+           (supervisor->ending.announcement.verdict.outcome == OUTCOME_DEADLINE ||
+            (ending != NULL && ending->verdict.outcome == OUTCOME_DEADLINE));
+}
+
 /* Returns false if the neighbour has ended another solve than this node's. `has_met` says that this
  * node has accepted an earlier frame of that process in this epoch. */
 static bool hear_ending(Supervisor *supervisor, Peer *peer, bool has_met, const Announcement *heard)
@@ -21,8 +39,14 @@ static bool hear_ending(Supervisor *supervisor, Peer *peer, bool has_met, const 
     bool stands = is_done && verdict_is_unilateral(ours);
     if (!stands && verdict_is_unilateral(theirs)) {
         /* Otherwise it may be from before this node had its present problem. */
-        if (!has_met && (heard->problem == 0 || heard->problem != supervisor->identity.problem)) {
+        bool is_due = theirs->outcome == OUTCOME_DEADLINE; /* supervisor_retry has seen to that */
+        if (!has_met && !is_due &&
+            (heard->problem == 0 || heard->problem != supervisor->identity.problem)) {
             return false;
+        }
+        if (is_done && (is_due || supervisor->solve->settings->deadline > 0)) {
+            keep_result(supervisor, peer, heard);
+            return true;
         }
         /* It wins even over `converged`, so that all still end with one status. */
         Verdict verdict = *theirs;
@@ -54,6 +78,10 @@ static void accept_frame(Supervisor *supervisor, size_t index, const Frame *fram
     /* A late frame of the process before is no restart, and a new epoch could find others gone. */
     if (ending == NULL && frame->sender_incarnation == link->peer.replaced) {
         link->dropped++;
+        return;
+    }
+    if (is_late(supervisor, &link->peer, ending) && !is_leaving(supervisor) &&
+        supervisor_retry(supervisor, index)) {
         return;
     }
     bool is_restored = supervisor->ending.is_restored;

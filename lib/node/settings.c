@@ -49,6 +49,8 @@ static const Setting TABLE[] = {
      "end as `limit` when this node has woken so often"},
     {"time_limit", KIND_NUMBER, offsetof(Settings, time_limit), NULL, 1e-6, 1e9, NULL,
      "end as `limit` after so many seconds"},
+    {"deadline", KIND_NUMBER, offsetof(Settings, deadline), NULL, 1e-6, 1e9, NULL,
+     "have a result so many seconds into each epoch, whatever the neighbours do"},
     {"drop_after", KIND_NUMBER, offsetof(Settings, drop_after), NULL, 2, 1e9, NULL,
      "solve without a neighbour that is silent for so many seconds"},
     {"threads", KIND_COUNT, offsetof(Settings, threads), "1", 1, 1024, NULL,

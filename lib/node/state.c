@@ -12,6 +12,7 @@
 
 enum { STATE_VERSION = 2 }; /* version 1 ends before the solve's account */
 enum { OPTIONAL_CHOICE_REASON = 1, OPTIONAL_READOUT, OPTIONAL_AGREEMENT };
+enum { OPTIONAL_GIVEN = 8 };
 
 static uint64_t hash_number(uint64_t seed, double number)
 {
@@ -30,6 +31,9 @@ static uint64_t circumstances(const Solve *solve)
     hash = hash_count(hash_count(hash, settings->blocks), settings->safeguards);
     hash = hash_number(hash_number(hash_number(hash, settings->penalty), settings->beta),
                        settings->gamma);
+    if (settings->deadline > 0) { /* states from before this key keep their hash */
+        hash = hash_number(hash, settings->deadline);
+    }
     for (size_t link = 0; link < solve->links->known; link++) {
         hash += hash_text(0, solve->links->link[link].name); /* in any order */
     }
@@ -97,8 +101,37 @@ static void put_readout(Buffer *out, const Readout *readout)
     buffer_free(&value);
 }
 
+/* The names of the variables whose given start no solve has used yet. */
+static void put_given(Buffer *out, const Solve *solve)
+{
+    const Model *user = solve->slice->user;
+    Buffer value = {0};
+    for (size_t v = 0; v < user->variable_count; v++) {
+        if (solve->iterate->is_given[v]) {
+            wire_put_text(&value, user->variables[v].name);
+        }
+    }
+    if (value.size > 0) {
+        wire_put_optional(out, OPTIONAL_GIVEN, &value);
+    }
+    buffer_free(&value);
+}
+
+static void get_given(Reader names, const Solve *solve)
+{
+    const Model *user = solve->slice->user;
+    while (names.ok && names.left > 0) {
+        char name[VARIABLE_NAME_LIMIT + 1];
+        wire_get_text(&names, name, sizeof name);
+        for (size_t v = 0; v < user->variable_count; v++) {
+            solve->iterate->is_given[v] |= strcmp(name, user->variables[v].name) == 0;
+        }
+    }
+}
+
 static void put_account(Buffer *out, const Solve *solve, const StoredSolve *stored)
 {
+    put_given(out, solve);
     if (solve->slice->agreement.values != NULL) {
         Buffer value = {0};
         alone_put(&value, solve->slice);
@@ -227,6 +260,10 @@ static bool load(Reader reader, const Solve *solve, void *const *memories, Store
     Reader agreement;
     if (applies && wire_find_optional(&reader, OPTIONAL_AGREEMENT, &agreement)) {
         alone_get(&agreement, solve->slice);
+    }
+    Reader given;
+    if (applies && wire_find_optional(&reader, OPTIONAL_GIVEN, &given)) {
+        get_given(given, solve);
     }
     if (version > 1) {
         get_account(&reader, solve, stored, has_result, applies && is_unchanged);

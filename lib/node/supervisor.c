@@ -94,6 +94,8 @@ static void begin_epoch(Supervisor *supervisor, uint64_t epoch)
         forget_progress(supervisor);
     }
     supervisor->epoch = epoch;
+    supervisor->due_at =
+        solve->settings->deadline > 0 ? solve->links->now + solve->settings->deadline : INFINITY;
     supervisor->choice_reason = CHOICE_NOT_MADE;
     supervisor->reminded_at = solve->links->now + FIRST_REMINDER_SECONDS - REMINDER_SECONDS;
     ending_free(&supervisor->ending);
@@ -118,6 +120,7 @@ void supervisor_start(Supervisor *supervisor)
             supervisor->memories[method] = method_at(method)->memory->create(supervisor->solve);
         }
     }
+    supervisor->has_retried = memory_new(supervisor->solve->links->known, sizeof(bool));
     supervisor->identity.token = hash_count(0, supervisor->solve->links->incarnation);
     budget_reset(supervisor->solve->budget);
     begin_epoch(supervisor, 1);
@@ -132,6 +135,7 @@ void supervisor_free(Supervisor *supervisor)
         }
     }
     free((void *)supervisor->memories);
+    free(supervisor->has_retried);
     attendance_free(&supervisor->attendance);
     ending_free(&supervisor->ending);
 }
@@ -146,10 +150,13 @@ static void enter_ending(Supervisor *supervisor, const Verdict *verdict, bool is
     const Model *model = solve->slice->model;
     Status status = outcome_status(verdict->outcome);
     enter(supervisor, PHASE_DONE);
-    solve->iterate->warm_start = status == STATUS_CONVERGED || status == STATUS_PARTIAL
-                                     ? START_SOLVED
-                                 : status == STATUS_LIMIT ? START_MIDWAY
-                                                          : START_COLD;
+    supervisor->due_at = INFINITY;
+    if (verdict->outcome != OUTCOME_DEADLINE) { /* which may come before the point has moved */
+        solve->iterate->warm_start = status == STATUS_CONVERGED || status == STATUS_PARTIAL
+                                         ? START_SOLVED
+                                     : status == STATUS_LIMIT ? START_MIDWAY
+                                                              : START_COLD;
+    }
     vector_copy(solve->iterate->x, solve->result->latest.x, model->size);
     vector_copy(solve->iterate->multiplier, solve->result->latest.multiplier, model->row_count);
     Announcement announcement = {.verdict = *verdict,
@@ -204,6 +211,7 @@ static void conclude(Supervisor *supervisor, const Verdict *verdict, bool is_for
                        supervisor->memories[supervisor->method]};
     bool is_solved = verdict->outcome == OUTCOME_CONVERGED || verdict->outcome == OUTCOME_PARTIAL;
     final_point_read(solve, &ending->readout, is_solved);
+    ending->is_feasible = final_point_is_feasible(solve, ending->is_point_agreed);
     if (is_solved && solve->settings->drop_after > 0) {
         alone_note_agreement(solve->slice, result->latest.x, verdict->outcome == OUTCOME_CONVERGED);
     }
@@ -265,6 +273,15 @@ void supervisor_note_revision(Supervisor *supervisor)
     supervisor->identity.is_revised = true;
 }
 
+void supervisor_solve_again(Supervisor *supervisor)
+{
+    Identity *identity = &supervisor->identity;
+    supervisor->leaves_when_done = false; /* or it would not follow its neighbours' next epochs */
+    identity->token = hash_count(identity->token, supervisor->epoch);
+    identity->is_revised = true;
+    begin_epoch(supervisor, epoch_after(supervisor->epoch));
+}
+
 void supervisor_resume(Supervisor *supervisor, const StoredSolve *stored, bool keeps_epoch)
 {
     const Solve *solve = supervisor->solve;
@@ -294,6 +311,7 @@ void supervisor_resume(Supervisor *supervisor, const StoredSolve *stored, bool k
     enter_ending(supervisor, &stored->verdict, true);
     ending->readout = stored->readout;
     final_point_evaluate(solve, NULL);
+    ending->is_feasible = final_point_is_feasible(solve, ending->is_point_agreed);
 }
 
 /* Phases */
@@ -364,6 +382,8 @@ static void begin_method(Supervisor *supervisor, Choice choice)
         method_at(choice.method)
             ->begin(supervisor->solve, supervisor->memories[choice.method], choice.start);
     supervisor->solve->iterate->warm_start = START_MIDWAY;
+    memset(supervisor->solve->iterate->is_given, 0,
+           supervisor->solve->slice->model->variable_count * sizeof(bool));
     notice(notices(supervisor), NOTICE_INFO, "method %s, because %s",
            method_at(choice.method)->name, choice_explain(choice.reason));
 }
@@ -386,6 +406,7 @@ static void begin_terms(Supervisor *supervisor)
                           budget_seconds_spent(supervisor->solve->budget, links->now));
         return;
     }
+    memset(supervisor->has_retried, 0, links->known * sizeof(bool));
     if (!identity_continues(&supervisor->identity, network)) {
         supervisor->backoff = (Backoff){0};
         budget_reset(supervisor->solve->budget);
@@ -560,6 +581,9 @@ void supervisor_advance(Supervisor *supervisor)
 {
     const Solve *solve = supervisor->solve;
     links_watch(solve->links);
+    if (solve->links->now >= supervisor->due_at) {
+        force_end(supervisor, OUTCOME_DEADLINE, solve->links->name, "");
+    }
     watch_presence(supervisor);
     solve->links->has_news = false;
     Next next = solve->budget->is_paused ? NEXT_WAIT : advance_phase(supervisor);
@@ -590,14 +614,14 @@ double supervisor_deadline(const Supervisor *supervisor)
     if (supervisor->has_work || solve->links->has_news) {
         return -INFINITY;
     }
+    double due = lesser(supervisor->due_at, links_deadline(solve->links));
     if (supervisor->backoff.is_waiting && !solve->budget->is_paused) {
-        return lesser(supervisor->backoff.until, links_deadline(solve->links));
+        return lesser(supervisor->backoff.until, due);
     }
     const Method *method = method_at(supervisor->method);
     bool has_timer =
         supervisor->run != NULL && method->deadline != NULL && !solve->budget->is_paused;
-    return lesser(has_timer ? method->deadline(supervisor->run) : INFINITY,
-                  links_deadline(solve->links));
+    return lesser(has_timer ? method->deadline(supervisor->run) : INFINITY, due);
 }
 
 /* What neighbours' frames ask for */
@@ -605,6 +629,20 @@ double supervisor_deadline(const Supervisor *supervisor)
 void supervisor_begin_epoch(Supervisor *supervisor, uint64_t epoch)
 {
     begin_epoch(supervisor, epoch);
+}
+
+bool supervisor_retry(Supervisor *supervisor, size_t link)
+{
+    const Link *late = &supervisor->solve->links->link[link];
+    if (supervisor->has_retried[late->index]) {
+        return false;
+    }
+    supervisor->has_retried[late->index] = true;
+    notice(notices(supervisor), NOTICE_INFO,
+           "%s and this node have met after a `deadline`; starting epoch %" PRIu64, late->name,
+           epoch_after(supervisor->epoch));
+    begin_epoch(supervisor, epoch_after(supervisor->epoch));
+    return true;
 }
 
 void supervisor_take_back(Supervisor *supervisor, size_t link, uint64_t their_epoch)

@@ -31,7 +31,10 @@ typedef struct {
     Identity identity; /* these two belong to the solve, and outlast its epochs */
     Backoff backoff;
 
+    bool *has_retried; /* by neighbour: see supervisor_retry */
+
     uint64_t epoch;
+    double due_at; /* when `deadline` ends this epoch; INFINITY without one */
     Phase phase;
     bool has_work;
     double reminded_at;
@@ -61,12 +64,16 @@ double supervisor_deadline(const Supervisor *supervisor);
 void supervisor_abort(Supervisor *supervisor, const char *reason);
 void supervisor_result_stored(Supervisor *supervisor, uint64_t epoch);
 void supervisor_note_revision(Supervisor *supervisor);
+void supervisor_solve_again(Supervisor *supervisor);
 /* Goes on from what state_load has read: without a result, in the next epoch unless `keeps_epoch`.
  */
 void supervisor_resume(Supervisor *supervisor, const StoredSolve *stored, bool keeps_epoch);
 
 /* For reception.c. The second ends the solve by force, with a neighbour's verdict. */
 void supervisor_begin_epoch(Supervisor *supervisor, uint64_t epoch);
+/* A neighbour has turned up after a `deadline`, so the next epoch may do better. Returns whether
+ * that begins: once a link until all nodes have met, or a slow link would cause epochs for ever. */
+bool supervisor_retry(Supervisor *supervisor, size_t link);
 /* A link that was left out returns, in an epoch that is new to both ends. */
 void supervisor_take_back(Supervisor *supervisor, size_t link, uint64_t their_epoch);
 void supervisor_adopt(Supervisor *supervisor, const Verdict *verdict);

@@ -56,6 +56,9 @@ static const Meaning MEANINGS[OUTCOME_COUNT] = {
     [OUTCOME_TIME_LIMIT] = {STATUS_LIMIT, "node ",
                             " reached `time_limit`, and this is the best point found",
                             "raise it or loosen `tolerance`"},
+    [OUTCOME_DEADLINE] = {STATUS_LIMIT, "node ",
+                          " reached its `deadline`, and this is the best point held",
+                          "check that all nodes are up, or raise it"},
     [OUTCOME_ABORTED] = {STATUS_LIMIT, "stopped early, at the best point found", NULL, NULL},
     [OUTCOME_TOO_LARGE] = {STATUS_FAILED, "node ",
                            " has too many variables for the joint step, or no second derivatives",
@@ -75,7 +78,8 @@ static const Meaning MEANINGS[OUTCOME_COUNT] = {
                              "add an edge, or give the nodes between them a term of 0"},
     [OUTCOME_TOTAL_SHAPES] = {STATUS_FAILED, "the terms of a total differ in shape between node ",
                               " and a neighbour", "give them one shape"},
-    [OUTCOME_PARTIAL] = {STATUS_PARTIAL, "converged, but not for the whole network", NULL, "it solves again when that is complete"},
+    [OUTCOME_PARTIAL] = {STATUS_PARTIAL, "converged, but not for the whole network", NULL,
+                         "it solves again when that is complete"},
 };
 
 Status outcome_status(Outcome outcome)

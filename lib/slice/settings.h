@@ -23,6 +23,7 @@ typedef struct {
     bool tunes_asymm; /* one of the keys that only ASYMM reads was given */
     size_t max_wakeups;
     double time_limit;
+    double deadline;
     double drop_after;
     size_t threads; /* for the driver: the library starts none */
 } Settings;

@@ -90,7 +90,8 @@ Iterate iterate_new(const Slice *slice)
 {
     const Model *model = slice->model;
     return (Iterate){.x = vector_clone(model->start, model->size),
-                     .multiplier = vector_new(model->row_count, 0)};
+                     .multiplier = vector_new(model->row_count, 0),
+                     .is_given = memory_new(model->variable_count, sizeof(bool))};
 }
 
 void slice_start(const Slice *slice, double *x)
@@ -103,5 +104,6 @@ void iterate_free(Iterate *iterate)
 {
     free(iterate->x);
     free(iterate->multiplier);
+    free(iterate->is_given);
     scaling_free(&iterate->scaling);
 }

@@ -31,14 +31,14 @@ typedef struct {
     Model *model;     /* a view of that, with the agreed start, bounds and scale */
     Branch *branches; /* by total */
     size_t total_count;
-    bool has_curvature; /* it is prepared, and its Newton matrix can be held */
-    Border *borders;    /* by link */
+    bool has_curvature;  /* it is prepared, and its Newton matrix can be held */
+    Border *borders;     /* by link */
     size_t border_count; /* with the links that are left out, whose borders are empty */
     Agreement agreement;
     bool is_surveyed; /* on the present terms; the next three are from then */
     bool start_is_defined;
     double *moved_start; /* NULL if the model's own serves */
-    Error *failure; /* why the model could not be evaluated, or NULL; never sent */
+    Error *failure;      /* why the model could not be evaluated, or NULL; never sent */
 } Slice;
 
 /* How good a start an iterate is. The numbers travel and are stored. */
@@ -54,6 +54,7 @@ typedef struct {
     double *multiplier; /* by row */
     Scaling scaling;
     WarmStart warm_start;
+    bool *is_given; /* by variable: the user chose its value for the next solve */
 } Iterate;
 
 Slice slice_new(Model *model, size_t link_count);

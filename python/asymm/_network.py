@@ -19,6 +19,8 @@ from ._result import Result
 from ._views import RESIDUALS
 from ._workspace import Workspace
 
+ByNode = Mapping[str, Mapping[str, object]]
+
 STAYING = "asymmctl: the nodes are in "
 
 
@@ -55,7 +57,9 @@ class Network:
 
     def _translate(self, text: str) -> str:
         """Temporary files mean nothing to the user."""
-        text = re.sub(r"`([^`]*)=\{npy: [^`]*`: .*?set-\d+\.npy: ", r"`\1`: ", text)
+        text = re.sub(
+            r"`([^`]*)=\{npy: [^`]*`: .*?(?:parameters|start)-\d+\.npy: ", r"`\1`: ", text
+        )
         if not self._keeper:
             return text
         folder = re.escape(str(self.path))
@@ -63,9 +67,9 @@ class Network:
         text = re.sub(rf"names no node of {folder};.*", "names no node of the cluster", text)
         return re.sub(rf"{folder}/([^/]+)/node\.yaml(:\d+)?", r"the problem of node `\1`", text)
 
-    def _ask(self, name: str, operands: tuple[str, ...] = ()) -> dict[str, Any]:
+    def _ask(self, name: str, *options: str, operands: tuple[str, ...] = ()) -> dict[str, Any]:
         """For a request that every node must answer."""
-        command = self._command(name, operands=operands)
+        command = self._command(name, *options, operands=operands)
         answer = command.answer()
         for node, reply in answer.get("nodes", {}).items():
             if "error" in reply and command.code != 0:
@@ -120,31 +124,39 @@ class Network:
         """What the nodes do or wait for, as `asymmctl status --json` tells it."""
         return self._command("status").answer()
 
-    def _assignment(self, node: str, name: str, value: object, number: int) -> str:
+    def _assignment(self, node: str, name: str, value: object, argument: str, number: int) -> str:
         if self._only_node not in (None, str(node)):
             raise Error(f"{self.path} is node `{self._only_node}`; connect to the cluster's folder")
         target = name if self._only_node else f"{node}.{name}"
         array = numbers_of(value)
         if array is not None and array.size > LARGEST_INLINE:
-            path = self._workspace.folder / f"set-{number}.npy"
+            path = self._workspace.folder / f"{argument}-{number}.npy"
             np.save(path, array)
             return f"{target}={{npy: {spell(path, '')}}}"
-        place = describe((node, name), "parameters")
+        place = describe((node, name), argument)
         return f"{target}={spell(value if array is None else array, place)}"
 
-    def set(self, parameters: Mapping[str, Mapping[str, object]]) -> None:
-        """Change parameters, given by node and name. The network solves for all or for none."""
-        operands: list[str] = []
-        for node, values in parameters.items():
+    def _assignments(self, by_node: ByNode, argument: str) -> list[str]:
+        found: list[str] = []
+        for node, values in by_node.items():
             if not isinstance(values, Mapping):
                 raise Error(
-                    f"{describe((node,), 'parameters')}: give the values by node and name, "
+                    f"{describe((node,), argument)}: give the values by node and name, "
                     "as in {'north': {'load': 60}}"
                 )
             for name, value in values.items():
-                operands.append(self._assignment(node, name, value, len(operands)))
-        if operands:
-            self._epoch = self._ask("set", operands=tuple(operands)).get("epoch")
+                found.append(self._assignment(node, name, value, argument, len(found)))
+        return found
+
+    def set(self, parameters: ByNode | None = None, *, start: ByNode | None = None) -> None:
+        """Change parameters, given by node and name. The network solves for all or for none.
+
+        `start` gives variables, in the same way, the values with which that solve begins.
+        """
+        operands = tuple(self._assignments(parameters or {}, "parameters"))
+        starts = [f"--start={given}" for given in self._assignments(start or {}, "start")]
+        if operands or starts:
+            self._epoch = self._ask("set", *starts, operands=operands).get("epoch")
 
     def pause(self) -> None:
         """Hold the nodes' steps."""

@@ -57,6 +57,10 @@ uint64_t node_fingerprint(const Node *node, double now)
                             solve->links->incarnation, solve->tree->shape.id,
                             solve->iterate->warm_start, solve->budget->counters.cycles,
                             ending->is_restored, ending->is_point_agreed, ending->all_stored.flag);
+    if (solve->settings->deadline > 0) {
+        hash = mix(hash, milliseconds(supervisor->due_at - now, solve->settings->deadline));
+    }
+    hash = mix_bytes(hash, supervisor->has_retried, solve->links->known * sizeof(bool));
     Buffer kept = {0};
     identity_put(&kept, &supervisor->identity);
     for (size_t method = 0; method < method_count(); method++) {

@@ -1,6 +1,7 @@
 check_PROGRAMS += \
 	tests/simulation/test_answers \
 	tests/simulation/test_blocks \
+	tests/simulation/test_deadline \
 	tests/simulation/test_equivalence \
 	tests/simulation/test_faults \
 	tests/simulation/test_hubs \
@@ -22,6 +23,7 @@ check_PROGRAMS += \
 network_fixture = tests/simulation/network.c tests/simulation/network.h
 tests_simulation_test_answers_SOURCES = tests/simulation/test_answers.c $(network_fixture)
 tests_simulation_test_blocks_SOURCES = tests/simulation/test_blocks.c $(network_fixture)
+tests_simulation_test_deadline_SOURCES = tests/simulation/test_deadline.c $(network_fixture)
 tests_simulation_test_equivalence_SOURCES = tests/simulation/test_equivalence.c $(network_fixture)
 tests_simulation_test_faults_SOURCES = tests/simulation/test_faults.c $(network_fixture)
 tests_simulation_test_hubs_SOURCES = tests/simulation/test_hubs.c $(network_fixture)

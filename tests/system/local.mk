@@ -17,6 +17,7 @@ EXTRA_DIST += \
 	tests/system/test_changes.py \
 	tests/system/test_checkpoints.py \
 	tests/system/test_control.py \
+	tests/system/test_control_loop.py \
 	tests/system/test_crashes.py \
 	tests/system/test_daemons.py \
 	tests/system/test_data_warnings.py \

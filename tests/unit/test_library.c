@@ -187,6 +187,21 @@ static void deliver(Stack *stack, asymm_node *node, double now)
     }
 }
 
+static double drive_pair(asymm_node *nodes[2], Stack sent[2], double now)
+{
+    while (!asymm_node_may_leave(nodes[0]) || !asymm_node_may_leave(nodes[1])) {
+        double deadlines[2];
+        for (size_t i = 0; i < 2; i++) {
+            deliver(&sent[1 - i], nodes[i], now);
+            ck_assert_int_eq(asymm_node_advance(nodes[i], now, &deadlines[i]), 0);
+        }
+        now = sent[1].count > 0 ? now + 1e-4 : fmin(deadlines[0], deadlines[1]);
+        ck_assert_double_lt(now, 1e4);
+    }
+    deliver(&sent[1], nodes[0], now);
+    return now;
+}
+
 START_TEST(two_nodes_solve_over_a_lossy_transport)
 {
     asymm_node *nodes[2];
@@ -199,17 +214,32 @@ START_TEST(two_nodes_solve_over_a_lossy_transport)
     ck_assert_int_eq(asymm_node_status(nodes[0]), ASYMM_WAITING);
     ck_assert_int_eq(asymm_node_receive(nodes[0], 0, "damaged", 7, now), 0);
     ck_assert_int_eq(asymm_node_receive(nodes[0], 1, "", 0, now), -1);
-    while (!asymm_node_may_leave(nodes[0]) || !asymm_node_may_leave(nodes[1])) {
-        double deadlines[2];
-        for (size_t i = 0; i < 2; i++) {
-            deliver(&sent[1 - i], nodes[i], now);
-            ck_assert_int_eq(asymm_node_advance(nodes[i], now, &deadlines[i]), 0);
-        }
-        now = sent[1].count > 0 ? now + 1e-4 : fmin(deadlines[0], deadlines[1]);
-        ck_assert_double_lt(now, 1e4);
-    }
-    deliver(&sent[1], nodes[0], now);
+    drive_pair(nodes, sent, now);
     assert_pair_solved(nodes);
+    free_pair(nodes);
+}
+END_TEST
+
+START_TEST(a_start_at_one_node_leads_both_to_another_minimum)
+{
+    asymm_node *nodes[2] = {asymm_node_new("a"), asymm_node_new("b")};
+    Stack sent[2] = {0};
+    for (size_t i = 0; i < 2; i++) {
+        asymm_node_add_neighbour(nodes[i], i == 0 ? "b" : "a");
+        asymm_node_add_variable(nodes[i], "x", 0, 0, &(double){2}, NULL, NULL, 0);
+        asymm_node_minimize(nodes[i], "(x^2 - 1)^2");
+        ck_assert_int_eq(asymm_node_start(nodes[i], test_seed() + i, 0, push, &sent[i]), 0);
+    }
+    double now = drive_pair(nodes, sent, 0);
+    ck_assert_double_eq_tol(*asymm_node_variable(nodes[1], "x", NULL), 1, 1e-5);
+    ck_assert_int_eq(asymm_node_set_start(nodes[0], "y", &(double){0}, now), -1);
+    ck_assert_int_eq(asymm_node_set_start(nodes[0], "x", &(double){NAN}, now), -1);
+    ck_assert_int_eq(asymm_node_set_start(nodes[0], "x", &(double){-0.8}, now), 0);
+    ck_assert_int_eq(asymm_node_set_start(nodes[1], NULL, NULL, now), 0);
+    ck_assert_double_eq(asymm_node_figure(nodes[1], "feasible"), 0);
+    drive_pair(nodes, sent, now);
+    ck_assert_double_eq_tol(*asymm_node_variable(nodes[1], "x", NULL), -1, 1e-5);
+    ck_assert_double_eq(asymm_node_figure(nodes[1], "feasible"), 1);
     free_pair(nodes);
 }
 END_TEST
@@ -416,6 +446,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, bad_scale_is_refused, 0, 2);
     tcase_add_loop_test(tests, differences_serve_as_well_as_the_hessian, 0, 2);
     tcase_add_loop_test(tests, two_nodes_solve_over_a_lossy_transport, 0, 2);
+    tcase_add_test(tests, a_start_at_one_node_leads_both_to_another_minimum);
     tcase_add_test(tests, a_stopped_node_tells_its_neighbour);
     tcase_add_test(tests, the_program_can_watch_and_stop_a_solve);
     tcase_add_test(tests, an_infeasible_problem_is_no_error);

@@ -208,7 +208,9 @@ static Record some_values(void)
 {
     Writer writer = {0};
     writer_open_map(&writer, NULL);
+    writer_open_map(&writer, "parameters");
     writer_number(&writer, "load", 60);
+    writer_close(&writer);
     writer_close(&writer);
     return record_from(&writer);
 }

@@ -341,6 +341,25 @@ START_TEST(helpers_and_totals_agree)
 }
 END_TEST
 
+static const struct {
+    const char *objective;
+    unsigned fit;
+} fits[] = {
+    {"sumsq(cumsum(group_sum(concatenate([reshape(A, -1)[4:], s]), [0, 1, 0])))", FIT_LINEAR},
+    {"sumsq(logsumexp(A, axis=0))", FIT_NONLINEAR},
+    {"sum(log1p(x^2))", FIT_NONLINEAR},
+    {"logsumexp(x)", FIT_OTHER},
+};
+
+START_TEST(least_squares_is_seen_through_linear_operations)
+{
+    Model *model = compile(sample_problem(), fits[_i].objective, NULL);
+    ck_assert(model->operations->prepare(model));
+    ck_assert_uint_eq(model->fit, fits[_i].fit);
+    model_free(model);
+}
+END_TEST
+
 /* With s = 2 and x = [1, 2, 3]: the first two derivatives by s. All others must be finite.
  * A norm that is maximized gets no helper. */
 static const struct {
@@ -431,6 +450,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, random_expressions_cover_every_operation);
     tcase_add_loop_test(tests, dense_model_agrees, 0, COUNT(dense_models));
     tcase_add_loop_test(tests, helpers_and_totals_agree, 0, COUNT(rewritten_models));
+    tcase_add_loop_test(tests, least_squares_is_seen_through_linear_operations, 0, COUNT(fits));
     tcase_add_loop_test(tests, derivative_is_safe_at_an_edge, 0, COUNT(edges));
     tcase_add_test(tests, weights_may_change_at_one_point);
     tcase_add_test(tests, gradient_writes_only_what_is_wanted);

@@ -166,6 +166,10 @@ END_TEST
 
 static const Mistake undefined_values[] = {
     {"-log(1 - s)", "node.yaml:7: log(-1) in `-log(1 - s)` is undefined"},
+    {"log1p(-s)", "keep its argument above -1"},
+    {"xlogy(3, -s)", "xlogy(3, -2) in `xlogy(3, -s)` is undefined"},
+    {"lgamma(s - 2)", "keep its argument above 0"},
+    {"sum(cumsum(group_sum(log(x - 2), [0, 1, 1])))", "log(-1) in"},
     {"s + log(-1)", "log(-1) in `s + log(-1)` is undefined"},
     {"sum(1 / (x - 2))", "1 / 0 in `sum(1 / (x - 2))` is infinite at element [1]"},
     {"(-s)^1.5", "(-2)^1.5 in"},

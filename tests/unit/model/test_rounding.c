@@ -68,6 +68,8 @@ static const struct {
 } formulas[] = {
     {"sumsq((x + 1e6) - 1e6)", offset_squares},
     {"sum(x)", plain_sum},
+    {"cumsum(x)[-1]", plain_sum},
+    {"(1e200*cumsum(x))[-1]", huge_sum},
     {"sum(1e200*x)", huge_sum},
     {"sum(1e-200*x)", tiny_sum},
     {"sum([x, x], axis=1)[1]", plain_sum},

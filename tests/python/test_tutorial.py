@@ -12,7 +12,6 @@ import sys
 from pathlib import Path
 
 import asymm
-import matplotlib.pyplot as plt
 import pytest
 from asymm import _programs
 
@@ -79,6 +78,8 @@ def daemons_in(folder):
 
 
 def test_the_tutorial_runs_from_the_first_solve_to_three_hosts(hosts, scratch, capsys):
+    import matplotlib.pyplot as plt  # the test of the install runs without the extras
+
     plt.switch_backend("agg")
     page = (ROOT / "docs/tutorial.md").read_text()
     for host, address in hosts.items():
@@ -102,7 +103,7 @@ def test_the_tutorial_runs_from_the_first_solve_to_three_hosts(hosts, scratch, c
     assert all((Path(address) / "town/state").is_dir() for address in hosts.values())
 
 
-@pytest.mark.skipif("ASYMM_TEST_GIT" not in os.environ, reason="compiles; set ASYMM_TEST_GIT=1")
+@pytest.mark.skipif("ASYMM_TEST_GIT" not in os.environ, reason="`.ci/run python-git` runs this")
 def test_the_tutorials_first_block_installs_all_that_it_uses(tmp_path):
     install, *rest = blocks((ROOT / "docs/tutorial.md").read_text())
     subprocess.run([sys.executable, "-m", "venv", tmp_path / "venv"], check=True)

@@ -143,7 +143,7 @@ START_TEST(awkward_numbers_never_reach_a_file)
     Record reply = reply_of(history, &report);
     Record result = result_of_one_node();
     const Object *replies[] = {record_root(&reply)};
-    Story story = story_from(&(Account){"", "", 0, record_root(&result), replies});
+    Story story = story_from(&(Account){"", "", 0, record_root(&result), replies, NULL});
     Buffer text = {0};
     page_append(&text, &story);
     trace_append(&text, &story);

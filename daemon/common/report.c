@@ -127,6 +127,34 @@ static void write_bound_multipliers(Writer *writer, const Model *model, const Re
     writer_close(writer);
 }
 
+static void write_uncertainty(Writer *writer, const Model *model, const Uncertainty *uncertainty)
+{
+    const Variable *end = model->variables + model->variable_count;
+    const double *values = uncertainty->values;
+    writer_open_map(writer, "standard_errors");
+    for (const Variable *v = model->variables; v < end; values += uncertainty_size(v++)) {
+        if (v->has_uncertainty) {
+            write_array(writer, v->name, v->shape, values);
+        }
+    }
+    writer_close(writer);
+    values = uncertainty->values;
+    writer_open_map(writer, "covariance");
+    for (const Variable *v = model->variables; v < end; values += uncertainty_size(v++)) {
+        size_t size = shape_size(v->shape);
+        if (covariance_size(v) > 0) {
+            write_array(writer, v->name, (Shape){2, size, size}, values + size);
+        }
+    }
+    writer_close(writer);
+    Buffer warning = {0};
+    uncertainty_explain(uncertainty, model, &warning);
+    if (warning.size > 0) {
+        writer_text(writer, "uncertainty_warning", warning.data);
+    }
+    buffer_free(&warning);
+}
+
 static void write_sums(Writer *writer, const NodeReport *report)
 {
     const Model *model = report->model;
@@ -243,6 +271,9 @@ static void write_result(Writer *writer, const NodeReport *report)
     write_multipliers(writer, report);
     if (report->readout.values != NULL) {
         write_bound_multipliers(writer, model, &report->readout);
+    }
+    if (report->readout.uncertainty.values != NULL) {
+        write_uncertainty(writer, model, &report->readout.uncertainty);
     }
     if (model->total_count > 0) {
         write_sums(writer, report);

@@ -78,7 +78,58 @@ void summary_append_head(Buffer *out, const Object *report)
     append_work(out, report);
 }
 
-static void append_variable(Buffer *out, const msgpack_object_kv *variable, const Object *holder)
+/* A node's own result is its only part. */
+static const Object *part_of(const Object *result, size_t index)
+{
+    const Object *nodes = object_field(result, "nodes");
+    if (nodes == NULL) {
+        return index == 0 ? result : NULL;
+    }
+    return index < object_size(nodes) ? &object_entry(nodes, index)->val : NULL;
+}
+
+/* The variable's, from the first node in `result` that asked for them. */
+static const Object *find_errors(const Object *result, const Object *name, bool is_private)
+{
+    const Object *node = NULL;
+    for (size_t n = 0; (node = part_of(result, n)) != NULL; n++) {
+        const Object *errors = object_field(node, "standard_errors");
+        const msgpack_object_kv *entry = NULL;
+        for (size_t i = 0; (entry = object_entry(errors, i)) != NULL; i++) {
+            if (msgpack_object_equal(entry->key, *name) &&
+                report_is_private(node, name) == is_private) {
+                return &entry->val;
+            }
+        }
+    }
+    return NULL;
+}
+
+/* The first stands for all, as the holders of a variable say the same. */
+static void append_uncertainty_warning(Buffer *out, const Object *result)
+{
+    const Object *node = NULL;
+    const Object *first = NULL;
+    size_t others = 0;
+    for (size_t n = 0; (node = part_of(result, n)) != NULL; n++) {
+        const Object *warning = object_field(node, "uncertainty_warning");
+        others += warning != NULL && first != NULL && !msgpack_object_equal(*warning, *first);
+        if (warning != NULL && first == NULL) {
+            first = warning;
+            buffer_format(out, "\n  warning at ");
+            summary_append_text(out, object_field(node, "node"));
+            buffer_format(out, ": ");
+            summary_append_text(out, warning);
+            buffer_format(out, "\n");
+        }
+    }
+    if (others > 0) {
+        buffer_format(out, "  ... and at %zu more; --json prints them all\n", others);
+    }
+}
+
+static void append_variable(Buffer *out, const msgpack_object_kv *variable, const Object *holder,
+                            const Object *errors)
 {
     buffer_format(out, "  ");
     summary_append_text(out, &variable->key);
@@ -88,11 +139,16 @@ static void append_variable(Buffer *out, const msgpack_object_kv *variable, cons
     }
     buffer_format(out, " = ");
     array_append(out, &variable->val);
+    if (errors != NULL) {
+        buffer_format(out, "\n    standard error ");
+        array_append(out, errors);
+    }
     buffer_format(out, "\n");
 }
 
 /* The variables listed so far. A shared one is listed once, as its first holder has it. */
 typedef struct {
+    const Object *result;
     const Object *shared[SHOWN_VARIABLES];
     size_t shared_count;
     size_t count;
@@ -124,7 +180,8 @@ static void append_variables(Buffer *out, const Object *node, bool among_others,
             return;
         }
         buffer_format(out, "%s", listing->count++ == 0 ? "\n" : "");
-        append_variable(out, variable, is_own && among_others ? node : NULL);
+        append_variable(out, variable, is_own && among_others ? node : NULL,
+                        find_errors(is_own ? node : listing->result, &variable->key, is_own));
         if (!is_own) {
             listing->shared[listing->shared_count++] = &variable->key;
         }
@@ -173,13 +230,14 @@ ExitStatus summary_print_result(const Object *result, bool json)
         json_print(result);
     } else {
         Buffer out = {0};
-        Listing listing = {0};
+        Listing listing = {.result = result};
         const Object *nodes = object_field(result, "nodes");
         summary_append_head(&out, result);
         append_variables(&out, result, false, &listing);
         for (size_t i = 0; object_entry(nodes, i) != NULL; i++) {
             append_variables(&out, &object_entry(nodes, i)->val, object_size(nodes) > 1, &listing);
         }
+        append_uncertainty_warning(&out, result);
         if (nodes != NULL) {
             append_prices(&out, result);
         } else {

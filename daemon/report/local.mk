@@ -18,6 +18,7 @@ daemon_libdaemon_la_SOURCES += \
 	daemon/report/section_nodes.c \
 	daemon/report/section_prices.c \
 	daemon/report/section_residuals.c \
+	daemon/report/section_uncertainty.c \
 	daemon/report/section_variables.c \
 	daemon/report/sections.h \
 	daemon/report/selection.c \

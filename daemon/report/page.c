@@ -70,6 +70,7 @@ void page_append(Buffer *out, const Story *story)
     section_network(out, story);
     section_residuals(out, story);
     section_variables(out, story);
+    section_uncertainty(out, story);
     section_prices(out, story);
     section_nodes(out, story);
     buffer_format(out, "</main><footer>asymm %s</footer></body></html>\n", PACKAGE_VERSION);

@@ -27,7 +27,8 @@ size_t array_flatten(const Object *array, double *sums)
 static bool append_array(Buffer *out, const Object *array)
 {
     if (object_item(array, 0) == NULL) {
-        buffer_format(out, "%.6g", object_number(array));
+        bool is_null = isnan(object_number(array)); /* as in the JSON */
+        buffer_format(out, is_null ? "null" : "%.6g", object_number(array));
         return false;
     }
     size_t size = object_size(array);

@@ -10,6 +10,7 @@ void style_append(Buffer *out);
 void section_network(Buffer *out, const Story *story);
 void section_residuals(Buffer *out, const Story *story);
 void section_variables(Buffer *out, const Story *story);
+void section_uncertainty(Buffer *out, const Story *story);
 void section_prices(Buffer *out, const Story *story);
 void section_nodes(Buffer *out, const Story *story);
 

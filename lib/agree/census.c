@@ -1,8 +1,16 @@
 #include "agree/census.h"
 
+enum { OPTIONAL_UNCERTAINTY = 24 };
+
 void census_put(Buffer *out, const Census *census, const Attendance *attendance)
 {
     attendance_put(out, attendance);
+    if (census->has_uncertainty) {
+        Buffer value = {0};
+        wire_put_flag(&value, true);
+        wire_put_optional(out, OPTIONAL_UNCERTAINTY, &value);
+        buffer_free(&value);
+    }
     wire_put_uint(out, census->method);
     wire_put_flag(out, census->can_switch);
     wire_put_flag(out, census->has_switched);
@@ -24,6 +32,9 @@ Census census_get(Reader *message, Attendance *attendance)
 {
     attendance_get(message, attendance);
     Census census;
+    Reader value;
+    census.has_uncertainty =
+        wire_find_optional(message, OPTIONAL_UNCERTAINTY, &value) && wire_get_flag(&value);
     census.method = (unsigned)wire_get_uint(message, UINT8_MAX);
     census.can_switch = wire_get_flag(message);
     census.has_switched = wire_get_flag(message);
@@ -55,6 +66,7 @@ void census_merge(Buffer *into, Reader *message)
         census.has_switched = census.has_switched || other.has_switched;
         census.tunes_asymm = census.tunes_asymm || other.tunes_asymm;
         census.fit = other.fit < census.fit ? other.fit : census.fit;
+        census.has_uncertainty |= other.has_uncertainty;
         census.has_gaps = census.has_gaps || other.has_gaps;
         census.allows_gaps = census.allows_gaps && other.allows_gaps;
         census.has_totals = census.has_totals || other.has_totals;

@@ -8,11 +8,12 @@
 #include "slice/slice.h"
 
 typedef struct {
-    unsigned method;     /* the highest Settings.method */
-    bool can_switch;     /* every node could follow a change of method by `auto` */
-    bool has_switched;   /* some node's last solve ended after one */
-    bool tunes_asymm;    /* some node's file does */
-    bool has_heavy_fill; /* some node's matrix has */
+    unsigned method;      /* the highest Settings.method */
+    bool can_switch;      /* every node could follow a change of method by `auto` */
+    bool has_switched;    /* some node's last solve ended after one */
+    bool tunes_asymm;     /* some node's file does */
+    bool has_heavy_fill;  /* some node's matrix has */
+    bool has_uncertainty; /* some node's variable asks for it; an optional field */
     /* A hash of the totals' names and shapes if all nodes have the same, use them all and have no
      * kinks in their terms; otherwise 0. */
     uint64_t common_totals;

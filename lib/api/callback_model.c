@@ -270,6 +270,7 @@ static bool lay_out_matrices(const asymm_callbacks *callbacks, Model *model, Err
         return true;
     }
     asymm_sparsity dense = {0};
+    model->has_differenced_hessian = callbacks->hessian == NULL;
     return triplets_lay_out(&state->hessian_entries,
                             callbacks->hessian != NULL ? callbacks->hessian_sparsity : dense,
                             (MatrixForm){model->size, model->size, true}, &model->hessian_sparsity,

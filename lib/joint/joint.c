@@ -31,6 +31,7 @@ static void begin_attempt(Joint *joint, const Solve *solve, MethodStart start, u
 
 static void end_attempt(Joint *joint)
 {
+    inversion_free(joint->inversion);
     elimination_free(joint->elimination);
     lookahead_free(joint);
     local_kkt_free(joint->main.kkt);
@@ -99,6 +100,13 @@ static bool is_worth_retrying(const Joint *joint, Outcome outcome)
            joint->attempt + 1 < ATTEMPTS_FROM_START;
 }
 
+static bool is_inversion_due(const Joint *joint)
+{
+    const Census *network = joint->solve->network;
+    return network->has_uncertainty && !network->has_gaps && joint->inversion == NULL &&
+           joint->main.kkt != NULL;
+}
+
 static Next conclude(Joint *joint, Conclusion *conclusion)
 {
     Outcome outcome = joint->main.broadcast.outcome;
@@ -108,6 +116,13 @@ static Next conclude(Joint *joint, Conclusion *conclusion)
     }
     *conclusion =
         (Conclusion){outcome, joint->main.cause, joint->main.broadcast.is_best, START_MIDWAY};
+    if (outcome == OUTCOME_CONVERGED && is_inversion_due(joint)) {
+        const Lane *lane = &joint->main;
+        joint->inversion = inversion_new(joint->solve, &lane->front, joint->interfaces,
+                                         result_point(joint->solve->result, conclusion->is_latest),
+                                         lane->broadcast.numbers.unit);
+        return NEXT_GO_ON;
+    }
     if (!is_worth_retrying(joint, outcome)) {
         return outcome == OUTCOME_TOO_LARGE && joint->start.may_hand_over ? NEXT_HAND_OVER
                                                                           : NEXT_FINISHED;
@@ -309,6 +324,10 @@ static void finish_gathering(Joint *joint)
 static Next advance(void *run, Conclusion *conclusion)
 {
     Joint *joint = run;
+    if (joint->inversion != NULL) {
+        Next next = inversion_advance(joint->inversion);
+        return next == NEXT_FINISHED ? conclude(joint, conclusion) : next;
+    }
     Reading reading = listen(joint);
     if (reading != READING_COMPLETE) {
         return reading == READING_WAITS ? NEXT_WAIT : NEXT_MALFORMED;

@@ -7,6 +7,10 @@ lib_libcore_la_SOURCES += \
 	lib/joint/escape.c \
 	lib/joint/filter.c \
 	lib/joint/filter.h \
+	lib/joint/information.c \
+	lib/joint/information.h \
+	lib/joint/inversion.c \
+	lib/joint/inversion.h \
 	lib/joint/iteration.c \
 	lib/joint/iteration.h \
 	lib/joint/joint.c \

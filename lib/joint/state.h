@@ -4,6 +4,7 @@
 
 #include "agree/method.h"
 #include "joint/elimination.h"
+#include "joint/inversion.h"
 #include "joint/search.h"
 
 typedef enum {
@@ -44,7 +45,8 @@ typedef struct {
     bool may_adopt;        /* its last pass is complete, and nothing has happened since */
     Lane *lane;            /* the one whose turn it is */
 
-    Search *search; /* NULL but at the root */
+    Search *search;       /* NULL but at the root */
+    Inversion *inversion; /* once it has converged, if a node asks for standard errors */
 } Joint;
 
 /* Such a pass has no numbers to pass up. */

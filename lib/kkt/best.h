@@ -3,6 +3,7 @@
 #define ASYMM_KKT_BEST_H
 
 #include "kkt/judge.h"
+#include "kkt/uncertainty.h"
 
 /* A point with its multipliers and what was measured there. */
 typedef struct {
@@ -35,6 +36,7 @@ typedef struct {
     Snapshot best;
     BestRank rank;
     Evidence history;
+    Uncertainty uncertainty; /* from when the method has found it until the verdict */
 } Result;
 
 /* The one that a verdict is about. */

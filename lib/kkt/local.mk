@@ -12,4 +12,6 @@ lib_libcore_la_SOURCES += \
 	lib/kkt/scaling.c \
 	lib/kkt/scaling.h \
 	lib/kkt/status.c \
+	lib/kkt/uncertainty.c \
+	lib/kkt/uncertainty.h \
 	lib/kkt/status.h

@@ -21,6 +21,7 @@ typedef enum {
     OUTCOME_TOTAL_SHAPES,
     OUTCOME_PARTIAL, /* converged, with links left out */
     OUTCOME_DEADLINE,
+    OUTCOME_NO_CURVATURE, /* `uncertainty` was asked for under `method: asymm` */
     OUTCOME_COUNT,
 } Outcome;
 

@@ -7,10 +7,15 @@ lib_libcore_la_SOURCES += \
 	lib/linalg/curvature.h \
 	lib/linalg/low_rank.c \
 	lib/linalg/low_rank.h \
+	lib/linalg/semidefinite.c \
+	lib/linalg/semidefinite.h \
+	lib/linalg/semidefinite_inverse.c \
+	lib/linalg/semidefinite_state.h \
 	lib/linalg/sparse_complement.c \
 	lib/linalg/sparse_state.h \
 	lib/linalg/symmetric.c \
 	lib/linalg/symmetric.h \
 	lib/linalg/symmetric_dense.c \
 	lib/linalg/symmetric_forms.h \
+	lib/linalg/wide.h \
 	lib/linalg/symmetric_sparse.c

@@ -161,6 +161,7 @@ Variable declaration_variable(const VariableDeclaration *declaration, size_t off
         .shape = declaration->shape,
         .offset = offset,
         .is_private = declaration->is_private,
+        .has_uncertainty = declaration->has_uncertainty,
         .has_start = declaration->start.values != NULL || declaration->start_is_uniform,
     };
 }
@@ -251,5 +252,6 @@ uint64_t declaration_hash_variable(uint64_t seed, const VariableDeclaration *var
         hash = hash_bytes(hash, &variable->uniform_seed, sizeof variable->uniform_seed);
     }
     hash = hash_scale(hash, variable->name, variable->scale);
+    hash = variable->has_uncertainty ? hash_text(hash, "uncertainty") : hash;
     return hash_text(hash, variable->is_private ? "private" : "shared");
 }

@@ -31,8 +31,9 @@ typedef struct {
     Shape shape;
     size_t offset; /* of its first element in x */
     bool is_private;
-    bool has_start; /* the user gave one */
-    bool is_radius; /* a norm's helper, which divides it: see kink.h */
+    bool has_start;       /* the user gave one */
+    bool is_radius;       /* a norm's helper, which divides it: see kink.h */
+    bool has_uncertainty; /* the user asks for its standard errors */
 } Variable;
 
 /* One entry of `subject_to`. Each comparison in it makes shape_size(shape) consecutive rows:
@@ -157,6 +158,7 @@ struct Model {
 
     Sparsity jacobian_sparsity; /* row_count rows */
     Sparsity hessian_sparsity;  /* `size` rows, lower triangle */
+    bool has_differenced_hessian;
 
     /* Changes with any variable, bound, parameter or expression; ties a checkpoint to its problem.
      */

@@ -30,6 +30,7 @@ typedef struct {
     double uniform_high;
     uint64_t uniform_seed;
     bool is_private;
+    bool has_uncertainty;
 } VariableDeclaration;
 
 Problem *problem_new(void);

@@ -22,6 +22,7 @@ void choice_declare(const Solve *solve, unsigned last_method, Census *census)
     census->has_switched = solve->iterate->warm_start != START_COLD && last_method == METHOD_JOINT;
     census->fit = solve->slice->model->fit;
     census->tunes_asymm = solve->settings->tunes_asymm;
+    census->has_uncertainty = uncertainty_is_wanted(solve->slice->user);
     census->can_switch = solve->slice->has_curvature;
     const Model *model = solve->slice->model;
     size_t flows = 0;
@@ -53,6 +54,9 @@ Choice choice_first(const Census *network)
     if (!network->tunes_asymm && !network->has_heavy_fill) {
         return (Choice){METHOD_JOINT, start, CHOICE_FEWEST_ROUNDS};
     }
+    if (network->has_uncertainty) {
+        return (Choice){METHOD_JOINT, start, CHOICE_UNCERTAINTY};
+    }
     if (network->has_switched) {
         return (Choice){METHOD_JOINT, start, CHOICE_AS_LAST_TIME};
     }
@@ -82,6 +86,7 @@ const char *choice_explain(ChoiceReason reason)
         [CHOICE_JOINT_WAS_TOO_LARGE] = "too much is shared for the joint step",
         [CHOICE_ASYMM_WAS_SLOW] = "ASYMM ran first, and was slow or stuck",
         [CHOICE_HEAVY_FILL] = "a node's matrix would take long to factor",
+        [CHOICE_UNCERTAINTY] = "a variable has `uncertainty: true`",
     };
     return WORDS[reason];
 }

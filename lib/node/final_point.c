@@ -86,7 +86,8 @@ void final_point_read(const Solve *solve, Readout *readout, bool has_converged)
         size_t size =
             has_bounds(solve->slice->model, model_own_size(user)) ? model_own_size(user) : 0;
         size_t row_count = model_own_row_count(user);
-        *readout = (Readout){vector_new(2 * size + row_count, 0), size, row_count};
+        *readout = (Readout){
+            .values = vector_new(2 * size + row_count, 0), .size = size, .row_count = row_count};
         for (size_t r = 0; r < row_count; r++) {
             bool is_lifted = user->is_unlimited != NULL && user->is_unlimited[r];
             readout->values[2 * size + r] =
@@ -98,4 +99,21 @@ void final_point_read(const Solve *solve, Readout *readout, bool has_converged)
         }
     }
     free(rows);
+}
+
+void final_point_take_uncertainty(const Solve *solve, Readout *readout, bool is_joint)
+{
+    const Model *user = solve->slice->user;
+    Uncertainty *found = &solve->result->uncertainty;
+    Obstacle obstacle = solve->network->has_gaps ? OBSTACLE_PARTIAL
+                        : is_joint               ? OBSTACLE_INTERRUPTED
+                                                 : OBSTACLE_METHOD;
+    readout->uncertainty = found->values != NULL ? *found : uncertainty_new(user, obstacle);
+    *found = (Uncertainty){0};
+    Buffer warning = {0};
+    uncertainty_explain(&readout->uncertainty, user, &warning);
+    if (warning.size > 0) {
+        notice(&solve->links->notices, NOTICE_WARNING, "%s", warning.data);
+    }
+    buffer_free(&warning);
 }

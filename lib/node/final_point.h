@@ -15,5 +15,7 @@ bool final_point_is_feasible(const Solve *solve, bool has_sums);
 
 /* Evaluates, and replaces the readout. */
 void final_point_read(const Solve *solve, Readout *readout, bool has_converged);
+/* Adds a converged solve's standard errors or, where they were asked for, why there are none. */
+void final_point_take_uncertainty(const Solve *solve, Readout *readout, bool is_joint);
 
 #endif

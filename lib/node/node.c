@@ -106,6 +106,7 @@ void node_free(Node *node)
     iterate_free(&node->iterate);
     snapshot_free(&node->result.latest);
     snapshot_free(&node->result.best);
+    uncertainty_free(&node->result.uncertainty);
     buffer_free(node->reason);
     free(node->reason);
     free(node);

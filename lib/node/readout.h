@@ -2,6 +2,7 @@
 #ifndef ASYMM_NODE_READOUT_H
 #define ASYMM_NODE_READOUT_H
 
+#include "kkt/uncertainty.h"
 #include "model/model.h"
 #include "net/wire.h"
 
@@ -12,6 +13,7 @@ typedef struct {
     double *values;
     size_t size; /* 0 if no element has a bound */
     size_t row_count;
+    Uncertainty uncertainty;
 } Readout;
 
 Readout readout_clone(const Readout *readout);

@@ -107,6 +107,7 @@ static void begin_epoch(Supervisor *supervisor, uint64_t epoch)
     solve->result->latest.iteration = 0;
     solve->result->rank = (BestRank){0};
     solve->result->history = (Evidence){0};
+    uncertainty_free(&solve->result->uncertainty);
     links_reset(solve->links);
     supervisor->greeting = greeting_new(solve->slice, solve->links, solve->settings->schedule);
 }
@@ -212,6 +213,9 @@ static void conclude(Supervisor *supervisor, const Verdict *verdict, bool is_for
     bool is_solved = verdict->outcome == OUTCOME_CONVERGED || verdict->outcome == OUTCOME_PARTIAL;
     final_point_read(solve, &ending->readout, is_solved);
     ending->is_feasible = final_point_is_feasible(solve, ending->is_point_agreed);
+    if (is_solved) {
+        final_point_take_uncertainty(solve, &ending->readout, supervisor->method == METHOD_JOINT);
+    }
     if (is_solved && solve->settings->drop_after > 0) {
         alone_note_agreement(solve->slice, result->latest.x, verdict->outcome == OUTCOME_CONVERGED);
     }
@@ -423,6 +427,9 @@ static void begin_solving(Supervisor *supervisor)
 {
     Slice *slice = supervisor->solve->slice;
     StopCause cause = preparation_conflict(supervisor->preparation);
+    if (supervisor->network.has_uncertainty && supervisor->network.method == METHOD_ASYMM) {
+        cause = stop_cause_new(OUTCOME_NO_CURVATURE, 0, "");
+    }
     if (cause.outcome != OUTCOME_NONE) {
         supervisor->conclusion =
             (Conclusion){.outcome = cause.outcome, .cause = cause, .is_latest = true};

@@ -51,6 +51,8 @@ class NodeResult(_Fields):
     node: str
     variables: dict[str, Array]
     multipliers: list[dict[str, Any]]
+    standard_errors: dict[str, Array]  # these two only at a node that asks, with NaN for null
+    covariance: dict[str, Array]
 
     def __init__(self, fields: dict[str, Any]) -> None:
         super().__init__({"variables": {}, "multipliers": [], **fields})

@@ -60,6 +60,13 @@ def _summary(result: "Result") -> tuple[str, list[tuple[str, str]]]:
         for node, part in result.nodes.items()
         for name, array in part.variables.items()
     )
+    rows += _rows(
+        (f"standard error of {node}.{name}", array)
+        for node, part in result.nodes.items()
+        for name, array in getattr(part, "standard_errors", {}).items()
+    )
+    warnings = (getattr(part, "uncertainty_warning", "") for part in result.nodes.values())
+    rows += [("warning", text) for text in dict.fromkeys(warnings) if text][:MOST_ROWS]
     rows += _rows((f"price of {name}", price) for name, price in result.prices.items())
     return head, rows
 
@@ -83,8 +90,11 @@ def frame(result: "Result") -> "DataFrame":
     names: list[str] = []
     indices: list[object] = []
     values = [np.empty(0)]
+    errors = [np.empty(0)]
     for node, part in result.nodes.items():
+        known = getattr(part, "standard_errors", {})
         for name, array in part.variables.items():
+            errors.append(np.broadcast_to(known.get(name, np.nan), array.shape).ravel())
             nodes += [node] * array.size
             names += [name] * array.size
             if array.ndim > 1:
@@ -94,6 +104,8 @@ def frame(result: "Result") -> "DataFrame":
             values.append(array.ravel())
     index = pandas.Series(indices, dtype=object)
     columns = {"node": nodes, "variable": names, "index": index, "value": np.concatenate(values)}
+    if any(hasattr(part, "standard_errors") for part in result.nodes.values()):
+        columns["standard_error"] = np.concatenate(errors)
     table: DataFrame = pandas.DataFrame(columns)
     return table
 

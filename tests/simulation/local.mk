@@ -16,6 +16,7 @@ check_PROGRAMS += \
 	tests/simulation/test_status_snapshot \
 	tests/simulation/test_terms \
 	tests/simulation/test_totals \
+	tests/simulation/test_uncertainty \
 	tests/simulation/test_units \
 	tests/simulation/test_waiting \
 	tests/simulation/test_warm
@@ -35,6 +36,7 @@ tests_simulation_test_status_snapshot_SOURCES = tests/simulation/test_status_sna
 tests_simulation_test_privacy_SOURCES = tests/simulation/test_privacy.c $(network_fixture)
 tests_simulation_test_protocol_SOURCES = tests/simulation/test_protocol.c $(network_fixture)
 tests_simulation_test_terms_SOURCES = tests/simulation/test_terms.c $(network_fixture)
+tests_simulation_test_uncertainty_SOURCES = tests/simulation/test_uncertainty.c $(network_fixture)
 tests_simulation_test_units_SOURCES = tests/simulation/test_units.c $(network_fixture)
 tests_simulation_test_warm_SOURCES = tests/simulation/test_warm.c $(network_fixture)
 tests_simulation_test_totals_SOURCES = tests/simulation/test_totals.c $(network_fixture)

@@ -293,3 +293,18 @@ def test_report_shows_whom_a_node_waits_for(lab):
     page = Page(lab)
     assert page.verdict == "waiting" and "waiting for town1" in page.text
     assert len(page.find("network", "link troubled")) == 1
+
+
+def test_standard_errors_are_in_the_summary_and_drawn(lab):
+    nodes = {name: scalar("2 * (x - 3)^2") for name in ("a", "b")}
+    nodes["b"]["problem"]["variables"] = {
+        "x": {"uncertainty": True},
+        "idle": {"shape": [1, 2], "private": True, "uncertainty": True},
+    }
+    summary = lab.ctl("sim", lab.write(chain(nodes)), "--report", "r.html").stdout
+    assert "x = 3\n    standard error 0.353553\n" in summary
+    assert "standard error [[null, null]]" in summary
+    assert "warning at b: the standard error of `idle[0, 0]`, `idle[0, 1]` is null" in summary
+    page = Page(lab)
+    assert "x\n3\n0.354\n" in page.text and "idle[0, 1] at b" in page.text
+    assert page.source.count("aria-label='95% interval'") == 1

@@ -187,8 +187,8 @@ static bool read_alone(const Value *value, Problem *names, DataFiles *files, Arr
 bool declare_variable(Problem *problem, const Value *name, const Value *entry, Problem *names,
                       DataFiles *files, Error *error)
 {
-    static const char *const KEYS[] = {"shape", "start",   "lower", "upper",
-                                       "scale", "private", "alone", NULL};
+    static const char *const KEYS[] = {"shape",   "start", "lower",       "upper", "scale",
+                                       "private", "alone", "uncertainty", NULL};
     Error what;
     error_set(&what, "variable `%s`", excerpt(name->text).text);
     if (entry->kind != VALUE_MAP && entry->kind != VALUE_NULL) {
@@ -197,6 +197,7 @@ bool declare_variable(Problem *problem, const Value *name, const Value *entry, P
     VariableDeclaration variable = {.name = name->text};
     const Value *start = map_get(entry, "start");
     const Value *privacy = map_find(entry, "private");
+    const Value *uncertainty = map_find(entry, "uncertainty");
     double *storage[5] = {NULL};
     bool ok =
         value_check_map(entry, what.text, KEYS, error) &&
@@ -212,6 +213,8 @@ bool declare_variable(Problem *problem, const Value *name, const Value *entry, P
                    error) &&
         read_alone(map_get(entry, "alone"), names, files, &variable.alone, &storage[4], error) &&
         (privacy == NULL || value_flag(privacy, "`private`", &variable.is_private, error)) &&
+        (uncertainty == NULL ||
+         value_flag(uncertainty, "`uncertainty`", &variable.has_uncertainty, error)) &&
         problem_add_variable(problem, &variable, name->origin, error);
     for (size_t i = 0; i < sizeof storage / sizeof storage[0]; i++) {
         free(storage[i]);

@@ -301,7 +301,7 @@ def test_standard_errors_are_in_the_summary_and_drawn(lab):
         "x": {"uncertainty": True},
         "idle": {"shape": [1, 2], "private": True, "uncertainty": True},
     }
-    summary = lab.ctl("sim", lab.write(chain(nodes)), "--report", "r.html").stdout
+    _, summary, _ = lab.text("asymmctl", "sim", lab.write(chain(nodes)), "--report", "r.html")
     assert "x = 3\n    standard error 0.353553\n" in summary
     assert "standard error [[null, null]]" in summary
     assert "warning at b: the standard error of `idle[0, 0]`, `idle[0, 1]` is null" in summary

@@ -268,8 +268,7 @@ void information_factor(Information *information)
                              wide(lesser(weight, penalty(self, scale_of(self, p)))));
         }
     }
-    if (self->obstacle == OBSTACLE_NONE &&
-        !semidefinite_factor(self->matrix, self->is_pinned, self->is_stiff)) {
+    if (self->obstacle == OBSTACLE_NONE && !semidefinite_factor(self->matrix, self->is_pinned)) {
         self->obstacle = OBSTACLE_TOO_LARGE;
     }
 }

@@ -32,7 +32,7 @@ typedef struct {
     Obstacle obstacle; /* once there is one, the rest means nothing */
 
     Semidefinite *matrix; /* over the front; the children's parts are added to these four */
-    bool is_stiff;        /* it holds penalties */
+    bool is_stiff;        /* it holds penalties, so its entries travel wide */
     double *gradient;     /* of the Lagrangian, for ROUND_ACTIVE_SET */
     double *solution;
 

@@ -3,6 +3,7 @@
 #include "base/vector.h"
 #include "linalg/semidefinite_state.h"
 
+#include <float.h>
 #include <stdlib.h>
 #include <suitesparse/camd.h>
 
@@ -10,6 +11,9 @@
 enum { FACTOR_ENTRY_LIMIT = 40 * 1000 * 1000 };
 /* Stands for a pivot of exactly 0, so that its inverse can still be squared and summed. */
 static const double LEAST_PIVOT = 1e-200;
+/* A column is subtracted in plain doubles if that adds at most this share to each row's noise. So
+ * only the few that carry a penalty pay for wide arithmetic. */
+static const double PLAIN_ROUNDING_SHARE = 0.02;
 static const uint32_t NO_COLUMN = UINT32_MAX;
 
 static void resize(Semidefinite *matrix, size_t size)
@@ -142,13 +146,14 @@ static void choose_order(Semidefinite *matrix, const Arrangement *by_column)
 /* The column in the making, and the finished ones, each in a list for the next row that it has. */
 typedef struct {
     Wide *sum;
+    double *plain_sum;
     bool *is_present;
     uint32_t *rows;
     size_t count;
     uint32_t *head; /* by row */
-    uint32_t *next; /* these two by column */
+    uint32_t *next; /* the rest by column */
     size_t *at;
-    bool is_wide;
+    bool *is_wide;
 } Sweep;
 
 static void include_row(Sweep *sweep, uint32_t row)
@@ -184,13 +189,14 @@ static void subtract_column(const Semidefinite *matrix, Sweep *sweep, uint32_t c
     }
     Wide multiple = wide_negative(wide_product(value[at], value[first]));
     Wide *sum = sweep->sum;
-    if (sweep->is_wide) {
+    double *plain_sum = sweep->plain_sum;
+    if (sweep->is_wide[column]) {
         for (size_t k = at; k < end; k++) {
             sum[row[k]] = wide_sum(sum[row[k]], wide_product(multiple, value[k]));
         }
     } else {
         for (size_t k = at; k < end; k++) {
-            sum[row[k]].high += multiple.high * value[k].high;
+            plain_sum[row[k]] += multiple.high * value[k].high;
         }
     }
     wait_at(matrix, sweep, column, at + 1);
@@ -222,7 +228,8 @@ static void sum_column(Semidefinite *matrix, const Arrangement *by_column, Sweep
     matrix->value = memory_grow(matrix->value, &matrix->value_capacity, end, sizeof(Wide));
     for (size_t i = 0, k = matrix->start[j]; k < end; i++, k++) {
         uint32_t row = matrix->row[k] = sweep->rows[i];
-        matrix->value[k] = sweep->sum[row];
+        matrix->value[k] = wide_sum(sweep->sum[row], wide(sweep->plain_sum[row]));
+        sweep->plain_sum[row] = 0;
         sweep->sum[row] = wide(0);
         sweep->is_present[row] = false;
     }
@@ -253,7 +260,20 @@ static void eliminate(Semidefinite *matrix, size_t j, bool is_pinned)
     }
 }
 
-bool semidefinite_factor(Semidefinite *matrix, const bool *is_pinned, bool is_wide)
+static bool needs_width(const Semidefinite *matrix, size_t j)
+{
+    double pivot = matrix->value[matrix->start[j]].high;
+    for (size_t k = matrix->start[j] + 1; k < matrix->start[j + 1]; k++) {
+        double term = matrix->value[k].high * pivot * matrix->value[k].high;
+        double noise = probe_variance(&vectors_at(matrix, matrix->row[k])[VECTOR_NOISE]);
+        if (DBL_EPSILON * term > PLAIN_ROUNDING_SHARE * noise) {
+            return true;
+        }
+    }
+    return false;
+}
+
+bool semidefinite_factor(Semidefinite *matrix, const bool *is_pinned)
 {
     size_t size = matrix->size;
     if (matrix->entry_count > FACTOR_ENTRY_LIMIT) {
@@ -269,7 +289,8 @@ bool semidefinite_factor(Semidefinite *matrix, const bool *is_pinned, bool is_wi
                    .head = memory_new(size, sizeof(uint32_t)),
                    .next = memory_new(size, sizeof(uint32_t)),
                    .at = memory_new(size, sizeof(size_t)),
-                   .is_wide = is_wide};
+                   .plain_sum = vector_new(size, 0),
+                   .is_wide = memory_new(size, sizeof(bool))};
     for (size_t j = 0; j < size; j++) {
         sweep.head[j] = NO_COLUMN;
     }
@@ -280,12 +301,13 @@ bool semidefinite_factor(Semidefinite *matrix, const bool *is_pinned, bool is_wi
         if (j < pivot_count(matrix)) {
             eliminate(matrix, j,
                       matrix->order[j] < matrix->first_kept && is_pinned[matrix->order[j]]);
+            sweep.is_wide[j] = needs_width(matrix, j);
             wait_at(matrix, &sweep, j, matrix->start[j] + 1);
         }
     }
-    void *const spent[] = {by_column.start,  by_column.row,  by_column.entry, sweep.sum,
-                           sweep.is_present, sweep.rows,     sweep.head,      sweep.next,
-                           sweep.at,         matrix->entries};
+    void *const spent[] = {by_column.start,  by_column.row,   by_column.entry, sweep.sum,
+                           sweep.is_present, sweep.rows,      sweep.head,      sweep.next,
+                           sweep.at,         sweep.plain_sum, sweep.is_wide,   matrix->entries};
     for (size_t i = 0; i < sizeof spent / sizeof *spent; i++) {
         free(spent[i]);
     }

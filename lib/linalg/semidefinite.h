@@ -46,9 +46,9 @@ void semidefinite_add_noise(Semidefinite *matrix, size_t unknown, double error);
 double *semidefinite_vectors(Semidefinite *matrix, size_t unknown);
 double semidefinite_doubt(const Semidefinite *matrix, size_t unknown);
 
-/* Once only. It reduces the vectors too. `is_pinned` holds some of the first `pivots` at 0. Without
- * `is_wide` it works in doubles. Returns false if the factor is too large to hold. */
-bool semidefinite_factor(Semidefinite *matrix, const bool *is_pinned, bool is_wide);
+/* Once only. It reduces the vectors too. `is_pinned` holds some of the first `pivots` at 0.
+ * Returns false if the factor is too large to hold. */
+bool semidefinite_factor(Semidefinite *matrix, const bool *is_pinned);
 /* The Schur complement's lower triangle, with the first kept unknown as 0. The caller frees it. */
 WideEntry *semidefinite_complement(const Semidefinite *matrix, size_t *count);
 

@@ -41,6 +41,13 @@ static bool is_struggling(const Search *search)
            search->residuals.infeasibility > FAR_INFEASIBILITY;
 }
 
+/* A warm solve's whole step shows that the right constraints bind, so no path need be followed. */
+static bool has_won_warm_bet(const Search *search)
+{
+    return search->is_warm && search->broadcast.entry == ENTRY_MOVE &&
+           search->broadcast.numbers.length == 1 && search->point.maxima.regularization == 0;
+}
+
 void barrier_lower(Search *search)
 {
     if (is_struggling(search)) {
@@ -48,6 +55,10 @@ void barrier_lower(Search *search)
     }
     double *barrier = &search->broadcast.numbers.barrier;
     double lowest = lowest_barrier(search);
+    if (*barrier > lowest && has_won_warm_bet(search)) {
+        *barrier = lowest;
+        filter_clear(&search->filter);
+    }
     bool is_forced = search->tiny_steps > 0 || search->is_centred;
     while (*barrier > lowest &&
            (is_forced || barrier_error(search, *barrier) <= BARRIER_ERROR_RATIO * *barrier)) {
@@ -61,7 +72,8 @@ void barrier_reopen(Search *search, double gain)
 {
     double *barrier = &search->broadcast.numbers.barrier;
     double cold = FIRST_BARRIERS[0] * search_unit(search);
-    *barrier = larger(*barrier, lesser(cold, REOPENED_BARRIER_SHARE * fabs(gain)));
+    double least = LEAST_REOPENED_BARRIER * search_unit(search);
+    *barrier = larger(*barrier, clamp(REOPENED_BARRIER_SHARE * fabs(gain), least, cold));
     search->is_warm = false;
     filter_clear(&search->filter);
     search_linearize(search, ENTRY_WARM, 0);

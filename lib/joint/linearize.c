@@ -203,7 +203,9 @@ static void add_bound_terms(LocalKkt *kkt, const Broadcast *broadcast, size_t p,
     double distance = kkt->distance[side][p];
     double *multiplier = &kkt->bound_multiplier[side][p];
     if (broadcast->entry == ENTRY_WARM) {
-        *multiplier = larger(sign * kkt->vectors[GRADIENT][p], mu / distance);
+        bool is_first = broadcast->has_scales;
+        bool is_far = is_first && distance > WARM_BOUND_REACH * front->length[p];
+        *multiplier = larger(is_far ? 0 : sign * kkt->vectors[GRADIENT][p], mu / distance);
     } else if (broadcast->entry == ENTRY_COLD || *multiplier == 0) {
         *multiplier = mu / distance;
     } else {

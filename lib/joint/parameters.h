@@ -32,12 +32,17 @@ static const double FIRST_SLACK_BARRIERS = 10;
 static const double UNIT_PER_SCALE = 0.1;
 /* By attempt: W&B's mu_0, then one that stays nearer the start, then one that goes further. */
 static const double FIRST_BARRIERS[FEASIBILITY_ATTEMPT + 1] = {0.1, 1e-3, 1, 1e-3};
-static const double WARM_BARRIER = 1e-5;
+/* A warm solve bets that the same constraints bind, and so begins nearly where the last one ended.
+ */
+static const double WARM_BARRIER = 1e-9;
+/* It prices only bounds within this share of a length: elsewhere a gradient shows the change. */
+static const double WARM_BOUND_REACH = 1e-2;
 /* If one of its first steps would use up a slack so many times, other constraints will bind, and it
  * rises to this share of the step's gain. From 0.01 to 0.3 all save a quarter of the iterations. */
 enum { WARM_ITERATIONS = 3 };
 static const double NEW_ACTIVE_BLOCK = 1.1;
 static const double REOPENED_BARRIER_SHARE = 0.03;
+static const double LEAST_REOPENED_BARRIER = 1e-5;
 /* Equation (7): kappa_epsilon, kappa_mu, and theta_mu less 1. The first is three times theirs,
  * which saves an iteration in ten; ten times theirs leaves the central path for other minima. */
 static const double BARRIER_ERROR_RATIO = 30;

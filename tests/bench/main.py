@@ -6,6 +6,7 @@ from pathlib import Path
 import defaults
 import delays
 import fits
+import loops
 import peers
 import scale
 import smoothness
@@ -42,6 +43,7 @@ TABLES = [
     (smoothness.HEADER, [smoothness.smooth_cost]),
     (defaults.HEADER, [defaults.best_method]),
     (delays.HEADER, [delays.slow_links]),
+    (loops.HEADER, [loops.lateness, loops.platoon]),
     (wrapper.HEADER, [wrapper.python_solve]),
 ]
 

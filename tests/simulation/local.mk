@@ -11,6 +11,7 @@ check_PROGRAMS += \
 	tests/simulation/test_links \
 	tests/simulation/test_missing \
 	tests/simulation/test_outages \
+	tests/simulation/test_platoon \
 	tests/simulation/test_privacy \
 	tests/simulation/test_protocol \
 	tests/simulation/test_status_snapshot \
@@ -33,6 +34,7 @@ tests_simulation_test_joint_SOURCES = tests/simulation/test_joint.c $(network_fi
 tests_simulation_test_limits_SOURCES = tests/simulation/test_limits.c $(network_fixture)
 tests_simulation_test_links_SOURCES = tests/simulation/test_links.c $(network_fixture)
 tests_simulation_test_status_snapshot_SOURCES = tests/simulation/test_status_snapshot.c $(network_fixture)
+tests_simulation_test_platoon_SOURCES = tests/simulation/test_platoon.c $(network_fixture)
 tests_simulation_test_privacy_SOURCES = tests/simulation/test_privacy.c $(network_fixture)
 tests_simulation_test_protocol_SOURCES = tests/simulation/test_protocol.c $(network_fixture)
 tests_simulation_test_terms_SOURCES = tests/simulation/test_terms.c $(network_fixture)

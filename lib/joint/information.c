@@ -344,16 +344,18 @@ static double standard_error(const Information *self, size_t j)
 {
     size_t p = self->front->position[j];
     double variance = semidefinite_inverse_at(self->matrix, p, p);
+    double rounding = semidefinite_vectors(self->matrix, p)[VECTOR_ROUNDING];
     double first = self->first_variance[j];
     double scale = scale_of(self, p);
     if (!isfinite(variance) ||
         !(semidefinite_doubt(self->matrix, p) <= HARMLESS_DOUBT * variance)) {
         return NAN;
     }
-    if (variance <= HELD_FALL * first && variance <= HELD_VARIANCE * scale * scale / self->unit) {
+    if (variance <= HELD_FALL * first &&
+        variance + rounding <= HELD_VARIANCE * scale * scale / self->unit) {
         return 0;
     }
-    return fabs(variance - first) <= SETTLED_VARIANCE * variance ? sqrt(variance) : NAN;
+    return fabs(variance - first) + rounding <= SETTLED_VARIANCE * variance ? sqrt(variance) : NAN;
 }
 
 static void read_variable(const Information *self, const Variable *variable, double *errors)

@@ -147,6 +147,8 @@ static void choose_order(Semidefinite *matrix, const Arrangement *by_column)
 typedef struct {
     Wide *sum;
     double *plain_sum;
+    double *allowed;  /* by row: the rounding that one plain column may add, */
+    double *rounding; /* and what all have added */
     bool *is_present;
     uint32_t *rows;
     size_t count;
@@ -260,17 +262,21 @@ static void eliminate(Semidefinite *matrix, size_t j, bool is_pinned)
     }
 }
 
-static bool needs_width(const Semidefinite *matrix, size_t j)
+/* What doubles would lose of the column's term in a diagonal entry. */
+static double plain_rounding(const Semidefinite *matrix, size_t j, size_t k)
 {
-    double pivot = matrix->value[matrix->start[j]].high;
+    double entry = matrix->value[k].high;
+    return DBL_EPSILON * entry * matrix->value[matrix->start[j]].high * entry;
+}
+
+static void choose_width(const Semidefinite *matrix, Sweep *sweep, size_t j)
+{
     for (size_t k = matrix->start[j] + 1; k < matrix->start[j + 1]; k++) {
-        double term = matrix->value[k].high * pivot * matrix->value[k].high;
-        double noise = probe_variance(&vectors_at(matrix, matrix->row[k])[VECTOR_NOISE]);
-        if (DBL_EPSILON * term > PLAIN_ROUNDING_SHARE * noise) {
-            return true;
-        }
+        sweep->is_wide[j] |= plain_rounding(matrix, j, k) > sweep->allowed[matrix->row[k]];
     }
-    return false;
+    for (size_t k = matrix->start[j] + 1; !sweep->is_wide[j] && k < matrix->start[j + 1]; k++) {
+        sweep->rounding[matrix->row[k]] += plain_rounding(matrix, j, k);
+    }
 }
 
 bool semidefinite_factor(Semidefinite *matrix, const bool *is_pinned)
@@ -290,24 +296,30 @@ bool semidefinite_factor(Semidefinite *matrix, const bool *is_pinned)
                    .next = memory_new(size, sizeof(uint32_t)),
                    .at = memory_new(size, sizeof(size_t)),
                    .plain_sum = vector_new(size, 0),
+                   .allowed = vector_new(size, 0),
+                   .rounding = vector_new(size, 0),
                    .is_wide = memory_new(size, sizeof(bool))};
     for (size_t j = 0; j < size; j++) {
         sweep.head[j] = NO_COLUMN;
+        sweep.allowed[j] =
+            PLAIN_ROUNDING_SHARE * probe_variance(&vectors_at(matrix, j)[VECTOR_NOISE]);
     }
     matrix->start = memory_new(size + 1, sizeof(size_t));
     uint32_t j = 0;
     for (; j < size && matrix->start[j] <= FACTOR_ENTRY_LIMIT; j++) {
         sum_column(matrix, &by_column, &sweep, j);
+        semidefinite_add_noise(matrix, matrix->order[j], sweep.rounding[j]);
         if (j < pivot_count(matrix)) {
             eliminate(matrix, j,
                       matrix->order[j] < matrix->first_kept && is_pinned[matrix->order[j]]);
-            sweep.is_wide[j] = needs_width(matrix, j);
+            choose_width(matrix, &sweep, j);
             wait_at(matrix, &sweep, j, matrix->start[j] + 1);
         }
     }
     void *const spent[] = {by_column.start,  by_column.row,   by_column.entry, sweep.sum,
                            sweep.is_present, sweep.rows,      sweep.head,      sweep.next,
-                           sweep.at,         sweep.plain_sum, sweep.is_wide,   matrix->entries};
+                           sweep.at,         sweep.plain_sum, sweep.is_wide,   sweep.allowed,
+                           sweep.rounding,   matrix->entries};
     for (size_t i = 0; i < sizeof spent / sizeof *spent; i++) {
         free(spent[i]);
     }

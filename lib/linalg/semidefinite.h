@@ -19,6 +19,7 @@ enum {
     VECTOR_SIDE, /* a right side, and then the solution */
     /* Random, with the variance of the diagonal's error. Once reduced, that of the pivot's. */
     VECTOR_NOISE,
+    VECTOR_ROUNDING = VECTOR_NOISE, /* once inverted: the error of the inverse's diagonal */
     /* Once solved, random with the variance that the dropped pivots could add at the least. */
     VECTOR_DOUBT = VECTOR_NOISE + PROBE_COUNT,
     VECTOR_COUNT = VECTOR_DOUBT + PROBE_COUNT,

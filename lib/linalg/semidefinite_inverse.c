@@ -34,6 +34,7 @@ static void invert_column(Semidefinite *matrix, size_t j, double *spread, double
         product[row[k]] = 0;
     }
     double reach = 0;
+    double inherited = 0;
     for (size_t k = first + 1; k < end; k++) {
         size_t diagonal = matrix->start[row[k]];
         size_t last = matrix->start[row[k] + 1];
@@ -44,6 +45,8 @@ static void invert_column(Semidefinite *matrix, size_t j, double *spread, double
             product[row[at]] += multiple * inverse[at];
         }
         product[row[k]] += sum;
+        inherited =
+            larger(inherited, multiple * multiple * vectors_at(matrix, row[k])[VECTOR_ROUNDING]);
         reach += fabs(multiple) * sqrt(fabs(inverse[diagonal]));
     }
     double passed_on = 0;
@@ -52,8 +55,9 @@ static void invert_column(Semidefinite *matrix, size_t j, double *spread, double
         passed_on += spread[row[k]] * product[row[k]];
         spread[row[k]] = 0;
     }
-    inverse[first] = 1 / matrix->value[first].high +
-                     (passed_on <= CANCELLED_SHARE * reach * reach ? 0 : passed_on);
+    double rounding = CANCELLED_SHARE * reach * reach;
+    inverse[first] = 1 / matrix->value[first].high + (passed_on <= rounding ? 0 : passed_on);
+    vectors_at(matrix, j)[VECTOR_ROUNDING] = larger(rounding, inherited);
 }
 
 void semidefinite_invert(Semidefinite *matrix, const double *kept)

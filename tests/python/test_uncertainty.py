@@ -158,6 +158,18 @@ def test_what_is_not_identified_is_null_and_the_rest_is_right(term, a):
         assert "`a[0]`, `a[1]` is null" in node.uncertainty_warning
 
 
+@pytest.mark.parametrize("seed", range(20))
+def test_spare_variables_take_up_an_equality(seed):
+    """Two elements that only the row has are not determined, and leave the others free of it."""
+    rng = np.random.default_rng(seed)
+    units = 10 ** rng.uniform(-3, 3, 8)
+    a, row = rng.standard_normal((9, 6)) / units[:6], rng.standard_normal(8) / units
+    x = {"x": {"shape": 8, **ASK}}
+    (node,) = solve([fit(x, "sumsq(A @ x[:6] - 1) / 2", "sum(c * x) == 0", A=a, c=row)])
+    expected = np.r_[np.sqrt(np.diag(np.linalg.inv(a.T @ a))), np.nan, np.nan]
+    np.testing.assert_allclose(node.standard_errors["x"], expected, rtol=1e-6)
+
+
 def test_totals_kinks_and_maximize():
     problems = [
         {
@@ -240,3 +252,11 @@ def test_the_table_and_the_text_show_them(towns):
     result = asymm.solve(towns)
     close(result.to_frame()["standard_error"], [0.6**-0.5] * 2)
     assert "standard error of north.output  1.29099" in repr(result)
+
+
+def test_they_follow_a_change_of_parameters(towns):
+    towns["problem"]["variables"]["output"]["uncertainty"] = True
+    with asymm.start(towns) as network:
+        close(network.wait().nodes["north"].standard_errors["output"], 0.6**-0.5)
+        network.set({"south": {"cost": 0.4}})
+        close(network.wait().nodes["north"].standard_errors["output"], 1)

@@ -110,8 +110,28 @@ START_TEST(auto_gives_no_numbers_where_the_joint_step_cannot_run)
 }
 END_TEST
 
+START_TEST(a_partial_result_has_none_until_the_network_is_whole)
+{
+    Network *network = measurements(3, RING, NULL);
+    network_set(network, "drop_after", "2");
+    network_start(network, NULL);
+    sim_crash(network->sim, 1);
+    sim_run_until(network->sim, 6);
+    NodeReport report = network_report(network, 0);
+    ck_assert_int_eq(report.status, STATUS_PARTIAL);
+    ck_assert_int_eq(report.readout.uncertainty.obstacle, OBSTACLE_PARTIAL);
+    ck_assert(isnan(report.readout.uncertainty.values[0]));
+    Error error;
+    ck_assert(sim_restart(network->sim, 1, NULL, RESTORE_CHANGED_PROBLEM, &error));
+    sim_run_until(network->sim, 12);
+    assert_errors(network, 0);
+    network_free(network);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+    tcase_add_test(tests, a_partial_result_has_none_until_the_network_is_whole);
     tcase_add_loop_test(tests, they_are_right_on_any_graph_with_rough_links, 0, 40);
     tcase_add_test(tests, a_stored_result_keeps_them);
     tcase_add_test(tests, method_asymm_at_any_node_refuses_before_solving);

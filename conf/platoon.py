@@ -43,7 +43,8 @@ def shifted(plan: Array) -> Array:
 
 def drive(network: asymm.Network, steps: int) -> Iterator[Step]:
     random = np.random.default_rng(1)
-    place, speed = -GAP * np.arange(len(TRUCKS)), np.full(len(TRUCKS), CRUISE)
+    place: Array = -GAP * np.arange(len(TRUCKS), dtype=np.float64)
+    speed: Array = np.full(len(TRUCKS), CRUISE)
     result = network.wait(history=False)
     for step in range(steps):
         parameters: dict[str, dict[str, object]] = {

@@ -188,8 +188,8 @@ END_TEST
 
 START_TEST(a_minimum_that_no_gradient_shows_ends_with_the_best_point)
 {
-    Network *network =
-        pair(1, "var x 0 3; min sqrt((x - 1)^2 + 1e-300)", "var x 0 3; min 0.1*(x - 1.1)");
+    Network *network = pair(1, "var x 0 3; min sqrt((x - 1)^2 + 1e-300) + exp(x)/100",
+                            "var x 0 3; min 0.1*(x - 1.1)");
     Status status = network_solve(network);
     ck_assert(status == STATUS_STALLED || status == STATUS_LIMIT);
     assert_says(network, 0, "best point");
@@ -200,8 +200,9 @@ END_TEST
 
 START_TEST(one_node_at_its_limit_ends_all)
 {
-    Network *network = pair(_i % METHOD_COUNT, "var x 2 -1.2; min 100*(x[1] - x[0]^2)^2",
-                            "var x 2 -1.2; min (1 - x[0])^2");
+    Network *network =
+        pair(_i % METHOD_COUNT, "var x 2 -1.2; min 100*(x[1] - x[0]^2)^2 + exp(x[0])/100",
+             "var x 2 -1.2; min (1 - x[0])^2");
     if (_i < METHOD_COUNT) {
         network->configs[1].settings.max_wakeups = 12;
     } else {

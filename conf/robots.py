@@ -11,10 +11,9 @@ import sys
 from dataclasses import dataclass
 from typing import Any
 
+import asymm
 import numpy as np
 from numpy.typing import NDArray
-
-import asymm
 
 DEVIATIONS = np.array([0.02, 0.05, 0.01])  # of a measurement: ahead and aside in metres, and turn
 RESIDUALS = {

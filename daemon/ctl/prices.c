@@ -5,6 +5,7 @@
 #include "common/report.h"
 #include "report/price_list.h"
 
+#include <assert.h>
 #include <math.h>
 #include <stdlib.h>
 
@@ -47,6 +48,7 @@ static void join(Grouping *all, Buffer *key, Group first, const Object *const sh
         all->groups[all->count++] = first;
         names_put(&all->by_key, first.key, index);
     }
+    assert(all->groups != NULL && index < all->count);
     Group *group = &all->groups[index];
     group->copies++;
     for (size_t k = 0; k < 2; k++) {

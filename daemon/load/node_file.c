@@ -11,6 +11,7 @@
 #include "load/security_section.h"
 #include "load/solver_section.h"
 
+#include <assert.h>
 #include <stdlib.h>
 #include <string.h>
 
@@ -146,6 +147,7 @@ static bool read_neighbour(const Source *source, const Value *name, const Value 
         return false;
     }
     const char *endpoint = neighbour->listen != NULL ? neighbour->listen : neighbour->endpoint;
+    assert(endpoint != NULL);
     size_t other = 0;
     bool is_shared = names_find(taken, endpoint, &other);
     if (is_shared || (file->listen != NULL && strcmp(endpoint, file->listen) == 0)) {

@@ -3,6 +3,7 @@
 #include "base/memory.h"
 #include "load/problem/model_file.h"
 
+#include <assert.h>
 #include <stdlib.h>
 
 static void add_holder(Roster *roster, const char *name, size_t node, size_t place)
@@ -14,6 +15,7 @@ static void add_holder(Roster *roster, const char *name, size_t node, size_t pla
         roster->entries[roster->count++] = (RosterEntry){.name = name};
         names_put(&roster->positions, name, position);
     }
+    assert(roster->entries != NULL && position < roster->count);
     RosterEntry *entry = &roster->entries[position];
     size_t capacity = entry->capacity;
     entry->places = memory_grow(entry->places, &capacity, entry->count + 1, sizeof(size_t));

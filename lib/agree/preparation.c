@@ -88,7 +88,8 @@ static void leave_stage(Preparation *self)
                                                     : holders_conflict(self->holders);
     }
     if (self->stage == STAGE_TERMS) {
-        memset(solve->slice->agreement.is_adrift, 0, solve->slice->user->variable_count * sizeof(bool));
+        memset(solve->slice->agreement.is_adrift, 0,
+               solve->slice->user->variable_count * sizeof(bool));
     }
     if (self->stage == STAGE_TERMS && solve->links->count < solve->links->known) {
         alone_hold(solve->slice, solve->links, terms);

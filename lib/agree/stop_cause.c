@@ -41,7 +41,8 @@ StopCause stop_cause_get(Reader *reader)
 {
     StopCause cause;
     cause.outcome = (Outcome)wire_get_uint(reader, OUTCOME_COUNT - 1);
-    wire_require(reader, cause.outcome != OUTCOME_CONVERGED && cause.outcome != OUTCOME_PARTIAL); /* no node decides that alone */
+    wire_require(reader, cause.outcome != OUTCOME_CONVERGED &&
+                             cause.outcome != OUTCOME_PARTIAL); /* no node decides that alone */
     cause.weight = wire_get_size(reader);
     wire_get_text(reader, cause.node, sizeof cause.node);
     cause.key = wire_get_uint(reader, UINT64_MAX);

@@ -61,7 +61,9 @@ bool frame_get(const void *bytes, size_t size, Frame *frame)
     frame->piece.bytes = payload.at;
     frame->piece.size = payload.left;
     Reader value;
-    frame->absence = wire_find_optional(&reader, OPTIONAL_ABSENCE, &value) ? (unsigned)wire_get_uint(&value, UINT8_MAX) : 0;
+    frame->absence = wire_find_optional(&reader, OPTIONAL_ABSENCE, &value)
+                         ? (unsigned)wire_get_uint(&value, UINT8_MAX)
+                         : 0;
     wire_require(&reader,
                  fields >= FRAME_FIELDS && frame->epoch != 0 && frame->sender_incarnation != 0);
     return wire_finish(&reader);

@@ -77,8 +77,8 @@ typedef struct {
     uint64_t last_incarnation; /* from whichever epoch it was last heard in */
     double warned_at;
     double stranger_at; /* when another process with this name last sent a stale frame */
-    char *problem; /* a mistake in the two node files; NULL if none */
-    char *warning; /* a likely one, which does not stop the solve */
+    char *problem;      /* a mistake in the two node files; NULL if none */
+    char *warning;      /* a likely one, which does not stop the solve */
 } Link;
 
 typedef struct {

@@ -13,7 +13,8 @@ static const double NOT_AGREED = DBL_MAX;
 static bool *find_shared(const Slice *slice)
 {
     bool *is_shared = memory_new(slice->model->variable_count, sizeof *is_shared);
-    for (const Border *border = slice->borders; border < slice->borders + slice->border_count; border++) {
+    for (const Border *border = slice->borders; border < slice->borders + slice->border_count;
+         border++) {
         for (size_t i = 0; i < border->variable_count; i++) {
             is_shared[border->variables[i]] = true;
         }
@@ -48,7 +49,8 @@ void alone_hold(Slice *slice, const Links *links, Terms *terms)
         agreement->is_adrift[v] = may_be_cut_off && isnan(held_value(slice, variable->offset));
         for (size_t j = variable->offset; j < variable->offset + shape_size(variable->shape); j++) {
             if (isfinite(held_value(slice, j))) {
-                terms->lower[j] = terms->upper[j] = clamp(held_value(slice, j), terms->lower[j], terms->upper[j]);
+                terms->lower[j] = terms->upper[j] =
+                    clamp(held_value(slice, j), terms->lower[j], terms->upper[j]);
             }
         }
     }
@@ -70,7 +72,8 @@ void alone_note_agreement(Slice *slice, const double *x, bool is_whole)
     bool *is_shared = find_shared(slice);
     for (size_t v = 0; v < slice->user->variable_count; v++) {
         const Variable *variable = &slice->user->variables[v];
-        vector_copy(&slice->agreement.values[variable->offset], &x[variable->offset], is_shared[v] ? shape_size(variable->shape) : 0);
+        vector_copy(&slice->agreement.values[variable->offset], &x[variable->offset],
+                    is_shared[v] ? shape_size(variable->shape) : 0);
     }
     free(is_shared);
 }

@@ -3,10 +3,9 @@
 import runpy
 from pathlib import Path
 
+import asymm
 import numpy as np
 import pytest
-
-import asymm
 
 ROBOTS = runpy.run_path(str(Path(__file__).parents[2] / "conf/robots.py"))
 

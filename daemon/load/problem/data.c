@@ -127,7 +127,7 @@ static bool read_levels(const Value *levels, TableOptions *options, Error *error
     }
     options->level_count = value_count(levels);
     options->levels = memory_new(options->level_count, sizeof *options->levels);
-    for (size_t i = 0; i < value_count(levels); i++) {
+    for (size_t i = 0; levels != NULL && i < value_count(levels); i++) {
         options->levels[i].column = choice_of(map_key(levels, i));
         if (!read_words(map_value(levels, i), &options->levels[i].words, error)) {
             return false;

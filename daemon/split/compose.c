@@ -21,7 +21,7 @@ enum {
     STEM_LIMIT = 48,    /* leaves room for a prefix and a number in a DNS label of 63 bytes */
     ROOT_KEYS = 3,
     SERVICE_KEYS = 7,
-    MOUNT_KEYS = 4,
+    MOUNT_KEYS = 5,
 };
 
 static const char HEADING[] =
@@ -142,6 +142,13 @@ static const Value *describe_mounts(Pool *pool, const Service *service)
     }
     Value *slice = describe_mount(pool, "bind", source.data, "/etc/asymm");
     switch_on(pool, slice, "read_only");
+    /* Compose v2 joins a mount's parts with colons, unless it has an option that cannot be so
+     * written. This one is Docker's default. */
+    if (strchr(source.data, ':') != NULL) {
+        Value *options = value_new_collection(pool, VALUE_MAP, 1);
+        map_add_text(pool, options, "propagation", "rprivate");
+        map_add(pool, slice, "bind", options);
+    }
     buffer_free(&source);
     Value *mounts = value_new_collection(pool, VALUE_LIST, 2);
     list_append(mounts, slice);

@@ -393,7 +393,7 @@ static void await_events(Server *server)
 }
 
 /* Returns the time. */
-static double take_step(Server *server, double now)
+static void take_step(Server *server, double now)
 {
     Node *node = server->engine.node;
     status_snapshot_refresh(&server->snapshot, node, now);
@@ -405,7 +405,7 @@ static double take_step(Server *server, double now)
     bool is_wanted = clock_now() < server->told_busy_at + TURN_SECONDS;
     now = sockets_catch_up(&server->sockets, &server->descriptors[POLL_LINKS], node);
     server->hold_until = is_wanted ? now + TURN_SECONDS : 0;
-    return tend_queued_set(server, now);
+    tend_queued_set(server, now);
 }
 
 static void handle_events(Server *server)
@@ -420,7 +420,7 @@ static void handle_events(Server *server)
     now = run_queue(server, now);
     now = serve_requests(server, &descriptors[POLL_CONTROL], NAN, now);
     if (!server->must_stop && now >= step_deadline(server)) {
-        now = take_step(server, now);
+        take_step(server, now);
     }
     now = tend_transaction(server);
     transport_send(server->sockets.transport, server->engine.node, now);

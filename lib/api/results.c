@@ -2,6 +2,7 @@
 #include "api/handle.h"
 #include "base/memory.h"
 
+#include <assert.h>
 #include <math.h>
 #include <string.h>
 
@@ -130,6 +131,7 @@ const double *asymm_node_total(const asymm_node *node, const char *name, size_t 
     if (total == NULL) {
         return counted(NULL, 0, count);
     }
+    assert(report.model != NULL);
     return counted(report.point + report.model->variables[total->variable].offset,
                    shape_size(total->shape), count);
 }

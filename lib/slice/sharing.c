@@ -436,8 +436,8 @@ Sharing sharing_add_totals(Slice *slice, size_t link)
     size_t own = count_own_elements(slice, border);
     size_t size = own;
     for (size_t k = 0; k < 2 * model->total_count; k++) {
-        size_t t = k % model->total_count;
         bool is_flow = k >= model->total_count;
+        size_t t = is_flow ? k - model->total_count : k;
         if (branch_has_link(&slice->branches[t], link) &&
             (is_flow || slice->branches[t].shares_sum)) {
             border->variables[border->variable_count++] =

@@ -7,6 +7,7 @@
 #include "model/problem.h"
 #include "node/supervisor.h"
 
+#include <assert.h>
 #include <stdio.h>
 #include <stdlib.h>
 #include <string.h>
@@ -370,6 +371,7 @@ size_t hosts_state_count(const Hosts *hosts)
 
 double hosts_optimum(const Hosts *hosts, size_t revised)
 {
+    assert(hosts->count <= MOST_HOSTS);
     double sum = revised < MOST_HOSTS ? REVISION : 0;
     for (size_t i = 0; i < hosts->count; i++) {
         sum += TARGETS[i];

@@ -60,7 +60,7 @@ static void change_a_ring(Network *network, Ring *rings)
 static double warm_share(Random *random, const char *method)
 {
     Network *network = network_new(MOST_NODES, RANDOM_GRAPH, random);
-    Ring rings[MOST_NODES];
+    Ring rings[MOST_NODES] = {0};
     draw_rings(random, rings, network->count);
     for (size_t node = 0; node < network->count; node++) {
         define_sensor(network, node, &rings[node]);

@@ -94,6 +94,14 @@ static void alter_message(Scene *scene, Input *input)
     }
 }
 
+/* A link that is left out carries frames, but no messages. */
+static void send_if_in_use(End end)
+{
+    if (end.link < links_of(end.node)->count) {
+        link_send(links_of(end.node), end.link);
+    }
+}
+
 static void send_message(Scene *scene, Input *input)
 {
     End end = choose_end(scene, input);
@@ -101,7 +109,7 @@ static void send_message(Scene *scene, Input *input)
         message_begin(links_of(end.node), (unsigned)input_choice(input, MESSAGE_KINDS + 1));
     Input body = input_take(input, input_byte(input));
     buffer_append(message, body.at, body.left);
-    link_send(links_of(end.node), end.link);
+    send_if_in_use(end);
 }
 
 /* A node sends its latest message again, altered: well-formed, but out of turn. */
@@ -109,7 +117,7 @@ static void repeat_message(Scene *scene, Input *input)
 {
     End end = choose_end(scene, input);
     edit_values(&links_of(end.node)->message, input);
-    link_send(links_of(end.node), end.link);
+    send_if_in_use(end);
 }
 
 static void send_raw_frame(Scene *scene, Input *input)

@@ -207,7 +207,9 @@ def test_the_example_of_the_manual(tmp_path, monkeypatch, capsys):
 
 def test_a_terminal_shows_a_bar_and_ctrl_c_leaves_nothing(scratch):
     ours, theirs = pty.openpty()
-    script = f"import asymm; asymm.solve({ENDLESS}, daemons=True, schedule='timer', wake_ms=50)"
+    # A shell's background job inherits an ignored SIGINT.
+    script = "import asymm, signal; signal.signal(signal.SIGINT, signal.default_int_handler); "
+    script += f"asymm.solve({ENDLESS}, daemons=True, schedule='timer', wake_ms=50)"
     environment = {**os.environ, "TERM": "xterm"}
     with subprocess.Popen([sys.executable, "-c", script], stderr=theirs, env=environment) as child:
         os.close(theirs)

@@ -386,8 +386,10 @@ START_TEST(random_text_gives_finite_numbers_or_a_message)
         TableOptions options = {.columns = &(ColumnChoice){"x", 0}, .column_count = round % 4 == 0};
         Csv *csv = csv_parse(bytes.data, bytes.size, "t.csv", 0, &error);
         if (csv != NULL && data_table_take(csv, &options, &table, &error)) {
-            ck_assert(isfinite(table.values[table.row_count * table.column_count - 1]));
-            accepted++;
+            for (size_t i = 0; i < table.row_count * table.column_count; i++) {
+                ck_assert(isfinite(table.values[i]));
+                accepted++;
+            }
         } else {
             assert_message(&error, "t.csv:");
         }

@@ -1,5 +1,9 @@
 """Fits across sites agree with statsmodels on the pooled records, and functions with SciPy."""
 
+import re
+import runpy
+from pathlib import Path
+
 import asymm
 import numpy as np
 import pandas as pd
@@ -7,6 +11,8 @@ import pytest
 import statsmodels.api as sm
 from scipy import special
 
+TOP = Path(__file__).parents[2]
+EXAMPLE = runpy.run_path(str(TOP / "conf/hospitals.py"))
 SITES = ["a", "b", "c", "d"]
 STAGES = ["I", "II", "III"]
 WARDS = [f"ward {i}" for i in range(20)]
@@ -72,6 +78,25 @@ def test_a_stratified_cox_fit_with_ties(patients, tmp_path):
         minimize="group_sum(event, -days) @ log(at_risk) - event @ X @ beta",
     )
     assert found["beta"] == pytest.approx(known.params, rel=1e-4)
+
+
+@pytest.mark.filterwarnings("ignore:.*`missing. drop` leaves out")
+def test_the_hospitals_example(tmp_path, capsys):
+    EXAMPLE["write_records"](tmp_path)
+    files = sorted(tmp_path.glob("*.csv"))
+    whole = pd.concat(pd.read_csv(file).assign(site=file.stem) for file in files).dropna()
+    stages = [whole.stage == "II", whole.stage == "III"]
+    x = np.column_stack([whole.arm == "new", whole.decades, whole.sex == "M", *stages])
+    known = sm.PHReg(whole.days.values, x, whole.died.values, strata=whole.site.values).fit()
+    for node in asymm.solve(EXAMPLE["cluster"](tmp_path)).nodes.values():
+        assert node.variables["beta"] == pytest.approx(known.params, rel=1e-4)
+        assert node.standard_errors["beta"] == pytest.approx(known.bse, rel=1e-4)
+    EXAMPLE["main"](str(tmp_path / "forest.png"))
+    guide = (TOP / "docs/modelling.md").read_text()
+    for block in re.findall(r"```python\n(.*?)```", guide, re.DOTALL):
+        assert all(line in (TOP / "conf/hospitals.py").read_text() for line in block.splitlines())
+    assert capsys.readouterr().out.split("\n", 1)[1] in guide
+    assert (tmp_path / "forest.png").read_bytes().startswith(b"\x89PNG")
 
 
 @pytest.fixture(scope="module")

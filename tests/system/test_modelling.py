@@ -11,6 +11,7 @@ ROOT = Path(__file__).resolve().parents[2]
 GUIDE = (ROOT / "docs/modelling.md").read_text()
 FILES = re.findall(r"^\[(conf/\S+)\]\S+:\n\n```yaml\n(.*?)```", GUIDE, re.MULTILINE | re.DOTALL)
 SESSIONS = dict(re.findall(r"^\$ (.*)\n((?:(?!\$ |```).*\n)*)", GUIDE, re.MULTILINE))
+EXCERPTS = re.findall(r"^```python\n(.*?)```", GUIDE, re.MULTILINE | re.DOTALL)
 OBJECTIVES = re.findall(r"^\| [^|]+ \| `(.*X @ w.*)` \|$", GUIDE, re.MULTILINE)
 NUMBER = re.compile(r"(?<![\w.])(-?\d+(?:\.\d+)?(?:e[-+]\d+)?)")
 
@@ -41,8 +42,14 @@ def solve_edited(lab, name, old, new):
 def test_no_block_escapes_these_tests():
     assert len(FILES) == GUIDE.count("```yaml") > 0
     assert len(SESSIONS) == GUIDE.count("$ asymmctl") > 0
-    assert GUIDE.count("```") == 2 * (len(FILES) + GUIDE.count("```console"))
+    assert GUIDE.count("```") == 2 * (len(FILES) + len(EXCERPTS) + GUIDE.count("```console"))
     assert all(SESSIONS.values()) and OBJECTIVES
+
+
+def test_the_python_excerpts_are_the_examples_own_lines():
+    source = (ROOT / "conf/hospitals.py").read_text()
+    assert EXCERPTS
+    assert [line for line in "".join(EXCERPTS).splitlines() if line not in source] == []
 
 
 @pytest.mark.parametrize(("name", "quoted"), FILES, ids=[name for name, _ in FILES])

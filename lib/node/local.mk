@@ -9,10 +9,14 @@ lib_libcore_la_SOURCES += \
 	lib/node/final_point.h \
 	lib/node/identity.c \
 	lib/node/identity.h \
+	lib/node/logbook.c \
+	lib/node/logbook.h \
 	lib/node/methods.c \
 	lib/node/methods.h \
 	lib/node/node.c \
 	lib/node/node.h \
+	lib/node/phases.c \
+	lib/node/phases.h \
 	lib/node/readout.c \
 	lib/node/readout.h \
 	lib/node/reason.c \
@@ -27,4 +31,6 @@ lib_libcore_la_SOURCES += \
 	lib/node/supervisor.c \
 	lib/node/supervisor.h \
 	lib/node/verdict.c \
-	lib/node/verdict.h
+	lib/node/verdict.h \
+	lib/node/watch.c \
+	lib/node/watch.h

@@ -6,6 +6,7 @@
 #include "node/reason.h"
 #include "node/reception.h"
 #include "node/supervisor.h"
+#include "node/watch.h"
 
 #include <assert.h>
 #include <stdlib.h>
@@ -129,12 +130,12 @@ void node_link_connected(Node *node, size_t link, double now)
 void node_advance(Node *node, double now)
 {
     node->links.now = now;
-    supervisor_advance(&node->supervisor);
+    watch_advance(&node->supervisor);
 }
 
 double node_deadline(const Node *node)
 {
-    return supervisor_deadline(&node->supervisor);
+    return watch_deadline(&node->supervisor);
 }
 
 bool node_next_frame(Node *node, Buffer *frame, size_t *link, double now)

@@ -1,5 +1,5 @@
-/* Owns the phase, the epochs and the running method. Only supervisor.c writes its fields; node.c
- * and the tests read them. */
+/* Owns the phase, the epochs and the running method, and begins and ends them. phases.c and watch.c
+ * drive it and reception.c interrupts it; node.c and the tests only read its fields. */
 #ifndef ASYMM_NODE_SUPERVISOR_H
 #define ASYMM_NODE_SUPERVISOR_H
 
@@ -10,6 +10,7 @@
 #include "node/backoff.h"
 #include "node/choice.h"
 #include "node/ending.h"
+#include "node/logbook.h"
 #include "node/state.h"
 #include "slice/sharing.h"
 
@@ -37,9 +38,7 @@ typedef struct {
     double due_at; /* when `deadline` ends this epoch; INFINITY without one */
     Phase phase;
     bool has_work;
-    double reminded_at;
-    double progress_at;         /* when progress was last logged, or the method began */
-    uint64_t progress;          /* the work done by then */
+    Logbook logbook;
     Greeting *greeting;         /* in the phase of meeting */
     Discovery *discovery;       /* in its phase */
     Census network;             /* from then on */
@@ -59,8 +58,6 @@ void supervisor_start(Supervisor *supervisor);
 void supervisor_free(Supervisor *supervisor);
 
 /* These are the functions of node.h, at the time in Links.now. */
-void supervisor_advance(Supervisor *supervisor);
-double supervisor_deadline(const Supervisor *supervisor);
 void supervisor_abort(Supervisor *supervisor, const char *reason);
 void supervisor_result_stored(Supervisor *supervisor, uint64_t epoch);
 void supervisor_note_revision(Supervisor *supervisor);
@@ -69,14 +66,26 @@ void supervisor_solve_again(Supervisor *supervisor);
  */
 void supervisor_resume(Supervisor *supervisor, const StoredSolve *stored, bool keeps_epoch);
 
-/* For reception.c. The second ends the solve by force, with a neighbour's verdict. */
 void supervisor_begin_epoch(Supervisor *supervisor, uint64_t epoch);
+/* The only way to change the phase. It ends the work of the last, even if that is the same. */
+void supervisor_enter(Supervisor *supervisor, Phase phase);
+
+/* A solve ends with its `conclusion`, without the network's agreement, or with the verdict in a
+ * neighbour's frame. */
+void supervisor_finish(Supervisor *supervisor);
+void supervisor_force_end(Supervisor *supervisor, Outcome outcome, const char *blamed,
+                          const char *remark);
+void supervisor_adopt(Supervisor *supervisor, const Verdict *verdict);
+
+/* The methods forget what they had learnt of a border that has changed. */
+void supervisor_note_sharing(const Supervisor *supervisor, size_t link, Sharing sharing);
+/* Begins an epoch without the links that have been unusable for `drop_after`. */
+void supervisor_leave_out(Supervisor *supervisor);
 /* A neighbour has turned up after a `deadline`, so the next epoch may do better. Returns whether
  * that begins: once a link until all nodes have met, or a slow link would cause epochs for ever. */
 bool supervisor_retry(Supervisor *supervisor, size_t link);
 /* A link that was left out returns, in an epoch that is new to both ends. */
 void supervisor_take_back(Supervisor *supervisor, size_t link, uint64_t their_epoch);
-void supervisor_adopt(Supervisor *supervisor, const Verdict *verdict);
 
 /* For tests. */
 struct Node;

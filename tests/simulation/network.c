@@ -201,6 +201,14 @@ uint64_t network_wakeups(const Network *network)
     return sum;
 }
 
+bool frame_has_message(const Buffer *frame, unsigned kind, Reader *message)
+{
+    Frame parsed;
+    ck_assert(frame_get(frame->data, frame->size, &parsed));
+    *message = wire_reader(parsed.piece.bytes, parsed.piece.size);
+    return wire_get_uint(message, MESSAGE_KINDS) == kind && message->ok;
+}
+
 SimOptions rough_network(Random *random)
 {
     SimOptions options = sim_default_options();

@@ -53,6 +53,9 @@ NodeReport network_report(const Network *network, size_t node);
 double network_objective(const Network *network);
 uint64_t network_wakeups(const Network *network);
 
+/* For a tap: whether the frame begins a message of that kind, and then the values that follow. */
+bool frame_has_message(const Buffer *frame, unsigned kind, Reader *message);
+
 /* A network that loses, repeats and reorders frames to a random degree. */
 SimOptions rough_network(Random *random);
 

@@ -237,10 +237,8 @@ END_TEST
 
 static void check_route(void *context, size_t from, size_t to, const Buffer *bytes)
 {
-    Frame frame;
-    ck_assert(frame_get(bytes->data, bytes->size, &frame));
-    Reader message = wire_reader(frame.piece.bytes, frame.piece.size);
-    if (frame.piece.size > 0 && wire_get_uint(&message, MESSAGE_KINDS) == MESSAGE_ROUTE) {
+    Reader message;
+    if (frame_has_message(bytes, MESSAGE_ROUTE, &message)) {
         char root[NODE_NAME_LIMIT + 1];
         wire_get_text(&message, root, sizeof root);
         ck_assert_msg(strcmp(root, "n0") == 0, "n%zu offers n%zu the root %s", from, to, root);

@@ -58,10 +58,8 @@ END_TEST
 
 static void note_tally(void *context, size_t from, size_t to, const Buffer *frame)
 {
-    Frame parsed;
-    ck_assert(frame_get(frame->data, frame->size, &parsed));
-    Reader message = wire_reader(parsed.piece.bytes, parsed.piece.size);
-    if (parsed.piece.size > 0 && wire_get_uint(&message, MESSAGE_KINDS) == MESSAGE_TALLY) {
+    Reader message;
+    if (frame_has_message(frame, MESSAGE_TALLY, &message)) {
         ck_assert(from < *(size_t *)context && to < *(size_t *)context);
     }
 }

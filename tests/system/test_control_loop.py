@@ -65,6 +65,17 @@ def test_starts_choose_the_minimum(lab):
     assert_found(lab.ctl("set", folder, "b.most=0.95", *starts)[0], 0.95, a=[-1, 1], c=[-1, -1])
 
 
+def test_under_asymm_each_copy_begins_at_its_own_start(lab):
+    network = Network(lab, wells(method="asymm")).start()
+    network.settled_results()
+    starts = [f"--start={name}.x=-0.8" for name in "abc"] + ["--start=b.y=[-2, 2]"]
+    assert lab.ctl("set", network["a"].path.parents[1], *starts)[0] == 0
+    for name, result in network.settled_results().items():
+        assert result["method"] == "asymm"
+        assert result["variables"]["x"] == pytest.approx(-1, abs=1e-4)
+        assert result["variables"]["y"] == pytest.approx([-1 if name == "b" else 1, 1], abs=1e-4)
+
+
 def test_a_start_outlasts_later_changes_that_come_before_its_solve(lab):
     network = Network(lab, wells()).start()
     network.settled_results()

@@ -187,7 +187,8 @@ static int compare_keys(const void *a, const void *b)
     return (first->claim > second->claim) - (first->claim < second->claim);
 }
 
-static void close_keys(Elimination *elimination)
+/* Returns how many stay open. */
+static size_t close_keys(Elimination *elimination)
 {
     Key *keys = elimination->keys;
     if (elimination->key_count > 0) {
@@ -201,10 +202,13 @@ static void close_keys(Elimination *elimination)
         }
     }
     bool is_root = tree_is_root(elimination->solve->tree);
+    size_t open_keys = 0;
     for (size_t k = 0; k < elimination->key_count; k++) {
         keys[k].is_open = keys[k].is_open && !is_root;
         elimination->claims[find_leader(elimination, keys[k].claim)].open_keys += keys[k].is_open;
+        open_keys += keys[k].is_open;
     }
+    return open_keys;
 }
 
 /* Gives the leaders that are kept, or those that are not, the positions from `size` on. */
@@ -315,10 +319,11 @@ StopCause elimination_finish(Elimination *elimination, double margin, Front *fro
                              Interface *interfaces, Buffer *out)
 {
     const Solve *solve = elimination->solve;
-    close_keys(elimination);
+    size_t open_keys = close_keys(elimination);
     size_t pivots = place_leaders(elimination, false, 0);
     size_t size = place_leaders(elimination, true, pivots);
-    bool is_too_large = size > SYMMETRIC_SIZE_LIMIT || size - pivots > KEPT_SIZE_LIMIT;
+    bool is_too_large = size > SYMMETRIC_SIZE_LIMIT || size - pivots > KEPT_SIZE_LIMIT ||
+                        open_keys > OPEN_KEY_LIMIT;
     StopCause cause = is_too_large ? stop_cause_new(OUTCOME_TOO_LARGE, 0, solve->links->name)
                                    : check_bounds(elimination);
     if (cause.outcome != OUTCOME_NONE) {

@@ -10,6 +10,10 @@
 #include "agree/solve.h"
 #include "joint/local_kkt.h"
 
+/* A subtree shares no more elements, and has no more open keys. Its layout then fits a message, at
+ * up to 75 and 14 bytes for each. */
+enum { KEPT_SIZE_LIMIT = 200 * 1000, OPEN_KEY_LIMIT = 1000 * 1000 };
+
 typedef struct Elimination Elimination;
 
 /* Where a child's kept unknowns are in its parent's front. */

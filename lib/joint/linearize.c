@@ -284,5 +284,7 @@ bool local_kkt_eliminate(LocalKkt *kkt, const Broadcast *broadcast, Reduction *r
         vector_copy(&payload[v * kept], &kkt->vectors[v][front->pivots], kept);
     }
     symmetric_complement(kkt->matrix, &kkt->complement);
-    return vector_is_finite(kkt->complement.values, kkt->complement.count);
+    const Complement *complement = &kkt->complement;
+    return vector_is_finite(complement->values, complement->count) &&
+           vector_is_finite(complement->products, complement_product_numbers(complement));
 }

@@ -149,47 +149,81 @@ static size_t masked_fields(uint64_t mask, size_t offsets[REDUCTION_COUNT])
 }
 
 /* Unless the triangle is full, each entry's place follows, as the number of zeros before it. */
-static void put_complement(Buffer *out, const Complement *complement, size_t kept)
+static void put_complement(Buffer *out, const Complement *complement)
 {
+    wire_put_uint(out, complement->delayed);
     wire_put_numbers(out, complement->values, complement->count);
-    for (size_t i = 0, next = 0; complement->count < triangle_size(kept) && i < complement->count;
-         i++) {
-        wire_put_uint(out, complement->places[i] - next);
-        next = complement->places[i] + 1;
+    bool is_full = complement->count == triangle_size(complement->size);
+    for (size_t i = 0, next = 0; !is_full && i < complement->count; i++) {
+        size_t place = triangle_size(complement->places[i].row) + complement->places[i].column;
+        wire_put_uint(out, place - next);
+        next = place + 1;
+    }
+    wire_put_numbers(out, complement->products, complement_product_numbers(complement));
+}
+
+static void get_entries(Reader *message, Complement *complement)
+{
+    size_t full = triangle_size(complement->size);
+    Numbers values = wire_get_numbers(message);
+    bool is_possible = values.count >= complement->delayed && values.count <= full;
+    complement_resize(complement, wire_require(message, is_possible) ? values.count : 0);
+    uint32_t row = 0;
+    for (size_t i = 0, next = 0; i < complement->count; i++, next++) {
+        size_t spare = full - next - (values.count - i);
+        next += values.count < full ? (size_t)wire_get_uint(message, spare) : 0;
+        while (next >= triangle_size((size_t)row + 1)) {
+            row++;
+        }
+        complement->places[i] = (EntryPlace){row, (uint32_t)(next - triangle_size(row))};
+        complement->values[i] = numbers_at(values, i);
     }
 }
 
 static void get_complement(Reader *message, Complement *complement, size_t kept)
 {
-    size_t full = triangle_size(kept);
-    Numbers values = wire_get_numbers(message);
-    complement_resize(complement, wire_require(message, values.count <= full) ? values.count : 0);
-    for (size_t i = 0, next = 0; i < complement->count; i++) {
-        size_t spare = full - next - (values.count - i);
-        next += values.count < full ? (size_t)wire_get_uint(message, spare) : 0;
-        complement->places[i] = (uint32_t)next++;
-        complement->values[i] = numbers_at(values, i);
+    size_t delayed = (size_t)wire_get_uint(message, UINT32_MAX - kept);
+    size_t size = delayed + kept;
+    complement_reset(complement, size, delayed);
+    get_entries(message, complement);
+    Numbers products = wire_get_numbers(message);
+    wire_require(message, products.count % (size + 1) == 0);
+    for (size_t i = 0; message->ok && i < products.count;) {
+        double *product = complement_append_product(complement);
+        for (size_t k = 0; k <= size; k++) {
+            product[k] = numbers_at(products, i++);
+        }
     }
+}
+
+/* Returns its size. */
+static size_t write_reduction(const Joint *joint)
+{
+    const Lane *lane = joint->lane;
+    Buffer *out = message_begin(joint->solve->links, MESSAGE_REDUCTION);
+    stop_cause_put(out, &lane->cause);
+    if (!stop_cause_breaks_pass(&lane->cause)) {
+        uint64_t mask = 0;
+        for (size_t i = 0; i < REDUCTION_COUNT; i++) {
+            mask |= (uint64_t)(field_of(&lane->reduction, reduction_field(i)) != 0) << i;
+        }
+        size_t offsets[REDUCTION_COUNT];
+        wire_put_uint(out, mask);
+        wire_put_fields(out, &lane->reduction, offsets, masked_fields(mask, offsets));
+        wire_put_numbers(out, lane->payload,
+                         reduction_payload_size(lane->broadcast.pass, joint_kept_count(joint)));
+        if (lane->broadcast.pass == PASS_LINEARIZE) {
+            put_complement(out, local_kkt_complement(lane->kkt));
+        }
+    }
+    return out->size;
 }
 
 void joint_send_reduction(const Joint *joint)
 {
-    Buffer *out = message_begin(joint->solve->links, MESSAGE_REDUCTION);
-    stop_cause_put(out, &joint->lane->cause);
-    if (!stop_cause_breaks_pass(&joint->lane->cause)) {
-        uint64_t mask = 0;
-        for (size_t i = 0; i < REDUCTION_COUNT; i++) {
-            mask |= (uint64_t)(field_of(&joint->lane->reduction, reduction_field(i)) != 0) << i;
-        }
-        size_t offsets[REDUCTION_COUNT];
-        wire_put_uint(out, mask);
-        wire_put_fields(out, &joint->lane->reduction, offsets, masked_fields(mask, offsets));
-        wire_put_numbers(
-            out, joint->lane->payload,
-            reduction_payload_size(joint->lane->broadcast.pass, joint_kept_count(joint)));
-        if (joint->lane->broadcast.pass == PASS_LINEARIZE) {
-            put_complement(out, local_kkt_complement(joint->lane->kkt), joint_kept_count(joint));
-        }
+    if (write_reduction(joint) > MESSAGE_SIZE_LIMIT) {
+        joint->lane->cause = stop_cause_new(OUTCOME_TOO_LARGE, 0, joint->solve->links->name);
+        write_reduction(joint);
     }
     link_send(joint->solve->links, joint->solve->tree->parent);
 }

@@ -21,6 +21,8 @@ static const double NEWTON_COST_PER_VARIABLE = 500;
  * passes over the matrix's entries: a few hundred sweeps of quasi-Newton steps. */
 static const double DEAR_FACTORING = 1e8;
 static const double DEAR_FACTORING_PER_ENTRY = 3000;
+/* Meshes, grids and pose graphs have up to a few dozen entries a variable in a triangle. */
+static const double SPARSE_ENTRIES_PER_VARIABLE = 100;
 /* On a simplex, quasi-Newton steps take less time from about this size on. */
 enum { MOST_BOUNDS_IN_A_ROW = 400 };
 
@@ -88,6 +90,11 @@ static double count_entries(const Model *model)
 bool cost_is_bearable(const Model *model)
 {
     return model->size <= DENSE_SIZE_LIMIT || count_entries(model) <= MOST_ENTRIES;
+}
+
+bool cost_is_sparse(const Model *model)
+{
+    return count_entries(model) <= SPARSE_ENTRIES_PER_VARIABLE * (double)model->size;
 }
 
 static double cost_of_factoring(const Model *model)

@@ -11,6 +11,9 @@ size_t cost_longest_inner_row(const Model *model);
 /* Whether the matrix can be held. Its factor may still fill in too much. */
 bool cost_is_bearable(const Model *model);
 
+/* Whether it has few entries a variable, so that a wide Schur complement can be kept small. */
+bool cost_is_sparse(const Model *model);
+
 /* Whether projected Newton steps, with their fill, take no longer than the gradients that a
  * quasi-Newton method would need in their place. It orders the matrix to find out. */
 bool cost_favours_newton(const Model *model);

@@ -23,12 +23,24 @@ double *low_rank_append(LowRank *low_rank, double weight)
         low_rank->products[low_rank->count] =
             (OuterProduct){.vector = vector_new(low_rank->size, 0),
                            .solved = vector_new(low_rank->size, 0),
-                           .beta = vector_new(low_rank->pivots, 0)};
+                           .beta = vector_new(low_rank->size, 0)};
     }
     OuterProduct *product = &low_rank->products[low_rank->count++];
     product->weight = weight;
     vector_fill(product->vector, 0, low_rank->size);
     return product->vector;
+}
+
+void low_rank_grow(LowRank *low_rank, size_t size)
+{
+    for (size_t r = 0; r < low_rank->allocated; r++) {
+        OuterProduct *product = &low_rank->products[r];
+        product->vector = memory_resize(product->vector, size, sizeof(double));
+        product->solved = memory_resize(product->solved, size, sizeof(double));
+        product->beta = memory_resize(product->beta, size, sizeof(double));
+        vector_fill(&product->vector[low_rank->size], 0, size - low_rank->size);
+    }
+    low_rank->size = size;
 }
 
 static void forward(const LowRank *low_rank, const OuterProduct *product, double *vector)

@@ -29,6 +29,8 @@ typedef struct {
 void low_rank_free(LowRank *low_rank);
 /* Returns the new product's vector, all zeros. */
 double *low_rank_append(LowRank *low_rank, double weight);
+/* Pads the vectors with zeros. */
+void low_rank_grow(LowRank *low_rank, size_t size);
 
 /* Each product's `solved` must hold inv(L) a. Turns D into the diagonal of the whole matrix's
  * factorization, for the pivots, and of its Schur complement, for the rest. */

@@ -16,13 +16,23 @@ enum { OUTER_SWEEPS = 10 };
 static const double DENSE_ADVANTAGE = 32;
 /* Clearing, copying and solving, for each entry of a dense triangle. */
 static const double DENSE_ENTRY_COST = 3;
-/* About twenty seconds. */
-static const double HIGHEST_SPARSE_COST = 2e10;
+/* Packing, encrypting, unpacking and adding one entry of a Schur complement. */
+static const double SENDING_COST = 40;
+/* At three doubles an element, outer products then take what the largest dense form does. */
+enum { MOST_OUTER_ELEMENTS = 16 * 1000 * 1000 };
 
 struct Symmetric {
     size_t size;
     size_t pivots;
+    bool is_overfull;
     DenseMatrix *dense; /* if not NULL, the rest is unused */
+
+    /* Pivots that others have delayed are numbered from `size` on. */
+    size_t extent;    /* of all the unknowns that it ever had */
+    size_t inherited; /* since it was cleared */
+    double inherited_shift;
+    bool never_delays;
+    double *padded; /* room for `extent` numbers */
 
     MatrixEntry *entries;
     size_t count;
@@ -43,9 +53,18 @@ static void free_sparse_form(Symmetric *matrix)
     free(matrix->entries);
     table_free(&matrix->by_place);
     free(matrix->visited);
+    free(matrix->padded);
     sparse_free(matrix->sparse);
     low_rank_free(&matrix->low_rank);
-    *matrix = (Symmetric){.size = matrix->size, .pivots = matrix->pivots, .dense = matrix->dense};
+    *matrix = (Symmetric){.size = matrix->size,
+                          .pivots = matrix->pivots,
+                          .is_overfull = matrix->is_overfull,
+                          .dense = matrix->dense};
+}
+
+static bool may_become_dense(const Symmetric *matrix)
+{
+    return matrix->size <= DENSE_SIZE_LIMIT && matrix->extent == matrix->size;
 }
 
 static void become_dense(Symmetric *matrix)
@@ -62,15 +81,20 @@ static void become_dense(Symmetric *matrix)
     free_sparse_form(matrix);
 }
 
-static void add_entry(Symmetric *matrix, uint64_t place, MatrixEntry entry)
+static uint64_t key_of(MatrixEntry entry)
+{
+    return (uint64_t)entry.row << 32U | entry.column;
+}
+
+static void add_entry(Symmetric *matrix, MatrixEntry entry)
 {
     size_t count = ++matrix->count;
     matrix->entries = memory_grow(matrix->entries, &matrix->capacity, count, sizeof entry);
     matrix->entries[count - 1] = entry;
-    table_insert(&matrix->by_place, place, (uint32_t)count - 1);
+    table_insert(&matrix->by_place, key_of(entry), (uint32_t)count - 1);
     sparse_free(matrix->sparse);
     matrix->sparse = NULL;
-    if (matrix->size <= DENSE_SIZE_LIMIT && count > triangle_size(matrix->size) / 2) {
+    if (may_become_dense(matrix) && count > triangle_size(matrix->size) / 2) {
         become_dense(matrix);
     }
 }
@@ -90,15 +114,14 @@ void symmetric_add(Symmetric *matrix, size_t row, size_t column, double value)
         matrix->visited[matrix->visit_count++] = 0;
     }
     uint32_t *index = &matrix->visited[visit];
-    uint64_t place = (uint64_t)entry.row << 32U | entry.column;
     size_t probe = 0;
     bool is_repeat = *index < matrix->count && matrix->entries[*index].row == entry.row &&
                      matrix->entries[*index].column == entry.column;
-    if (is_repeat || table_next(&matrix->by_place, place, &probe, index)) {
+    if (is_repeat || table_next(&matrix->by_place, key_of(entry), &probe, index)) {
         matrix->entries[*index].value += value;
     } else {
         *index = (uint32_t)matrix->count;
-        add_entry(matrix, place, entry);
+        add_entry(matrix, entry);
     }
 }
 
@@ -116,32 +139,59 @@ void symmetric_add_outer(Symmetric *matrix, double weight, const uint32_t *unkno
     }
 }
 
-void symmetric_add_complement(Symmetric *matrix, const Complement *complement,
-                              const uint32_t *position)
+static void extend(Symmetric *matrix, size_t extent)
 {
-    size_t row = 0;
-    for (size_t i = 0; i < complement->count; i++) {
-        while (complement->places[i] >= triangle_size(row + 1)) {
-            row++;
-        }
-        size_t column = complement->places[i] - triangle_size(row);
-        /* Two of its unknowns may be one here. */
-        double mirrored = row != column && position[row] == position[column] ? 2 : 1;
-        symmetric_add(matrix, position[row], position[column], mirrored * complement->values[i]);
+    size_t first = matrix->extent;
+    matrix->extent = extent;
+    matrix->padded = memory_resize(matrix->padded, extent, sizeof(double));
+    low_rank_grow(&matrix->low_rank, extent);
+    for (uint32_t j = (uint32_t)first; j < extent; j++) {
+        add_entry(matrix, (MatrixEntry){j, j, 0});
     }
+}
+
+size_t symmetric_inherit(Symmetric *matrix, size_t count)
+{
+    size_t first = matrix->size + matrix->inherited;
+    matrix->inherited += count;
+    if (first + count > matrix->extent) {
+        extend(matrix, first + count);
+    }
+    return first;
+}
+
+bool symmetric_has_room(const Symmetric *matrix, const Complement *complement)
+{
+    size_t inherited = matrix->inherited + complement->delayed;
+    size_t products = matrix->low_rank.count + complement->product_count;
+    bool is_plain = complement->delayed == 0 && complement->product_count == 0;
+    return is_plain || (inherited <= SYMMETRIC_SIZE_LIMIT &&
+                        products * (matrix->size + inherited) <= MOST_OUTER_ELEMENTS);
+}
+
+bool symmetric_is_dense(const Symmetric *matrix)
+{
+    return matrix->dense != NULL;
+}
+
+void symmetric_give_up(Symmetric *matrix)
+{
+    matrix->is_overfull = true;
+}
+
+void symmetric_never_delay(Symmetric *matrix)
+{
+    matrix->never_delays = true;
 }
 
 Symmetric *symmetric_new(size_t size, size_t pivots)
 {
     Symmetric *matrix = memory_new(1, sizeof *matrix);
-    *matrix = (Symmetric){.size = size, .pivots = pivots, .low_rank = {size, pivots}};
+    *matrix = (Symmetric){.size = size, .pivots = pivots};
     if (size <= ALWAYS_DENSE_SIZE) {
         become_dense(matrix);
-        return matrix;
-    }
-    matrix->entries = memory_grow(NULL, &matrix->capacity, size, sizeof(MatrixEntry));
-    for (size_t j = 0; j < size; j++) {
-        symmetric_add(matrix, j, j, 0);
+    } else {
+        extend(matrix, size);
     }
     return matrix;
 }
@@ -158,6 +208,8 @@ void symmetric_free(Symmetric *matrix)
 void symmetric_clear(Symmetric *matrix)
 {
     matrix->next_visit = 0;
+    matrix->inherited = 0;
+    matrix->inherited_shift = 0;
     matrix->low_rank.count = 0;
     if (matrix->dense != NULL) {
         dense_clear(matrix->dense);
@@ -178,31 +230,62 @@ double symmetric_outer_cost(size_t size, size_t products)
     return (double)size * (double)products * (double)(products + OUTER_SWEEPS);
 }
 
+static EntryList entry_list(const Symmetric *matrix)
+{
+    return (EntryList){matrix->extent, matrix->entries, matrix->count};
+}
+
+static bool is_cheaper_dense(const Symmetric *matrix)
+{
+    size_t kept = matrix->size - matrix->pivots;
+    double dense = symmetric_dense_cost(matrix->size) + SENDING_COST * (double)triangle_size(kept);
+    double sparse = sparse_cost(matrix->sparse) + SENDING_COST * sparse_sent(matrix->sparse) +
+                    symmetric_outer_cost(matrix->size, matrix->low_rank.count);
+    return may_become_dense(matrix) && kept <= FULL_BORDER_LIMIT && dense < sparse;
+}
+
 double symmetric_cost(Symmetric *matrix)
 {
     if (matrix->dense == NULL && matrix->sparse == NULL) {
-        matrix->sparse = sparse_new(matrix->size, matrix->pivots, matrix->entries, matrix->count,
-                                    &matrix->low_rank);
+        matrix->sparse =
+            sparse_new(entry_list(matrix), matrix->pivots, matrix->size - matrix->pivots,
+                       !matrix->never_delays, &matrix->low_rank);
     }
-    double dense = matrix->size <= DENSE_SIZE_LIMIT ? symmetric_dense_cost(matrix->size) : INFINITY;
-    return matrix->dense != NULL ? dense : lesser(dense, sparse_cost(matrix->sparse));
+    return matrix->dense != NULL || is_cheaper_dense(matrix) ? symmetric_dense_cost(matrix->size)
+                                                             : sparse_cost(matrix->sparse);
 }
 
 bool symmetric_is_too_large(const Symmetric *matrix)
 {
-    return matrix->sparse != NULL && sparse_cost(matrix->sparse) > HIGHEST_SPARSE_COST;
+    return matrix->is_overfull ||
+           (matrix->sparse != NULL && sparse_cost(matrix->sparse) > HIGHEST_SPARSE_COST);
+}
+
+static bool factor_sparse_form(Symmetric *matrix, const double *shift)
+{
+    size_t used = matrix->size + matrix->inherited;
+    vector_copy(matrix->padded, shift, matrix->pivots);
+    vector_fill(&matrix->padded[matrix->pivots], 0, matrix->size - matrix->pivots);
+    vector_fill(&matrix->padded[matrix->size], matrix->inherited_shift, matrix->inherited);
+    vector_fill(&matrix->padded[used], INFINITY, matrix->extent - used);
+    bool is_definite = sparse_factor(matrix->sparse, entry_list(matrix), matrix->padded);
+    if (!is_definite) {
+        matrix->inherited_shift = next_inherited_shift(matrix->inherited_shift);
+    }
+    return is_definite;
 }
 
 bool symmetric_factor(Symmetric *matrix, const double *shift)
 {
-    double cost = symmetric_cost(matrix);
-    if (matrix->dense == NULL && cost < sparse_cost(matrix->sparse)) {
+    symmetric_cost(matrix);
+    if (matrix->dense == NULL && is_cheaper_dense(matrix)) {
         become_dense(matrix);
     }
-    if (matrix->dense != NULL) {
-        return dense_factor(matrix->dense, shift);
+    if (symmetric_is_too_large(matrix)) {
+        return false;
     }
-    return !symmetric_is_too_large(matrix) && sparse_factor(matrix->sparse, matrix->entries, shift);
+    return matrix->dense != NULL ? dense_factor(matrix->dense, shift)
+                                 : factor_sparse_form(matrix, shift);
 }
 
 void symmetric_complement(Symmetric *matrix, Complement *complement)
@@ -214,12 +297,20 @@ void symmetric_complement(Symmetric *matrix, Complement *complement)
     }
 }
 
+/* Inherited pivots have a right side of 0. */
+static double *pad(Symmetric *matrix, const double *vector)
+{
+    vector_copy(matrix->padded, vector, matrix->size);
+    vector_fill(&matrix->padded[matrix->size], 0, matrix->extent - matrix->size);
+    return matrix->padded;
+}
+
 void symmetric_reduce(Symmetric *matrix, double *vector)
 {
     if (matrix->dense != NULL) {
         dense_reduce(matrix->dense, vector);
     } else {
-        sparse_reduce(matrix->sparse, vector);
+        sparse_reduce(matrix->sparse, pad(matrix, vector), &vector[matrix->pivots]);
     }
 }
 
@@ -228,6 +319,7 @@ void symmetric_recover(Symmetric *matrix, double *vector)
     if (matrix->dense != NULL) {
         dense_recover(matrix->dense, vector);
     } else {
-        sparse_recover(matrix->sparse, vector);
+        sparse_recover(matrix->sparse, pad(matrix, vector), &vector[matrix->pivots]);
+        vector_copy(vector, matrix->padded, matrix->pivots);
     }
 }

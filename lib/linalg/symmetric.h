@@ -10,8 +10,8 @@
 #include <stdint.h>
 
 /* These bound memory; below them, estimated costs choose. The dense form takes 400 MB at the first,
- * and a Schur complement that fills in 29 MB a message at the last. */
-enum { DENSE_SIZE_LIMIT = 5000, SYMMETRIC_SIZE_LIMIT = 1000 * 1000, KEPT_SIZE_LIMIT = 2700 };
+ * and a full Schur complement 29 MB a message at the last. */
+enum { DENSE_SIZE_LIMIT = 5000, SYMMETRIC_SIZE_LIMIT = 1000 * 1000, FULL_BORDER_LIMIT = 2700 };
 
 /* Plain loops factor a smaller one, where the set-up of LAPACK would dominate. */
 enum { SMALLEST_FOR_LAPACK = 16 };
@@ -25,10 +25,10 @@ void symmetric_clear(Symmetric *matrix);
 /* Adds to the entry and, off the diagonal, to its mirror image. */
 void symmetric_add(Symmetric *matrix, size_t row, size_t column, double value);
 /* Adds weight * a a', where a has values[k] at unknowns[k], without making a sparse matrix dense.
- * The weight is not negative. A few long vectors are cheap; see symmetric_outer_cost. */
+ * A few long vectors are cheap; see symmetric_outer_cost. */
 void symmetric_add_outer(Symmetric *matrix, double weight, const uint32_t *unknowns,
                          const double *values, size_t count);
-/* Adds another matrix's Schur complement, whose unknown i is position[i] here. */
+/* Adds another matrix's Schur complement, whose kept unknown i is position[i] here. */
 void symmetric_add_complement(Symmetric *matrix, const Complement *complement,
                               const uint32_t *position);
 
@@ -42,7 +42,7 @@ double symmetric_outer_cost(size_t size, size_t products);
  * zero. Returns false if they are not positive definite. The entries stay, for another try. */
 bool symmetric_factor(Symmetric *matrix, const double *shift);
 
-/* Whether the last factorization failed because its factor would fill in beyond reason. */
+/* Whether the last factorization failed because the matrix or its factor would not fit. */
 bool symmetric_is_too_large(const Symmetric *matrix);
 
 /* The rest need a factorization. */

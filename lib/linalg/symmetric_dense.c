@@ -130,11 +130,13 @@ bool dense_factor(DenseMatrix *matrix, const double *shift)
 
 void dense_complement(const DenseMatrix *matrix, Complement *complement)
 {
-    complement_resize(complement, triangle_size(matrix->size - matrix->pivots));
-    uint32_t place = 0;
+    complement_reset(complement, matrix->size - matrix->pivots, 0);
+    complement_resize(complement, triangle_size(complement->size));
+    size_t place = 0;
     for (size_t row = matrix->pivots; row < matrix->size; row++) {
         for (size_t column = matrix->pivots; column <= row; column++, place++) {
-            complement->places[place] = place;
+            complement->places[place] =
+                (EntryPlace){(uint32_t)(row - matrix->pivots), (uint32_t)(column - matrix->pivots)};
             complement->values[place] = matrix->factor[column * matrix->size + row];
         }
     }

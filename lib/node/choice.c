@@ -1,13 +1,14 @@
 #include "node/choice.h"
 
+#include "joint/elimination.h"
 #include "linalg/cost.h"
 #include "linalg/symmetric.h"
 
 #include "node/methods.h"
 
-/* With more shared elements on a link than this, the Schur complements are too dear; but for
- * nonlinear least squares, where ASYMM would crawl. */
-enum { JOINT_SHARED_LIMIT = 600 };
+/* With more shared elements on a link than this, the Schur complements of a matrix that is not
+ * sparse are too dear; but for nonlinear least squares, where ASYMM would crawl. */
+enum { DENSE_SHARED_LIMIT = 600 };
 /* ASYMM gets this many sweeps a node, within which it solves most well-scaled problems. */
 enum { ASYMM_SWEEP_BUDGET = 200 };
 
@@ -16,30 +17,45 @@ unsigned choice_expected(const Settings *settings)
     return settings->method == METHOD_AUTO ? METHOD_ASYMM : settings->method;
 }
 
-void choice_declare(const Solve *solve, unsigned last_method, Census *census)
+static size_t widest_border(const Solve *solve)
 {
-    census->method = solve->settings->method;
-    census->has_switched = solve->iterate->warm_start != START_COLD && last_method == METHOD_JOINT;
-    census->fit = solve->slice->model->fit;
-    census->tunes_asymm = solve->settings->tunes_asymm;
-    census->has_uncertainty = uncertainty_is_wanted(solve->slice->user);
-    census->can_switch = solve->slice->has_curvature;
     const Model *model = solve->slice->model;
     size_t flows = 0;
     for (size_t t = 0; t < model->total_count; t++) {
         flows += shape_size(model->totals[t].shape);
     }
+    size_t widest = 0;
     for (size_t link = 0; link < solve->links->count; link++) {
         const Border *border = &solve->slice->borders[link];
         size_t shared = flows;
         for (size_t i = 0; i < border->variable_count; i++) {
             shared += shape_size(model->variables[border->variables[i]].shape);
         }
-        census->can_switch &=
-            shared <= (model->fit == FIT_NONLINEAR ? KEPT_SIZE_LIMIT : JOINT_SHARED_LIMIT);
+        widest = shared > widest ? shared : widest;
     }
+    return widest;
+}
+
+static bool suits_joint_step(const Solve *solve)
+{
+    const Model *model = solve->slice->model;
+    size_t shared = widest_border(solve);
+    return solve->slice->has_curvature &&
+           (shared <= (model->fit == FIT_NONLINEAR ? FULL_BORDER_LIMIT : DENSE_SHARED_LIMIT) ||
+            (shared <= KEPT_SIZE_LIMIT && cost_is_sparse(model)));
+}
+
+void choice_declare(const Solve *solve, unsigned last_method, Census *census)
+{
+    const Model *model = solve->slice->model;
+    census->method = solve->settings->method;
+    census->has_switched = solve->iterate->warm_start != START_COLD && last_method == METHOD_JOINT;
+    census->fit = model->fit;
+    census->tunes_asymm = solve->settings->tunes_asymm;
+    census->has_uncertainty = uncertainty_is_wanted(solve->slice->user);
+    census->can_switch = suits_joint_step(solve);
     census->has_heavy_fill = census->method == METHOD_AUTO && census->can_switch &&
-                             !census->has_switched && cost_has_heavy_fill(solve->slice->model);
+                             !census->has_switched && cost_has_heavy_fill(model);
 }
 
 Choice choice_first(const Census *network)

@@ -46,4 +46,5 @@ EXTRA_DIST += \
 	tests/system/test_split_compose.py \
 	tests/system/test_strangers.py \
 	tests/system/test_transactions.py \
-	tests/system/test_usage.py
+	tests/system/test_usage.py \
+	tests/system/test_wide_borders.py

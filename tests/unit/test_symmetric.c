@@ -3,7 +3,7 @@
 #include "base/random.h"
 #include "base/simd.h"
 #include "base/vector.h"
-#include "linalg/symmetric.h"
+#include "linalg/symmetric_forms.h"
 #include "support/runner.h"
 
 #include <math.h>
@@ -59,9 +59,19 @@ static void check_solution(Pair *pair, size_t pivots, const double *shift, Rando
     double *triangle = vector_new(triangle_size(size - pivots), 0);
     Complement complement = {0};
     symmetric_complement(pair->matrix, &complement);
-    for (size_t i = 0; i < complement.count; i++) {
-        ck_assert(i == 0 || complement.places[i] > complement.places[i - 1]);
-        triangle[complement.places[i]] = complement.values[i];
+    ck_assert_uint_eq(complement.delayed, 0);
+    for (size_t i = 0, next = 0; i < complement.count; i++) {
+        size_t place = triangle_size(complement.places[i].row) + complement.places[i].column;
+        ck_assert_uint_ge(place, next);
+        triangle[place] = complement.values[i];
+        next = place + 1;
+    }
+    for (size_t r = 0; r < complement.product_count; r++) {
+        const double *product = complement_product(&complement, r);
+        for (size_t row = 0; row < complement.size; row++) {
+            vector_add_scaled(&triangle[triangle_size(row)], product[0] * product[1 + row],
+                              &product[1], row + 1);
+        }
     }
     complement_free(&complement);
     for (size_t j = 0; j < size; j++) {
@@ -128,6 +138,7 @@ START_TEST(outer_products_count_as_entries)
     Pair pair = {size, symmetric_new(size, pivots), vector_new(size * size, 0)};
     double *shift = vector_new(size, 0);
     double *vector = vector_new(size, 0);
+    symmetric_never_delay(pair.matrix);
     shift[random_below(&random, size)] = INFINITY;
     /* Their number falls and rises, and the last round may turn the matrix dense. */
     for (size_t round = 0; round < 3; round++) {

@@ -7,12 +7,15 @@
 
 #include <stdlib.h>
 
-/* On the wire, at most: two indices and a double; and what goes with an unknown. */
-enum { ENTRY_BYTES = 14, UNKNOWN_BYTES = 8 * (VECTOR_COUNT + 3) };
+/* What goes with an unknown on the wire, at most. */
+enum { UNKNOWN_BYTES = 8 * (VECTOR_COUNT + 3) };
 
 typedef enum { STAGE_ASSEMBLING, STAGE_GATHERING, STAGE_LISTENING } Stage;
 
+/* A child's complement, at its positions here. */
 typedef struct {
+    uint32_t *position;
+    size_t size;
     WideEntry *entries;
     size_t count;
 } Block;
@@ -22,7 +25,8 @@ struct Inversion {
     const Interface *interfaces;
     Information information;
     Stage stage;
-    Block *blocks; /* by link: a child's complement, at its positions here */
+    Block *blocks; /* by link */
+    size_t sent_size;
     size_t sent_count;
     double *kept_inverse;
 };
@@ -46,6 +50,7 @@ void inversion_free(Inversion *inversion)
         return;
     }
     for (size_t link = 0; link < inversion->solve->links->count; link++) {
+        free(inversion->blocks[link].position);
         free(inversion->blocks[link].entries);
     }
     information_free(&inversion->information);
@@ -71,21 +76,31 @@ static Numbers get_exactly(Reader *message, size_t count)
 
 /* Up */
 
-static void get_block(Reader *message, Information *information, const Interface *interface,
-                      Block *block)
+static void place_block(Information *information, const Interface *interface, size_t delayed,
+                        Block *block)
+{
+    block->size = delayed + interface->count;
+    block->position = memory_resize(block->position, block->size, sizeof(uint32_t));
+    for (size_t i = 0; i < block->size; i++) {
+        block->position[i] = i < delayed ? (uint32_t)semidefinite_add_pivot(information->matrix)
+                                         : interface->position[i - delayed];
+    }
+}
+
+static void get_entries(Reader *message, Information *information, Block *block)
 {
     bool is_stiff = wire_get_flag(message);
     size_t width = is_stiff ? 2 : 1;
     Numbers values = wire_get_numbers(message);
     information->is_stiff |= is_stiff;
-    wire_require(message, values.count % width == 0 && (interface->count > 0 || values.count == 0));
-    free(block->entries);
-    *block = (Block){memory_new(values.count / width, sizeof(WideEntry)), 0};
+    wire_require(message, values.count % width == 0 && (block->size > 0 || values.count == 0));
+    block->entries = memory_resize(block->entries, values.count / width, sizeof(WideEntry));
+    block->count = 0;
     for (size_t i = 0; message->ok && i < values.count; i += width) {
-        size_t row = (size_t)wire_get_uint(message, interface->count - 1);
+        size_t row = (size_t)wire_get_uint(message, block->size - 1);
         size_t column = (size_t)wire_get_uint(message, row);
-        WideEntry entry = {interface->position[row],
-                           interface->position[column],
+        WideEntry entry = {block->position[row],
+                           block->position[column],
                            {numbers_at(values, i), is_stiff ? numbers_at(values, i + 1) : 0}};
         /* Two of its unknowns may be one here. */
         bool is_mirrored = row != column && entry.row == entry.column;
@@ -105,48 +120,55 @@ static void get_complement(void *context, size_t link, Reader *message)
     }
     Numbers solution = get_exactly(message, interface->count);
     Numbers gradient = get_exactly(message, interface->count);
-    Numbers vectors = get_exactly(message, interface->count * VECTOR_COUNT);
-    for (size_t i = 0; message->ok && i < interface->count; i++) {
-        size_t p = interface->position[i];
-        information->solution[p] = numbers_at(solution, i);
-        information->gradient[p] += numbers_at(gradient, i);
-        for (size_t v = 0; v < VECTOR_COUNT; v++) {
-            semidefinite_vectors(information->matrix, p)[v] +=
-                numbers_at(vectors, i * VECTOR_COUNT + v);
-        }
+    size_t delayed = (size_t)wire_get_uint(message, SYMMETRIC_SIZE_LIMIT);
+    Numbers vectors = get_exactly(message, (delayed + interface->count) * VECTOR_COUNT);
+    if (!message->ok) {
+        return;
     }
-    get_block(message, information, interface, &self->blocks[link]);
+    for (size_t i = 0; i < interface->count; i++) {
+        information->solution[interface->position[i]] = numbers_at(solution, i);
+        information->gradient[interface->position[i]] += numbers_at(gradient, i);
+    }
+    Block *block = &self->blocks[link];
+    place_block(information, interface, delayed, block);
+    for (size_t i = 0; i < vectors.count; i++) {
+        semidefinite_vectors(information->matrix,
+                             block->position[i / VECTOR_COUNT])[i % VECTOR_COUNT] +=
+            numbers_at(vectors, i);
+    }
+    get_entries(message, information, block);
 }
 
-static void send_complement(Inversion *self)
+static size_t index_bytes(size_t size)
 {
-    Information *information = &self->information;
+    return 1 + (size <= UINT16_MAX ? sizeof(uint16_t) : sizeof(uint32_t));
+}
+
+static void put_complement(Buffer *out, Information *information, const WideComplement *complement)
+{
     size_t pivots = information->front->pivots;
     size_t kept = information->front->size - pivots;
     size_t width = information->is_stiff ? 2 : 1;
-    const double *vectors = semidefinite_vectors(information->matrix, pivots);
-    size_t count = 0;
-    WideEntry *entries = information->obstacle == OBSTACLE_NONE
-                             ? semidefinite_complement(information->matrix, &count)
-                             : NULL;
+    size_t count = complement->count;
+    const WideEntry *entries = complement->entries;
     double *values = vector_new(count * width, 0);
     for (size_t i = 0; i < count * width; i++) {
         values[i] = i % width == 0 ? entries[i / width].value.high : entries[i / width].value.low;
     }
-    if (count * (ENTRY_BYTES + (width - 1) * sizeof(double)) + (kept + 1) * UNKNOWN_BYTES >
-        MESSAGE_SIZE_LIMIT) {
+    size_t entry_bytes = width * sizeof(double) + 2 * index_bytes(complement->size);
+    if (count * entry_bytes + (complement->size + 1) * UNKNOWN_BYTES > MESSAGE_SIZE_LIMIT) {
         information->obstacle = OBSTACLE_TOO_LARGE;
     } else if (!vector_is_finite(values, count * width) ||
-               !vector_is_finite(vectors, kept * VECTOR_COUNT) ||
+               !vector_is_finite(complement->vectors, complement->size * VECTOR_COUNT) ||
                !vector_is_finite(&information->gradient[pivots], kept)) {
         information->obstacle = OBSTACLE_UNDEFINED;
     }
-    Buffer *out = message_begin(self->solve->links, MESSAGE_REDUCTION);
     wire_put_uint(out, information->obstacle);
     if (information->obstacle == OBSTACLE_NONE) {
         wire_put_numbers(out, &information->solution[pivots], kept);
         wire_put_numbers(out, &information->gradient[pivots], kept);
-        wire_put_numbers(out, vectors, kept * VECTOR_COUNT);
+        wire_put_uint(out, complement->delayed);
+        wire_put_numbers(out, complement->vectors, complement->size * VECTOR_COUNT);
         wire_put_flag(out, information->is_stiff);
         wire_put_numbers(out, values, count * width);
         for (size_t i = 0; i < count; i++) {
@@ -154,10 +176,23 @@ static void send_complement(Inversion *self)
             wire_put_uint(out, entries[i].column);
         }
     }
-    link_send(self->solve->links, self->solve->tree->parent);
-    self->sent_count = count;
-    free(entries);
     free(values);
+}
+
+static void send_complement(Inversion *self)
+{
+    Information *information = &self->information;
+    Buffer *out = message_begin(self->solve->links, MESSAGE_REDUCTION);
+    if (information->obstacle == OBSTACLE_NONE) {
+        WideComplement complement = semidefinite_complement(information->matrix);
+        put_complement(out, information, &complement);
+        self->sent_size = complement.size;
+        self->sent_count = complement.count;
+        wide_complement_free(&complement);
+    } else {
+        wire_put_uint(out, information->obstacle);
+    }
+    link_send(self->solve->links, self->solve->tree->parent);
 }
 
 /* Down */
@@ -170,15 +205,13 @@ static void put_inverse(void *context, size_t link, Buffer *out)
         wire_put_uint(out, information->obstacle);
         return;
     }
-    const Interface *interface = &self->interfaces[link];
     const Block *block = &self->blocks[link];
-    size_t head = interface->count * VECTOR_COUNT;
+    size_t head = block->size * VECTOR_COUNT;
     size_t count = information->round == ROUND_ACTIVE_SET ? 0 : block->count;
     double *numbers = vector_new(head + count, 0);
-    for (size_t i = 0; i < interface->count; i++) {
+    for (size_t i = 0; i < block->size; i++) {
         vector_copy(&numbers[i * VECTOR_COUNT],
-                    semidefinite_vectors(information->matrix, interface->position[i]),
-                    VECTOR_COUNT);
+                    semidefinite_vectors(information->matrix, block->position[i]), VECTOR_COUNT);
     }
     for (size_t i = 0; i < count; i++) {
         numbers[head + i] = semidefinite_inverse_at(information->matrix, block->entries[i].row,
@@ -198,15 +231,19 @@ static void get_inverse(void *context, size_t link, Reader *message)
     (void)link;
     Inversion *self = context;
     Information *information = &self->information;
-    const Front *front = information->front;
-    if (get_obstacle(message, information)) {
-        size_t count = information->round == ROUND_ACTIVE_SET ? 0 : self->sent_count;
-        free(self->kept_inverse);
-        self->kept_inverse = vector_new(count, 0);
-        wire_copy_numbers(message, semidefinite_vectors(information->matrix, front->pivots),
-                          (front->size - front->pivots) * VECTOR_COUNT);
-        wire_copy_numbers(message, self->kept_inverse, count);
+    if (!get_obstacle(message, information)) {
+        return;
     }
+    size_t count = information->round == ROUND_ACTIVE_SET ? 0 : self->sent_count;
+    double *solutions = vector_new(self->sent_size * VECTOR_COUNT, 0);
+    free(self->kept_inverse);
+    self->kept_inverse = vector_new(count, 0);
+    wire_copy_numbers(message, solutions, self->sent_size * VECTOR_COUNT);
+    wire_copy_numbers(message, self->kept_inverse, count);
+    if (information->obstacle == OBSTACLE_NONE) {
+        semidefinite_take_solutions(information->matrix, solutions);
+    }
+    free(solutions);
 }
 
 static Next finish_round(Inversion *self)

@@ -14,7 +14,6 @@ typedef struct {
     double value;
 } MatrixEntry;
 
-/* No two entries are in one place, and the whole diagonal is among them. */
 typedef struct {
     size_t size;
     const MatrixEntry *entries;

@@ -16,6 +16,7 @@ lib_libcore_la_SOURCES += \
 	lib/linalg/partial_border.c \
 	lib/linalg/semidefinite.c \
 	lib/linalg/semidefinite.h \
+	lib/linalg/semidefinite_border.c \
 	lib/linalg/semidefinite_inverse.c \
 	lib/linalg/semidefinite_state.h \
 	lib/linalg/symmetric.c \

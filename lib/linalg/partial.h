@@ -30,7 +30,8 @@ typedef struct {
     double *work;
 } Partial;
 
-/* Takes `order` over. Nothing large is allocated before the first factorization. */
+/* No two entries are in one place, and the whole diagonal is among them. Takes `order` over.
+ * Nothing large is allocated before the first factorization. */
 Partial *partial_new(EntryList list, int *order, size_t pivots, LowRank *low_rank);
 void partial_free(Partial *factor);
 

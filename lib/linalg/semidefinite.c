@@ -1,11 +1,11 @@
 /* Assembly, and a left-looking L D L' that finds each column's pattern as it goes. */
 #include "base/memory.h"
 #include "base/vector.h"
+#include "linalg/ordering.h"
 #include "linalg/semidefinite_state.h"
 
 #include <float.h>
 #include <stdlib.h>
-#include <suitesparse/camd.h>
 
 /* With the inverse, so many entries take 1.1 GB. */
 enum { FACTOR_ENTRY_LIMIT = 40 * 1000 * 1000 };
@@ -36,6 +36,7 @@ Semidefinite *semidefinite_new(size_t size, size_t pivots, uint64_t seed)
 void semidefinite_free(Semidefinite *matrix)
 {
     if (matrix != NULL) {
+        free(matrix->is_pinned);
         free(matrix->entries);
         free(matrix->vectors);
         free(matrix->order);
@@ -88,7 +89,7 @@ double semidefinite_doubt(const Semidefinite *matrix, size_t unknown)
     return probe_variance(&matrix->vectors[unknown * VECTOR_COUNT + VECTOR_DOUBT]);
 }
 
-/* The entries by the earlier of their two places. Indices are int because CAMD wants them so. */
+/* The entries by the earlier of their two places. */
 typedef struct {
     int *start;
     int *row;
@@ -117,30 +118,24 @@ static void arrange(const Semidefinite *matrix, const Arrangement *by_column)
     free(next);
 }
 
-static void choose_order(Semidefinite *matrix, const Arrangement *by_column)
+static void choose_order(Semidefinite *matrix)
 {
-    size_t size = matrix->size;
-    int *is_kept = memory_new(size, sizeof *is_kept);
-    int *order = memory_new(size, sizeof *order);
-    matrix->order = memory_new(size, sizeof(uint32_t));
-    matrix->place = memory_new(size, sizeof(uint32_t));
-    for (size_t j = 0; j < size; j++) {
-        matrix->place[j] = (uint32_t)j;
-        is_kept[j] = j >= matrix->first_kept && j < matrix->first_kept + matrix->kept;
+    MatrixEntry *pattern = memory_new(matrix->entry_count, sizeof *pattern);
+    for (size_t i = 0; i < matrix->entry_count; i++) {
+        pattern[i] = (MatrixEntry){matrix->entries[i].row, matrix->entries[i].column, 0};
     }
-    arrange(matrix, by_column);
-    bool is_ordered =
-        pivot_count(matrix) > 1 && camd_order((int)size, by_column->start, by_column->row, order,
-                                              NULL, NULL, is_kept) >= CAMD_OK;
-    for (size_t k = 0, placed = 0; k < size; k++) {
-        size_t j = is_ordered ? (size_t)order[k] : k;
-        size_t place = is_kept[j] ? pivot_count(matrix) + j - matrix->first_kept : placed++;
-        matrix->place[j] = (uint32_t)place;
-        matrix->order[place] = (uint32_t)j;
+    EntryList list = {matrix->size, pattern, matrix->entry_count};
+    Ordering ordering = ordering_new(list, matrix->first_kept, matrix->kept);
+    ordering_delay(&ordering, list);
+    matrix->delayed = ordering.delayed;
+    matrix->order = memory_new(matrix->size, sizeof(uint32_t));
+    matrix->place = memory_new(matrix->size, sizeof(uint32_t));
+    for (uint32_t k = 0; k < matrix->size; k++) {
+        matrix->order[k] = (uint32_t)ordering.order[k];
+        matrix->place[ordering.order[k]] = k;
     }
-    arrange(matrix, by_column);
-    free(is_kept);
-    free(order);
+    free(ordering.order);
+    free(pattern);
 }
 
 /* The column in the making, and the finished ones, each in a list for the next row that it has. */
@@ -239,8 +234,9 @@ static void sum_column(Semidefinite *matrix, const Arrangement *by_column, Sweep
 
 /* Divides the column by its pivot, and takes the vectors a step forward. A dropped pivot leaves
  * only doubt: of itself, and of the later unknowns that it is still coupled to. */
-static void eliminate(Semidefinite *matrix, size_t j, bool is_pinned)
+static void eliminate(Semidefinite *matrix, size_t j)
 {
+    bool is_pinned = is_pinned_at(matrix, j);
     Wide pivot = matrix->value[matrix->start[j]];
     double *own = vectors_at(matrix, j);
     double noise = larger(probe_variance(&own[VECTOR_NOISE]), LEAST_PIVOT);
@@ -285,10 +281,12 @@ bool semidefinite_factor(Semidefinite *matrix, const bool *is_pinned)
     if (matrix->entry_count > FACTOR_ENTRY_LIMIT) {
         return false;
     }
+    matrix->is_pinned = memory_clone(is_pinned, matrix->first_kept, sizeof(bool));
+    choose_order(matrix);
     Arrangement by_column = {memory_new(size + 1, sizeof(int)),
                              memory_new(matrix->entry_count, sizeof(int)),
                              memory_new(matrix->entry_count, sizeof(uint32_t))};
-    choose_order(matrix, &by_column);
+    arrange(matrix, &by_column);
     Sweep sweep = {.sum = memory_new(size, sizeof(Wide)),
                    .is_present = memory_new(size, sizeof(bool)),
                    .rows = memory_new(size, sizeof(uint32_t)),
@@ -310,8 +308,7 @@ bool semidefinite_factor(Semidefinite *matrix, const bool *is_pinned)
         sum_column(matrix, &by_column, &sweep, j);
         semidefinite_add_noise(matrix, matrix->order[j], sweep.rounding[j]);
         if (j < pivot_count(matrix)) {
-            eliminate(matrix, j,
-                      matrix->order[j] < matrix->first_kept && is_pinned[matrix->order[j]]);
+            eliminate(matrix, j);
             choose_width(matrix, &sweep, j);
             wait_at(matrix, &sweep, j, matrix->start[j] + 1);
         }
@@ -325,18 +322,4 @@ bool semidefinite_factor(Semidefinite *matrix, const bool *is_pinned)
     }
     matrix->entries = NULL;
     return j == size;
-}
-
-WideEntry *semidefinite_complement(const Semidefinite *matrix, size_t *count)
-{
-    uint32_t pivots = (uint32_t)pivot_count(matrix);
-    size_t first = matrix->start[pivots];
-    *count = matrix->start[matrix->size] - first;
-    WideEntry *entries = memory_new(*count, sizeof *entries);
-    for (uint32_t j = pivots; j < matrix->size; j++) {
-        for (size_t k = matrix->start[j]; k < matrix->start[j + 1]; k++) {
-            entries[k - first] = (WideEntry){matrix->row[k] - pivots, j - pivots, matrix->value[k]};
-        }
-    }
-    return entries;
 }

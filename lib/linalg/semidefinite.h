@@ -31,6 +31,15 @@ typedef struct {
     Wide value;
 } WideEntry;
 
+/* As a Complement, it has the delayed pivots and then the kept unknowns. */
+typedef struct {
+    size_t size;
+    size_t delayed;
+    double *vectors;    /* reduced; VECTOR_COUNT numbers an unknown */
+    WideEntry *entries; /* of the lower triangle */
+    size_t count;
+} WideComplement;
+
 typedef struct Semidefinite Semidefinite;
 
 /* Matrices whose Schur complements meet need different seeds. */
@@ -50,10 +59,12 @@ double semidefinite_doubt(const Semidefinite *matrix, size_t unknown);
 /* Once only. It reduces the vectors too. `is_pinned` holds some of the first `pivots` at 0.
  * Returns false if the factor is too large to hold. */
 bool semidefinite_factor(Semidefinite *matrix, const bool *is_pinned);
-/* The Schur complement's lower triangle, with the first kept unknown as 0. The caller frees it. */
-WideEntry *semidefinite_complement(const Semidefinite *matrix, size_t *count);
+WideComplement semidefinite_complement(const Semidefinite *matrix);
+void wide_complement_free(WideComplement *complement);
 
-/* Given the kept unknowns' part of the solutions in the vectors, finds the pivots'. */
+/* The solutions of the complement's unknowns, laid out as its vectors. */
+void semidefinite_take_solutions(Semidefinite *matrix, const double *vectors);
+/* Given those, finds the rest. */
 void semidefinite_solve(Semidefinite *matrix);
 /* Given the inverse at the complement's entries, finds it wherever the factor has one, by
  * Takahashi's recurrence. That costs about two factorizations. */

@@ -62,11 +62,9 @@ static void invert_column(Semidefinite *matrix, size_t j, double *spread, double
 
 void semidefinite_invert(Semidefinite *matrix, const double *kept)
 {
-    size_t first_kept = matrix->start[pivot_count(matrix)];
     double *spread = vector_new(matrix->size, 0);
     double *product = vector_new(matrix->size, 0);
-    matrix->inverse = vector_new(matrix->start[matrix->size], 0);
-    vector_copy(&matrix->inverse[first_kept], kept, matrix->start[matrix->size] - first_kept);
+    semidefinite_take_inverse(matrix, kept);
     for (size_t j = pivot_count(matrix); j-- > 0;) {
         if (matrix->value[matrix->start[j]].high != 0) {
             invert_column(matrix, j, spread, product);

@@ -9,6 +9,8 @@ struct Semidefinite {
     size_t size; /* with the added pivots */
     size_t first_kept;
     size_t kept;
+    size_t delayed;
+    bool *is_pinned; /* for the unknowns before the kept ones */
     Random random;
     WideEntry *entries; /* until it is factored */
     size_t entry_count;
@@ -19,7 +21,7 @@ struct Semidefinite {
     uint32_t *order; /* the unknown at each place */
     uint32_t *place;
     /* Columns by place, with rising rows, so the diagonal is first. A pivot's holds D and L, or
-     * zeros if it is dropped or pinned. A kept unknown's holds the Schur complement. */
+     * zeros if it is dropped or pinned. The others hold the Schur complement. */
     size_t *start;
     uint32_t *row;
     Wide *value;
@@ -28,9 +30,15 @@ struct Semidefinite {
     double *inverse; /* at the same entries */
 };
 
+/* Of those that are eliminated here. */
 static inline size_t pivot_count(const Semidefinite *matrix)
 {
-    return matrix->size - matrix->kept;
+    return matrix->size - matrix->kept - matrix->delayed;
+}
+
+static inline bool is_pinned_at(const Semidefinite *matrix, size_t place)
+{
+    return matrix->order[place] < matrix->first_kept && matrix->is_pinned[matrix->order[place]];
 }
 
 static inline double *vectors_at(const Semidefinite *matrix, size_t place)
@@ -46,5 +54,8 @@ static inline double probe_variance(const double *probes)
     }
     return sum / PROBE_COUNT;
 }
+
+/* Allocates the inverse, and fills it in at the Schur complement's entries. */
+void semidefinite_take_inverse(Semidefinite *matrix, const double *inverse);
 
 #endif

@@ -59,3 +59,29 @@ def test_a_long_row_and_bounds_cross_the_border(lab):
         bound_force = -private[name] - np.median(-private[name])
         assert bound_force.min() > -1e-5
         assert np.abs(bound_force * (0.41 - u)).max() < 1e-6
+
+
+@pytest.mark.parametrize("upper", [10, 0.46])
+def test_standard_errors_agree_with_the_dense_inverse(lab, upper):
+    """The tighter bound holds some of the private elements, which then have no error."""
+    size = 500
+    cluster = rods(size, upper=upper, uncertainty=True)
+    cluster["problem"]["variables"]["x"]["uncertainty"] = True
+    _, result = lab.ctl("sim", lab.write(cluster))
+    assert result["status"] == "converged"
+    assert result["bytes"] < 3 * 14 * size**2
+    one, step = np.eye(size), np.diff(np.eye(size), axis=0)
+    hessian = np.kron([[6, -2, -2, -2], [-2, 2, 0, 0], [-2, 0, 2, 0], [-2, 0, 0, 2]], one)
+    point = [result["nodes"]["a"]["variables"]["x"]]
+    errors = [result["nodes"]["a"]["standard_errors"]["x"]]
+    for k, name in enumerate(PULLS, 1):
+        point.append(result["nodes"][name]["variables"]["u"])
+        errors.append(result["nodes"][name]["standard_errors"]["u"])
+        own = slice(k * size, (k + 1) * size)
+        hessian[own, own] += 100 * step.T @ step + np.diag(np.exp(point[k] - targets(name, size)))
+    errors = np.ravel(errors)
+    is_free = errors != 0
+    assert np.all(np.ravel(point)[~is_free] > upper - 1e-5)
+    assert is_free.all() if upper == 10 else 0.4 < is_free.mean() < 0.99
+    expected = np.sqrt(np.diag(np.linalg.inv(hessian[is_free][:, is_free])))
+    assert errors[is_free] == pytest.approx(expected, rel=1e-5)

@@ -22,7 +22,8 @@ include tests/explore/local.mk
 EXTRA_PROGRAMS += tests/bench/model_speed tests/bench/ping_pong
 tests_bench_ping_pong_LDADD = $(ZMQ_LIBS)
 EXTRA_DIST += tests/bench/defaults.py tests/bench/delays.py tests/bench/disropt_node.py tests/bench/grids.py \
-	tests/bench/disropt_convex.py tests/bench/fits.py tests/bench/loops.py tests/bench/pglib.py \
+	tests/bench/disropt_convex.py tests/bench/fits.py tests/bench/loops.py tests/bench/maps.py \
+	tests/bench/pglib.py \
 	tests/bench/main.py tests/bench/peers.py tests/bench/problems.py tests/bench/requirements.txt \
 	tests/bench/scale.py tests/bench/smoothness.py tests/bench/tools.py tests/bench/wrapper.py
 tests_bench_model_speed_LDADD = daemon/libdaemon.la

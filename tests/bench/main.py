@@ -7,6 +7,7 @@ import defaults
 import delays
 import fits
 import loops
+import maps
 import peers
 import scale
 import smoothness
@@ -22,6 +23,7 @@ TABLES = [
             peers.lasso,
             peers.power_flow,
             peers.large_grids,
+            maps.pose_graphs,
             peers.derivatives,
             peers.messages,
             peers.overhead,

@@ -22,6 +22,7 @@ enum {
     MESSAGE_HOLDERS,
     MESSAGE_ROOTS,
     MESSAGE_TALLY,
+    MESSAGE_ROLL_CALL,
     MESSAGE_KINDS
 };
 
@@ -31,8 +32,9 @@ static const double SILENCE_SECONDS = 3;
 
 /* What a link knows of its neighbour in this epoch. */
 typedef struct {
-    uint64_t incarnation; /* 0 until heard */
-    uint64_t replaced;    /* the one before, if it has restarted with its result */
+    uint64_t incarnation;  /* 0 until heard */
+    uint64_t replaced;     /* the one before, if it has restarted with its result */
+    uint64_t offered_tree; /* in its hello: see kept_tree.h */
     bool is_greeted;
     bool has_ended;
     size_t stored_level; /* in the logic-AND of "my result is stored" */

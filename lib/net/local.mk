@@ -9,6 +9,8 @@ lib_libcore_la_SOURCES += \
 	lib/net/graph_map.h \
 	lib/net/handshake.c \
 	lib/net/handshake.h \
+	lib/net/kept_tree.c \
+	lib/net/kept_tree.h \
 	lib/net/link_state.h \
 	lib/net/links.c \
 	lib/net/links.h \
@@ -18,6 +20,8 @@ lib_libcore_la_SOURCES += \
 	lib/net/presence.h \
 	lib/net/queue.c \
 	lib/net/queue.h \
+	lib/net/roll_call.c \
+	lib/net/roll_call.h \
 	lib/net/tree.c \
 	lib/net/tree.h \
 	lib/net/wire.c \

@@ -10,7 +10,7 @@ typedef struct {
     size_t height;
     size_t
         diameter; /* bounds the graph's: that of the first tree or, with a map, the graph's own */
-    uint64_t id;  /* the first root's incarnation: tells this tree from others of the same epoch */
+    uint64_t id;  /* its planner's incarnation: tells this tree from others of the same epoch */
 } TreeShape;
 
 typedef struct {

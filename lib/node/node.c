@@ -187,6 +187,7 @@ void node_save(const Node *node, Buffer *state)
         .epoch = supervisor->epoch,
         .method = supervisor->method,
         .identity = supervisor->identity,
+        .tree = supervisor->kept_tree,
         .seconds_spent = node_is_done(node) ? supervisor->ending.seconds_spent
                                             : budget_seconds_spent(&node->budget, node->links.now),
         /* Who was missing may be back by the time that it is read. */
@@ -252,7 +253,8 @@ void node_result_stored(Node *node, uint64_t epoch)
 
 static const char *phase_name(const Supervisor *supervisor)
 {
-    static const char *const NAMES[] = {"meeting", "discovery", "discovery", NULL, "tally", "done"};
+    static const char *const NAMES[] = {"meeting", "discovery", "discovery", "discovery",
+                                        NULL,      "tally",     "done"};
     if (supervisor->phase != PHASE_SOLVING) {
         return NAMES[supervisor->phase];
     }
@@ -392,6 +394,7 @@ void node_check_invariants(const Node *node)
 {
     const Supervisor *supervisor = &node->supervisor;
     Phase phase = supervisor->phase;
+    assert((supervisor->roll_call != NULL) == (phase == PHASE_ROLL_CALL));
     assert((supervisor->discovery != NULL) == (phase == PHASE_DISCOVERY));
     assert((supervisor->preparation != NULL) == (phase == PHASE_TERMS));
     assert((supervisor->tally != NULL) == (phase == PHASE_TALLY));

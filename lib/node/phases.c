@@ -31,7 +31,7 @@ static Attendance own_attendance(const Supervisor *supervisor)
     return attendance;
 }
 
-static void begin_discovery(Supervisor *supervisor)
+static void begin_roll_call(Supervisor *supervisor)
 {
     const Solve *solve = supervisor->solve;
     sharing_warn_of_namesakes(solve->slice, solve->links);
@@ -51,8 +51,9 @@ static void begin_discovery(Supervisor *supervisor)
     if (solve->budget->earlier_seconds == 0) { /* those may prove to be another problem's */
         budget_start_clock(solve->budget, solve->links->now);
     }
-    supervisor_enter(supervisor, PHASE_DISCOVERY);
-    supervisor->discovery = discovery_new(solve->links, solve->tree, census, census_merge);
+    supervisor_enter(supervisor, PHASE_ROLL_CALL);
+    supervisor->roll_call =
+        roll_call_new(solve->links, solve->tree, &supervisor->kept_tree, census, census_merge);
 }
 
 static void begin_method(Supervisor *supervisor, Choice choice)
@@ -71,11 +72,10 @@ static void begin_method(Supervisor *supervisor, Choice choice)
            method_at(choice.method)->name, choice_explain(choice.reason));
 }
 
-static void begin_terms(Supervisor *supervisor)
+static void begin_terms(Supervisor *supervisor, Reader census)
 {
     const TreeShape *tree = &supervisor->solve->tree->shape;
     Links *links = supervisor->solve->links;
-    Reader census = discovery_census(supervisor->discovery);
     Census *network = &supervisor->network;
     attendance_free(&supervisor->attendance);
     *network = census_get(&census, &supervisor->attendance);
@@ -100,6 +100,28 @@ static void begin_terms(Supervisor *supervisor)
            tree->size, tree->diameter);
     supervisor_enter(supervisor, PHASE_TERMS);
     supervisor->preparation = preparation_new(supervisor->solve);
+}
+
+static void end_roll_call(Supervisor *supervisor)
+{
+    const Solve *solve = supervisor->solve;
+    Reader census = roll_call_census(supervisor->roll_call);
+    if (!roll_call_is_off(supervisor->roll_call)) {
+        begin_terms(supervisor, census);
+        return;
+    }
+    Buffer own = {0};
+    buffer_append(&own, census.at, census.left);
+    supervisor_enter(supervisor, PHASE_DISCOVERY);
+    supervisor->discovery = discovery_new(solve->links, solve->tree, own, census_merge);
+}
+
+static void end_discovery(Supervisor *supervisor)
+{
+    const Solve *solve = supervisor->solve;
+    kept_tree_free(&supervisor->kept_tree);
+    supervisor->kept_tree = kept_tree_new(solve->tree, solve->links, supervisor->epoch);
+    begin_terms(supervisor, discovery_census(supervisor->discovery));
 }
 
 static void begin_solving(Supervisor *supervisor)
@@ -152,6 +174,7 @@ static Next recover(Supervisor *supervisor)
     if (backoff_is_exhausted(&supervisor->backoff)) {
         supervisor_force_end(supervisor, OUTCOME_MALFORMED, links->malformed_by, "");
     } else {
+        kept_tree_free(&supervisor->kept_tree); /* which may be what was at fault */
         supervisor_begin_epoch(supervisor, epoch_after(supervisor->epoch));
     }
     return NEXT_GO_ON;
@@ -180,12 +203,16 @@ Next phases_advance(Supervisor *supervisor)
     }
     if (supervisor->phase == PHASE_MEETING) {
         Reading reading = handshake_advance(supervisor->solve->links, read_hello, supervisor);
-        return next_after(supervisor, reading, begin_discovery);
+        return next_after(supervisor, reading, begin_roll_call);
+    }
+    if (!supervisor->network.allows_gaps && supervisor->network.has_gaps) { /* see begin_terms */
+        return NEXT_WAIT;
+    }
+    if (supervisor->phase == PHASE_ROLL_CALL) {
+        return next_after(supervisor, roll_call_advance(supervisor->roll_call), end_roll_call);
     }
     if (supervisor->phase == PHASE_DISCOVERY) {
-        return !supervisor->network.allows_gaps && supervisor->network.has_gaps
-                   ? NEXT_WAIT
-                   : next_after(supervisor, discovery_advance(supervisor->discovery), begin_terms);
+        return next_after(supervisor, discovery_advance(supervisor->discovery), end_discovery);
     }
     return next_after(supervisor, preparation_advance(supervisor->preparation), begin_solving);
 }

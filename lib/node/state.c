@@ -11,7 +11,7 @@
 #include <string.h>
 
 enum { STATE_VERSION = 2 }; /* version 1 ends before the solve's account */
-enum { OPTIONAL_CHOICE_REASON = 1, OPTIONAL_READOUT, OPTIONAL_AGREEMENT };
+enum { OPTIONAL_CHOICE_REASON = 1, OPTIONAL_READOUT, OPTIONAL_AGREEMENT, OPTIONAL_TREE };
 enum { OPTIONAL_GIVEN = 8 };
 
 static uint64_t hash_number(uint64_t seed, double number)
@@ -129,9 +129,20 @@ static void get_given(Reader names, const Solve *solve)
     }
 }
 
+static void put_tree(Buffer *out, const KeptTree *tree)
+{
+    Buffer value = {0};
+    if (tree->mark != 0) {
+        kept_tree_put(&value, tree);
+        wire_put_optional(out, OPTIONAL_TREE, &value);
+    }
+    buffer_free(&value);
+}
+
 static void put_account(Buffer *out, const Solve *solve, const StoredSolve *stored)
 {
     put_given(out, solve);
+    put_tree(out, &stored->tree);
     if (solve->slice->agreement.values != NULL) {
         Buffer value = {0};
         alone_put(&value, solve->slice);
@@ -264,6 +275,10 @@ static bool load(Reader reader, const Solve *solve, void *const *memories, Store
     Reader given;
     if (applies && wire_find_optional(&reader, OPTIONAL_GIVEN, &given)) {
         get_given(given, solve);
+    }
+    Reader tree;
+    if (applies && wire_find_optional(&reader, OPTIONAL_TREE, &tree)) {
+        stored->tree = kept_tree_get(tree);
     }
     if (version > 1) {
         get_account(&reader, solve, stored, has_result, applies && is_unchanged);

@@ -3,6 +3,7 @@
 #define ASYMM_NODE_STATE_H
 
 #include "agree/solve.h"
+#include "net/kept_tree.h"
 #include "node/choice.h"
 #include "node/identity.h"
 #include "node/readout.h"
@@ -15,9 +16,10 @@ typedef struct {
     unsigned method;
     Identity identity;    /* its token is 0 if the state has none that still holds */
     double seconds_spent; /* against the time limit */
+    KeptTree tree;        /* borrowed when it is saved, and new when it is loaded */
     bool has_result;      /* the rest is about that */
     Verdict verdict;
-    Readout readout; /* borrowed when it is saved, and new when it is loaded */
+    Readout readout; /* held as the tree is */
     Error finding;
     double seconds;
     size_t network_size;

@@ -18,6 +18,8 @@ void supervisor_enter(Supervisor *supervisor, Phase phase)
     assert(phase == PHASE_MEETING || phase >= supervisor->phase);
     greeting_free(supervisor->greeting);
     supervisor->greeting = NULL;
+    roll_call_free(supervisor->roll_call);
+    supervisor->roll_call = NULL;
     discovery_free(supervisor->discovery);
     supervisor->discovery = NULL;
     preparation_free(supervisor->preparation);
@@ -90,7 +92,8 @@ void supervisor_begin_epoch(Supervisor *supervisor, uint64_t epoch)
     solve->result->history = (Evidence){0};
     uncertainty_free(&solve->result->uncertainty);
     links_reset(solve->links);
-    supervisor->greeting = greeting_new(solve->slice, solve->links, solve->settings->schedule);
+    supervisor->greeting = greeting_new(solve->slice, solve->links, solve->settings->schedule,
+                                        kept_tree_offer(&supervisor->kept_tree, solve->links));
 }
 
 void supervisor_start(Supervisor *supervisor)
@@ -118,6 +121,7 @@ void supervisor_free(Supervisor *supervisor)
     }
     free((void *)supervisor->memories);
     free(supervisor->has_retried);
+    kept_tree_free(&supervisor->kept_tree);
     attendance_free(&supervisor->attendance);
     ending_free(&supervisor->ending);
 }
@@ -249,6 +253,8 @@ void supervisor_resume(Supervisor *supervisor, const StoredSolve *stored, bool k
     const Solve *solve = supervisor->solve;
     supervisor->epoch = stored->epoch;
     supervisor->method = stored->method;
+    kept_tree_free(&supervisor->kept_tree);
+    supervisor->kept_tree = stored->tree;
     uint64_t token =
         stored->identity.token != 0 ? stored->identity.token : supervisor->identity.token;
     supervisor->identity = stored->identity;

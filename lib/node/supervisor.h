@@ -6,7 +6,7 @@
 #include "agree/method.h"
 #include "agree/preparation.h"
 #include "agree/tally.h"
-#include "net/discovery.h"
+#include "net/roll_call.h"
 #include "node/backoff.h"
 #include "node/choice.h"
 #include "node/ending.h"
@@ -14,9 +14,11 @@
 #include "node/state.h"
 #include "slice/sharing.h"
 
-/* An epoch goes through these in order, but may be cut short at any point. */
+/* An epoch goes through these in order, but may be cut short at any point. A roll call that
+ * succeeds takes the place of discovery. */
 typedef enum {
     PHASE_MEETING,
+    PHASE_ROLL_CALL,
     PHASE_DISCOVERY,
     PHASE_TERMS,
     PHASE_SOLVING,
@@ -33,6 +35,7 @@ typedef struct {
     Backoff backoff;
 
     bool *has_retried; /* by neighbour: see supervisor_retry */
+    KeptTree kept_tree;
 
     uint64_t epoch;
     double due_at; /* when `deadline` ends this epoch; INFINITY without one */
@@ -40,7 +43,8 @@ typedef struct {
     bool has_work;
     Logbook logbook;
     Greeting *greeting;         /* in the phase of meeting */
-    Discovery *discovery;       /* in its phase */
+    RollCall *roll_call;        /* in its phase */
+    Discovery *discovery;       /* likewise */
     Census network;             /* from then on */
     Attendance attendance;      /* of the last census */
     Preparation *preparation;   /* in its phase */
@@ -63,7 +67,7 @@ void supervisor_result_stored(Supervisor *supervisor, uint64_t epoch);
 void supervisor_note_revision(Supervisor *supervisor);
 void supervisor_solve_again(Supervisor *supervisor);
 /* Goes on from what state_load has read: without a result, in the next epoch unless `keeps_epoch`.
- */
+ * Takes over its readout and its tree. */
 void supervisor_resume(Supervisor *supervisor, const StoredSolve *stored, bool keeps_epoch);
 
 void supervisor_begin_epoch(Supervisor *supervisor, uint64_t epoch);

@@ -11,6 +11,8 @@
 enum { SHAPE_TEXT_CAPACITY = 48, LISTED_NAMESAKES = 3 };
 /* Before a variable's key: the key of its folded name, if that is another. */
 enum { OPTIONAL_FOLDED_KEY = 16 };
+/* Before the schedule: the mark of a kept tree. */
+enum { OPTIONAL_TREE = 18 };
 /* Of variables. Beyond it the field might overfill a message. */
 enum { FOLDED_KEY_LIMIT = 500 * 1000 };
 /* A hub lists only what a neighbour has listed, which costs it a link delay. That pays once its
@@ -34,6 +36,7 @@ struct Greeting {
     Slice *slice;
     Links *links;
     Schedule schedule;
+    uint64_t tree;
     VariableList offered; /* the public variables */
     Offer *by_key;        /* those, sorted */
     Offer *by_folded_key;
@@ -108,6 +111,12 @@ static Offer *index_offers(const Greeting *greeting, uint64_t (*key_of)(const ch
 static Buffer *begin_hello(const Greeting *greeting, bool has_list, size_t count)
 {
     Buffer *out = message_begin(greeting->links, MESSAGE_HELLO);
+    if (greeting->tree != 0) {
+        Buffer value = {0};
+        wire_put_uint(&value, greeting->tree);
+        wire_put_optional(out, OPTIONAL_TREE, &value);
+        buffer_free(&value);
+    }
     wire_put_uint(out, greeting->schedule);
     wire_put_flag(out, has_list);
     wire_put_uint(out, count);
@@ -142,7 +151,7 @@ static void send_list(Greeting *greeting, size_t link, VariableList list)
     greeting->has_listed[link] = true;
 }
 
-Greeting *greeting_new(Slice *slice, Links *links, Schedule schedule)
+Greeting *greeting_new(Slice *slice, Links *links, Schedule schedule, uint64_t tree)
 {
     if (links->count == 0) {
         return NULL;
@@ -152,6 +161,7 @@ Greeting *greeting_new(Slice *slice, Links *links, Schedule schedule)
     *greeting = (Greeting){.slice = slice,
                            .links = links,
                            .schedule = schedule,
+                           .tree = tree,
                            .has_listed = memory_new(links->count, sizeof(bool)),
                            .is_shared = memory_new(model->variable_count, sizeof(bool)),
                            .first_position = memory_new(model->variable_count, sizeof(size_t))};
@@ -404,6 +414,9 @@ static Sharing hear_list(Greeting *greeting, size_t link, Schedule theirs, Match
 
 Sharing sharing_read_hello(Greeting *greeting, size_t link, Reader *hello)
 {
+    Reader tree;
+    greeting->links->link[link].peer.offered_tree =
+        wire_find_optional(hello, OPTIONAL_TREE, &tree) ? wire_get_uint(&tree, UINT64_MAX) : 0;
     Schedule theirs = (Schedule)wire_get_uint(hello, SCHEDULE_TIMER);
     bool has_list = wire_get_flag(hello);
     uint64_t count = wire_get_uint(hello, has_list ? hello->left : UINT64_MAX);

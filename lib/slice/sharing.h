@@ -12,9 +12,10 @@ uint64_t sharing_key(const Links *links, size_t link, const Variable *variable);
 /* The same in a hello, alike on all edges, so that one index serves them all. */
 uint64_t sharing_hello_key(const char *name);
 
-/* One epoch's hellos. It borrows the slice and the links, and sends the first at once. */
+/* One epoch's hellos. It borrows the slice and the links, and sends the first at once. They
+ * offer the kept tree with the mark `tree`, unless that is 0. */
 typedef struct Greeting Greeting;
-Greeting *greeting_new(Slice *slice, Links *links, Schedule schedule);
+Greeting *greeting_new(Slice *slice, Links *links, Schedule schedule, uint64_t tree);
 void greeting_free(Greeting *greeting);
 
 typedef enum { SHARING_REFUSED, SHARING_AWAITED, SHARING_AS_BEFORE, SHARING_CHANGED } Sharing;

@@ -10,7 +10,7 @@
 /* Names decide the root and the turns, so the path comes with each node in its middle. */
 static const char *const GRAPHS[] = {"a", "ab", "ab ac", "ab bc", "ac bc", "ab ac bc"};
 static const char *const METHODS[] = {"asymm", "joint"};
-static const char *const WINDOWS[] = {"meeting", "cycle", "ending"};
+static const char *const WINDOWS[] = {"meeting", "cycle", "ending", "change"};
 enum { MOST_UNFOLDED_GATES = 3, MOST_SLACK = 2 };
 
 typedef struct {
@@ -58,7 +58,7 @@ static void run_nodes(Tally *tally, Scenario scenario)
 static void run_window(Tally *tally, Scenario scenario)
 {
     bool has_three = strchr(scenario.graph, 'c') != NULL;
-    scenario.losses = 2;
+    scenario.losses = has_three && scenario.window == WINDOW_CHANGE ? 1 : 2;
     scenario.crashes = 1;
     scenario.overtakes = has_three ? 0 : WITHOUT_LIMIT;
     run_nodes(tally, scenario);
@@ -81,10 +81,11 @@ int main(int argc, char **argv)
     for (size_t graph = 0; graph < sizeof GRAPHS / sizeof *GRAPHS; graph++) {
         for (size_t method = 0; method < sizeof METHODS / sizeof *METHODS; method++) {
             Scenario scenario = {.graph = GRAPHS[graph], .method = METHODS[method]};
-            for (int window = WINDOW_MEETING; window <= WINDOW_ENDING; window++) {
+            for (int window = WINDOW_MEETING; window <= WINDOW_CHANGE; window++) {
                 scenario.window = (Window)window;
                 run_window(&tally, scenario);
             }
+            scenario.window = WINDOW_ENDING;
             scenario.leaves = true;
             run_window(&tally, scenario);
         }

@@ -63,6 +63,7 @@ uint64_t node_fingerprint(const Node *node, double now)
     hash = mix_bytes(hash, supervisor->has_retried, solve->links->known * sizeof(bool));
     Buffer kept = {0};
     identity_put(&kept, &supervisor->identity);
+    kept_tree_put(&kept, &supervisor->kept_tree);
     for (size_t method = 0; method < method_count(); method++) {
         if (supervisor->memories[method] != NULL) {
             method_at(method)->memory->save(supervisor->memories[method], &kept);
@@ -72,6 +73,10 @@ uint64_t node_fingerprint(const Node *node, double now)
     buffer_free(&kept);
     size_t size = solve->slice->model->size * sizeof(double);
     hash = mix_bytes(hash, solve->iterate->x, size);
+    const Scaling *scaling = &solve->iterate->scaling;
+    if (solve->slice->is_surveyed) {
+        hash = mix_bytes(mix_bytes(hash, scaling->length, size), scaling->weight, size);
+    }
     hash = mix_bytes(hash, solve->result->latest.x, size);
     hash = mix_bytes(hash, ending->banner.data, ending->banner.size);
     hash =

@@ -154,7 +154,8 @@ static void start(Hosts *hosts, size_t index, uint32_t input)
     Host *host = &hosts->host[index];
     Process *process = &host->process;
     Plant plant = hosts->scenario.plant;
-    bool is_revised = input == INPUT_RESTART_REVISED;
+    bool was_revised = input == INPUT_RESTART_SAVED && process->is_revised;
+    bool is_revised = input == INPUT_RESTART_REVISED || was_revised;
     Buffer saved = {0};
     if (input == INPUT_RESTART_SAVED || is_revised) {
         node_save(process->node, &saved);
@@ -166,13 +167,15 @@ static void start(Hosts *hosts, size_t index, uint32_t input)
                          .neighbour_count = host->degree,
                          .model = host->models[is_revised && plant != PLANT_KEEPS_OLD_PROBLEM],
                          .settings = hosts->settings,
-                         .incarnation = 1 + index + (is_first ? 0 : MOST_HOSTS),
+                         .incarnation = 1 + index + (is_first ? 0 : MOST_HOSTS) +
+                                        (was_revised ? MOST_HOSTS : 0),
                          .leaves_when_done = hosts->scenario.leaves,
                          .stores_result = plant != PLANT_STORES_NOTHING};
     Error error = {0};
     *process = (Process){.node = node_new(&config, 0, &error), .is_revised = is_revised};
     require(process->node != NULL, error.text);
-    RestoreMode mode = is_revised ? RESTORE_CHANGED_PROBLEM : RESTORE_SAME_PROBLEM;
+    RestoreMode mode =
+        input == INPUT_RESTART_REVISED ? RESTORE_CHANGED_PROBLEM : RESTORE_SAME_PROBLEM;
     require(saved.size == 0 || node_restore(process->node, saved.data, saved.size, mode, &error),
             error.text);
     process->is_stored = node_is_done(process->node);
@@ -268,7 +271,7 @@ static View view_of(const Scenario *scenario, const Process *process)
     View view = {.epoch = report.epoch,
                  .solve = supervisor->ending.announcement.verdict.solve,
                  .x = node_is_done(node) ? report.point[0] : 0,
-                 .is_meeting = supervisor->phase == PHASE_MEETING,
+                 .is_meeting = supervisor->phase <= PHASE_ROLL_CALL,
                  .is_done = node_is_done(node),
                  .is_converged = report.status == STATUS_CONVERGED,
                  .is_stored = process->is_stored,
@@ -282,7 +285,8 @@ static View view_of(const Scenario *scenario, const Process *process)
     }
     bool is_in[] = {[WINDOW_MEETING] = view.is_meeting,
                     [WINDOW_CYCLE] = supervisor->run != NULL && report.cycles == 1,
-                    [WINDOW_ENDING] = view.is_done};
+                    [WINDOW_ENDING] = view.is_done,
+                    [WINDOW_CHANGE] = false};
     view.is_in_window = view.epoch == 1 && is_in[scenario->window];
     return view;
 }

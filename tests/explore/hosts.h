@@ -35,7 +35,7 @@ typedef struct {
     uint64_t raised; /* the last cycle of ASYMM in which it raised its flag */
     uint64_t frozen; /* and in which its logic-AND fired; 0 while it runs no ASYMM */
     double x;        /* once it is done */
-    bool is_meeting;
+    bool is_meeting; /* or in the roll call */
     bool is_in_window;
     bool is_done;
     bool is_converged;

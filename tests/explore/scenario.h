@@ -7,8 +7,9 @@
 
 enum { MOST_HOSTS = 3, WITHOUT_LIMIT = 255 };
 
-/* The part of the first epoch in which every order and every fault is tried. */
-typedef enum { WINDOW_MEETING, WINDOW_CYCLE, WINDOW_ENDING } Window;
+/* Where every order and every fault is tried: in a part of the first epoch, or from a change of a
+ * problem after its end until all have met again. */
+typedef enum { WINDOW_MEETING, WINDOW_CYCLE, WINDOW_ENDING, WINDOW_CHANGE } Window;
 
 /* Faults of the driver, which the search must notice. */
 typedef enum {

@@ -22,7 +22,7 @@ typedef struct {
     uint8_t losses;
     uint8_t overtakes;
     bool has_crashed;
-    bool is_rejoining; /* since the crash, the nodes have not all met in one epoch */
+    bool is_rejoining; /* since the crash or the change, the nodes have not all met in one epoch */
     uint32_t count;
     uint32_t frames[MOST_IN_FLIGHT]; /* by link, and then oldest first */
 } World;
@@ -267,12 +267,21 @@ static void try_crashes(Search *search, World world)
             continue;
         }
         follow(search, world, (Event){i, INPUT_RESTART_SAVED, false});
-        if (!view(search, &world, i)->is_stored) {
+        if (!view(search, &world, i)->is_stored && !view(search, &world, i)->is_revised) {
             follow(search, world, (Event){i, INPUT_RESTART_BLANK, false});
         }
-        if (!search->scenario->leaves) { /* or its neighbours may rightly be gone */
+        /* Its neighbours may rightly have left; and the checks know of one revision. */
+        if (!search->scenario->leaves && search->scenario->window != WINDOW_CHANGE) {
             follow(search, world, (Event){i, INPUT_RESTART_REVISED, false});
         }
+    }
+}
+
+static void try_changes(Search *search, World world)
+{
+    world.is_rejoining = true;
+    for (size_t i = 0; i < search->count; i++) {
+        follow(search, world, (Event){i, INPUT_RESTART_REVISED, false});
     }
 }
 
@@ -297,7 +306,11 @@ static void expand(Search *search, const World *world)
             follow(search, *world, (Event){i, INPUT_STORED, false});
         }
     }
-    if (is_finished(search, world)) {
+    bool awaits_change =
+        search->scenario->window == WINDOW_CHANGE && revised_host(search, world) == MOST_HOSTS;
+    if (is_finished(search, world) && awaits_change) {
+        try_changes(search, *world);
+    } else if (is_finished(search, world)) {
         search->findings.ends++;
     } else if (is_idle) {
         follow(search, *world, (Event){0, INPUT_SECOND, false});

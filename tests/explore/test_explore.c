@@ -47,6 +47,8 @@ static const Scenario QUICK[] = {
     {"ab", "joint", WINDOW_CYCLE, false, WITHOUT_LIMIT, 2, 1, PLANT_NONE},
     {"ab", "asymm", WINDOW_ENDING, false, WITHOUT_LIMIT, 2, 1, PLANT_NONE},
     {"ab", "joint", WINDOW_ENDING, true, WITHOUT_LIMIT, 2, 1, PLANT_NONE},
+    {"ab", "joint", WINDOW_CHANGE, false, WITHOUT_LIMIT, 2, 1, PLANT_NONE},
+    {"ab bc", "joint", WINDOW_CHANGE, false, 0, 0, 1, PLANT_NONE},
     /* Here a late frame of a process can follow those of its successor. */
     {"ab bc", "asymm", WINDOW_ENDING, true, 1, 0, 1, PLANT_NONE},
     {"ab ac", "joint", WINDOW_ENDING, true, 0, 2, 1, PLANT_NONE},

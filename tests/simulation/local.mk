@@ -14,6 +14,7 @@ check_PROGRAMS += \
 	tests/simulation/test_platoon \
 	tests/simulation/test_privacy \
 	tests/simulation/test_protocol \
+	tests/simulation/test_roll_call \
 	tests/simulation/test_status_snapshot \
 	tests/simulation/test_terms \
 	tests/simulation/test_totals \
@@ -37,6 +38,7 @@ tests_simulation_test_status_snapshot_SOURCES = tests/simulation/test_status_sna
 tests_simulation_test_platoon_SOURCES = tests/simulation/test_platoon.c $(network_fixture)
 tests_simulation_test_privacy_SOURCES = tests/simulation/test_privacy.c $(network_fixture)
 tests_simulation_test_protocol_SOURCES = tests/simulation/test_protocol.c $(network_fixture)
+tests_simulation_test_roll_call_SOURCES = tests/simulation/test_roll_call.c $(network_fixture)
 tests_simulation_test_terms_SOURCES = tests/simulation/test_terms.c $(network_fixture)
 tests_simulation_test_uncertainty_SOURCES = tests/simulation/test_uncertainty.c $(network_fixture)
 tests_simulation_test_units_SOURCES = tests/simulation/test_units.c $(network_fixture)

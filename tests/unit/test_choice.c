@@ -45,8 +45,9 @@ END_TEST
 START_TEST(each_method_has_its_own_name_and_message_kinds)
 {
     bool is_taken[UINT8_MAX + 1] = {
-        [MESSAGE_HELLO] = true,   [MESSAGE_ROUTE] = true, [MESSAGE_PLAN] = true,
-        [MESSAGE_SUBTREE] = true, [MESSAGE_TERMS] = true, [MESSAGE_SCALES] = true};
+        [MESSAGE_HELLO] = true,    [MESSAGE_ROUTE] = true, [MESSAGE_PLAN] = true,
+        [MESSAGE_SUBTREE] = true,  [MESSAGE_TERMS] = true, [MESSAGE_SCALES] = true,
+        [MESSAGE_ROLL_CALL] = true};
     for (unsigned method = METHOD_AUTO + 1; method < method_count(); method++) {
         Settings settings = settings_default();
         Error error;

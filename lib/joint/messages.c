@@ -154,8 +154,9 @@ static void put_complement(Buffer *out, const Complement *complement)
     wire_put_uint(out, complement->delayed);
     wire_put_numbers(out, complement->values, complement->count);
     bool is_full = complement->count == triangle_size(complement->size);
-    for (size_t i = 0, next = 0; !is_full && i < complement->count; i++) {
-        size_t place = triangle_size(complement->places[i].row) + complement->places[i].column;
+    uint64_t next = 0;
+    for (size_t i = 0; !is_full && i < complement->count; i++) {
+        uint64_t place = triangle_size(complement->places[i].row) + complement->places[i].column;
         wire_put_uint(out, place - next);
         next = place + 1;
     }
@@ -164,14 +165,15 @@ static void put_complement(Buffer *out, const Complement *complement)
 
 static void get_entries(Reader *message, Complement *complement)
 {
-    size_t full = triangle_size(complement->size);
+    uint64_t full = triangle_size(complement->size);
     Numbers values = wire_get_numbers(message);
     bool is_possible = values.count >= complement->delayed && values.count <= full;
     complement_resize(complement, wire_require(message, is_possible) ? values.count : 0);
     uint32_t row = 0;
-    for (size_t i = 0, next = 0; i < complement->count; i++, next++) {
-        size_t spare = full - next - (values.count - i);
-        next += values.count < full ? (size_t)wire_get_uint(message, spare) : 0;
+    uint64_t next = 0;
+    for (size_t i = 0; i < complement->count; i++, next++) {
+        uint64_t spare = full - next - (values.count - i);
+        next += values.count < full ? wire_get_uint(message, spare) : 0;
         while (next >= triangle_size((size_t)row + 1)) {
             row++;
         }

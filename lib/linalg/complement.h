@@ -46,9 +46,9 @@ static inline size_t complement_product_numbers(const Complement *complement)
     return complement->product_count * (complement->size + 1);
 }
 
-static inline size_t triangle_size(size_t size)
+static inline uint64_t triangle_size(size_t size)
 {
-    return size * (size + 1) / 2;
+    return (uint64_t)size * (size + 1) / 2;
 }
 
 #endif

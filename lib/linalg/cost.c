@@ -17,10 +17,10 @@ static const double OUTER_ENTRY_SHARE = 0.3;
 /* Quasi-Newton steps solve an easy quadratic as fast as Newton steps at about 150 multiplications a
  * variable. Hard problems favour Newton's, so it gets three times that. */
 static const double NEWTON_COST_PER_VARIABLE = 500;
-/* A factorization is dear from about a twentieth of a second, if it also costs as much as this many
- * passes over the matrix's entries: a few hundred sweeps of quasi-Newton steps. */
-static const double DEAR_FACTORING = 1e8;
-static const double DEAR_FACTORING_PER_ENTRY = 3000;
+/* A factorization is dear from about a hundredth of a second, if it also costs as much as this many
+ * passes over the matrix's entries: about a hundred sweeps of quasi-Newton steps. */
+static const double DEAR_FACTORING = 1e7;
+static const double DEAR_FACTORING_PER_ENTRY = 1000;
 /* Meshes, grids and pose graphs have up to a few dozen entries a variable in a triangle. */
 static const double SPARSE_ENTRIES_PER_VARIABLE = 100;
 /* On a simplex, quasi-Newton steps take less time from about this size on. */

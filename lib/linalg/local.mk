@@ -7,6 +7,8 @@ lib_libcore_la_SOURCES += \
 	lib/linalg/cost.h \
 	lib/linalg/curvature.c \
 	lib/linalg/curvature.h \
+	lib/linalg/hybrid.c \
+	lib/linalg/hybrid.h \
 	lib/linalg/low_rank.c \
 	lib/linalg/low_rank.h \
 	lib/linalg/ordering.c \

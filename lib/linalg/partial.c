@@ -54,6 +54,19 @@ Partial *partial_new(EntryList list, int *order, size_t pivots, LowRank *low_ran
     return factor;
 }
 
+void partial_shorten(Partial *factor, size_t pivots)
+{
+    assert(pivots <= factor->pivots && factor->lower.row == NULL);
+    factor->pivots = pivots;
+    factor->low_rank->pivots = pivots;
+    factor->border.size = factor->size - pivots;
+    factor->cost = 0;
+    for (size_t j = 0; j < pivots; j++) {
+        factor->parent[j] = factor->parent[j] < (int)pivots ? factor->parent[j] : -1;
+        factor->cost += column_cost(factor->filled[j]);
+    }
+}
+
 void partial_free(Partial *factor)
 {
     if (factor == NULL) {

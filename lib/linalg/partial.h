@@ -33,6 +33,8 @@ typedef struct {
 /* No two entries are in one place, and the whole diagonal is among them. Takes `order` over.
  * Nothing large is allocated before the first factorization. */
 Partial *partial_new(EntryList list, int *order, size_t pivots, LowRank *low_rank);
+/* Leaves the later pivots to the border. Only before the first factorization. */
+void partial_shorten(Partial *factor, size_t pivots);
 void partial_free(Partial *factor);
 
 /* Takes the same entries with new values, and a shift for every unknown, as symmetric_factor. The

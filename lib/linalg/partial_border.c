@@ -7,6 +7,8 @@
 
 /* An outer product with more elements than this in the border stays a product. */
 enum { LONGEST_FOLDED_PRODUCT = 200 };
+/* Sorting an entry takes as long as looking at this many flags. */
+enum { SORTING_STEPS = 64 };
 
 /* Lists the pivots that have an entry in this row of L, children first, at the end of `pattern`.
  * Returns where the list begins. */
@@ -50,13 +52,19 @@ static void eliminate_row(Partial *factor, int row, size_t first)
     }
 }
 
+/* The flag of a border column that has a place in this row. */
+static int mark_of(int row)
+{
+    return -1 - row;
+}
+
 static void note_places(Partial *factor, int row, const int *columns, int count)
 {
     Complement *border = &factor->border;
     int pivots = (int)factor->pivots;
     for (int k = 0; k < count; k++) {
-        if (columns[k] >= pivots && factor->flag[columns[k]] != -1 - row) {
-            factor->flag[columns[k]] = -1 - row;
+        if (columns[k] >= pivots && factor->flag[columns[k]] != mark_of(row)) {
+            factor->flag[columns[k]] = mark_of(row);
             complement_resize(border, border->count + 1);
             border->places[border->count - 1] =
                 (EntryPlace){(uint32_t)(row - pivots), (uint32_t)(columns[k] - pivots)};
@@ -69,6 +77,19 @@ static int compare_columns(const void *a, const void *b)
     const EntryPlace *first = a;
     const EntryPlace *second = b;
     return (first->column > second->column) - (first->column < second->column);
+}
+
+static void sort_places(const Partial *factor, int row, EntryPlace *places, size_t count)
+{
+    if (count * SORTING_STEPS < (size_t)row - factor->pivots) {
+        qsort(places, count, sizeof *places, compare_columns);
+        return;
+    }
+    for (size_t column = factor->pivots, i = 0; i < count; column++) {
+        if (factor->flag[column] == mark_of(row)) {
+            places[i++].column = (uint32_t)(column - factor->pivots);
+        }
+    }
 }
 
 /* A root of the elimination tree has all the border's rows that its descendants have. */
@@ -84,8 +105,7 @@ static void find_places(Partial *factor, int row, size_t first)
             note_places(factor, row, &factor->lower.row[factor->lower.start[j]], factor->filled[j]);
         }
     }
-    qsort(&factor->border.places[begin], factor->border.count - begin, sizeof(EntryPlace),
-          compare_columns);
+    sort_places(factor, row, &factor->border.places[begin], factor->border.count - begin);
 }
 
 void partial_factor_border(Partial *factor)

@@ -12,10 +12,6 @@ enum { ALWAYS_DENSE_SIZE = 48 };
 /* Passes over its vector that an outer product needs for itself, in a factorization and its solves.
  */
 enum { OUTER_SWEEPS = 10 };
-/* LAPACK does about this many multiplications in the time that the sparse code does one. */
-static const double DENSE_ADVANTAGE = 32;
-/* Clearing, copying and solving, for each entry of a dense triangle. */
-static const double DENSE_ENTRY_COST = 3;
 /* Packing, encrypting, unpacking and adding one entry of a Schur complement. */
 static const double SENDING_COST = 40;
 /* At three doubles an element, outer products then take what the largest dense form does. */
@@ -165,8 +161,10 @@ bool symmetric_has_room(const Symmetric *matrix, const Complement *complement)
     size_t inherited = matrix->inherited + complement->delayed;
     size_t products = matrix->low_rank.count + complement->product_count;
     bool is_plain = complement->delayed == 0 && complement->product_count == 0;
-    return is_plain || (inherited <= SYMMETRIC_SIZE_LIMIT &&
-                        products * (matrix->size + inherited) <= MOST_OUTER_ELEMENTS);
+    size_t size = matrix->size + inherited;
+    return is_plain ||
+           (inherited <= SYMMETRIC_SIZE_LIMIT && products <= MOST_OUTER_ELEMENTS / (size + 1) &&
+            symmetric_outer_cost(size, products) <= HIGHEST_SPARSE_COST);
 }
 
 bool symmetric_is_dense(const Symmetric *matrix)
@@ -217,11 +215,6 @@ void symmetric_clear(Symmetric *matrix)
     for (size_t i = 0; i < matrix->count; i++) {
         matrix->entries[i].value = 0;
     }
-}
-
-double symmetric_dense_cost(size_t size)
-{
-    return (double)triangle_size(size) * (DENSE_ENTRY_COST + (double)size / 3 / DENSE_ADVANTAGE);
 }
 
 /* Each product is solved through all those before it, at two multiplications an unknown. */

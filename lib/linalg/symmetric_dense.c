@@ -9,6 +9,11 @@
 #include <math.h>
 #include <stdlib.h>
 
+/* LAPACK does about this many multiplications in the time that the sparse code does one. */
+static const double DENSE_ADVANTAGE = 32;
+/* Clearing, copying and solving, for each entry of a dense triangle. */
+static const double DENSE_ENTRY_COST = 3;
+
 /* Column-major, lower triangles only. Sizes are int because BLAS wants them so. */
 struct DenseMatrix {
     size_t size;
@@ -17,6 +22,11 @@ struct DenseMatrix {
     double *factor;
     bool *pinned;
 };
+
+double symmetric_dense_cost(size_t size)
+{
+    return (double)triangle_size(size) * (DENSE_ENTRY_COST + (double)size / 3 / DENSE_ADVANTAGE);
+}
 
 DenseMatrix *dense_new(size_t size, size_t pivots)
 {

@@ -4,22 +4,21 @@
 #include "base/memory.h"
 #include "base/simd.h"
 #include "base/vector.h"
+#include "linalg/hybrid.h"
 #include "linalg/ordering.h"
-#include "linalg/partial.h"
-#include "linalg/symmetric_forms.h"
 
 #include <math.h>
 #include <stdlib.h>
 
 struct SparseFactor {
-    Partial *early;
+    Hybrid early; /* all sparse if any pivot is delayed */
     size_t kept;
     size_t delayed;
     double cost;
     double sent;
 
-    Partial *late;        /* NULL until it is needed */
-    MatrixEntry *entries; /* its entries, which are the first of early->border */
+    Hybrid late;          /* empty until it is needed */
+    MatrixEntry *entries; /* its entries, which are the first of the early stage's border */
     size_t count;
     LowRank low_rank;
     double *work;
@@ -32,12 +31,19 @@ SparseFactor *sparse_new(EntryList list, size_t first_kept, size_t kept, bool ma
     if (may_delay) {
         ordering_delay(&ordering, list);
     }
-    Partial *early = partial_new(list, ordering.order, ordering.early, low_rank);
+    bool is_nearly_full = ordering.delayed == 0 && kept <= FULL_BORDER_LIMIT &&
+                          2 * ordering.sent >= (double)triangle_size(kept);
+    Hybrid early =
+        hybrid_new(partial_new(list, ordering.order, ordering.early, low_rank), is_nearly_full);
+    double delayed_cost =
+        ordering.delayed <= DENSE_SIZE_LIMIT
+            ? lesser(ordering.delayed_cost, symmetric_dense_cost(ordering.delayed))
+            : ordering.delayed_cost;
     SparseFactor *factor = memory_new(1, sizeof *factor);
     *factor = (SparseFactor){.early = early,
                              .kept = kept,
                              .delayed = ordering.delayed,
-                             .cost = early->cost + ordering.delayed_cost,
+                             .cost = early.cost + delayed_cost,
                              .sent = ordering.sent,
                              .low_rank = {.size = ordering.delayed},
                              .work = vector_new(ordering.delayed, 0)};
@@ -47,8 +53,8 @@ SparseFactor *sparse_new(EntryList list, size_t first_kept, size_t kept, bool ma
 void sparse_free(SparseFactor *factor)
 {
     if (factor != NULL) {
-        partial_free(factor->early);
-        partial_free(factor->late);
+        hybrid_free(&factor->early);
+        hybrid_free(&factor->late);
         free(factor->entries);
         low_rank_free(&factor->low_rank);
         free(factor->work);
@@ -73,7 +79,7 @@ static EntryList late_entries(const SparseFactor *factor)
 
 static void analyse_late(SparseFactor *factor)
 {
-    const Complement *border = &factor->early->border;
+    const Complement *border = &factor->early.sparse->border;
     while (border->places[factor->count].row < factor->delayed) {
         factor->count++;
     }
@@ -82,14 +88,15 @@ static void analyse_late(SparseFactor *factor)
         factor->entries[i] = (MatrixEntry){border->places[i].row, border->places[i].column, 0};
     }
     EntryList list = late_entries(factor);
-    factor->late = partial_new(list, ordering_new(list, 0, 0).order, list.size, &factor->low_rank);
-    factor->cost = factor->early->cost + factor->late->cost;
+    int *order = ordering_new(list, 0, 0).order;
+    factor->late = hybrid_new(partial_new(list, order, list.size, &factor->low_rank), true);
+    factor->cost = factor->early.cost + factor->late.cost;
 }
 
 static bool factor_late(SparseFactor *factor)
 {
-    const Partial *early = factor->early;
-    if (factor->late == NULL) {
+    const Partial *early = factor->early.sparse;
+    if (factor->late.sparse == NULL) {
         analyse_late(factor);
     }
     for (size_t i = 0; i < factor->count; i++) {
@@ -103,12 +110,12 @@ static bool factor_late(SparseFactor *factor)
     }
     vector_fill(factor->work, 0, factor->delayed); /* the first stage has added their shifts */
     return isfinite(factor->cost) &&
-           partial_factor(factor->late, late_entries(factor), factor->work);
+           hybrid_factor(&factor->late, late_entries(factor), factor->work);
 }
 
 bool sparse_factor(SparseFactor *factor, EntryList list, const double *shift)
 {
-    return partial_factor(factor->early, list, shift) &&
+    return hybrid_factor(&factor->early, list, shift) &&
            (factor->delayed == 0 || factor_late(factor));
 }
 
@@ -116,9 +123,10 @@ bool sparse_factor(SparseFactor *factor, EntryList list, const double *shift)
  * small shift is. */
 static void scale_delayed(const SparseFactor *factor, Complement *complement)
 {
+    const Partial *early = factor->early.sparse;
     double *scale = vector_new(complement->size, 1);
     for (size_t j = 0; j < factor->delayed; j++) {
-        scale[j] = 1 / sqrt(factor->early->whole_diagonal[factor->early->pivots + j]);
+        scale[j] = 1 / sqrt(early->whole_diagonal[early->pivots + j]);
     }
     for (size_t i = 0; i < complement->count; i++) {
         complement->values[i] *= scale[complement->places[i].row];
@@ -135,7 +143,7 @@ static void scale_delayed(const SparseFactor *factor, Complement *complement)
 
 void sparse_complement(const SparseFactor *factor, Complement *complement)
 {
-    partial_complement(factor->early, complement);
+    hybrid_complement(&factor->early, complement);
     complement->delayed = factor->delayed;
     if (factor->delayed > 0) {
         scale_delayed(factor, complement);
@@ -146,7 +154,7 @@ void sparse_complement(const SparseFactor *factor, Complement *complement)
  * gives in its rows. */
 static void subtract_coupling(const SparseFactor *factor, bool from_kept, double *vector)
 {
-    const Partial *early = factor->early;
+    const Partial *early = factor->early.sparse;
     for (size_t i = factor->count; i < early->border.count; i++) {
         EntryPlace place = early->border.places[i];
         if (place.column < factor->delayed) {
@@ -169,8 +177,8 @@ static void subtract_coupling(const SparseFactor *factor, bool from_kept, double
 
 static void solve_late(SparseFactor *factor, double *vector)
 {
-    partial_forward(factor->late, vector);
-    partial_backward(factor->late, vector);
+    hybrid_forward(&factor->late, vector);
+    hybrid_backward(&factor->late, vector);
 }
 
 void sparse_reduce(SparseFactor *factor, const double *vector, double *kept)
@@ -178,7 +186,7 @@ void sparse_reduce(SparseFactor *factor, const double *vector, double *kept)
     if (factor->kept == 0) {
         return;
     }
-    double *border = partial_forward(factor->early, vector);
+    double *border = hybrid_forward(&factor->early, vector);
     if (factor->delayed > 0) {
         solve_late(factor, border);
         subtract_coupling(factor, true, border);
@@ -188,11 +196,11 @@ void sparse_reduce(SparseFactor *factor, const double *vector, double *kept)
 
 void sparse_recover(SparseFactor *factor, double *vector, const double *kept)
 {
-    double *border = partial_forward(factor->early, vector);
+    double *border = hybrid_forward(&factor->early, vector);
     vector_copy(&border[factor->delayed], kept, factor->kept);
     if (factor->delayed > 0) {
         subtract_coupling(factor, false, border);
         solve_late(factor, border);
     }
-    partial_backward(factor->early, vector);
+    hybrid_backward(&factor->early, vector);
 }

@@ -2,7 +2,7 @@
 
 from pathlib import Path
 
-from problems import regression, wide
+from problems import Cluster, regression, wide
 from smoothness import dense_row, shared_quadratic, sparse_quadratic, tangle
 from tools import save, solve
 
@@ -22,10 +22,15 @@ def compare(file: Path) -> list[str]:
     return [*cells, f"{best['auto'] / min(best['joint'], best['asymm']):.2f}"]
 
 
+def untuned_wide(size: int) -> Cluster:
+    """A file that sets `blocks` asks to begin with ASYMM, which leaves `auto` no choice."""
+    return wide(size) | {"solver": {}}
+
+
 def best_method(folder: Path) -> list[list[str]]:
     files = {"logistic regression, 30,000 rows a node": regression(folder, 30_000)}
     for name, build, size in (
-        ("all shared, in 100 blocks", wide, 20_000),
+        ("separable, all shared", untuned_wide, 20_000),
         ("`sum(x) == t`", dense_row, 20_000),
         ("a tridiagonal quadratic", sparse_quadratic, 20_000),
         ("the same, all shared", shared_quadratic, 20_000),

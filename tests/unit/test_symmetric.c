@@ -257,6 +257,34 @@ START_TEST(an_unknown_that_meets_all_others_is_eliminated_last)
 }
 END_TEST
 
+/* A random graph's factor fills in towards its end. */
+START_TEST(a_dense_end_takes_over_from_the_sparse_start)
+{
+    enum { SIZE = 1500 };
+    Random random = {test_seed() * 100 + (uint64_t)_i};
+    size_t pivots = _i % 2 == 0 ? SIZE : SIZE - 30;
+    Pair pair = {SIZE, symmetric_new(SIZE, pivots), vector_new((size_t)SIZE * SIZE, 0)};
+    double *shift = vector_new(SIZE, 0.5);
+    double *vector = vector_new(SIZE, 0.1);
+    assemble(&pair, (size_t)3 * SIZE, &random);
+    if (_i >= 2) {
+        add_outer(&pair, 2, vector);
+    }
+    for (size_t j = 0; j < pivots; j += 50) {
+        shift[j] = INFINITY;
+    }
+    ck_assert_double_lt(symmetric_cost(pair.matrix), symmetric_dense_cost(SIZE) / 3);
+    ck_assert(symmetric_factor(pair.matrix, shift));
+    check_solution(&pair, pivots, shift, &random);
+    vector_fill(shift, -1.5, SIZE);
+    ck_assert(!symmetric_factor(pair.matrix, shift));
+    symmetric_free(pair.matrix);
+    free(pair.full);
+    free(shift);
+    free(vector);
+}
+END_TEST
+
 /* On both sides of the size at which LAPACK takes over. */
 START_TEST(a_nan_in_any_row_fails_the_factorization)
 {
@@ -281,6 +309,7 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, outer_products_count_as_entries, 0, 24);
     tcase_add_loop_test(tests, a_heavy_row_makes_up_for_the_sparse_part, 0, 12);
     tcase_add_test(tests, cancellation_fails_the_factorization_until_it_is_shifted);
+    tcase_add_loop_test(tests, a_dense_end_takes_over_from_the_sparse_start, 0, 4);
     tcase_add_test(tests, a_diagonal_complement_stays_diagonal);
     tcase_add_test(tests, an_unknown_that_meets_all_others_is_eliminated_last);
 }

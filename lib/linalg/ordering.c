@@ -24,8 +24,9 @@ Ordering ordering_new(EntryList list, size_t first_kept, size_t kept)
         is_kept[j] = j >= first_kept && j < first_kept + kept;
     }
     Columns upper = columns_arrange(list, order, NULL);
-    bool is_ordered =
-        camd_order((int)list.size, upper.start, upper.row, order, NULL, NULL, is_kept) >= CAMD_OK;
+    /* CAMD writes out of bounds if its only unknown is kept. */
+    bool is_ordered = list.size - kept > 1 && camd_order((int)list.size, upper.start, upper.row,
+                                                         order, NULL, NULL, is_kept) >= CAMD_OK;
     /* CAMD sets dense rows aside, or each would take quadratic time. That may put a pivot behind
      * the kept unknowns, so only the order among the pivots is used. */
     size_t pivots = 0;

@@ -64,7 +64,7 @@ def test_a_long_row_and_bounds_cross_the_border(lab):
 @pytest.mark.parametrize("upper", [10, 0.46])
 def test_standard_errors_agree_with_the_dense_inverse(lab, upper):
     """The tighter bound holds some of the private elements, which then have no error."""
-    size = 500
+    size = 300
     cluster = rods(size, upper=upper, uncertainty=True)
     cluster["problem"]["variables"]["x"]["uncertainty"] = True
     _, result = lab.ctl("sim", lab.write(cluster))

@@ -14,7 +14,7 @@ static const Cluster *choose_cluster(Input *input)
         "tests/fuzz/networks/infeasible.yaml", "tests/fuzz/networks/unbounded.yaml",
         "tests/fuzz/networks/conflict.yaml",   "tests/fuzz/networks/pinned.yaml",
         "tests/fuzz/networks/undefined.yaml",  "tests/fuzz/networks/totals.yaml",
-        "tests/fuzz/networks/uncertain.yaml",
+        "tests/fuzz/networks/uncertain.yaml",  "tests/fuzz/networks/wide.yaml",
     };
     enum { COUNT = sizeof PATHS / sizeof PATHS[0] };
     static Cluster *clusters[COUNT];

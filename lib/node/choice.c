@@ -6,9 +6,6 @@
 
 #include "node/methods.h"
 
-/* With more shared elements on a link than this, the Schur complements of a matrix that is not
- * sparse are too dear; but for nonlinear least squares, where ASYMM would crawl. */
-enum { DENSE_SHARED_LIMIT = 600 };
 /* ASYMM gets this many sweeps a node, within which it solves most well-scaled problems. */
 enum { ASYMM_SWEEP_BUDGET = 200 };
 
@@ -41,8 +38,7 @@ static bool suits_joint_step(const Solve *solve)
     const Model *model = solve->slice->model;
     size_t shared = widest_border(solve);
     return solve->slice->has_curvature &&
-           (shared <= (model->fit == FIT_NONLINEAR ? FULL_BORDER_LIMIT : DENSE_SHARED_LIMIT) ||
-            (shared <= KEPT_SIZE_LIMIT && cost_is_sparse(model)));
+           (shared <= FULL_BORDER_LIMIT || (shared <= KEPT_SIZE_LIMIT && cost_is_sparse(model)));
 }
 
 void choice_declare(const Solve *solve, unsigned last_method, Census *census)

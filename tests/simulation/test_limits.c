@@ -163,7 +163,7 @@ START_TEST(a_reason_names_the_joint_step_only_where_it_could_help)
 {
     Network *network = network_new(2, PATH, NULL);
     for (size_t i = 0; i < 2; i++) {
-        network_define(network, i, "var x %d 0; min sum(x - %zu)^4", _i == 2 ? 700 : 2, i + 1);
+        network_define(network, i, "var x %d 0; min sum(x - %zu)^4", _i == 2 ? 2800 : 2, i + 1);
     }
     network_set(network, "method", _i == 1 ? "joint" : "asymm");
     network_set(network, "max_wakeups", "2");

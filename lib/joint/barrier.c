@@ -44,7 +44,7 @@ static bool is_struggling(const Search *search)
 /* A warm solve's whole step shows that the right constraints bind, so no path need be followed. */
 static bool has_won_warm_bet(const Search *search)
 {
-    return search->is_warm && search->broadcast.entry == ENTRY_MOVE &&
+    return search->broadcast.is_warm && search->broadcast.entry == ENTRY_MOVE &&
            search->broadcast.numbers.length == 1 && search->point.maxima.regularization == 0;
 }
 
@@ -74,7 +74,6 @@ void barrier_reopen(Search *search, double gain)
     double cold = FIRST_BARRIERS[0] * search_unit(search);
     double least = LEAST_REOPENED_BARRIER * search_unit(search);
     *barrier = larger(*barrier, clamp(REOPENED_BARRIER_SHARE * fabs(gain), least, cold));
-    search->is_warm = false;
     filter_clear(&search->filter);
     search_linearize(search, ENTRY_WARM, 0);
 }

@@ -2,6 +2,33 @@
 #include "base/random.h"
 #include "joint/local_kkt_state.h"
 
+/* These three are for a warm solve, in which a slack or a distance with that scale has a price. */
+
+static bool is_binding(const LocalKkt *kkt, double price, double scale)
+{
+    return price * scale > LEAST_WARM_PRICE * kkt->linearized.unit;
+}
+
+static double first_price(const LocalKkt *kkt, double scale)
+{
+    return WARM_PRICE * kkt->linearized.unit / scale;
+}
+
+/* `left` is the share of the slack that the step leaves. */
+static double warm_price_after(const LocalKkt *kkt, double price, double moved, double scale,
+                               double left)
+{
+    if (left < WARM_LANDING && !is_binding(kkt, price, scale)) {
+        return first_price(kkt, scale);
+    }
+    return moved > 0 ? moved : KEPT_WARM_PRICE * price;
+}
+
+static double limit_block(const LocalKkt *kkt, double block)
+{
+    return lesser(kkt->is_warm ? MOST_WARM_BLOCK : MOST_SLACK_BLOCK, block);
+}
+
 static bool is_overrun(const LocalKkt *kkt, const Direction *direction, size_t r)
 {
     return -direction->slack[r] > MOST_SLACK_BLOCK * kkt->slack[r];
@@ -11,6 +38,11 @@ static double slack_after(const LocalKkt *kkt, const Direction *direction, size_
 {
     double slack = kkt->slack[r];
     double moved = slack + length * direction->slack[r];
+    if (kkt->is_warm) { /* a row that binds may overshoot, and its slack lands on the central path
+                         */
+        double price = larger(kkt->multiplier[r], first_price(kkt, kkt->scaling->row[r]));
+        return moved > 0 ? moved : lesser(slack, kkt->linearized.barrier / price);
+    }
     return is_overrun(kkt, direction, r) ? larger(moved, KEPT_SLACK_SHARE * slack) : moved;
 }
 
@@ -21,7 +53,7 @@ static double move_along(const LocalKkt *kkt, size_t p, double step, double leng
     int side = step < 0 ? LOWER : UPPER;
     double distance =
         p < front->pivots ? kkt->distance[side][p] : bound_distance(front, p, side, front->x[p]);
-    if (!(fabs(step) > MOST_SLACK_BLOCK * distance)) {
+    if (kkt->is_warm || !(fabs(step) > MOST_SLACK_BLOCK * distance)) {
         return length * step;
     }
     return copysign(lesser(length * fabs(step), (1 - KEPT_DISTANCE_SHARE) * distance), step);
@@ -98,7 +130,8 @@ static void measure_row(LocalKkt *kkt, Direction *direction, size_t r, double mu
         direction->multiplier[r] = step;
         direction->slack[r] = paired_step(mu, slack, multiplier, step);
         reduction->sums.derivative -= mu * direction->slack[r] / slack;
-        double block = lesser(MOST_SLACK_BLOCK, -direction->slack[r] / slack);
+        bool may_overshoot = kkt->is_warm && is_binding(kkt, multiplier, kkt->scaling->row[r]);
+        double block = may_overshoot ? 0 : limit_block(kkt, -direction->slack[r] / slack);
         reduction->maxima.primal_block = larger(reduction->maxima.primal_block, block);
         reduction->maxima.dual_block = larger(reduction->maxima.dual_block, -step / multiplier);
         double size = larger(slack, kkt->scaling->row[r]);
@@ -116,7 +149,7 @@ static void measure_bound(const LocalKkt *kkt, size_t p, int side, double step, 
     double dual_step = paired_step(mu, multiplier, distance, change);
     reduction->sums.derivative += -mu * change / distance;
     reduction->maxima.primal_block =
-        larger(reduction->maxima.primal_block, lesser(MOST_SLACK_BLOCK, -change / distance));
+        larger(reduction->maxima.primal_block, limit_block(kkt, -change / distance));
     reduction->maxima.dual_block = larger(reduction->maxima.dual_block, -dual_step / multiplier);
 }
 
@@ -270,8 +303,27 @@ static double multiplier_after(const LocalKkt *kkt, const Direction *direction, 
         return multiplier + numbers->length * direction->multiplier[r];
     }
     double moved = multiplier + numbers->dual_length * direction->multiplier[r];
+    if (kkt->is_warm) {
+        double left = 1 + numbers->length * direction->slack[r] / kkt->slack[r];
+        return warm_price_after(kkt, multiplier, moved, kkt->scaling->row[r], left);
+    }
     if (is_overrun(kkt, direction, r)) {
         moved = lesser(moved, OVERRUN_MULTIPLIER_GROWTH * multiplier);
+    }
+    return moved > 0 ? moved : KEPT_MULTIPLIER_SHARE * multiplier;
+}
+
+static double bound_multiplier_after(const LocalKkt *kkt, size_t p, int side, double step,
+                                     const StepNumbers *numbers)
+{
+    double multiplier = kkt->bound_multiplier[side][p];
+    double distance = kkt->distance[side][p];
+    double change = side_sign(side) * step;
+    double moved = multiplier + numbers->dual_length *
+                                    paired_step(numbers->barrier, multiplier, distance, change);
+    if (kkt->is_warm) {
+        double left = 1 + numbers->length * change / distance;
+        return warm_price_after(kkt, multiplier, moved, front_scale(kkt->front, p), left);
     }
     return moved > 0 ? moved : KEPT_MULTIPLIER_SHARE * multiplier;
 }
@@ -302,12 +354,8 @@ void local_kkt_move(LocalKkt *kkt, const Broadcast *broadcast)
     for (size_t p = 0; p < front->pivots; p++) {
         for (int side = LOWER; side < SIDES; side++) {
             if (front_has_bound(front, p, side)) {
-                double *multiplier = &kkt->bound_multiplier[side][p];
-                double distance = kkt->distance[side][p];
-                double moved = *multiplier + numbers.dual_length *
-                                                 paired_step(numbers.barrier, *multiplier, distance,
-                                                             side_sign(side) * direction->x[p]);
-                *multiplier = moved > 0 ? moved : KEPT_MULTIPLIER_SHARE * *multiplier;
+                kkt->bound_multiplier[side][p] =
+                    bound_multiplier_after(kkt, p, side, direction->x[p], &numbers);
             }
         }
         double move = move_along(kkt, p, direction->x[p], numbers.length);

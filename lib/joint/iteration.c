@@ -25,7 +25,6 @@ Search iteration_begin(Result *result, double tolerance, double objective_scale,
                      .objective_scale = objective_scale,
                      .has_objective = has_objective,
                      .trust = 1,
-                     .is_warm = is_warm,
                      .last_length = is_warm ? 1 : 0,
                      .attempt = attempt,
                      .restoration_goal = INFINITY};
@@ -34,6 +33,7 @@ Search iteration_begin(Result *result, double tolerance, double objective_scale,
         .pass = PASS_LINEARIZE,
         .entry = is_warm ? ENTRY_WARM : ENTRY_COLD,
         .has_scales = true,
+        .is_warm = is_warm,
         .numbers = {.barrier = (is_warm ? WARM_BARRIER : FIRST_BARRIERS[attempt]) * unit,
                     .unit = unit,
                     .heaviest_unit = unit,
@@ -146,7 +146,7 @@ static void take_step(Search *search, double length)
 {
     StepNumbers *numbers = &search->broadcast.numbers;
     search->last_length = length;
-    search->is_warm = search->is_warm && search->iterations < WARM_ITERATIONS;
+    search->broadcast.is_warm &= search->iterations < WARM_ITERATIONS;
     search->short_steps = length < SHORT_LENGTH ? search->short_steps + 1 : 0;
     if (search->is_perturbing) {
         search->is_perturbing = false;
@@ -220,6 +220,14 @@ static void begin_line(Search *search, const Reduction *reduction, double bounda
     }
 }
 
+/* Counts the step if a constraint stops it, and returns whether too many others may come to bind.
+ */
+static bool has_lost_warm_bet(Search *search, double block)
+{
+    search->warm_stops += block > NEW_ACTIVE_BLOCK;
+    return search->warm_stops > MOST_WARM_STOPS || block >= MOST_WARM_BLOCK;
+}
+
 /* the first length. The direction's gain also completes the test of A-2. */
 static void read_direction(Search *search, const Reduction *reduction)
 {
@@ -242,11 +250,15 @@ static void read_direction(Search *search, const Reduction *reduction)
         stopping_conclude(search);
         return;
     }
-    if (search->is_warm && reduction->maxima.primal_block > NEW_ACTIVE_BLOCK) {
+    if (broadcast->is_warm && has_lost_warm_bet(search, reduction->maxima.primal_block)) {
         barrier_reopen(search, gain);
         return;
     }
-    length = length > 0.5 && length < NEARLY_HALF ? 0.5 : length;
+    if (broadcast->is_warm) {
+        broadcast->numbers.dual_length = 1;
+    } else if (length > 0.5 && length < NEARLY_HALF) {
+        length = 0.5;
+    }
     search->derivative = reduction->sums.derivative;
     search->is_centred = search->point.maxima.regularization == 0 &&
                          fabs(gain) <= CENTRED_GAIN * broadcast->numbers.barrier &&
@@ -347,7 +359,8 @@ bool iteration_expects_acceptance(const Search *search)
         return false;
     }
     return broadcast->pass == PASS_DIRECTION
-               ? !search->is_certified && search->last_length > LOOKAHEAD_LENGTH
+               ? !search->is_certified &&
+                     (search->last_length > LOOKAHEAD_LENGTH || broadcast->is_warm)
                : broadcast->pass == PASS_TRY && broadcast->trials == 1;
 }
 

@@ -152,6 +152,7 @@ bool local_kkt_linearize_rows(LocalKkt *kkt, const Broadcast *broadcast, Reducti
     const Front *front = kkt->front;
     kkt->linearized = broadcast->numbers;
     kkt->curvature.is_gauss_newton = broadcast->is_gauss_newton;
+    kkt->is_warm = broadcast->is_warm;
     kkt->is_restoring = broadcast->entry == ENTRY_RESTORE;
     symmetric_clear(kkt->matrix);
     for (size_t v = 0; v < VECTORS; v++) {

@@ -111,6 +111,8 @@ void local_kkt_fork(LocalKkt *kkt, LocalKkt *copy)
     vector_copy(copy->gauge.bend, kkt->gauge.bend, kkt->model->size);
     vector_copy(copy->gauge.row_change, kkt->gauge.row_change, rows);
     copy->curvature.regularization = kkt->curvature.regularization;
+    copy->linearized = kkt->linearized;
+    copy->is_warm = kkt->is_warm;
     copy->is_restoring = kkt->is_restoring;
     /* They share the model, which each may now leave at another point. */
     kkt->trial_is_evaluated = copy->trial_is_evaluated = false;

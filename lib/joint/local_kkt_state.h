@@ -60,6 +60,7 @@ struct LocalKkt {
     Direction directions[2]; /* plain and corrected */
     StepNumbers linearized;  /* the numbers that the matrix was made with */
     bool is_restoring;
+    bool is_warm;
 
     double *trial_x;
     double trial_objective;

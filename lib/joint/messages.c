@@ -81,6 +81,7 @@ void joint_put_broadcast(void *context, size_t link, Buffer *out)
     wire_put_flag(out, broadcast->rescales);
     wire_put_flag(out, broadcast->is_rough);
     wire_put_flag(out, broadcast->is_gauss_newton);
+    wire_put_flag(out, broadcast->is_warm);
     wire_put_flag(out, broadcast->looks_ahead);
     wire_put_uint(out, broadcast->trials);
     wire_put_fields(out, &broadcast->numbers, STEP_FIELDS, STEP_FIELD_COUNT);
@@ -114,6 +115,7 @@ void joint_get_broadcast(void *context, size_t link, Reader *message)
     broadcast->rescales = wire_get_flag(message);
     broadcast->is_rough = wire_get_flag(message);
     broadcast->is_gauss_newton = wire_get_flag(message);
+    broadcast->is_warm = wire_get_flag(message);
     broadcast->looks_ahead = wire_get_flag(message);
     wire_require(message, !broadcast->looks_ahead || broadcast->pass == PASS_DIRECTION ||
                               broadcast->pass == PASS_TRY);

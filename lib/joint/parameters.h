@@ -37,10 +37,22 @@ static const double FIRST_BARRIERS[FEASIBILITY_ATTEMPT + 1] = {0.1, 1e-3, 1, 1e-
 static const double WARM_BARRIER = 1e-9;
 /* It prices only bounds within this share of a length: elsewhere a gradient shows the change. */
 static const double WARM_BOUND_REACH = 1e-2;
-/* If one of its first steps would use up a slack so many times, other constraints will bind, and it
- * rises to this share of the step's gain. From 0.01 to 0.3 all save a quarter of the iterations. */
-enum { WARM_ITERATIONS = 3 };
+/* For so many iterations it changes which constraints bind as an active-set method does. A step
+ * stops at the first slack that it would use up, and whatever is left with less than a share of its
+ * slack gets a price, in units over its scale. A row with over the least price binds, and stops no
+ * step. A price that would fall below 0 keeps a share. Each of the last four may be ten times less
+ * or more, for about the same number of passes. */
+enum { WARM_ITERATIONS = 9 };
+static const double WARM_LANDING = 1e-2;
+static const double WARM_PRICE = 10;
+static const double LEAST_WARM_PRICE = 1e-3;
+static const double KEPT_WARM_PRICE = 1e-4;
+/* A stop counts if the step would use up the slack so many times. Each costs two passes, so after a
+ * few, or one that leaves next to nothing of the step, the barrier rises instead, to a share of the
+ * step's gain. From 0.01 to 0.3 all save a quarter of the iterations. */
 static const double NEW_ACTIVE_BLOCK = 1.1;
+enum { MOST_WARM_STOPS = 3 };
+static const double MOST_WARM_BLOCK = 500;
 static const double REOPENED_BARRIER_SHARE = 0.03;
 static const double LEAST_REOPENED_BARRIER = 1e-5;
 /* Equation (7): kappa_epsilon, kappa_mu, and theta_mu less 1. The first is three times theirs,

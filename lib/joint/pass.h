@@ -54,8 +54,9 @@ typedef struct {
     bool is_rough;        /* see Point */
     bool rescales;        /* the rows take their scales from this point */
     bool is_gauss_newton; /* the matrix leaves out the residuals' curvature */
-    bool looks_ahead;     /* a second broadcast follows at once: see lookahead.h */
-    bool adopts;          /* the last such one stands */
+    bool is_warm; /* constraints come to bind and let go at a step, with no barrier to lead them */
+    bool looks_ahead; /* a second broadcast follows at once: see lookahead.h */
+    bool adopts;      /* the last such one stands */
     unsigned trials;
     Outcome outcome; /* for PASS_END */
     StepNumbers numbers;

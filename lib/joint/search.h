@@ -27,7 +27,7 @@ typedef struct {
     bool is_settled;            /* it is acceptable, and so is the gain */
     unsigned acceptable_points; /* in a row */
     unsigned attempt;
-    bool is_warm; /* and its barrier is still the one that suits an unchanged active set */
+    unsigned warm_stops; /* steps of a warm solve that a constraint has cut short */
 
     /* The line search from it. */
     Filter filter;
@@ -107,6 +107,7 @@ static inline void search_nudge(Search *search, PassKind pass, double size)
 static inline void search_linearize(Search *search, Entry entry, double length)
 {
     search->broadcast.pass = PASS_LINEARIZE;
+    search->broadcast.is_warm &= entry == ENTRY_MOVE;
     search->broadcast.entry = entry;
     search->broadcast.numbers.length = length;
 }

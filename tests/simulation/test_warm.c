@@ -34,6 +34,22 @@ static void draw_rings(Random *random, Ring *rings, size_t count)
     }
 }
 
+/* As `set` does, once the node's config has its new problem. */
+static void restart_changed(Network *network, size_t node, Buffer *state)
+{
+    Error error;
+    ck_assert(sim_restart(network->sim, node, state, RESTORE_CHANGED_PROBLEM, &error));
+    buffer_free(state);
+}
+
+static Buffer take_down(Network *network, size_t node)
+{
+    Buffer state = {0};
+    node_save(sim_node(network->sim, node), &state);
+    sim_crash(network->sim, node);
+    return state;
+}
+
 /* Widens by 1% the ring that binds hardest. */
 static void change_a_ring(Network *network, Ring *rings)
 {
@@ -48,13 +64,9 @@ static void change_a_ring(Network *network, Ring *rings)
     }
     rings[node].inner *= row == 0 ? 0.99 : 1;
     rings[node].outer *= row == 1 ? 1.01 : 1;
-    Buffer state = {0};
-    Error error;
-    node_save(sim_node(network->sim, node), &state);
-    sim_crash(network->sim, node);
+    Buffer state = take_down(network, node);
     define_sensor(network, node, &rings[node]);
-    ck_assert(sim_restart(network->sim, node, &state, RESTORE_CHANGED_PROBLEM, &error));
-    buffer_free(&state);
+    restart_changed(network, node, &state);
 }
 
 static double warm_share(Random *random, const char *method)
@@ -88,7 +100,7 @@ static int compare(const void *a, const void *b)
 static const struct {
     const char *method;
     double share;
-} CASES[] = {{"auto", 0.8}, {"asymm", 0.95}};
+} CASES[] = {{"auto", 0.5}, {"asymm", 0.95}};
 
 START_TEST(a_warm_solve_takes_a_share_of_the_link_delays)
 {
@@ -105,7 +117,59 @@ START_TEST(a_warm_solve_takes_a_share_of_the_link_delays)
 }
 END_TEST
 
+/* Convex, with bounds, a kink and a plane for each node. Its data are `size` times those drawn. */
+static void define_corner(Network *network, size_t node, Random random, double size, double unit)
+{
+    double drawn[7];
+    for (size_t i = 0; i < 7; i++) {
+        drawn[i] = random_uniform(&random, -1, 1);
+    }
+    network_define(network, node,
+                   "var x 3 0 -0.4 0.4; param c %.17g; min %g*(sumsq(x - c*[%g, %g, %g]) + "
+                   "sum(abs(x))/5); x @ [%g, %g, %g] <= c*%g",
+                   size, unit, 1 + drawn[0], drawn[1], drawn[2] - 0.5, drawn[3], drawn[4], drawn[5],
+                   0.3 + 0.2 * drawn[6]);
+}
+
+START_TEST(constraints_come_to_bind_and_let_go_in_fewer_iterations_than_from_cold)
+{
+    enum { NODES = 5 };
+    Random random = {test_seed()};
+    uint64_t warm = 0;
+    uint64_t cold = 0;
+    for (size_t draw = 0; draw < DRAWS; draw++) {
+        Network *network = network_new(NODES, RANDOM_GRAPH, &random);
+        double unit = pow(10, random_uniform(&random, -3, 3));
+        uint64_t data = random_next(&random);
+        for (size_t i = 0; i < NODES; i++) {
+            define_corner(network, i, (Random){hash_count(data, i)}, 1, unit);
+        }
+        ck_assert_int_eq(network_solve(network), STATUS_CONVERGED);
+        for (size_t i = 0; i < NODES; i++) {
+            Buffer state = take_down(network, i);
+            double size = random_uniform(&random, 0.5, 1.5);
+            define_corner(network, i, (Random){hash_count(data, i)}, size, unit);
+            restart_changed(network, i, &state);
+        }
+        ck_assert_int_eq(network_finish(network), STATUS_CONVERGED);
+        warm += network_report(network, 0).newton_iterations;
+        double x[3];
+        vector_copy(x, network_report(network, 0).point, 3);
+        ck_assert_int_eq(network_solve(network), STATUS_CONVERGED);
+        cold += network_report(network, 0).newton_iterations;
+        for (size_t j = 0; j < 3; j++) {
+            assert_near(x[j], network_report(network, 0).point[j], 1e-4);
+        }
+        network_free(network);
+    }
+    printf("%g iterations warm, %g cold\n", (double)warm / DRAWS, (double)cold / DRAWS);
+    fflush(stdout);
+    ck_assert_uint_le(2 * warm, cold);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, a_warm_solve_takes_a_share_of_the_link_delays, 0, 2);
+    tcase_add_test(tests, constraints_come_to_bind_and_let_go_in_fewer_iterations_than_from_cold);
 }

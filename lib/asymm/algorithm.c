@@ -2,10 +2,14 @@
  *
  * Two things are added. Messages take time here, so between T1 and T2 neighbours exchange their
  * final values. And the paper never stops: here a node measures each cycle's final point, the next
- * cycle's logic-AND spreads the maxima of those measures, and when it fires all decide alike. */
+ * cycle's logic-AND spreads the maxima of those measures, and when it fires all decide alike.
+ *
+ * Near a solution the safeguards make cycles short: T1 is a few sweeps from a mixture of the last
+ * points, and a pass over the tree stands in for the logic-AND. See mixing.h. */
 #include "asymm/algorithm.h"
 
 #include "asymm/messages.h"
+#include "asymm/mixing.h"
 #include "asymm/radii.h"
 #include "asymm/safeguards.h"
 
@@ -25,9 +29,14 @@ static bool wants_message(const Asymm *asymm, const Partner *partner)
     return !partner->is_frozen && !has_turn;
 }
 
-/* By a hash, because in the order of names a ring would run one node at a time. */
-static bool goes_first(const Links *links, size_t link)
+/* The tree's odd levels go first and then its even ones, so that half of the nodes step at once.
+ * Within those a hash decides, because in the order of names they would run one at a time. */
+static bool goes_first(const Asymm *asymm, size_t link)
 {
+    const Links *links = asymm->solve->links;
+    if (asymm->is_odd != asymm->partners[link].is_odd) {
+        return asymm->is_odd;
+    }
     const char *theirs = links->link[link].name;
     uint64_t own_hash = hash_text(0, links->name);
     uint64_t their_hash = hash_text(0, theirs);
@@ -44,10 +53,11 @@ static void take_token(Asymm *asymm, size_t link, const Heard *heard)
         double seconds = larger(links->now - partner->sent_at, SHORTEST_TURN_SECONDS);
         asymm->turn_seconds = larger(TURN_DECAY * asymm->turn_seconds, seconds);
     }
-    partner->primals_heard++;
+    partner->primals_heard += heard->kind == MESSAGE_PRIMAL;
     asymm->has_crossed = asymm->has_crossed || (!is_answer && heard->kind == MESSAGE_PRIMAL);
     partner->is_frozen = heard->kind == MESSAGE_FREEZE; /* the STOP of Algorithm 1 */
-    partner->token_is_ours = is_answer || partner->is_frozen || goes_first(links, link);
+    partner->token_is_ours = is_answer || partner->is_frozen || partner->we_go_first;
+    partner->is_odd = heard->is_odd;
 }
 
 /* Returns false if a message was malformed. */
@@ -168,7 +178,7 @@ static bool broadcast_primal(Asymm *asymm, bool has_risen, bool is_far_ahead)
         Partner *partner = &asymm->partners[link];
         partner->knows_level = partner->knows_level && !has_risen;
         bool had_token = partner->token_is_ours;
-        partner->token_is_ours = false;
+        partner->token_is_ours = partner->is_frozen; /* it would never come back */
         bool is_behind = partner->told_steps < asymm->steps || !partner->knows_level ||
                          !partner->knows_residuals;
         bool passes_token = had_token && !is_far_ahead && safeguard_is_self_paced(solve->settings);
@@ -182,11 +192,22 @@ static bool broadcast_primal(Asymm *asymm, bool has_risen, bool is_far_ahead)
     return has_told_all;
 }
 
+/* Turns keep a node's sweeps in step with its neighbours', so that in a short cycle it need not
+ * wait for their flags. A timer of the user's does not. */
+static bool steps_are_over(const Asymm *asymm)
+{
+    bool goes_alone = asymm->is_short && safeguard_takes_turns(asymm->solve->settings);
+    return goes_alone ? asymm->gate.flag : logic_and_has_fired(&asymm->gate);
+}
+
 static void freeze(Asymm *asymm)
 {
-    assert(asymm->is_opening || logic_and_has_fired(&asymm->gate));
+    assert(asymm->is_opening || steps_are_over(asymm));
     asymm->stage = STAGE_FROZEN;
     for (size_t link = 0; link < asymm->solve->links->count; link++) {
+        if (asymm->is_short && asymm->cycle_steps == 0) {
+            asymm_send_values(asymm, link); /* the neighbour has only its guess at the mixture */
+        }
         asymm_send_freeze(asymm, link);
     }
 }
@@ -200,7 +221,7 @@ static void wake(Asymm *asymm)
     bool has_risen = logic_and_update(&asymm->gate);
     bool is_far_ahead = safeguard_is_far_ahead(asymm);
     bool is_idle = is_far_ahead || safeguard_is_idle(asymm);
-    if (!logic_and_has_fired(&asymm->gate)) {
+    if (!steps_are_over(asymm)) {
         if (solve_limit(asymm->solve) != OUTCOME_NONE || strategy_is_urgent(&asymm->network)) {
             asymm->is_hurried = true;
         }
@@ -210,7 +231,7 @@ static void wake(Asymm *asymm)
         asymm->gate.flag = asymm->gate.flag || asymm->is_hurried;
         has_risen = logic_and_update(&asymm->gate) || has_risen;
     }
-    if (logic_and_has_fired(&asymm->gate)) {
+    if (steps_are_over(asymm)) {
         freeze(asymm);
     } else if (broadcast_primal(asymm, has_risen, is_far_ahead) && is_idle) {
         asymm->is_resting =
@@ -230,6 +251,7 @@ void algorithm_open(Asymm *asymm)
         lagrangian_evaluate(lagrangian, all);
     }
     asymm->is_opening = true;
+    asymm->is_short = false;
     for (size_t link = 0; link < lagrangian->edge_count; link++) {
         asymm->partners[link] = (Partner){.told_steps = asymm->steps, .knows_residuals = true};
         asymm_send_values(asymm, link);
@@ -267,6 +289,7 @@ static void restart(Asymm *asymm)
     asymm->blocks_to_nudge = 0;
     multipliers_reset(&asymm->lagrangian, &asymm->rule, asymm->strategy.boost);
     stepper_forget(asymm->stepper);
+    trail_clear(&asymm->trail);
     asymm->cycle++;
     algorithm_open(asymm);
 }
@@ -300,6 +323,11 @@ static void measure(Asymm *asymm)
     Yardstick yardstick = {asymm->strategy.tolerance, asymm->strategy.judged_unit};
     Residuals residuals = lagrangian_residuals(&asymm->lagrangian, yardstick);
     radii_add_residuals(&asymm->lagrangian, yardstick.tolerance, &residuals);
+    if (asymm->strategy.is_short) {
+        trail_record(&asymm->trail, &asymm->lagrangian);
+    } else {
+        trail_clear(&asymm->trail);
+    }
     safeguard_lower_radius_floor(asymm, &residuals);
     multipliers_rescale(&asymm->lagrangian, &asymm->rule);
     solve_take_snapshot(solve, asymm->lagrangian.objective, &residuals);
@@ -310,6 +338,7 @@ static void measure(Asymm *asymm)
         .ran_away = asymm->ran_away,
         .ran_long = asymm->ran_long,
         .is_unnudged = solve->settings->safeguards && !asymm->has_nudged,
+        .cannot_mix = !safeguard_can_mix(asymm),
         .cause = stop_cause_new(solve_limit(solve), residuals.infeasibility, solve->links->name)};
     if (asymm->is_opening) {
         asymm->first_infeasibility = residuals.infeasibility;
@@ -326,19 +355,46 @@ static void begin_cycle(Asymm *asymm)
     asymm->first_gradient = 0;
     asymm->calm_steps = 0;
     asymm->is_opening = false;
+    asymm->is_short = asymm->strategy.is_short;
     asymm->is_resting = false;
     asymm->is_hurried = false;
     asymm->ran_away = false;
     asymm->ran_long = false;
     logic_and_reset(&asymm->gate);
+    const Tree *tree = asymm->solve->tree;
+    bool is_odd = !tree_is_root(tree) && !asymm->partners[tree->parent].is_odd;
     for (size_t link = 0; link < links->count; link++) {
         assert(asymm->partners[link].is_frozen && asymm->partners[link].has_stepped);
-        asymm->partners[link] =
-            (Partner){.token_is_ours = goes_first(links, link), .told_steps = asymm->steps};
+        bool is_first = goes_first(asymm, link);
+        asymm->partners[link] = (Partner){.token_is_ours = is_first,
+                                          .we_go_first = is_first,
+                                          .told_steps = asymm->steps,
+                                          .knows_residuals = asymm->is_short};
     }
+    asymm->is_odd = is_odd; /* only now, since the neighbours went by what they were told */
     if (asymm->wake_at <= links->now || safeguard_is_self_paced(asymm->solve->settings)) {
         wind_timer(asymm);
     }
+}
+
+static Next begin_short_cycle(Asymm *asymm, Conclusion *conclusion)
+{
+    Reading reading = mixing_advance(asymm);
+    if (reading != READING_COMPLETE) {
+        return reading == READING_WAITS ? NEXT_WAIT : NEXT_MALFORMED;
+    }
+    if (strategy_is_conclusive(&asymm->strategy, &asymm->network)) {
+        return decide(asymm, conclusion);
+    }
+    trail_mix(&asymm->trail, &asymm->mixture, &asymm->lagrangian);
+    if (asymm->blocks_to_nudge > 0) {
+        safeguard_nudge_all(asymm);
+        asymm->trail.is_broken = true;
+        asymm->blocks_to_nudge = 0;
+        asymm->has_nudged = true;
+    }
+    begin_cycle(asymm);
+    return NEXT_GO_ON;
 }
 
 /* While frozen, of the final values; after the multiplier step, of nu and rho, which it sends. */
@@ -357,6 +413,9 @@ static bool exchange_is_complete(Asymm *asymm)
 
 Next algorithm_advance(Asymm *asymm, Conclusion *conclusion)
 {
+    if (asymm->stage == STAGE_SUMMING || asymm->stage == STAGE_MIXING) {
+        return begin_short_cycle(asymm, conclusion);
+    }
     for (size_t link = 0; link < asymm->solve->links->count; link++) {
         if (!listen_to(asymm, link)) {
             return NEXT_MALFORMED;
@@ -369,7 +428,11 @@ Next algorithm_advance(Asymm *asymm, Conclusion *conclusion)
         wake(asymm);
     } else if (asymm->stage == STAGE_STEPPED) {
         measure(asymm);
-        begin_cycle(asymm);
+        if (asymm->strategy.is_short) {
+            mixing_begin(asymm);
+        } else {
+            begin_cycle(asymm);
+        }
     } else if (asymm->is_opening) {
         multipliers_begin(&asymm->lagrangian, &asymm->rule);
         asymm->stage = STAGE_STEPPED;

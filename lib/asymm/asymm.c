@@ -105,6 +105,7 @@ static void end(void *run)
     lagrangian_free(&asymm->lagrangian);
     penalty_rule_free(&asymm->rule);
     stepper_free(asymm->stepper);
+    trail_clear(&asymm->trail);
     logic_and_free(&asymm->gate);
     free(asymm->partners);
     free(asymm);

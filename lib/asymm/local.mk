@@ -1,6 +1,8 @@
 lib_libcore_la_SOURCES += \
 	lib/asymm/algorithm.c \
 	lib/asymm/algorithm.h \
+	lib/asymm/anderson.c \
+	lib/asymm/anderson.h \
 	lib/asymm/asymm.c \
 	lib/asymm/asymm.h \
 	lib/asymm/descent.c \
@@ -11,6 +13,8 @@ lib_libcore_la_SOURCES += \
 	lib/asymm/memory.h \
 	lib/asymm/messages.c \
 	lib/asymm/messages.h \
+	lib/asymm/mixing.c \
+	lib/asymm/mixing.h \
 	lib/asymm/multipliers.c \
 	lib/asymm/multipliers.h \
 	lib/asymm/parameters.h \
@@ -25,4 +29,6 @@ lib_libcore_la_SOURCES += \
 	lib/asymm/step_lbfgs.c \
 	lib/asymm/step_newton.c \
 	lib/asymm/strategy.c \
-	lib/asymm/strategy.h
+	lib/asymm/strategy.h \
+	lib/asymm/trail.c \
+	lib/asymm/trail.h

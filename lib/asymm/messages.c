@@ -54,16 +54,35 @@ static Range catch_up(Asymm *asymm, size_t link, size_t kept)
     return rest;
 }
 
+void network_residuals_put(Buffer *out, const NetworkResiduals *network)
+{
+    wire_put_fields(out, &network->residuals, RESIDUAL_FIELDS, RESIDUAL_COUNT);
+    wire_put_uint(out, network->sweeps);
+    wire_put_flag(out, network->ran_away);
+    wire_put_flag(out, network->ran_long);
+    wire_put_flag(out, network->is_unnudged);
+    wire_put_flag(out, network->cannot_mix);
+    stop_cause_put(out, &network->cause);
+}
+
+NetworkResiduals network_residuals_get(Reader *message)
+{
+    NetworkResiduals network = {0};
+    wire_get_fields(message, &network.residuals, RESIDUAL_FIELDS, RESIDUAL_COUNT);
+    network.sweeps = wire_get_uint(message, UINT64_MAX);
+    network.ran_away = wire_get_flag(message);
+    network.ran_long = wire_get_flag(message);
+    network.is_unnudged = wire_get_flag(message);
+    network.cannot_mix = wire_get_flag(message);
+    network.cause = stop_cause_get(message);
+    return network;
+}
+
 static void put_residuals(Buffer *out, const NetworkResiduals *network, Partner *partner)
 {
     wire_put_flag(out, !partner->knows_residuals);
     if (!partner->knows_residuals) {
-        wire_put_fields(out, &network->residuals, RESIDUAL_FIELDS, RESIDUAL_COUNT);
-        wire_put_uint(out, network->sweeps);
-        wire_put_flag(out, network->ran_away);
-        wire_put_flag(out, network->ran_long);
-        wire_put_flag(out, network->is_unnudged);
-        stop_cause_put(out, &network->cause);
+        network_residuals_put(out, network);
         partner->knows_residuals = true;
     }
 }
@@ -88,6 +107,7 @@ void asymm_send_freeze(Asymm *asymm, size_t link)
     Range rest = catch_up(asymm, link, LONGEST_RUN);
     Buffer *out = begin(asymm, MESSAGE_FREEZE);
     put_values(out, asymm, link, rest);
+    wire_put_flag(out, asymm->is_odd);
     put_residuals(out, &asymm->network, &asymm->partners[link]);
     link_send(asymm->solve->links, link);
 }
@@ -150,20 +170,6 @@ static void get_multipliers(Reader *message, Asymm *asymm, size_t link)
     partner->has_stepped = partner->multipliers_received == edge->size;
 }
 
-static void get_residuals(Reader *message, Heard *heard)
-{
-    heard->has_residuals = wire_get_flag(message);
-    if (heard->has_residuals) {
-        NetworkResiduals *network = &heard->residuals;
-        wire_get_fields(message, &network->residuals, RESIDUAL_FIELDS, RESIDUAL_COUNT);
-        network->sweeps = wire_get_uint(message, UINT64_MAX);
-        network->ran_away = wire_get_flag(message);
-        network->ran_long = wire_get_flag(message);
-        network->is_unnudged = wire_get_flag(message);
-        network->cause = stop_cause_get(message);
-    }
-}
-
 Reading asymm_read(Asymm *asymm, size_t link, Heard *heard)
 {
     Reader message;
@@ -182,9 +188,14 @@ Reading asymm_read(Asymm *asymm, size_t link, Heard *heard)
         heard->level = (size_t)wire_get_uint(&message, asymm->gate.diameter);
         heard->primals_heard = wire_get_uint(&message, asymm->partners[link].primals_sent);
         heard->is_hurried = wire_get_flag(&message);
+    } else if (heard->kind == MESSAGE_FREEZE) {
+        heard->is_odd = wire_get_flag(&message);
     }
     if (heard->kind == MESSAGE_PRIMAL || heard->kind == MESSAGE_FREEZE) {
-        get_residuals(&message, heard);
+        heard->has_residuals = wire_get_flag(&message);
+    }
+    if (heard->has_residuals) {
+        heard->residuals = network_residuals_get(&message);
     }
     return link_consume(asymm->solve->links, link, &message) ? READING_COMPLETE : READING_MALFORMED;
 }

@@ -12,12 +12,16 @@ void asymm_send_freeze(Asymm *asymm, size_t link);
 /* Sends as many as the channel has room for, and returns whether all have gone. */
 bool asymm_send_multipliers(Asymm *asymm, size_t link);
 
+void network_residuals_put(Buffer *out, const NetworkResiduals *network);
+NetworkResiduals network_residuals_get(Reader *message);
+
 /* What a message says besides its vectors. */
 typedef struct {
     unsigned kind;
     size_t level;           /* of the sender's logic-AND */
     uint64_t primals_heard; /* of ours, in this cycle */
     bool is_hurried;
+    bool is_odd;
     bool has_residuals;
     NetworkResiduals residuals;
 } Heard;

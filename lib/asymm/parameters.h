@@ -53,6 +53,34 @@ static const double LONGEST_SWEEP_LIMIT = 2000;
 static const double SWEEP_LIMIT_GROWTH = 1.5;
 static const double SWEEP_LIMIT_DECAY = 0.9;
 
+/* Short cycles */
+
+/* They begin below this error. Further out the residual is far from linear, and cheap cycles raise
+ * the penalties faster than the point can follow. */
+static const double SHORT_CYCLE_ERROR = 0.3;
+/* They end when the error has not halved for so many, until full cycles have cut it to the share.
+ */
+enum { SHORT_CYCLES_WITHOUT_PROGRESS = 40 };
+static const double SHORT_CYCLE_RETURN = 0.1;
+/* Fewer sweeps spend most of the time in the exchanges; more gain little over Anderson's step. */
+enum { SHORT_CYCLE_SWEEPS = 3 };
+/* Mixing removes a few slow errors, and not the many quick ones that strong relaxation leaves. */
+static const double SHORT_CYCLE_RELAXATION = 1.3;
+/* A mixture or a nudge can raise the stationarity for a few of them, which is not stiffness. */
+enum { SHORT_CYCLES_BEFORE_EASING = 10 };
+/* Past cycles that are mixed. The sums grow with its square, and beyond it little is gained. */
+enum { ANDERSON_DEPTH = 12 };
+/* Late moves are all but parallel. This share of the diagonal keeps the weights moderate. */
+static const double ANDERSON_DAMPING = 1e-4;
+/* A mixture may be more than the first share of earlier points only if it takes the second share
+ * off the squared residual. */
+static const double MOST_IDLE_PAST_SHARE = 0.75;
+static const double WORTHWHILE_GAIN = 0.3;
+/* Of a gradient beside a gap of the same energy: the slowest errors show only in the gradient. */
+static const double GRADIENT_WEIGHT = 3;
+/* The numbers that a node may keep of each cycle: 10 MB in all. */
+enum { WIDEST_TRAIL = 100000 };
+
 /* Scales */
 
 /* The objective's scale is its largest stake, but at most so many times its least, or one steep

@@ -6,8 +6,7 @@
 
 bool safeguard_has_turn(const Asymm *asymm)
 {
-    const Settings *settings = asymm->solve->settings;
-    bool has_turn = settings->schedule == SCHEDULE_TURNS || safeguard_is_self_paced(settings);
+    bool has_turn = safeguard_takes_turns(asymm->solve->settings);
     for (size_t link = 0; has_turn && link < asymm->solve->links->count; link++) {
         has_turn = asymm->partners[link].token_is_ours;
     }
@@ -22,6 +21,9 @@ double safeguard_cycle_sweeps(const Asymm *asymm)
 bool safeguard_is_calm(Asymm *asymm, double gradient, double tolerance)
 {
     const Settings *settings = asymm->solve->settings;
+    if (asymm->is_short) {
+        return asymm->cycle_steps + 1 >= SHORT_CYCLE_SWEEPS;
+    }
     if (!settings->safeguards || !isfinite(gradient)) {
         return gradient <= tolerance;
     }
@@ -40,6 +42,9 @@ double safeguard_relaxation(const Asymm *asymm)
     }
     if (!safeguard_has_turn(asymm) || asymm->has_crossed) {
         return TIMER_RELAXATION;
+    }
+    if (asymm->is_short) {
+        return SHORT_CYCLE_RELAXATION;
     }
     double age = 1 + RELAXATION_PER_SWEEP * safeguard_cycle_sweeps(asymm);
     return lesser(MOST_RELAXATION, 2 - FIRST_RELAXATION_MARGIN / age);
@@ -137,4 +142,25 @@ void safeguard_nudge(Asymm *asymm, Range block, double size, uint64_t seed)
         lagrangian_evaluate(lagrangian, block);
     }
     free(before);
+}
+
+void safeguard_nudge_all(Asymm *asymm)
+{
+    Lagrangian *lagrangian = &asymm->lagrangian;
+    double *before = vector_clone(lagrangian->x, lagrangian->model->size);
+    safeguard_nudge(asymm, (Range){0, lagrangian->model->size}, NUDGE_SIZE, 0);
+    for (size_t link = 0; link < lagrangian->edge_count; link++) {
+        Edge *edge = &lagrangian->edges[link];
+        for (size_t k = 0; k < edge->size; k++) {
+            edge->their_value[k] += lagrangian->x[edge->element[k]] - before[edge->element[k]];
+        }
+    }
+    free(before);
+}
+
+bool safeguard_can_mix(const Asymm *asymm)
+{
+    const Settings *settings = asymm->solve->settings;
+    return settings->safeguards && settings->blocks == 1 &&
+           trail_width(&asymm->lagrangian) <= WIDEST_TRAIL;
 }

@@ -5,6 +5,7 @@
 #include "agree/scales.h"
 #include "asymm/step.h"
 #include "asymm/strategy.h"
+#include "asymm/trail.h"
 #include "base/random.h"
 #include "net/logic_and.h"
 
@@ -12,18 +13,22 @@ typedef enum {
     STAGE_PRIMAL,  /* steps on x, until the logic-AND finds that every node has met its tolerance */
     STAGE_FROZEN,  /* x is final for this cycle, and the node waits until its neighbours' are too */
     STAGE_STEPPED, /* it has taken its multiplier step, and waits for theirs: the paper's M_done */
+    STAGE_SUMMING, /* before a short cycle, it waits for its children's sums */
+    STAGE_MIXING,  /* and then for its parent's mixture */
 } Stage;
 
 /* A neighbour's progress through this cycle, and ours as it knows it. */
 typedef struct {
     bool token_is_ours; /* it has stepped on our last step, so that ours would not cross one of its
                          */
+    bool we_go_first;
     uint64_t primals_sent;
     uint64_t primals_heard;
     double sent_at;
     uint64_t heard_at_step; /* our cycle_steps when it last spoke */
 
     bool is_frozen;
+    bool is_odd; /* as its freeze said */
     size_t multipliers_received;
     bool has_stepped;
     size_t multipliers_sent;
@@ -45,11 +50,17 @@ typedef struct {
     Stage stage;
     uint64_t cycle;
     bool is_opening; /* the nodes are only exchanging their starts */
+    bool is_short;   /* this cycle; the strategy speaks of the next from its decision on */
     Partner *partners;
+    bool is_odd; /* its depth in the tree, as far as that has come down from the root */
     LogicAnd gate;
     NetworkResiduals network; /* of the last cycle, merged with what has been heard */
     size_t blocks_to_nudge;
     bool has_nudged;
+
+    Trail trail;
+    AndersonSums sums; /* of its subtree */
+    Mixture mixture;
 
     uint64_t steps;
     uint64_t cycle_steps;

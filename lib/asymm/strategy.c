@@ -5,13 +5,15 @@
 bool network_residuals_merge(NetworkResiduals *into, const NetworkResiduals *other)
 {
     bool has_changed = other->sweeps > into->sweeps || other->ran_away > into->ran_away ||
-                       other->ran_long > into->ran_long || other->is_unnudged > into->is_unnudged;
+                       other->ran_long > into->ran_long || other->is_unnudged > into->is_unnudged ||
+                       other->cannot_mix > into->cannot_mix;
     has_changed = residuals_merge(&into->residuals, &other->residuals) || has_changed;
     has_changed = stop_cause_merge(&into->cause, &other->cause) || has_changed;
     into->sweeps = other->sweeps > into->sweeps ? other->sweeps : into->sweeps;
     into->ran_away = into->ran_away || other->ran_away;
     into->ran_long = into->ran_long || other->ran_long;
     into->is_unnudged = into->is_unnudged || other->is_unnudged;
+    into->cannot_mix = into->cannot_mix || other->cannot_mix;
     return has_changed;
 }
 
@@ -27,13 +29,27 @@ Strategy strategy_new(Result *result, double tolerance, double objective_scale, 
                       .balance = {.tolerance = SETTLED_RESIDUAL_SHARE * tolerance, .easing = 1},
                       .sweep_limit = FIRST_SWEEP_LIMIT,
                       .boost = 1,
-
+                      .short_below = SHORT_CYCLE_ERROR,
                       .milestone_error = INFINITY};
 }
 
 bool strategy_is_urgent(const NetworkResiduals *network)
 {
     return network->ran_away || network->cause.outcome != OUTCOME_NONE;
+}
+
+static bool is_certified(const Strategy *strategy, const NetworkResiduals *network)
+{
+    Yardstick yardstick = {strategy->tolerance, strategy->judged_unit};
+    return !network->is_unnudged && !strategy->seeks_feasibility &&
+           judge_converged(&network->residuals, yardstick);
+}
+
+bool strategy_is_conclusive(const Strategy *strategy, const NetworkResiduals *network)
+{
+    return strategy_is_urgent(network) ||
+           (is_certified(strategy, network) &&
+            !judge_is_worth_polishing(&network->residuals, strategy->tolerance));
 }
 
 /* Ranks the point among the earlier ones, and notes progress. */
@@ -79,6 +95,21 @@ static Outcome diagnose(Strategy *strategy, const NetworkResiduals *network)
                                                                       : OUTCOME_NONE;
 }
 
+/* Short cycles have no guarantee of their own, so they last only while they make progress. */
+static void choose_length(Strategy *strategy, const NetworkResiduals *network, double error)
+{
+    if (strategy->is_short ? error < MILESTONE_FACTOR * strategy->short_error
+                           : !network->cannot_mix && error < strategy->short_below) {
+        strategy->is_short = true;
+        strategy->short_error = error;
+        strategy->short_cycle = strategy->cycle;
+    } else if (strategy->is_short &&
+               strategy->cycle - strategy->short_cycle > SHORT_CYCLES_WITHOUT_PROGRESS) {
+        strategy->is_short = false;
+        strategy->short_below = SHORT_CYCLE_RETURN * strategy->short_error;
+    }
+}
+
 /* The next cycle minimizes about as exactly as the constraints now hold. */
 static void plan_next_cycle(Strategy *strategy, const NetworkResiduals *network)
 {
@@ -101,12 +132,15 @@ static void plan_next_cycle(Strategy *strategy, const NetworkResiduals *network)
             is_dwarfed ? FINEST_TOLERANCE_SHARE * INFEASIBLE_BALANCE * FINEST_LENGTH_SHARE : wanted;
         strategy->inner_tolerance = clamp(wanted, finest, LOOSEST_INNER_TOLERANCE);
     }
-    strategy->nudges =
-        network->is_unnudged && larger(residuals->infeasibility, stationarity) < NUDGE_ERROR;
+    double error = larger(residuals->infeasibility, stationarity);
+    choose_length(strategy, network, error);
+    strategy->nudges = network->is_unnudged && error < NUDGE_ERROR;
     strategy->balance.stationarity = strategy->cycle > 0 ? stationarity : 0;
     bool is_stiff = strategy->cycle > 0 && stationarity > STIFF_RATIO * residuals->infeasibility &&
                     stationarity > finest;
-    strategy->balance.easing = is_stiff ? PENALTY_EASING : 1;
+    strategy->stiff_cycles = is_stiff ? strategy->stiff_cycles + 1 : 0;
+    bool eases = strategy->stiff_cycles >= (strategy->is_short ? SHORT_CYCLES_BEFORE_EASING : 1);
+    strategy->balance.easing = eases ? PENALTY_EASING : 1;
     double growth = network->ran_long && !is_stiff ? SWEEP_LIMIT_GROWTH : SWEEP_LIMIT_DECAY;
     strategy->sweep_limit =
         clamp(growth * strategy->sweep_limit, FIRST_SWEEP_LIMIT, LONGEST_SWEEP_LIMIT);
@@ -125,6 +159,7 @@ static void restart(Strategy *strategy, Outcome outcome)
     Strategy fresh = strategy_new(strategy->result, strategy->tolerance, strategy->objective_scale,
                                   strategy->start);
     fresh.boost = RESTART_BOOST * strategy->boost;
+    fresh.short_below = 0; /* short cycles may have been the trouble */
     fresh.seeks_feasibility = strategy->result->history.needs_proof ||
                               (outcome == OUTCOME_INFEASIBLE && fresh.boost >= DEAD_END_BOOST);
     *strategy = fresh;
@@ -151,9 +186,7 @@ Decision strategy_decide(Strategy *strategy, const NetworkResiduals *network)
         restart(strategy, OUTCOME_NONE);
         return (Decision){.action = ACTION_RESTART};
     }
-    if (!network->is_unnudged && !strategy->seeks_feasibility &&
-        judge_converged(residuals, (Yardstick){strategy->tolerance, strategy->judged_unit}) &&
-        !is_polishing(strategy, residuals)) {
+    if (is_certified(strategy, network) && !is_polishing(strategy, residuals)) {
         return (Decision){ACTION_FINISH, OUTCOME_CONVERGED, .is_best = true};
     }
     Decision decision = {.is_best = !network->ran_away && rank_point(strategy, residuals)};

@@ -14,6 +14,7 @@ typedef struct {
     bool ran_away;
     bool is_unnudged; /* a node that nudges has not yet done so */
     bool ran_long;    /* a node gave up on the cycle's tolerance */
+    bool cannot_mix;  /* a node rules out short cycles */
     StopCause cause;
 } NetworkResiduals;
 
@@ -42,6 +43,7 @@ typedef struct {
 
     /* For the next cycle. */
     double judged_unit; /* Yardstick.unit */
+    bool is_short;      /* a mixture of the last points, a few sweeps, and no logic-AND */
     bool nudges;
     bool seeks_feasibility; /* with the objective set aside */
     double gradient_unit;
@@ -54,7 +56,11 @@ typedef struct {
     uint64_t cycle;
     double milestone_error;
     uint64_t milestone_cycle;
-    uint64_t polished_by; /* the last cycle for that; 0 before it has converged */
+    double short_below; /* the error at which short cycles begin */
+    double short_error; /* their last milestone */
+    uint64_t short_cycle;
+    unsigned stiff_cycles; /* in a row */
+    uint64_t polished_by;  /* the last cycle for that; 0 before it has converged */
     unsigned stuck_cycles;
     double last_infeasibility;
 } Strategy;
@@ -65,5 +71,7 @@ Decision strategy_decide(Strategy *strategy, const NetworkResiduals *network);
 /* Whether the cycle in which these residuals are gathered will be the last before a change of
  * course, so that its primal steps would be wasted. */
 bool strategy_is_urgent(const NetworkResiduals *network);
+/* Whether strategy_decide will finish or change course on these residuals of the whole network. */
+bool strategy_is_conclusive(const Strategy *strategy, const NetworkResiduals *network);
 
 #endif

@@ -280,8 +280,10 @@ static View view_of(const Scenario *scenario, const Process *process)
                  .has_left = scenario->leaves && may_leave};
     if (supervisor->run != NULL && supervisor->method == METHOD_ASYMM) {
         const Asymm *asymm = supervisor->run;
-        view.frozen = 1 + asymm->cycle - (asymm->stage == STAGE_PRIMAL);
-        view.raised = asymm->gate.flag ? 1 + asymm->cycle : view.frozen;
+        bool is_stepping = asymm->stage == STAGE_PRIMAL;
+        /* A short cycle vouches only for the one before it, by the pass over the tree. */
+        view.frozen = 1 + asymm->cycle - (is_stepping || asymm->is_short);
+        view.raised = 1 + asymm->cycle - (is_stepping && !asymm->gate.flag);
     }
     bool is_in[] = {[WINDOW_MEETING] = view.is_meeting,
                     [WINDOW_CYCLE] = supervisor->run != NULL && report.cycles == 1,

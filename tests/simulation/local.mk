@@ -15,6 +15,7 @@ check_PROGRAMS += \
 	tests/simulation/test_privacy \
 	tests/simulation/test_protocol \
 	tests/simulation/test_roll_call \
+	tests/simulation/test_short_cycles \
 	tests/simulation/test_status_snapshot \
 	tests/simulation/test_terms \
 	tests/simulation/test_totals \
@@ -34,6 +35,7 @@ tests_simulation_test_waiting_SOURCES = tests/simulation/test_waiting.c $(networ
 tests_simulation_test_joint_SOURCES = tests/simulation/test_joint.c $(network_fixture)
 tests_simulation_test_limits_SOURCES = tests/simulation/test_limits.c $(network_fixture)
 tests_simulation_test_links_SOURCES = tests/simulation/test_links.c $(network_fixture)
+tests_simulation_test_short_cycles_SOURCES = tests/simulation/test_short_cycles.c $(network_fixture)
 tests_simulation_test_status_snapshot_SOURCES = tests/simulation/test_status_snapshot.c $(network_fixture)
 tests_simulation_test_platoon_SOURCES = tests/simulation/test_platoon.c $(network_fixture)
 tests_simulation_test_privacy_SOURCES = tests/simulation/test_privacy.c $(network_fixture)

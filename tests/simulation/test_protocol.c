@@ -16,44 +16,71 @@ static Network *draw_network(Random *random, const Disc *disc)
     }
     network_set(network, "method", "asymm");
     network_set(network, "blocks", random_below(random, 4) == 0 ? "2" : "1");
-    network_set(network, "wake_ms", "[5, 15]");
+    if (random_below(random, 4) != 0) { /* otherwise the timer paces itself */
+        network_set(network, "wake_ms", "[5, 15]");
+    }
     return network;
 }
 
-/* Returns what is wrong, or NULL. `flagged` is the last cycle in which each node raised its flag.
- */
-static const char *check_invariants(const Network *network, uint64_t *flagged, uint64_t *fired)
+/* The last cycle in which each of these was seen. */
+typedef struct {
+    uint64_t flagged[MOST_NODES];
+    uint64_t frozen;
+    uint64_t mixing;
+} Seen;
+
+static void observe(Seen *seen, size_t node, const Asymm *own)
 {
-    const Asymm *states[MOST_NODES];
-    for (size_t i = 0; i < network->count; i++) {
-        states[i] = network_run(network, i, METHOD_ASYMM);
-        if (states[i] != NULL && states[i]->gate.flag) {
-            flagged[i] = states[i]->cycle;
-        }
+    if (own->gate.flag) {
+        seen->flagged[node] = own->cycle;
     }
-    for (size_t i = 0; i < network->count; i++) {
-        bool has_fired =
-            states[i] != NULL && states[i]->stage != STAGE_PRIMAL && !states[i]->is_opening;
-        *fired = has_fired && states[i]->cycle > *fired ? states[i]->cycle : *fired;
-        for (size_t j = 0; states[i] != NULL && j < network->count; j++) {
-            if (has_fired && flagged[j] < states[i]->cycle) {
-                return "the logic-AND fired before every flag was raised";
-            }
-            if (network->is_linked[i][j] && states[j] != NULL &&
-                states[i]->cycle > states[j]->cycle + 1) {
-                return "neighbours are more than one cycle apart";
-            }
-        }
+    if (own->stage != STAGE_PRIMAL && own->cycle > seen->frozen) {
+        seen->frozen = own->cycle;
+    }
+    if (own->stage == STAGE_SUMMING || own->stage == STAGE_MIXING) {
+        seen->mixing = own->cycle > seen->mixing ? own->cycle : seen->mixing;
+    }
+}
+
+/* These two return what is wrong, or NULL. `neighbour` is NULL for a node that is not one. */
+static const char *check_pair(const Asymm *own, const Asymm *neighbour, uint64_t flagged)
+{
+    if (own->stage != STAGE_PRIMAL && !own->is_opening && !own->is_short && flagged < own->cycle) {
+        return "the logic-AND fired before every flag was raised";
+    }
+    if (own->is_short && flagged + 1 < own->cycle) {
+        return "a short cycle began before every node had ended the one before";
+    }
+    if (neighbour != NULL && own->cycle > neighbour->cycle + 1) {
+        return "neighbours are more than one cycle apart";
     }
     return NULL;
 }
 
+static const char *check_invariants(const Network *network, Seen *seen)
+{
+    const Asymm *states[MOST_NODES];
+    for (size_t i = 0; i < network->count; i++) {
+        states[i] = network_run(network, i, METHOD_ASYMM);
+        if (states[i] != NULL) {
+            observe(seen, i, states[i]);
+        }
+    }
+    const char *fault = NULL;
+    for (size_t i = 0; i < network->count; i++) {
+        for (size_t j = 0; states[i] != NULL && fault == NULL && j < network->count; j++) {
+            const Asymm *neighbour = network->is_linked[i][j] ? states[j] : NULL;
+            fault = check_pair(states[i], neighbour, seen->flagged[j]);
+        }
+    }
+    return fault;
+}
+
 static const char *run_checked(Network *network, const Disc *disc)
 {
-    uint64_t flagged[MOST_NODES] = {0};
-    uint64_t fired = 0;
+    Seen seen = {0};
     while (sim_step(network->sim)) {
-        const char *fault = check_invariants(network, flagged, &fired);
+        const char *fault = check_invariants(network, &seen);
         if (fault != NULL || sim_now(network->sim) > 1e5) {
             return fault != NULL ? fault : "the logic-AND never fired";
         }
@@ -63,8 +90,10 @@ static const char *run_checked(Network *network, const Disc *disc)
         if (report.status != STATUS_CONVERGED || report.epoch != 1) {
             return "a node did not converge in the first epoch";
         }
-        if (report.cycles + 1 != fired) {
-            return "a node did not take one multiplier step for each firing but the last";
+        /* A lone node's pass over the tree is too quick to be seen. */
+        bool ended_in_pass = (network->count == 1 ? report.cycles : seen.mixing) == seen.frozen;
+        if (report.cycles + !ended_in_pass != seen.frozen) {
+            return "a node did not take one multiplier step for each cycle that led on";
         }
     }
     return disc_error(network, disc) < 1e-4 ? NULL : "the point is wrong";

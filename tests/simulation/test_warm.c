@@ -100,7 +100,7 @@ static int compare(const void *a, const void *b)
 static const struct {
     const char *method;
     double share;
-} CASES[] = {{"auto", 0.5}, {"asymm", 0.95}};
+} CASES[] = {{"auto", 0.5}, {"asymm", 0.8}};
 
 START_TEST(a_warm_solve_takes_a_share_of_the_link_delays)
 {

@@ -1,4 +1,5 @@
 check_PROGRAMS += \
+	tests/unit/test_anderson \
 	tests/unit/test_choice \
 	tests/unit/test_filter \
 	tests/unit/test_judge \

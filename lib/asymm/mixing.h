@@ -1,0 +1,13 @@
+/* The pass over the tree that comes before a short cycle. The residuals and Anderson's sums go up;
+ * the network's residuals and the mixture come down. The cycle then needs no logic-AND. */
+#ifndef ASYMM_ASYMM_MIXING_H
+#define ASYMM_ASYMM_MIXING_H
+
+#include "asymm/state.h"
+
+/* After a measurement. */
+void mixing_begin(Asymm *asymm);
+/* Once it is complete, `network` and `mixture` are the same at every node. */
+Reading mixing_advance(Asymm *asymm);
+
+#endif

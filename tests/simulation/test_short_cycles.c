@@ -1,0 +1,113 @@
+/* What ASYMM's short cycles save, who can rule them out, and that mixing passes no saddle. */
+#include "asymm/state.h"
+#include "simulation/network.h"
+
+#include <inttypes.h>
+
+enum { SPEED_DRAWS = 10, SADDLE_BATCHES = 4, SADDLES_PER_BATCH = 25 };
+static const double DELAY_MS = 20;
+
+/* Runs to the end, and says whether any node took a short cycle. */
+static bool run_on_slow_links(Network *network)
+{
+    SimOptions options = sim_default_options();
+    options.delay_ms[0] = options.delay_ms[1] = DELAY_MS;
+    network_start(network, &options);
+    bool was_short = false;
+    while (sim_step(network->sim)) {
+        const Asymm *asymm = network_run(network, 0, METHOD_ASYMM);
+        was_short = was_short || (asymm != NULL && asymm->is_short);
+    }
+    return was_short;
+}
+
+static double seconds_to_solve(Network *network, const Disc *disc, bool is_short)
+{
+    ck_assert(run_on_slow_links(network) == is_short);
+    ck_assert_int_eq(network_finish(network), STATUS_CONVERGED);
+    assert_near(disc_error(network, disc), 0, 1e-4);
+    return sim_now(network->sim);
+}
+
+static Network *disc_network(const Disc *disc, size_t count, Topology topology, Random *random)
+{
+    Network *network = network_new(count, topology, random);
+    for (size_t i = 0; i < count; i++) {
+        disc_define(network, i, disc);
+    }
+    network_set(network, "method", "asymm");
+    return network;
+}
+
+/* For the comparison, one leaf rules them out by its `blocks`. */
+START_TEST(short_cycles_save_a_quarter_of_the_link_delays)
+{
+    Random random = {test_seed()};
+    double seconds[2] = {0, 0};
+    for (size_t draw = 0; draw < SPEED_DRAWS; draw++) {
+        Disc disc = disc_draw(&random);
+        Network *network = disc_network(&disc, MOST_NODES, PATH, &random);
+        seconds[0] += seconds_to_solve(network, &disc, true);
+        network->configs[MOST_NODES - 1].settings.blocks = 2;
+        seconds[1] += seconds_to_solve(network, &disc, false);
+        network_free(network);
+    }
+    ck_assert_double_le(seconds[0], 0.75 * seconds[1]);
+}
+END_TEST
+
+START_TEST(one_node_without_safeguards_rules_them_out)
+{
+    Random random = {test_seed()};
+    Disc disc = disc_draw(&random);
+    Network *network = disc_network(&disc, 3, PATH, NULL);
+    ck_assert(run_on_slow_links(network));
+    network->configs[2].settings.safeguards = false;
+    network->configs[2].settings.max_wakeups = 2000;
+    ck_assert(!run_on_slow_links(network));
+    network_free(network);
+}
+END_TEST
+
+/* The start v = 0 is a plane of symmetry, on which the nodes' curvatures add up to a small negative
+ * one. The minima are at v^2 = weakness / 2. */
+static void define_saddle(Network *network, Random *random, double weakness)
+{
+    double carried = 0;
+    for (size_t i = 0; i < network->count; i++) {
+        double own = i + 1 < network->count ? random_uniform(random, -0.5, 0.5) : 0;
+        double a = random_uniform(random, -3, 3);
+        double b = random_uniform(random, -3, 3);
+        network_define(network, i,
+                       "var u 2 1; var v 0 0; min sumsq(u - [%.17g, %.17g]) + (%.17g)*v^2 + v^4%s",
+                       a, b, own - carried - weakness,
+                       i == 0 && random_below(random, 2) == 0 ? "; sumsq(u) == 2" : "");
+        carried = own;
+    }
+}
+
+START_TEST(mixing_does_not_lead_back_to_a_saddle)
+{
+    for (uint64_t run = 0; run < SADDLES_PER_BATCH; run++) {
+        uint64_t seed = (test_seed() * SADDLE_BATCHES + (uint64_t)_i) * SADDLES_PER_BATCH + run;
+        Random random = {seed};
+        size_t count = 2 + random_below(&random, 4);
+        Network *network = network_new(count, RANDOM_GRAPH, &random);
+        double weakness = pow(10, random_uniform(&random, -2, 0));
+        define_saddle(network, &random, weakness);
+        network_set(network, "method", "asymm");
+        ck_assert_msg(network_solve(network) == STATUS_CONVERGED, "simulation %" PRIu64, seed);
+        double v = network_report(network, 0).point[2];
+        ck_assert_msg(fabs(2 * v * v / weakness - 1) < 1e-2, "simulation %" PRIu64 ": v is %g",
+                      seed, v);
+        network_free(network);
+    }
+}
+END_TEST
+
+void add_tests(TCase *tests)
+{
+    tcase_add_test(tests, short_cycles_save_a_quarter_of_the_link_delays);
+    tcase_add_test(tests, one_node_without_safeguards_rules_them_out);
+    tcase_add_loop_test(tests, mixing_does_not_lead_back_to_a_saddle, 0, SADDLE_BATCHES);
+}

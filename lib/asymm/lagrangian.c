@@ -237,6 +237,8 @@ Residuals lagrangian_residuals(Lagrangian *lagrangian, Yardstick yardstick)
                                 lagrangian->gradient);
     add_edge_forces(lagrangian, all, 0);
     for (size_t j = 0; j < model->size; j++) {
+        double own = gauge_allowance(gauge, j, yardstick.tolerance);
+        lagrangian->settled[j] = lesser(lagrangian->settled[j], EDGE_FORCE_RATIO * own);
         if (!lagrangian_is_held(lagrangian, j)) {
             residuals_add_variable(&residuals, lagrangian->gradient[j], lagrangian->settled[j],
                                    gauge->scale[j], yardstick);

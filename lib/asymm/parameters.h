@@ -98,6 +98,10 @@ static const double RADIUS_FLOOR_SHARE = 0.01;
 static const double RADIUS_FLOOR_FALL = 0.3;
 static const double LOWEST_RADIUS_FLOOR = 1e-12;
 
+/* With the edges' forces, an imbalance is measured against at most so many times the node's own.
+ * Multipliers of any size can circle a loop of the graph and cancel at every node on it. */
+static const double EDGE_FORCE_RATIO = 100;
+
 /* Progress */
 
 /* Once the error is below the first, the point is nudged by the second, in lengths. That costs

@@ -311,8 +311,33 @@ START_TEST(on_the_timer_a_slow_node_does_not_hold_up_its_neighbours)
 }
 END_TEST
 
+START_TEST(multipliers_that_circle_a_loop_hide_no_imbalance)
+{
+    Network *network = network_new(3, RING, NULL);
+    for (size_t i = 0; i < 3; i++) {
+        network_define(network, i, "var x 0 0; min (x - %zu)^2", i + 1);
+    }
+    network_set(network, "method", "asymm");
+    network_start(network, NULL);
+    const Asymm *asymm = NULL;
+    while (asymm == NULL || asymm->cycle == 0) {
+        ck_assert(sim_step(network->sim));
+        asymm = network_run(network, 0, METHOD_ASYMM);
+    }
+    Lagrangian lagrangian = asymm->lagrangian;
+    lagrangian.x[0] = 0;
+    lagrangian.edges[0].multiplier[0] += 1e9;
+    lagrangian.edges[1].multiplier[0] -= 1e9;
+    ck_assert(lagrangian_evaluate(&lagrangian, (Range){0, 1}));
+    Yardstick yardstick = {asymm->strategy.tolerance, asymm->strategy.judged_unit};
+    ck_assert_double_ge(lagrangian_residuals(&lagrangian, yardstick).stationarity, 1e-3);
+    network_free(network);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
+    tcase_add_test(tests, multipliers_that_circle_a_loop_hide_no_imbalance);
     tcase_add_loop_test(tests, the_logic_and_is_safe_and_live, 0, BATCHES);
     tcase_add_loop_test(tests, with_turns_the_seed_does_not_matter, 0, 36);
     tcase_add_loop_test(tests, discovery_counts_the_nodes_and_finds_the_diameter, 0, 40);

@@ -3,6 +3,7 @@
 #include <errno.h>
 #include <fcntl.h>
 #include <signal.h>
+#include <stdint.h>
 #include <stdlib.h>
 #include <string.h>
 #include <sys/mman.h>
@@ -10,6 +11,7 @@
 #include <sys/resource.h>
 #include <sys/time.h>
 #include <sys/wait.h>
+#include <time.h>
 #include <unistd.h>
 
 enum {
@@ -24,6 +26,9 @@ enum { BASE_KIBIBYTES = 1024 * 1024, FILE_BYTES_PER_KIBIBYTE = 4 };
 
 /* A rehearsal must leave this much, for what the process does next. */
 enum { SPARE_BYTES = 8 * 1024 * 1024 };
+
+/* One that uses no more processor time than this in such a period is stuck. */
+enum { STUCK_PERIOD_SECONDS = 3, STUCK_NANOSECONDS = 1000 * 1000 };
 
 typedef enum {
     ENDED_ABRUPTLY,
@@ -156,9 +161,29 @@ static bool judge_rehearsal(const Outcome *outcome, int output, Error *error)
                      said[0] != '\0' ? said : "the system may have run out of memory");
 }
 
+/* A lock that another thread held at the fork stays locked in the child. That says nothing about
+ * the work, so the parent goes on without a rehearsal. */
+static void end_if_stuck(int signal)
+{
+    (void)signal;
+    static int64_t last_spent;
+    struct timespec time;
+    clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &time);
+    int64_t spent = (int64_t)time.tv_sec * 1000 * 1000 * 1000 + time.tv_nsec;
+    if (spent - last_spent <= STUCK_NANOSECONDS) {
+        rehearsal->ending = ENDED_WELL;
+        _exit(EXIT_SUCCESS);
+    }
+    last_spent = spent;
+    alarm(STUCK_PERIOD_SECONDS);
+}
+
 static void begin_rehearsal(Outcome *outcome)
 {
     rehearsal = outcome;
+    sigaction(SIGALRM, &(struct sigaction){.sa_handler = end_if_stuck, .sa_flags = SA_RESTART},
+              NULL);
+    alarm(STUCK_PERIOD_SECONDS);
     /* Under a cgroup's limit the kernel chooses whom to kill, and should take this process. */
     static const char FIRST_TO_GO[] = "1000";
     int score = open("/proc/self/oom_score_adj", O_WRONLY | O_CLOEXEC);

@@ -85,6 +85,8 @@ static const double SLOW_ROWS = 0.5;
 static const double SOFT_INFEASIBILITY = 1e-4;
 static const double DUAL_REGULARIZATION_DECREASE = 0.1;
 static const double LEAST_DUAL_REGULARIZATION = 1e-13;
+/* It rises again if a step gains this share of the last one's gain; Newton's gain far less. */
+static const double CREEPING_GAIN = 0.5;
 /* The unit includes the rows' curvature, and so their multipliers, which it raises in turn. It
  * stays within so many times the objective's scale. */
 static const double UNIT_LIMIT = 10;

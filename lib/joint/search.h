@@ -32,8 +32,9 @@ typedef struct {
     /* The line search from it. */
     Filter filter;
     double derivative;
-    double longest;      /* of the plain step */
-    double dual_longest; /* likewise */
+    double earlier_derivative; /* along the step before */
+    double longest;            /* of the plain step */
+    double dual_longest;       /* likewise */
     double last_violation;
     double last_length; /* of the step that led here */
     unsigned corrections;

@@ -2,6 +2,16 @@
 
 #include "kkt/judge.h"
 
+/* Rounding in stiff penalties damps the steps along a flat valley: the rows hold exactly, and one
+ * whole step after another gains the same. */
+static bool is_creeping(const Search *search)
+{
+    return search->broadcast.numbers.length == 1 && search->point.maxima.regularization == 0 &&
+           search->residuals.primal_error <= EXACT_SHARE * search->tolerance &&
+           search->earlier_derivative < 0 &&
+           search->derivative < CREEPING_GAIN * search->earlier_derivative;
+}
+
 void steering_follow_point(Search *search, double last_infeasibility)
 {
     const Residuals *residuals = &search->residuals;
@@ -21,7 +31,11 @@ void steering_follow_point(Search *search, double last_infeasibility)
     if (is_held_back) {
         numbers->dual_regularization = larger(
             numbers->dual_regularization * DUAL_REGULARIZATION_DECREASE, LEAST_DUAL_REGULARIZATION);
+    } else if (is_creeping(search)) {
+        numbers->dual_regularization = lesser(
+            numbers->dual_regularization / DUAL_REGULARIZATION_DECREASE, DUAL_REGULARIZATION);
     }
+    search->earlier_derivative = search->derivative;
     search->broadcast.is_rough = residuals->gradient > ROUGH_SHARE * search_unit(search) ||
                                  numbers->barrier > ROUGH_SHARE * search_unit(search);
     search->broadcast.rescales = point->maxima.scale_drift > SCALE_DRIFT_LIMIT;

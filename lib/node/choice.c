@@ -50,8 +50,10 @@ void choice_declare(const Solve *solve, unsigned last_method, Census *census)
     census->tunes_asymm = solve->settings->tunes_asymm;
     census->has_uncertainty = uncertainty_is_wanted(solve->slice->user);
     census->can_switch = suits_joint_step(solve);
+    /* On nonlinear least squares ASYMM crawls, however heavy the fill. */
     census->has_heavy_fill = census->method == METHOD_AUTO && census->can_switch &&
-                             !census->has_switched && cost_has_heavy_fill(model);
+                             model->fit != FIT_NONLINEAR && !census->has_switched &&
+                             cost_has_heavy_fill(model);
 }
 
 Choice choice_first(const Census *network)

@@ -81,7 +81,7 @@ static const Meaning MEANINGS[OUTCOME_COUNT] = {
     [OUTCOME_PARTIAL] = {STATUS_PARTIAL, "converged, but not for the whole network", NULL,
                          "it solves again when that is complete"},
     [OUTCOME_NO_CURVATURE] = {STATUS_FAILED,
-                              "a variable has `uncertainty: true`, which needs the curvature that "
+                              "a variable has `uncertainty: true`, which needs the Hessians that "
                               "`method: asymm` keeps within each node",
                               NULL, "remove one of the two"},
 };

@@ -171,8 +171,7 @@ static void end_if_stuck(int signal)
     clock_gettime(CLOCK_PROCESS_CPUTIME_ID, &time);
     int64_t spent = (int64_t)time.tv_sec * 1000 * 1000 * 1000 + time.tv_nsec;
     if (spent - last_spent <= STUCK_NANOSECONDS) {
-        rehearsal->ending = ENDED_WELL;
-        _exit(EXIT_SUCCESS);
+        trial_skip_rehearsal();
     }
     last_spent = spent;
     alarm(STUCK_PERIOD_SECONDS);

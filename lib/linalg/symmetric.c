@@ -237,13 +237,18 @@ static bool is_cheaper_dense(const Symmetric *matrix)
     return may_become_dense(matrix) && kept <= FULL_BORDER_LIMIT && dense < sparse;
 }
 
-double symmetric_cost(Symmetric *matrix)
+static void analyse(Symmetric *matrix)
 {
     if (matrix->dense == NULL && matrix->sparse == NULL) {
         matrix->sparse =
             sparse_new(entry_list(matrix), matrix->pivots, matrix->size - matrix->pivots,
                        !matrix->never_delays, &matrix->low_rank);
     }
+}
+
+double symmetric_cost(Symmetric *matrix)
+{
+    analyse(matrix);
     return matrix->dense != NULL || is_cheaper_dense(matrix) ? symmetric_dense_cost(matrix->size)
                                                              : sparse_cost(matrix->sparse);
 }
@@ -270,7 +275,7 @@ static bool factor_sparse_form(Symmetric *matrix, const double *shift)
 
 bool symmetric_factor(Symmetric *matrix, const double *shift)
 {
-    symmetric_cost(matrix);
+    analyse(matrix);
     if (matrix->dense == NULL && is_cheaper_dense(matrix)) {
         become_dense(matrix);
     }
@@ -302,7 +307,7 @@ void symmetric_reduce(Symmetric *matrix, double *vector)
 {
     if (matrix->dense != NULL) {
         dense_reduce(matrix->dense, vector);
-    } else {
+    } else if (matrix->pivots < matrix->size) { /* it changes only the kept unknowns */
         sparse_reduce(matrix->sparse, pad(matrix, vector), &vector[matrix->pivots]);
     }
 }

@@ -183,9 +183,6 @@ static void solve_late(SparseFactor *factor, double *vector)
 
 void sparse_reduce(SparseFactor *factor, const double *vector, double *kept)
 {
-    if (factor->kept == 0) {
-        return;
-    }
     double *border = hybrid_forward(&factor->early, vector);
     if (factor->delayed > 0) {
         solve_late(factor, border);

@@ -64,7 +64,9 @@ def drive(side: int = 25, laps: int = 4, sighting: int = 10, seed: int = 1) -> D
     return Drive(reckon(motions[: count - 1]), pairs, motions)
 
 
-def cluster(route: Drive, robots: int) -> dict[str, Any]:
+def cluster(
+    route: Drive, robots: int, deviations: NDArray[np.float64] = DEVIATIONS
+) -> dict[str, Any]:
     """Give each robot the measurements that it took. A pose that two of them need is shared."""
     owner = route.pairs[:, 0] * robots // len(route.odometry)
     held = [np.unique(route.pairs[owner == robot]) for robot in range(robots)]
@@ -78,7 +80,7 @@ def cluster(route: Drive, robots: int) -> dict[str, Any]:
                 f"pose{k}": {"shape": 3, "start": route.odometry[k], "private": holders[k] == 1}
                 for k in poses
             },
-            "parameters": {"here": here, "there": there, "motion": motion, "sigma": DEVIATIONS},
+            "parameters": {"here": here, "there": there, "motion": motion, "sigma": deviations},
             "let": {"X": f"[{', '.join(f'pose{k}' for k in poses)}]", **RESIDUALS},
             "minimize": COST,
             "subject_to": ["pose0 == 0"] if robot == 0 else [],

@@ -49,6 +49,16 @@ typedef struct {
     void (*gaps)(const void *memory, size_t link, double *gaps);
 } MethodMemory;
 
+/* Saves a warm solve one pass over the tree: what the method first sends up goes with the roll
+ * call, before the network has chosen it again. `reports` are the children's, by link. */
+typedef struct {
+    size_t size_limit; /* of a slice: for a larger one, arithmetic outweighs the pass */
+    /* Appends the subtree's report, or nothing if a child's is malformed. */
+    void (*report)(const Solve *solve, const Buffer *reports, Buffer *out);
+    /* Straight after `begin`, if every node has reported and nothing has changed since. */
+    void (*take)(void *run, const Buffer *reports);
+} MethodHeadStart;
+
 typedef struct Method {
     const char *name;
     Range message_kinds;
@@ -59,7 +69,8 @@ typedef struct Method {
     double (*deadline)(const void *run);        /* NULL if only messages wake it */
     const char *(*stage_name)(const void *run); /* NULL if that is the method's name */
     void (*end)(void *run);
-    const MethodMemory *memory; /* NULL if the iterate is all that it needs */
+    const MethodMemory *memory;        /* NULL if the iterate is all that it needs */
+    const MethodHeadStart *head_start; /* may be NULL */
 } Method;
 
 #endif

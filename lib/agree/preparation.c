@@ -72,6 +72,22 @@ static void adopt(const Solve *solve, Terms *terms)
     solve_take_snapshot(solve, NAN, NULL);
 }
 
+bool preparation_anticipate(const Solve *solve)
+{
+    Slice *slice = solve->slice;
+    if (slice->total_count > 0 || solve->links->count < solve->links->known) {
+        return false;
+    }
+    Terms terms = terms_new(slice->whole);
+    settle_start(slice, &terms);
+    bool are_own = view_has_terms(slice->model, &terms) || !slice->is_surveyed;
+    if (are_own) { /* otherwise the holders differed last time, and probably still do */
+        adopt(solve, &terms);
+    }
+    terms_free(&terms);
+    return are_own;
+}
+
 static void begin_tally(Preparation *self, Stage stage, double *x)
 {
     tally_free(self->tally);

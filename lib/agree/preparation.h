@@ -16,4 +16,8 @@ Reading preparation_advance(Preparation *preparation);
 /* The same at every node. */
 StopCause preparation_conflict(const Preparation *preparation);
 
+/* Before the census: prepares the slice as it will be if all holders' terms agree and there are no
+ * totals. Returns false, and does nothing, if this node can tell that to be unlikely. */
+bool preparation_anticipate(const Solve *solve);
+
 #endif

@@ -2,12 +2,7 @@
 #include "base/random.h"
 #include "joint/local_kkt_state.h"
 
-/* These three are for a warm solve, in which a slack or a distance with that scale has a price. */
-
-static bool is_binding(const LocalKkt *kkt, double price, double scale)
-{
-    return price * scale > LEAST_WARM_PRICE * kkt->linearized.unit;
-}
+/* These two are for a warm solve, in which a slack or a distance with that scale has a price. */
 
 static double first_price(const LocalKkt *kkt, double scale)
 {
@@ -18,7 +13,7 @@ static double first_price(const LocalKkt *kkt, double scale)
 static double warm_price_after(const LocalKkt *kkt, double price, double moved, double scale,
                                double left)
 {
-    if (left < WARM_LANDING && !is_binding(kkt, price, scale)) {
+    if (left < WARM_LANDING && !local_kkt_is_binding(kkt, price, scale)) {
         return first_price(kkt, scale);
     }
     return moved > 0 ? moved : KEPT_WARM_PRICE * price;
@@ -130,7 +125,8 @@ static void measure_row(LocalKkt *kkt, Direction *direction, size_t r, double mu
         direction->multiplier[r] = step;
         direction->slack[r] = paired_step(mu, slack, multiplier, step);
         reduction->sums.derivative -= mu * direction->slack[r] / slack;
-        bool may_overshoot = kkt->is_warm && is_binding(kkt, multiplier, kkt->scaling->row[r]);
+        bool may_overshoot =
+            kkt->is_warm && local_kkt_is_binding(kkt, multiplier, kkt->scaling->row[r]);
         double block = may_overshoot ? 0 : limit_block(kkt, -direction->slack[r] / slack);
         reduction->maxima.primal_block = larger(reduction->maxima.primal_block, block);
         reduction->maxima.dual_block = larger(reduction->maxima.dual_block, -step / multiplier);

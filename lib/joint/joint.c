@@ -3,6 +3,7 @@
 
 #include "base/memory.h"
 #include "joint/iteration.h"
+#include "joint/layout.h"
 #include "joint/lookahead.h"
 #include "joint/messages.h"
 
@@ -20,13 +21,7 @@ static void begin_attempt(Joint *joint, const Solve *solve, MethodStart start, u
                      .attempt = attempt,
                      .interfaces = memory_new(solve->links->count, sizeof(Interface))};
     joint->lane = &joint->main;
-    if (!solve->slice->start_is_defined) {
-        joint->main.cause = stop_cause_new(OUTCOME_UNDEFINED, 0, solve->links->name);
-    } else if (solve->slice->has_curvature) {
-        joint->elimination = elimination_new(solve, has_point ? WARM_WEIGHT : 1);
-    } else {
-        joint->main.cause = stop_cause_new(OUTCOME_TOO_LARGE, 0, solve->links->name);
-    }
+    layout_begin(joint, has_point);
 }
 
 static void end_attempt(Joint *joint)
@@ -55,18 +50,9 @@ static void allocate_kkt(Joint *joint)
                       solve->iterate->x, solve->iterate->multiplier, solve->network->tolerance);
 }
 
-static void finish_layout(Joint *joint)
+/* Once the layout is finished. */
+static void begin_search(Joint *joint)
 {
-    Buffer variables = {0};
-    if (joint->main.cause.outcome == OUTCOME_NONE) {
-        double margin = joint->start.warm_start == START_SOLVED ? WARM_MARGIN : COLD_MARGIN;
-        joint->main.cause = elimination_finish(joint->elimination, margin, &joint->main.front,
-                                               joint->interfaces, &variables);
-    }
-    elimination_free(joint->elimination);
-    joint->elimination = NULL;
-    joint->stake = larger(joint->stake, joint->main.front.stake);
-    joint->has_large_front |= joint->main.front.size > LOOKAHEAD_SIZE_LIMIT;
     Search search =
         iteration_begin(joint->solve->result, joint->solve->network->tolerance, joint->stake,
                         joint->start.warm_start == START_SOLVED, joint->attempt);
@@ -79,10 +65,38 @@ static void finish_layout(Joint *joint)
     }
     if (tree_is_root(joint->solve->tree)) {
         joint->search = memory_clone(&search, 1, sizeof search);
-    } else {
-        joint_send_layout(joint, &variables);
     }
-    buffer_free(&variables);
+    joint->stage = JOINT_LISTENING;
+}
+
+static void pass_layout(Joint *joint)
+{
+    const Solve *solve = joint->solve;
+    layout_finish(joint, message_begin(solve->links, MESSAGE_LAYOUT));
+    if (!tree_is_root(solve->tree)) {
+        link_send(solve->links, solve->tree->parent);
+    }
+}
+
+/* Only the report is kept. Laying out again costs little, and the run then owns all that it uses.
+ */
+static void report_layout(const Solve *solve, const Buffer *reports, Buffer *out)
+{
+    Joint joint;
+    begin_attempt(&joint, solve, (MethodStart){.warm_start = START_SOLVED}, 0);
+    if (layout_hear_reports(&joint, reports)) {
+        layout_finish(&joint, out);
+    }
+    end_attempt(&joint);
+}
+
+static void take_layouts(void *run, const Buffer *reports)
+{
+    Buffer known_to_parent = {0};
+    layout_hear_reports(run, reports); /* which report_layout has checked */
+    layout_finish(run, &known_to_parent);
+    buffer_free(&known_to_parent);
+    begin_search(run);
 }
 
 /* Ending */
@@ -284,7 +298,7 @@ static Reading listen(Joint *joint)
     Tree *tree = joint->solve->tree;
     Links *links = joint->solve->links;
     if (joint->stage == JOINT_LAYING_OUT) {
-        return tree_hear_children(tree, links, MESSAGE_LAYOUT, joint_get_layout, joint);
+        return tree_hear_children(tree, links, MESSAGE_LAYOUT, layout_hear, joint);
     }
     if (joint->stage == JOINT_GATHERING) {
         return tree_hear_children(tree, links, MESSAGE_REDUCTION, joint_get_reduction, joint);
@@ -334,8 +348,8 @@ static Next advance(void *run, Conclusion *conclusion)
     }
     switch (joint->stage) {
     case JOINT_LAYING_OUT:
-        finish_layout(joint);
-        joint->stage = JOINT_LISTENING;
+        pass_layout(joint);
+        begin_search(joint);
         break;
     case JOINT_LISTENING: /* the children's broadcast leaves before this node's work begins */
         relay_broadcast(joint);
@@ -367,8 +381,11 @@ static void end(void *run)
     free(run);
 }
 
+static const MethodHeadStart HEAD_START = {LOOKAHEAD_SIZE_LIMIT, report_layout, take_layouts};
+
 const Method JOINT_METHOD = {.name = "joint",
                              .message_kinds = {MESSAGE_LAYOUT, MESSAGE_REDUCTION + 1},
                              .begin = begin,
                              .advance = advance,
-                             .end = end};
+                             .end = end,
+                             .head_start = &HEAD_START};

@@ -56,6 +56,10 @@ static void enter_row(LocalKkt *kkt, const Broadcast *broadcast, size_t r)
         /* A slack that lags behind a row that holds only hides its progress. */
         *slack = larger(*slack, room);
         *multiplier = near_centre(*multiplier, mu, *slack);
+        if (kkt->is_warm && *slack < WARM_CLOSED_SLACK * scale &&
+            local_kkt_is_binding(kkt, *multiplier, scale)) {
+            *slack = lesser(*slack, mu / *multiplier);
+        }
     }
 }
 

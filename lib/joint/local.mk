@@ -15,6 +15,8 @@ lib_libcore_la_SOURCES += \
 	lib/joint/iteration.h \
 	lib/joint/joint.c \
 	lib/joint/joint.h \
+	lib/joint/layout.c \
+	lib/joint/layout.h \
 	lib/joint/linearize.c \
 	lib/joint/local_kkt.c \
 	lib/joint/local_kkt.h \

@@ -108,6 +108,12 @@ static inline double front_inside(const Front *front, size_t p, double x)
                                 : nextafter(front->upper[p], -INFINITY);
 }
 
+/* In a warm solve: whether a slack or a distance with that scale has a price that holds it. */
+static inline bool local_kkt_is_binding(const LocalKkt *kkt, double price, double scale)
+{
+    return price * scale > LEAST_WARM_PRICE * kkt->linearized.unit;
+}
+
 /* local_kkt.c */
 bool local_kkt_evaluate_trial(LocalKkt *kkt);
 /* Adds factor times row r of the Jacobian to a vector over the front. */

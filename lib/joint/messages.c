@@ -19,30 +19,6 @@ double *joint_new_payload(const Joint *joint)
     return vector_new(reduction_payload_size(PASS_LINEARIZE, widest), 0);
 }
 
-void joint_send_layout(const Joint *joint, const Buffer *variables)
-{
-    Buffer *out = message_begin(joint->solve->links, MESSAGE_LAYOUT);
-    wire_put_bytes(out, variables->data, variables->size);
-    wire_put_number(out, joint->stake);
-    wire_put_flag(out, joint->has_large_front);
-    stop_cause_put(out, &joint->main.cause);
-    link_send(joint->solve->links, joint->solve->tree->parent);
-}
-
-void joint_get_layout(void *context, size_t link, Reader *message)
-{
-    Joint *joint = context;
-    Reader variables = wire_get_bytes(message);
-    joint->stake = larger(joint->stake, wire_get_size(message));
-    joint->has_large_front |= wire_get_flag(message);
-    StopCause cause = stop_cause_get(message);
-    stop_cause_merge(&joint->main.cause, &cause);
-    if (joint->main.cause.outcome == OUTCOME_NONE) {
-        elimination_add_child(joint->elimination, link, &variables);
-        wire_require(message, wire_finish(&variables));
-    }
-}
-
 /* What the root has learnt, for every node to go on from. */
 static void put_findings(Buffer *out, const Result *result)
 {

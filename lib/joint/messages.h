@@ -9,9 +9,6 @@ enum { MESSAGE_LAYOUT = 7, MESSAGE_BROADCAST, MESSAGE_REDUCTION };
 /* Room for the vectors of any of them. */
 double *joint_new_payload(const Joint *joint);
 
-void joint_send_layout(const Joint *joint, const Buffer *variables);
-void joint_get_layout(void *context, size_t link, Reader *message);
-
 void joint_put_broadcast(void *context, size_t link, Buffer *out);
 void joint_get_broadcast(void *context, size_t link, Reader *message);
 

@@ -47,6 +47,9 @@ static const double WARM_LANDING = 1e-2;
 static const double WARM_PRICE = 10;
 static const double LEAST_WARM_PRICE = 1e-3;
 static const double KEPT_WARM_PRICE = 1e-4;
+/* A row that binds, and that its curvature has left slack by less than this share of its scale, is
+ * stepped as an equality. Otherwise each change of its price would leave some of the slack. */
+static const double WARM_CLOSED_SLACK = 3e-3;
 /* A stop counts if the step would use up the slack so many times. Each costs two passes, so after a
  * few, or one that leaves next to nothing of the step, the barrier rises instead, to a share of the
  * step's gain. From 0.01 to 0.3 all save a quarter of the iterations. */

@@ -7,10 +7,19 @@
 
 typedef struct RollCall RollCall;
 
-/* Call once every neighbour is greeted, with the tree that the hellos offered, if any. Borrows the
- * first three, and takes the census over. */
+/* Reports that go up with the answers, unread, so that a later phase need not gather them. */
+typedef struct {
+    /* Appends the subtree's once each child has given one, or nothing if this node has none. */
+    void (*gather)(void *context, Buffer *out);
+    void *context;
+    Buffer *reports;  /* the children's, by link; empty at first */
+    bool is_complete; /* with the plan: every node has reported */
+} Rider;
+
+/* Call once every neighbour is greeted, with the tree that the hellos offered, if any. Takes the
+ * census over, and borrows the rest. */
 RollCall *roll_call_new(Links *links, Tree *tree, const KeptTree *kept, Buffer census,
-                        CensusMerger merge);
+                        CensusMerger merge, Rider *rider);
 void roll_call_free(RollCall *call);
 
 Reading roll_call_advance(RollCall *call);

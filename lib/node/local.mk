@@ -7,6 +7,8 @@ lib_libcore_la_SOURCES += \
 	lib/node/ending.h \
 	lib/node/final_point.c \
 	lib/node/final_point.h \
+	lib/node/head_start.c \
+	lib/node/head_start.h \
 	lib/node/identity.c \
 	lib/node/identity.h \
 	lib/node/logbook.c \

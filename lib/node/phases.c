@@ -52,8 +52,9 @@ static void begin_roll_call(Supervisor *supervisor)
         budget_start_clock(solve->budget, solve->links->now);
     }
     supervisor_enter(supervisor, PHASE_ROLL_CALL);
-    supervisor->roll_call =
-        roll_call_new(solve->links, solve->tree, &supervisor->kept_tree, census, census_merge);
+    supervisor->head_start = head_start_new(solve, supervisor->method);
+    supervisor->roll_call = roll_call_new(solve->links, solve->tree, &supervisor->kept_tree, census,
+                                          census_merge, head_start_rider(supervisor->head_start));
 }
 
 static void begin_method(Supervisor *supervisor, Choice choice)
@@ -141,6 +142,7 @@ static void begin_solving(Supervisor *supervisor)
         supervisor_note_sharing(supervisor, link, sharing_add_totals(slice, link));
     }
     begin_method(supervisor, choice_first(&supervisor->network));
+    head_start_give(supervisor->head_start, supervisor->method, supervisor->run);
 }
 
 static void end_solving(Supervisor *supervisor)

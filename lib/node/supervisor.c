@@ -20,6 +20,10 @@ void supervisor_enter(Supervisor *supervisor, Phase phase)
     supervisor->greeting = NULL;
     roll_call_free(supervisor->roll_call);
     supervisor->roll_call = NULL;
+    if (phase == PHASE_MEETING || phase > PHASE_SOLVING) {
+        head_start_free(supervisor->head_start);
+        supervisor->head_start = NULL;
+    }
     discovery_free(supervisor->discovery);
     supervisor->discovery = NULL;
     preparation_free(supervisor->preparation);

@@ -6,10 +6,10 @@
 #include "agree/method.h"
 #include "agree/preparation.h"
 #include "agree/tally.h"
-#include "net/roll_call.h"
 #include "node/backoff.h"
 #include "node/choice.h"
 #include "node/ending.h"
+#include "node/head_start.h"
 #include "node/logbook.h"
 #include "node/state.h"
 #include "slice/sharing.h"
@@ -45,7 +45,8 @@ typedef struct {
     Greeting *greeting;         /* in the phase of meeting */
     RollCall *roll_call;        /* in its phase */
     Discovery *discovery;       /* likewise */
-    Census network;             /* from then on */
+    HeadStart *head_start;      /* from the roll call to the end of the solving */
+    Census network;             /* from the plan on */
     Attendance attendance;      /* of the last census */
     Preparation *preparation;   /* in its phase */
     unsigned method;            /* that runs, or that ran last */

@@ -167,19 +167,31 @@ void view_free(Model *view)
     free(self);
 }
 
+static double start_within(const Terms *terms, size_t j)
+{
+    return clamp(terms->start[j], terms->lower[j], terms->upper[j]);
+}
+
+bool view_has_terms(const Model *view, const Terms *terms)
+{
+    for (size_t j = 0; j < view->size; j++) {
+        if (view->lower[j] != terms->lower[j] || view->upper[j] != terms->upper[j] ||
+            view->scale[j] != terms->scale[j] || view->start[j] != start_within(terms, j)) {
+            return false;
+        }
+    }
+    return true;
+}
+
 bool view_adopt(Model *view, const Terms *terms)
 {
-    bool has_changed = false;
+    bool has_changed = !view_has_terms(view, terms);
     for (size_t j = 0; j < view->size; j++) {
         assert(terms->lower[j] <= terms->upper[j]);
-        double start = clamp(terms->start[j], terms->lower[j], terms->upper[j]);
-        has_changed = has_changed || view->lower[j] != terms->lower[j] ||
-                      view->upper[j] != terms->upper[j] || view->scale[j] != terms->scale[j] ||
-                      view->start[j] != start;
         view->lower[j] = terms->lower[j];
         view->upper[j] = terms->upper[j];
         view->scale[j] = terms->scale[j];
-        view->start[j] = start;
+        view->start[j] = start_within(terms, j);
     }
     find_fixed(view->state);
     return has_changed;

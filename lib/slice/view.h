@@ -22,6 +22,7 @@ void terms_free(Terms *terms);
 Model *view_new(Model *user);
 void view_free(Model *view);
 
+bool view_has_terms(const Model *view, const Terms *terms);
 /* The bounds must leave room; the start is moved within them. Returns whether anything changed. */
 bool view_adopt(Model *view, const Terms *terms);
 

@@ -1,4 +1,6 @@
 /* Later epochs keep the tree if all nodes and links are the same, and otherwise find a new one. */
+#include "joint/messages.h"
+#include "node/methods.h"
 #include "simulation/network.h"
 
 #include <inttypes.h>
@@ -126,6 +128,67 @@ START_TEST(changes_of_parameters_need_no_new_tree)
 }
 END_TEST
 
+static void count_layouts(void *context, size_t from, size_t to, const Buffer *frame)
+{
+    (void)from, (void)to;
+    Reader message;
+    *(size_t *)context += frame_has_message(frame, MESSAGE_LAYOUT, &message);
+}
+
+START_TEST(the_layout_goes_up_with_the_answers)
+{
+    for (uint64_t run = 0; run < 20; run++) {
+        uint64_t seed = test_seed() * 20 + run;
+        Site site = {.random = {seed}};
+        solve_once(&site, MOST_NODES, (Topology)(run % TOPOLOGY_COUNT), "auto");
+        size_t layouts = 0;
+        sim_set_tap(site.network->sim, count_layouts, &layouts);
+        revise(&site, random_below(&site.random, MOST_NODES));
+        ck_assert_int_eq(network_finish(site.network), STATUS_CONVERGED);
+        ck_assert_msg(layouts == 0 && disc_error(site.network, &site.disc) < 1e-4,
+                      "simulation %" PRIu64, seed);
+        close_site(&site);
+    }
+}
+END_TEST
+
+/* The others have laid out for bounds or a method that the changed node then overrules. */
+static const struct {
+    const char *problem;
+    const char *method;
+    double x;
+} SURPRISES[] = {{"var x 1 0 -9 1; min sumsq(x - 3)", "auto", 1},
+                 {"var x 1 0 -9 9; min sumsq(x - 7)", "asymm", 4}};
+
+START_TEST(a_layout_that_went_up_in_vain_is_dropped)
+{
+    enum { NODES = 4 };
+    for (size_t node = 0; node < NODES; node++) {
+        Site site = {.network = network_new(NODES, PATH, NULL)};
+        Network *network = site.network;
+        for (size_t i = 0; i < NODES; i++) {
+            network_define(network, i, "var x 1 0 -9 9; min sumsq(x - 3)");
+        }
+        ck_assert_int_eq(network_solve(network), STATUS_CONVERGED);
+        save(&site, node);
+        sim_crash(network->sim, node);
+        network_define(network, node, "%s", SURPRISES[_i].problem);
+        Error error;
+        ck_assert(
+            settings_set(&network->configs[node].settings, "method", SURPRISES[_i].method, &error));
+        ck_assert(
+            sim_restart(network->sim, node, &site.disks[node], RESTORE_CHANGED_PROBLEM, &error));
+        ck_assert_int_eq(network_finish(network), STATUS_CONVERGED);
+        for (size_t i = 0; i < NODES; i++) {
+            NodeReport report = network_report(network, i);
+            assert_near(report.point[0], SURPRISES[_i].x, 1e-4);
+            ck_assert_uint_eq(report.method, _i == 0 ? METHOD_JOINT : METHOD_ASYMM);
+        }
+        close_site(&site);
+    }
+}
+END_TEST
+
 /* The nodes stay on a path, and its chords come and go. */
 static void upset(Site *site)
 {
@@ -200,6 +263,8 @@ END_TEST
 void add_tests(TCase *tests)
 {
     tcase_add_loop_test(tests, changes_of_parameters_need_no_new_tree, 0, 2);
+    tcase_add_test(tests, the_layout_goes_up_with_the_answers);
+    tcase_add_loop_test(tests, a_layout_that_went_up_in_vain_is_dropped, 0, 2);
     tcase_add_loop_test(tests, whatever_changes_and_whenever_the_tree_is_right, 0, BATCHES);
     tcase_add_test(tests, the_parts_of_a_network_that_is_cut_in_two_each_find_a_tree);
     tcase_add_test(tests, a_tree_that_leaves_a_node_out_is_given_up);

@@ -78,8 +78,7 @@ static void pass_layout(Joint *joint)
     }
 }
 
-/* Only the report is kept. Laying out again costs little, and the run then owns all that it uses.
- */
+/* Only the report is kept: to lay out again costs little, and the run then owns all it uses. */
 static void report_layout(const Solve *solve, const Buffer *reports, Buffer *out)
 {
     Joint joint;

@@ -10,8 +10,7 @@ void layout_begin(Joint *joint, bool has_point);
 void layout_hear(void *context, size_t link, Reader *message);
 /* Reads all the children's from their reports. Returns false if one is malformed. */
 bool layout_hear_reports(Joint *joint, const Buffer *reports);
-/* Fills the front and the interfaces, or the main lane's cause, and appends the subtree's layout.
- */
+/* Fills the front and the interfaces, or else the cause, and appends the subtree's layout. */
 void layout_finish(Joint *joint, Buffer *out);
 
 #endif

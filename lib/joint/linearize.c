@@ -53,11 +53,11 @@ static void enter_row(LocalKkt *kkt, const Broadcast *broadcast, size_t r)
         *slack = larger(room, *multiplier > 0 ? lesser(mu / *multiplier, balanced) : balanced);
         *multiplier = larger(*multiplier, mu / *slack);
     } else {
+        bool has_curved_away = room > 2 * *slack && room < WARM_CLOSED_SLACK * scale;
         /* A slack that lags behind a row that holds only hides its progress. */
         *slack = larger(*slack, room);
         *multiplier = near_centre(*multiplier, mu, *slack);
-        if (kkt->is_warm && *slack < WARM_CLOSED_SLACK * scale &&
-            local_kkt_is_binding(kkt, *multiplier, scale)) {
+        if (kkt->is_warm && has_curved_away && local_kkt_is_binding(kkt, *multiplier, scale)) {
             *slack = lesser(*slack, mu / *multiplier);
         }
     }

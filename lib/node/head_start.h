@@ -12,8 +12,7 @@ HeadStart *head_start_new(const Solve *solve, unsigned last_method);
 void head_start_free(HeadStart *head_start);
 
 Rider *head_start_rider(HeadStart *head_start);
-/* Gives the reports to a run that has just begun, if the bet has come off. All nodes judge alike.
- */
+/* Gives the reports to a run that has just begun, if the bet has come off; all judge that alike. */
 void head_start_give(const HeadStart *head_start, unsigned method, void *run);
 
 #endif

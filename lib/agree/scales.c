@@ -50,6 +50,8 @@ static void send_round(const ScaleExchange *exchange, bool has_lengths)
             wire_put_number(out, exchange->scales.heaviest);
             wire_put_number(out, exchange->scales.lightest);
             stop_cause_put(out, &exchange->scales.cause);
+            wire_put_uint(out, exchange->scales.common_mark);
+            wire_put_uint(out, exchange->scales.depth);
             wire_put_gathered(out, scaling->length, &border->element[first], count);
             wire_put_gathered(out, scaling->weight, &border->element[first], count);
             link_send(solve->links, link);
@@ -58,10 +60,11 @@ static void send_round(const ScaleExchange *exchange, bool has_lengths)
     }
 }
 
-ScaleExchange *scale_exchange_new(const Solve *solve)
+ScaleExchange *scale_exchange_new(const Solve *solve, uint64_t mark)
 {
     ScaleExchange *exchange = memory_new(1, sizeof *exchange);
-    *exchange = (ScaleExchange){.solve = solve, .scales = {.lightest = OBJECTIVE_SCALE_RANGE}};
+    *exchange = (ScaleExchange){.solve = solve,
+                                .scales = {.lightest = OBJECTIVE_SCALE_RANGE, .common_mark = mark}};
     if (!solve->slice->start_is_defined) {
         exchange->scales.cause = stop_cause_new(OUTCOME_UNDEFINED, 0, solve->links->name);
     }
@@ -94,6 +97,13 @@ static bool hear(ScaleExchange *exchange, Reader *message)
     scales->lightest = lesser(scales->lightest, wire_get_size(message));
     StopCause cause = stop_cause_get(message);
     stop_cause_merge(&scales->cause, &cause);
+    if (wire_get_uint(message, UINT64_MAX) != scales->common_mark) {
+        scales->common_mark = 0;
+    }
+    size_t depth = (size_t)wire_get_uint(message, NETWORK_SIZE_LIMIT);
+    if (exchange->next_link == exchange->solve->tree->parent) {
+        scales->depth = depth + 1;
+    }
     Numbers lengths = wire_get_numbers(message);
     Numbers weights = wire_get_numbers(message);
     wire_require(message, lengths.count == weights.count &&

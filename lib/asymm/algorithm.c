@@ -4,8 +4,9 @@
  * final values. And the paper never stops: here a node measures each cycle's final point, the next
  * cycle's logic-AND spreads the maxima of those measures, and when it fires all decide alike.
  *
- * Near a solution the safeguards make cycles short: T1 is a few sweeps from a mixture of the last
- * points, and a pass over the tree stands in for the logic-AND. See mixing.h. */
+ * Once the nodes are near each other the safeguards make cycles short: T1 is two sweeps, and every
+ * few cycles a pass over the tree stands in for the logic-AND and mixes the last points. See
+ * mixing.h. */
 #include "asymm/algorithm.h"
 
 #include "asymm/messages.h"
@@ -18,10 +19,23 @@
 
 /* IDLE: take in x_j, S_j[:, d_j], nu_ji and rho_ji. */
 
+static bool pass_is_next(const Asymm *asymm)
+{
+    return asymm->strategy.is_short && asymm->cycles_to_pass == 0;
+}
+
+/* A multiplier step is the same sum at both ends. So where they agree on its terms, the pass need
+ * not wait for the neighbour's, which is then read later. */
+static bool needs_multipliers(const Asymm *asymm, const Partner *partner)
+{
+    return !partner->has_stepped &&
+           !(asymm->stage == STAGE_STEPPED && partner->is_foreseen && pass_is_next(asymm));
+}
+
 static bool wants_message(const Asymm *asymm, const Partner *partner)
 {
-    if (asymm->stage == STAGE_STEPPED) {
-        return !partner->has_stepped;
+    if (asymm->stage >= STAGE_STEPPED) {
+        return needs_multipliers(asymm, partner);
     }
     /* Reading past a token would let timing decide what the next step sees. */
     bool has_turn = asymm->stage == STAGE_PRIMAL &&
@@ -30,6 +44,7 @@ static bool wants_message(const Asymm *asymm, const Partner *partner)
 }
 
 /* The tree's odd levels go first and then its even ones, so that half of the nodes step at once.
+ * The deepest level is even: it hears of a mixture last, and can then be the first to finish.
  * Within those a hash decides, because in the order of names they would run one at a time. */
 static bool goes_first(const Asymm *asymm, size_t link)
 {
@@ -58,6 +73,7 @@ static void take_token(Asymm *asymm, size_t link, const Heard *heard)
     partner->is_frozen = heard->kind == MESSAGE_FREEZE; /* the STOP of Algorithm 1 */
     partner->token_is_ours = is_answer || partner->is_frozen || partner->we_go_first;
     partner->is_odd = heard->is_odd;
+    partner->is_foreseen = heard->is_foreseen;
 }
 
 /* Returns false if a message was malformed. */
@@ -263,14 +279,14 @@ void algorithm_open(Asymm *asymm)
 
 static void step_multipliers(Asymm *asymm)
 {
-    asymm->rule.heaviest = asymm->network.residuals.gradient_norm;
     Balance balance = asymm->strategy.balance;
     balance.stationarity =
         larger(balance.stationarity, asymm->recent_gradient / asymm->strategy.gradient_unit);
-    multipliers_step(&asymm->lagrangian, &asymm->rule, balance);
-    if (asymm->strategy.nudges && asymm->solve->settings->safeguards && !asymm->has_nudged) {
-        asymm->blocks_to_nudge = asymm->solve->settings->blocks;
+    if (asymm->mixture.is_too_soft) {
+        balance.lift = CONCAVE_LIFT;
+        asymm->mixture.is_too_soft = false;
     }
+    multipliers_step(&asymm->lagrangian, &asymm->rule, balance);
     asymm->solve->budget->counters.wakeups += !asymm->is_hurried;
     asymm->solve->budget->counters.cycles++;
     asymm->stage = STAGE_STEPPED;
@@ -290,17 +306,19 @@ static void restart(Asymm *asymm)
     multipliers_reset(&asymm->lagrangian, &asymm->rule, asymm->strategy.boost);
     stepper_forget(asymm->stepper);
     trail_clear(&asymm->trail);
+    asymm->cycles_to_pass = 0;
     asymm->cycle++;
     algorithm_open(asymm);
 }
 
-/* Every neighbour is frozen, and the residuals are the whole network's. */
-static Next decide(Asymm *asymm, Conclusion *conclusion)
+/* The residuals are the whole network's. If it is to continue, calls `go_on`. */
+static Next decide(Asymm *asymm, Conclusion *conclusion, void (*go_on)(Asymm *))
 {
     const Solve *solve = asymm->solve;
     Decision decision = strategy_decide(&asymm->strategy, &asymm->network);
     *conclusion = (Conclusion){decision.outcome, asymm->network.cause, decision.is_best,
                                decision.is_close ? START_MIDWAY : START_COLD};
+    asymm->is_undecided = false;
     if (decision.action == ACTION_FINISH) {
         return NEXT_FINISHED;
     }
@@ -310,7 +328,11 @@ static Next decide(Asymm *asymm, Conclusion *conclusion)
     if (decision.action == ACTION_RESTART) {
         restart(asymm);
     } else if (decision.action == ACTION_CONTINUE) {
-        step_multipliers(asymm);
+        asymm->rule.heaviest = asymm->network.residuals.gradient_norm;
+        if (asymm->strategy.nudges && solve->settings->safeguards && !asymm->has_nudged) {
+            asymm->blocks_to_nudge = solve->settings->blocks;
+        }
+        go_on(asymm);
     }
     return decision.action == ACTION_HAND_OVER ? NEXT_HAND_OVER : NEXT_GO_ON;
 }
@@ -340,6 +362,10 @@ static void measure(Asymm *asymm)
         .is_unnudged = solve->settings->safeguards && !asymm->has_nudged,
         .cannot_mix = !safeguard_can_mix(asymm),
         .cause = stop_cause_new(solve_limit(solve), residuals.infeasibility, solve->links->name)};
+    asymm->is_undecided = !asymm->strategy.is_short || pass_is_next(asymm);
+    if (asymm->is_undecided) { /* otherwise they wait for the next pass */
+        asymm->ran_away = asymm->ran_long = false;
+    }
     if (asymm->is_opening) {
         asymm->first_infeasibility = residuals.infeasibility;
     }
@@ -358,43 +384,43 @@ static void begin_cycle(Asymm *asymm)
     asymm->is_short = asymm->strategy.is_short;
     asymm->is_resting = false;
     asymm->is_hurried = false;
-    asymm->ran_away = false;
-    asymm->ran_long = false;
+    asymm->cycles_to_pass -= asymm->is_short;
     logic_and_reset(&asymm->gate);
-    const Tree *tree = asymm->solve->tree;
-    bool is_odd = !tree_is_root(tree) && !asymm->partners[tree->parent].is_odd;
     for (size_t link = 0; link < links->count; link++) {
         assert(asymm->partners[link].is_frozen && asymm->partners[link].has_stepped);
         bool is_first = goes_first(asymm, link);
         asymm->partners[link] = (Partner){.token_is_ours = is_first,
                                           .we_go_first = is_first,
                                           .told_steps = asymm->steps,
-                                          .knows_residuals = asymm->is_short};
+                                          .knows_residuals = !asymm->is_undecided};
     }
-    asymm->is_odd = is_odd; /* only now, since the neighbours went by what they were told */
     if (asymm->wake_at <= links->now || safeguard_is_self_paced(asymm->solve->settings)) {
         wind_timer(asymm);
     }
 }
 
-static Next begin_short_cycle(Asymm *asymm, Conclusion *conclusion)
+static void begin_cycle_after_pass(Asymm *asymm)
+{
+    if (asymm->strategy.is_short) {
+        trail_mix(&asymm->trail, &asymm->mixture, &asymm->lagrangian);
+        asymm->cycles_to_pass = mixing_interval(asymm);
+    }
+    if (asymm->strategy.is_short && asymm->blocks_to_nudge > 0) {
+        safeguard_nudge_all(asymm);
+        trail_break(&asymm->trail);
+        asymm->blocks_to_nudge = 0;
+        asymm->has_nudged = true;
+    }
+    begin_cycle(asymm);
+}
+
+static Next advance_pass(Asymm *asymm, Conclusion *conclusion)
 {
     Reading reading = mixing_advance(asymm);
     if (reading != READING_COMPLETE) {
         return reading == READING_WAITS ? NEXT_WAIT : NEXT_MALFORMED;
     }
-    if (strategy_is_conclusive(&asymm->strategy, &asymm->network)) {
-        return decide(asymm, conclusion);
-    }
-    trail_mix(&asymm->trail, &asymm->mixture, &asymm->lagrangian);
-    if (asymm->blocks_to_nudge > 0) {
-        safeguard_nudge_all(asymm);
-        asymm->trail.is_broken = true;
-        asymm->blocks_to_nudge = 0;
-        asymm->has_nudged = true;
-    }
-    begin_cycle(asymm);
-    return NEXT_GO_ON;
+    return decide(asymm, conclusion, begin_cycle_after_pass);
 }
 
 /* While frozen, of the final values; after the multiplier step, of nu and rho, which it sends. */
@@ -403,9 +429,9 @@ static bool exchange_is_complete(Asymm *asymm)
     bool is_complete = true;
     for (size_t link = 0; link < asymm->solve->links->count; link++) {
         const Partner *partner = &asymm->partners[link];
-        bool is_done = asymm->stage == STAGE_FROZEN
-                           ? partner->is_frozen
-                           : asymm_send_multipliers(asymm, link) && partner->has_stepped;
+        bool is_done = asymm->stage == STAGE_FROZEN ? partner->is_frozen
+                                                    : asymm_send_multipliers(asymm, link) &&
+                                                          !needs_multipliers(asymm, partner);
         is_complete = is_complete && is_done;
     }
     return is_complete;
@@ -413,13 +439,13 @@ static bool exchange_is_complete(Asymm *asymm)
 
 Next algorithm_advance(Asymm *asymm, Conclusion *conclusion)
 {
-    if (asymm->stage == STAGE_SUMMING || asymm->stage == STAGE_MIXING) {
-        return begin_short_cycle(asymm, conclusion);
-    }
     for (size_t link = 0; link < asymm->solve->links->count; link++) {
         if (!listen_to(asymm, link)) {
             return NEXT_MALFORMED;
         }
+    }
+    if (asymm->stage == STAGE_SUMMING || asymm->stage == STAGE_MIXING) {
+        return advance_pass(asymm, conclusion);
     }
     if (asymm->stage == STAGE_PRIMAL ? !is_awake(asymm) : !exchange_is_complete(asymm)) {
         return NEXT_WAIT;
@@ -428,7 +454,7 @@ Next algorithm_advance(Asymm *asymm, Conclusion *conclusion)
         wake(asymm);
     } else if (asymm->stage == STAGE_STEPPED) {
         measure(asymm);
-        if (asymm->strategy.is_short) {
+        if (pass_is_next(asymm)) {
             mixing_begin(asymm);
         } else {
             begin_cycle(asymm);
@@ -436,8 +462,10 @@ Next algorithm_advance(Asymm *asymm, Conclusion *conclusion)
     } else if (asymm->is_opening) {
         multipliers_begin(&asymm->lagrangian, &asymm->rule);
         asymm->stage = STAGE_STEPPED;
+    } else if (asymm->is_undecided) {
+        return decide(asymm, conclusion, step_multipliers);
     } else {
-        return decide(asymm, conclusion);
+        step_multipliers(asymm);
     }
     return NEXT_GO_ON;
 }

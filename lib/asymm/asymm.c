@@ -2,9 +2,9 @@
 #include "asymm/asymm.h"
 
 #include "asymm/algorithm.h"
-#include "asymm/memory.h"
 #include "asymm/messages.h"
 #include "asymm/radii.h"
+#include "asymm/safeguards.h"
 #include "base/memory.h"
 #include "linalg/cost.h"
 
@@ -26,6 +26,28 @@ static StepKind choose_step(const Slice *slice, const Settings *settings)
     return is_cheap_to_factor(slice, settings) ? STEP_NEWTON : STEP_LBFGS;
 }
 
+/* Takes the last solve's trail out of the memory. Returns its mark, or 0 if it cannot serve. */
+static uint64_t recall_trail(Asymm *asymm)
+{
+    Trail *trail = &asymm->trail;
+    *trail = asymm->memory->trail;
+    asymm->memory->trail = (Trail){0};
+    bool serves = trail->count > 0 && trail->width == trail_width(&asymm->lagrangian) &&
+                  asymm->start.warm_start == START_SOLVED && safeguard_can_mix(asymm);
+    return serves ? asymm->memory->trail_mark : 0;
+}
+
+static void keep_trail(Asymm *asymm)
+{
+    const Solve *solve = asymm->solve;
+    trail_break(&asymm->trail);
+    trail_clear(&asymm->memory->trail);
+    asymm->memory->trail = asymm->trail;
+    asymm->memory->trail_mark =
+        hash_count(hash_count(solve->network->problem, solve->tree->shape.id), asymm->cycle);
+    asymm->trail = (Trail){0};
+}
+
 static void *begin(const Solve *solve, void *memory, MethodStart start)
 {
     AsymmMemory *kept = memory;
@@ -35,7 +57,6 @@ static void *begin(const Solve *solve, void *memory, MethodStart start)
     Asymm *asymm = memory_new(1, sizeof *asymm);
     *asymm = (Asymm){.solve = solve,
                      .start = start,
-                     .scales = scale_exchange_new(solve),
                      .lagrangian = {.model = solve->slice->model,
                                     .scaling = &solve->iterate->scaling,
                                     .x = solve->iterate->x,
@@ -47,8 +68,10 @@ static void *begin(const Solve *solve, void *memory, MethodStart start)
                      .stage = STAGE_FROZEN,
                      .partners = memory_new(solve->links->count, sizeof(Partner)),
                      .gate = logic_and_new(solve->links->count, solve->tree->shape.diameter),
+                     .memory = kept,
                      .turn_seconds = LONGEST_TURN_SECONDS,
                      .timer = {solve->links->incarnation}};
+    asymm->scales = scale_exchange_new(solve, recall_trail(asymm));
     return asymm;
 }
 
@@ -63,6 +86,13 @@ static void set_up(Asymm *asymm, const NetworkScales *scales)
     lagrangian_init(&asymm->lagrangian, is_cheap_to_factor(solve->slice, &settings));
     StepOptions options = {settings.step, settings.blocks, scale, settings.safeguards};
     asymm->stepper = stepper_new(&asymm->lagrangian, options);
+    asymm->is_odd = (solve->tree->shape.height + scales->depth) % 2 == 1;
+    if (scales->common_mark != 0) { /* all go on with the short cycles that they ended with */
+        asymm->strategy.is_short = true;
+        asymm->cycles_to_pass = 1;
+    } else {
+        trail_clear(&asymm->trail);
+    }
     algorithm_open(asymm);
 }
 
@@ -70,7 +100,11 @@ static Next advance(void *run, Conclusion *conclusion)
 {
     Asymm *asymm = run;
     if (asymm->scales == NULL) {
-        return algorithm_advance(asymm, conclusion);
+        Next next = algorithm_advance(asymm, conclusion);
+        if (next == NEXT_FINISHED && conclusion->outcome == OUTCOME_CONVERGED) {
+            keep_trail(asymm);
+        }
+        return next;
     }
     NetworkScales scales;
     Reading reading = scale_exchange_advance(asymm->scales, &scales);

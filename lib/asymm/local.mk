@@ -31,4 +31,6 @@ lib_libcore_la_SOURCES += \
 	lib/asymm/strategy.c \
 	lib/asymm/strategy.h \
 	lib/asymm/trail.c \
-	lib/asymm/trail.h
+	lib/asymm/trail.h \
+	lib/asymm/trail_sums.c \
+	lib/asymm/trail_sums.h

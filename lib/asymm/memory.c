@@ -6,17 +6,21 @@
 #include <stdlib.h>
 #include <string.h>
 
+enum { OPTIONAL_TRAIL = 5 };
+
 static void *create(const Solve *solve)
 {
     AsymmMemory *memory = memory_new(1, sizeof *memory);
-    *memory = (AsymmMemory){solve, vector_new(solve->slice->model->row_count, 0),
-                            memory_new(solve->links->count, sizeof(Edge))};
+    *memory = (AsymmMemory){.solve = solve,
+                            .penalty = vector_new(solve->slice->model->row_count, 0),
+                            .edges = memory_new(solve->links->count, sizeof(Edge))};
     return memory;
 }
 
 static void forget(void *self)
 {
     AsymmMemory *memory = self;
+    trail_clear(&memory->trail);
     vector_fill(memory->penalty, 0, memory->solve->slice->model->row_count);
     for (size_t link = 0; link < memory->solve->slice->border_count; link++) {
         edge_free(&memory->edges[link]);
@@ -36,6 +40,7 @@ static void reset_border(void *self, size_t link)
 {
     AsymmMemory *memory = self;
     const Border *border = &memory->solve->slice->borders[link];
+    trail_clear(&memory->trail);
     edge_free(&memory->edges[link]);
     memory->edges[link] = edge_new(border->element, border->size);
 }
@@ -55,6 +60,17 @@ static void put_edge(Buffer *out, const Edge *edge)
     }
 }
 
+static void put_trail(Buffer *out, const AsymmMemory *memory)
+{
+    if (memory->trail.count > 0 && memory->trail.width <= WIDEST_STORED_TRAIL) {
+        Buffer value = {0};
+        wire_put_uint(&value, memory->trail_mark);
+        trail_put(&value, &memory->trail);
+        wire_put_optional(out, OPTIONAL_TRAIL, &value);
+        buffer_free(&value);
+    }
+}
+
 static void save(const void *self, Buffer *state)
 {
     const AsymmMemory *memory = self;
@@ -67,6 +83,7 @@ static void save(const void *self, Buffer *state)
         wire_put_text(state, links->link[link].name);
         put_edge(state, &memory->edges[link]);
     }
+    put_trail(state, memory);
 }
 
 /* `link` is past the last if the stored edge is of no use. */
@@ -111,14 +128,23 @@ static void load(void *self, Reader *state, bool applies)
     /* Edges list elements by their place in x, so they fit only while the variables are the same.
      */
     bool fits = wire_get_uint(state, UINT64_MAX) == spans_layout(model);
-    for (uint64_t left = wire_get_uint(state, state->left); left > 0 && state->ok; left--) {
+    bool is_in_order = fits; /* as the trail needs the edges to be */
+    uint64_t count = wire_get_uint(state, state->left);
+    for (uint64_t place = 0; place < count && state->ok; place++) {
         char name[NODE_NAME_LIMIT + 1];
         wire_get_text(state, name, sizeof name);
         size_t link = fits ? 0 : links->count;
         while (link < links->count && strcmp(name, links->link[link].name) != 0) {
             link++;
         }
+        is_in_order = is_in_order && link == place;
         get_edge(memory, state, link, applies);
+    }
+    Reader trail;
+    if (applies && is_in_order && wire_find_optional(state, OPTIONAL_TRAIL, &trail)) {
+        trail_clear(&memory->trail);
+        memory->trail_mark = wire_get_uint(&trail, UINT64_MAX);
+        memory->trail = trail_get(&trail);
     }
 }
 

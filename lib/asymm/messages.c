@@ -102,12 +102,26 @@ void asymm_send_primal(Asymm *asymm, size_t link)
     asymm->partners[link].sent_at = asymm->solve->links->now;
 }
 
+/* A sum, since the two ends have the elements in their own orders. */
+static uint64_t hash_multipliers(const double *senders, const double *receivers, size_t size)
+{
+    uint64_t hash = 0;
+    for (size_t k = 0; k < size; k++) {
+        hash += hash_number(hash_number(0, senders[k]), receivers[k]);
+    }
+    return hash;
+}
+
 void asymm_send_freeze(Asymm *asymm, size_t link)
 {
+    const Edge *edge = &asymm->lagrangian.edges[link];
     Range rest = catch_up(asymm, link, LONGEST_RUN);
     Buffer *out = begin(asymm, MESSAGE_FREEZE);
     put_values(out, asymm, link, rest);
     wire_put_flag(out, asymm->is_odd);
+    wire_put_uint(out, asymm->is_short
+                           ? hash_multipliers(edge->multiplier, edge->their_multiplier, edge->size)
+                           : 0);
     put_residuals(out, &asymm->network, &asymm->partners[link]);
     link_send(asymm->solve->links, link);
 }
@@ -177,7 +191,7 @@ Reading asymm_read(Asymm *asymm, size_t link, Heard *heard)
         return READING_WAITS;
     }
     wire_require(&message, wire_get_uint(&message, UINT64_MAX) == asymm->cycle);
-    if (asymm->stage == STAGE_STEPPED) {
+    if (asymm->stage >= STAGE_STEPPED) {
         wire_require(&message, heard->kind == MESSAGE_MULTIPLIERS);
         get_multipliers(&message, asymm, link);
     } else {
@@ -189,7 +203,12 @@ Reading asymm_read(Asymm *asymm, size_t link, Heard *heard)
         heard->primals_heard = wire_get_uint(&message, asymm->partners[link].primals_sent);
         heard->is_hurried = wire_get_flag(&message);
     } else if (heard->kind == MESSAGE_FREEZE) {
+        const Edge *edge = &asymm->lagrangian.edges[link];
         heard->is_odd = wire_get_flag(&message);
+        uint64_t hash = wire_get_uint(&message, UINT64_MAX);
+        heard->is_foreseen =
+            asymm->is_short &&
+            hash == hash_multipliers(edge->their_multiplier, edge->multiplier, edge->size);
     }
     if (heard->kind == MESSAGE_PRIMAL || heard->kind == MESSAGE_FREEZE) {
         heard->has_residuals = wire_get_flag(&message);

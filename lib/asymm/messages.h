@@ -22,6 +22,7 @@ typedef struct {
     uint64_t primals_heard; /* of ours, in this cycle */
     bool is_hurried;
     bool is_odd;
+    bool is_foreseen; /* see Partner */
     bool has_residuals;
     NetworkResiduals residuals;
 } Heard;

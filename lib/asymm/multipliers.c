@@ -179,7 +179,7 @@ static void step_rows(Lagrangian *lagrangian, PenaltyRule *rule, Balance balance
         double factor = penalty_factor(rule, residual, last, balance);
         if (balance.polished > 0 && row_violation(model, lagrangian->rows, r) > balance.polished) {
             factor = rule->settings.beta;
-        } else if (copes_with_stiff_rows(rule)) {
+        } else if (copes_with_stiff_rows(rule) && !balance.is_rounded) {
             factor = larger(1, factor);
         }
         lagrangian->penalty[r] = scale_penalty(rule, lagrangian->penalty[r], factor, scale);
@@ -188,23 +188,27 @@ static void step_rows(Lagrangian *lagrangian, PenaltyRule *rule, Balance balance
     lagrangian_reweigh(lagrangian);
 }
 
-/* The paper's (6), then (9). */
+/* The paper's (6) for both ends, then (9). */
 static void step_edge(const Lagrangian *lagrangian, const PenaltyRule *rule, Edge *edge,
                       Balance balance)
 {
     double residual = edge_residual(lagrangian, rule, edge);
     double factor = penalty_factor(rule, residual, edge->last_gap, balance);
+    bool is_lifted = balance.lift > 1 && rule->settings.safeguards && rule->settings.penalty == 0;
     edge->last_gap = residual;
     for (size_t k = 0; k < edge->size; k++) {
         size_t j = edge->element[k];
         double gap = lagrangian->x[j] - edge->their_value[k];
         double multiplier = edge->multiplier[k] + edge->penalty[k] * gap;
         edge->multiplier[k] = clamp(multiplier, -OVERFLOW_GUARD, OVERFLOW_GUARD);
+        multiplier = edge->their_multiplier[k] - edge->their_penalty[k] * gap;
+        edge->their_multiplier[k] = clamp(multiplier, -OVERFLOW_GUARD, OVERFLOW_GUARD);
         bool is_spared = rule->settings.safeguards && factor > 1 &&
                          fabs(gap) / lagrangian_scale(lagrangian, j) < SPARED_GAP_SHARE * residual;
-        if (factor != 1 && !is_spared) {
+        double growth = is_lifted ? balance.lift : is_spared ? 1 : factor;
+        if (growth != 1) {
             double scale = edge_scale(lagrangian, rule, j);
-            edge->penalty[k] = scale_penalty(rule, edge->penalty[k], factor, scale);
+            edge->penalty[k] = scale_penalty(rule, edge->penalty[k], growth, scale);
         }
     }
 }

@@ -30,7 +30,9 @@ typedef struct {
     double tolerance;
     double
         polished; /* in the user's units: a row that is violated by more must stiffen; 0 for none */
-    double easing; /* below 1 when stiffness holds the primal steps back: scales the penalties */
+    double easing;   /* below 1 when stiffness holds the primal steps back: scales the penalties */
+    bool is_rounded; /* only rounding is left, so the rows' penalties ease too */
+    double lift;     /* above 1, it multiplies the edges' penalties in place of the rule */
 } Balance;
 
 /* What a penalty is multiplied by, given its residual now and at the last multiplier step. */

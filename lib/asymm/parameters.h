@@ -9,6 +9,10 @@
 static const double FIRST_EDGE_PENALTY = 1;
 /* Among thousands of variables the largest stake over a short length overshoots by about this. */
 static const double SOFTEST_EDGE_PENALTY = 0.03;
+/* From a start that is so many scales from feasible, the multipliers must grow to about as many
+ * times the objective's scale. The first multiplier step raises the edges' penalties by that, up to
+ * this. */
+static const double MOST_FIRST_LIFT = 10;
 /* Only for a Newton step on all of a node's variables, which stiff rows do not slow. */
 static const double FIRST_ROW_PENALTY = 100;
 /* Above the first, rounding in the penalty terms hides the objective. */
@@ -34,6 +38,10 @@ static const double SETTLED_RESIDUAL_SHARE = 0.01;
  * penalties ease by the factor. */
 static const double STIFF_RATIO = 10;
 static const double PENALTY_EASING = 0.7;
+/* Below this error, what is left of the gradient is a penalty times the rounding of x. If that
+ * still fails the test, as where all forces vanish, every penalty eases by the factor. */
+static const double ROUNDED_ERROR = 1e-13;
+static const double ROUNDED_EASING = 0.3;
 
 /* A cycle's tolerance, the paper's epsilon_i. Exact early cycles are wasted work, so it is a share
  * of the infeasibility, or of a share of the stationarity; the last cycles aim below the user's. */
@@ -56,30 +64,49 @@ static const double SWEEP_LIMIT_DECAY = 0.9;
 /* Short cycles */
 
 /* They begin below this error. Further out the residual is far from linear, and cheap cycles raise
- * the penalties faster than the point can follow. */
-static const double SHORT_CYCLE_ERROR = 0.3;
-/* They end when the error has not halved for so many, until full cycles have cut it to the share.
- */
-enum { SHORT_CYCLES_WITHOUT_PROGRESS = 40 };
+ * the penalties faster than the point can follow. After a restart they wait for the second. */
+static const double SHORT_CYCLE_ERROR = 3;
+static const double RESTARTED_SHORT_CYCLE_ERROR = 1e-2;
+/* A point that has come so many lengths may be on a ray, and only full cycles can follow one. There
+ * they take over above this error. */
+static const double FAR_GROWTH = 50;
+static const double FAR_SHORT_CYCLE_ERROR = 0.3;
+/* They end when the error has not halved for so many passes, until full cycles have cut it to the
+ * share. */
+enum { SHORT_PASSES_WITHOUT_PROGRESS = 80 };
 static const double SHORT_CYCLE_RETURN = 0.1;
-/* Fewer sweeps spend most of the time in the exchanges; more gain little over Anderson's step. */
-enum { SHORT_CYCLE_SWEEPS = 3 };
+/* One sweep leaves too many slow errors for the mixture, and a third gains less than it costs. */
+enum { SHORT_CYCLE_SWEEPS = 2 };
+/* With more between passes the penalties go too long on old news. Within so many tolerances of the
+ * verdict, each cycle has its pass. */
+enum { MOST_CYCLES_PER_PASS = 3 };
+static const double NEARLY_DONE = 100;
 /* Mixing removes a few slow errors, and not the many quick ones that strong relaxation leaves. */
-static const double SHORT_CYCLE_RELAXATION = 1.3;
-/* A mixture or a nudge can raise the stationarity for a few of them, which is not stiffness. */
-enum { SHORT_CYCLES_BEFORE_EASING = 10 };
+static const double SHORT_CYCLE_RELAXATION = 1.25;
+/* A mixture or a nudge can raise the stationarity for a few passes, which is not stiffness. */
+enum { SHORT_PASSES_BEFORE_EASING = 10 };
 /* Past cycles that are mixed. The sums grow with its square, and beyond it little is gained. */
-enum { ANDERSON_DEPTH = 12 };
+enum { ANDERSON_DEPTH = 20 };
 /* Late moves are all but parallel. This share of the diagonal keeps the weights moderate. */
 static const double ANDERSON_DAMPING = 1e-4;
-/* A mixture may be more than the first share of earlier points only if it takes the second share
- * off the squared residual. */
+/* A move of a tenth of a scale costs as much as the whole squared residual. From 1 up, the cycles
+ * are about as many. */
+static const double DISTANCE_COST = 100;
+/* A mixture may take back more than the first share of the last move only if it takes the second
+ * share off the squared residual. With less gain than that, the residual stands still. */
 static const double MOST_IDLE_PAST_SHARE = 0.75;
 static const double WORTHWHILE_GAIN = 0.3;
+/* Releasing a row may add so many times the squared residual. From 1 to 10 all save about a tenth
+ * of the cycles. */
+static const double RELEASE_COST = 3;
+/* Penalties too low to make the problem convex leave it circling its solution. The edges' then rise
+ * by this at each pass: gently, since the way off a saddle can look the same. */
+static const double CONCAVE_LIFT = 1.4;
 /* Of a gradient beside a gap of the same energy: the slowest errors show only in the gradient. */
 static const double GRADIENT_WEIGHT = 3;
-/* The numbers that a node may keep of each cycle: 10 MB in all. */
-enum { WIDEST_TRAIL = 100000 };
+/* The numbers that a node may keep of each cycle: 17 MB in all. Up to the second they also go into
+ * its stored state, and add 320 kB. */
+enum { WIDEST_TRAIL = 100000, WIDEST_STORED_TRAIL = 2000 };
 
 /* Scales */
 

@@ -3,9 +3,9 @@
 #define ASYMM_ASYMM_STATE_H
 
 #include "agree/scales.h"
+#include "asymm/memory.h"
 #include "asymm/step.h"
 #include "asymm/strategy.h"
-#include "asymm/trail.h"
 #include "base/random.h"
 #include "net/logic_and.h"
 
@@ -13,7 +13,7 @@ typedef enum {
     STAGE_PRIMAL,  /* steps on x, until the logic-AND finds that every node has met its tolerance */
     STAGE_FROZEN,  /* x is final for this cycle, and the node waits until its neighbours' are too */
     STAGE_STEPPED, /* it has taken its multiplier step, and waits for theirs: the paper's M_done */
-    STAGE_SUMMING, /* before a short cycle, it waits for its children's sums */
+    STAGE_SUMMING, /* between short cycles, it waits for its children's sums */
     STAGE_MIXING,  /* and then for its parent's mixture */
 } Stage;
 
@@ -28,7 +28,8 @@ typedef struct {
     uint64_t heard_at_step; /* our cycle_steps when it last spoke */
 
     bool is_frozen;
-    bool is_odd; /* as its freeze said */
+    bool is_odd;      /* as its freeze said */
+    bool is_foreseen; /* it has the edge's multipliers as we do, so we can work out its next ones */
     size_t multipliers_received;
     bool has_stepped;
     size_t multipliers_sent;
@@ -52,14 +53,17 @@ typedef struct {
     bool is_opening; /* the nodes are only exchanging their starts */
     bool is_short;   /* this cycle; the strategy speaks of the next from its decision on */
     Partner *partners;
-    bool is_odd; /* its depth in the tree, as far as that has come down from the root */
+    bool is_odd; /* its level in the tree, counted from the deepest */
     LogicAnd gate;
     NetworkResiduals network; /* of the last cycle, merged with what has been heard */
+    bool is_undecided;        /* the strategy is to decide on those at the end of this cycle */
     size_t blocks_to_nudge;
     bool has_nudged;
 
+    AsymmMemory *memory;
     Trail trail;
-    AndersonSums sums; /* of its subtree */
+    size_t cycles_to_pass; /* short ones that are yet to begin before the next pass over the tree */
+    AndersonSums sums;     /* of its subtree */
     Mixture mixture;
 
     uint64_t steps;

@@ -19,18 +19,19 @@ bool network_residuals_merge(NetworkResiduals *into, const NetworkResiduals *oth
 
 Strategy strategy_new(Result *result, double tolerance, double objective_scale, MethodStart start)
 {
-    return (Strategy){.result = result,
-                      .tolerance = tolerance,
-                      .judged_unit = FINEST_LENGTH_SHARE * objective_scale,
-                      .objective_scale = objective_scale,
-                      .start = start,
-                      .gradient_unit = objective_scale,
-                      .inner_tolerance = LOOSEST_INNER_TOLERANCE,
-                      .balance = {.tolerance = SETTLED_RESIDUAL_SHARE * tolerance, .easing = 1},
-                      .sweep_limit = FIRST_SWEEP_LIMIT,
-                      .boost = 1,
-                      .short_below = SHORT_CYCLE_ERROR,
-                      .milestone_error = INFINITY};
+    return (Strategy){
+        .result = result,
+        .tolerance = tolerance,
+        .judged_unit = FINEST_LENGTH_SHARE * objective_scale,
+        .objective_scale = objective_scale,
+        .start = start,
+        .gradient_unit = objective_scale,
+        .inner_tolerance = LOOSEST_INNER_TOLERANCE,
+        .balance = {.tolerance = SETTLED_RESIDUAL_SHARE * tolerance, .easing = 1, .lift = 1},
+        .sweep_limit = FIRST_SWEEP_LIMIT,
+        .boost = 1,
+        .short_below = SHORT_CYCLE_ERROR,
+        .milestone_error = INFINITY};
 }
 
 bool strategy_is_urgent(const NetworkResiduals *network)
@@ -43,13 +44,6 @@ static bool is_certified(const Strategy *strategy, const NetworkResiduals *netwo
     Yardstick yardstick = {strategy->tolerance, strategy->judged_unit};
     return !network->is_unnudged && !strategy->seeks_feasibility &&
            judge_converged(&network->residuals, yardstick);
-}
-
-bool strategy_is_conclusive(const Strategy *strategy, const NetworkResiduals *network)
-{
-    return strategy_is_urgent(network) ||
-           (is_certified(strategy, network) &&
-            !judge_is_worth_polishing(&network->residuals, strategy->tolerance));
 }
 
 /* Ranks the point among the earlier ones, and notes progress. */
@@ -98,13 +92,16 @@ static Outcome diagnose(Strategy *strategy, const NetworkResiduals *network)
 /* Short cycles have no guarantee of their own, so they last only while they make progress. */
 static void choose_length(Strategy *strategy, const NetworkResiduals *network, double error)
 {
-    if (strategy->is_short ? error < MILESTONE_FACTOR * strategy->short_error
-                           : !network->cannot_mix && error < strategy->short_below) {
+    strategy->is_short = strategy->is_short && strategy->cycle > 0; /* a warm start is on trial */
+    if (network->residuals.iterate_growth > FAR_GROWTH && error > FAR_SHORT_CYCLE_ERROR) {
+        strategy->is_short = false;
+    } else if (strategy->is_short ? error < MILESTONE_FACTOR * strategy->short_error
+                                  : !network->cannot_mix && error < strategy->short_below) {
         strategy->is_short = true;
         strategy->short_error = error;
         strategy->short_cycle = strategy->cycle;
     } else if (strategy->is_short &&
-               strategy->cycle - strategy->short_cycle > SHORT_CYCLES_WITHOUT_PROGRESS) {
+               strategy->cycle - strategy->short_cycle > SHORT_PASSES_WITHOUT_PROGRESS) {
         strategy->is_short = false;
         strategy->short_below = SHORT_CYCLE_RETURN * strategy->short_error;
     }
@@ -134,13 +131,22 @@ static void plan_next_cycle(Strategy *strategy, const NetworkResiduals *network)
     }
     double error = larger(residuals->infeasibility, stationarity);
     choose_length(strategy, network, error);
-    strategy->nudges = network->is_unnudged && error < NUDGE_ERROR;
+    /* A start can be far from the solution with a small error, as when a constraint has eased. */
+    strategy->nudges = network->is_unnudged && strategy->cycle > 0 && error < NUDGE_ERROR;
     strategy->balance.stationarity = strategy->cycle > 0 ? stationarity : 0;
     bool is_stiff = strategy->cycle > 0 && stationarity > STIFF_RATIO * residuals->infeasibility &&
                     stationarity > finest;
     strategy->stiff_cycles = is_stiff ? strategy->stiff_cycles + 1 : 0;
-    bool eases = strategy->stiff_cycles >= (strategy->is_short ? SHORT_CYCLES_BEFORE_EASING : 1);
+    bool eases = strategy->stiff_cycles >= (strategy->is_short ? SHORT_PASSES_BEFORE_EASING : 1);
     strategy->balance.easing = eases ? PENALTY_EASING : 1;
+    strategy->balance.is_rounded = !network->is_unnudged && error < ROUNDED_ERROR &&
+                                   residuals->stationarity > strategy->tolerance;
+    if (strategy->balance.is_rounded) {
+        strategy->balance.easing = ROUNDED_EASING;
+    }
+    bool is_first =
+        strategy->cycle == 0 && strategy->boost == 1 && strategy->start.warm_start == START_COLD;
+    strategy->balance.lift = is_first ? clamp(residuals->infeasibility, 1, MOST_FIRST_LIFT) : 1;
     double growth = network->ran_long && !is_stiff ? SWEEP_LIMIT_GROWTH : SWEEP_LIMIT_DECAY;
     strategy->sweep_limit =
         clamp(growth * strategy->sweep_limit, FIRST_SWEEP_LIMIT, LONGEST_SWEEP_LIMIT);
@@ -159,7 +165,7 @@ static void restart(Strategy *strategy, Outcome outcome)
     Strategy fresh = strategy_new(strategy->result, strategy->tolerance, strategy->objective_scale,
                                   strategy->start);
     fresh.boost = RESTART_BOOST * strategy->boost;
-    fresh.short_below = 0; /* short cycles may have been the trouble */
+    fresh.short_below = RESTARTED_SHORT_CYCLE_ERROR; /* short cycles may have been the trouble */
     fresh.seeks_feasibility = strategy->result->history.needs_proof ||
                               (outcome == OUTCOME_INFEASIBLE && fresh.boost >= DEAD_END_BOOST);
     *strategy = fresh;

@@ -43,7 +43,7 @@ typedef struct {
 
     /* For the next cycle. */
     double judged_unit; /* Yardstick.unit */
-    bool is_short;      /* a mixture of the last points, a few sweeps, and no logic-AND */
+    bool is_short;      /* a few sweeps, and no logic-AND */
     bool nudges;
     bool seeks_feasibility; /* with the objective set aside */
     double gradient_unit;
@@ -71,7 +71,5 @@ Decision strategy_decide(Strategy *strategy, const NetworkResiduals *network);
 /* Whether the cycle in which these residuals are gathered will be the last before a change of
  * course, so that its primal steps would be wasted. */
 bool strategy_is_urgent(const NetworkResiduals *network);
-/* Whether strategy_decide will finish or change course on these residuals of the whole network. */
-bool strategy_is_conclusive(const Strategy *strategy, const NetworkResiduals *network);
 
 #endif

@@ -43,3 +43,10 @@ uint64_t hash_count(uint64_t seed, uint64_t count)
 {
     return random_next(&(Random){seed + count});
 }
+
+uint64_t hash_number(uint64_t seed, double number)
+{
+    uint64_t bits = 0;
+    memcpy(&bits, &number, sizeof bits);
+    return hash_count(seed, bits);
+}

@@ -19,5 +19,6 @@ size_t random_below(Random *random, size_t count);
 uint64_t hash_bytes(uint64_t seed, const void *bytes, size_t size);
 uint64_t hash_text(uint64_t seed, const char *text);
 uint64_t hash_count(uint64_t seed, uint64_t count);
+uint64_t hash_number(uint64_t seed, double number);
 
 #endif

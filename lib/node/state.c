@@ -14,13 +14,6 @@ enum { STATE_VERSION = 2 }; /* version 1 ends before the solve's account */
 enum { OPTIONAL_CHOICE_REASON = 1, OPTIONAL_READOUT, OPTIONAL_AGREEMENT, OPTIONAL_TREE };
 enum { OPTIONAL_GIVEN = 8 };
 
-static uint64_t hash_number(uint64_t seed, double number)
-{
-    uint64_t bits = 0;
-    memcpy(&bits, &number, sizeof bits);
-    return hash_count(seed, bits);
-}
-
 /* Covers what a stored result depends on besides the model. */
 static uint64_t circumstances(const Solve *solve)
 {

@@ -25,6 +25,7 @@ static Network *draw_network(Random *random, const Disc *disc)
 /* The last cycle in which each of these was seen. */
 typedef struct {
     uint64_t flagged[MOST_NODES];
+    uint64_t passing[MOST_NODES];
     uint64_t frozen;
     uint64_t mixing;
 } Seen;
@@ -38,18 +39,23 @@ static void observe(Seen *seen, size_t node, const Asymm *own)
         seen->frozen = own->cycle;
     }
     if (own->stage == STAGE_SUMMING || own->stage == STAGE_MIXING) {
+        seen->passing[node] = own->cycle;
         seen->mixing = own->cycle > seen->mixing ? own->cycle : seen->mixing;
     }
 }
 
 /* These two return what is wrong, or NULL. `neighbour` is NULL for a node that is not one. */
-static const char *check_pair(const Asymm *own, const Asymm *neighbour, uint64_t flagged)
+static const char *check_pair(const Asymm *own, const Asymm *neighbour, uint64_t passing,
+                              uint64_t flagged)
 {
     if (own->stage != STAGE_PRIMAL && !own->is_opening && !own->is_short && flagged < own->cycle) {
         return "the logic-AND fired before every flag was raised";
     }
-    if (own->is_short && flagged + 1 < own->cycle) {
-        return "a short cycle began before every node had ended the one before";
+    if (own->cycle > passing && flagged < passing) {
+        return "a pass ended before every node had ended the cycle before it";
+    }
+    if (own->is_short && flagged + MOST_CYCLES_PER_PASS < own->cycle) {
+        return "short cycles went on for too long without a pass";
     }
     if (neighbour != NULL && own->cycle > neighbour->cycle + 1) {
         return "neighbours are more than one cycle apart";
@@ -70,7 +76,7 @@ static const char *check_invariants(const Network *network, Seen *seen)
     for (size_t i = 0; i < network->count; i++) {
         for (size_t j = 0; states[i] != NULL && fault == NULL && j < network->count; j++) {
             const Asymm *neighbour = network->is_linked[i][j] ? states[j] : NULL;
-            fault = check_pair(states[i], neighbour, seen->flagged[j]);
+            fault = check_pair(states[i], neighbour, seen->passing[i], seen->flagged[j]);
         }
     }
     return fault;

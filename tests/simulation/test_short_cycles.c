@@ -105,9 +105,122 @@ START_TEST(mixing_does_not_lead_back_to_a_saddle)
 }
 END_TEST
 
+static Buffer save(const Network *network, size_t node)
+{
+    Buffer state = {0};
+    node_save(sim_node(network->sim, node), &state);
+    return state;
+}
+
+/* As `set` does, once the node's config has its new problem. */
+static void restart_from(Network *network, size_t node, const Buffer *state)
+{
+    Error error;
+    ck_assert(sim_restart(network->sim, node, state, RESTORE_CHANGED_PROBLEM, &error));
+}
+
+/* The curvature in v is 1 - u, so v = 0 is the minimum until u passes 1. The first node holds u
+ * near `target`, and opposite pulls keep the forces from vanishing. */
+static void define_fork(Network *network, size_t node, double target)
+{
+    double pull = node == 0 ? 1 : node == 1 ? -1 : 0;
+    network_define(network, node,
+                   "var u 0 0; var v 0 0; min %g*(u - %.17g)^2 + %g*(u + v) + (1 - u)*v^2 + v^4",
+                   node == 0 ? 50.0 : 0.0, target, pull);
+}
+
+START_TEST(a_small_change_that_makes_the_minimum_a_saddle_leads_off_it)
+{
+    for (uint64_t run = 0; run < SADDLES_PER_BATCH; run++) {
+        uint64_t seed = test_seed() * SADDLES_PER_BATCH + run;
+        Random random = {seed};
+        Network *network = network_new(2 + random_below(&random, 7), RANDOM_GRAPH, &random);
+        double change = random_uniform(&random, 0.02, 0.3);
+        for (size_t i = 0; i < network->count; i++) {
+            define_fork(network, i, 1 - change);
+        }
+        network_set(network, "method", "asymm");
+        ck_assert_msg(network_solve(network) == STATUS_CONVERGED, "simulation %" PRIu64, seed);
+        Buffer state = save(network, 0);
+        sim_crash(network->sim, 0);
+        define_fork(network, 0, 1 + change);
+        restart_from(network, 0, &state);
+        ck_assert_msg(network_finish(network) == STATUS_CONVERGED, "simulation %" PRIu64, seed);
+        const double *x = network_report(network, 0).point;
+        ck_assert_msg(fabs(2 * x[1] * x[1] / (x[0] - 1) - 1) < 1e-2,
+                      "simulation %" PRIu64 ": v is %g", seed, x[1]);
+        buffer_free(&state);
+        network_free(network);
+    }
+}
+END_TEST
+
+/* Moves a point of the node's, solves, and says whether the first cycle was short. */
+static bool resumes_short(Network *network, Disc *disc, size_t node, const Buffer *state)
+{
+    disc->points[node][0] += 0.02;
+    sim_crash(network->sim, node);
+    disc_define(network, node, disc);
+    restart_from(network, node, state);
+    size_t short_starts = 0;
+    while (sim_step(network->sim)) {
+        const Asymm *asymm = network_run(network, 0, METHOD_ASYMM);
+        short_starts += asymm != NULL && asymm->cycle == 1 && asymm->is_short;
+    }
+    ck_assert_int_eq(network_finish(network), STATUS_CONVERGED);
+    assert_near(disc_error(network, disc), 0, 1e-4);
+    return short_starts > 0;
+}
+
+START_TEST(a_warm_solve_goes_on_with_the_last_moves_only_if_all_have_the_same)
+{
+    Random random = {test_seed()};
+    Disc disc = disc_draw(&random);
+    Network *network = disc_network(&disc, 5, PATH, NULL);
+    ck_assert(run_on_slow_links(network));
+    Buffer state = save(network, 4);
+    ck_assert(resumes_short(network, &disc, 4, &state));
+    ck_assert(!resumes_short(network, &disc, 4, &state)); /* now a solve out of date */
+    buffer_free(&state);
+    network_free(network);
+}
+END_TEST
+
+/* Nodes that balanced their forces with different multipliers would agree on a wrong point. */
+START_TEST(a_neighbour_with_other_multipliers_is_waited_for)
+{
+    Random random = {test_seed()};
+    Disc disc = disc_draw(&random);
+    Network *network = disc_network(&disc, 3, PATH, NULL);
+    network_start(network, NULL);
+    size_t waits = 0;
+    uint64_t spoiled = 0;
+    while (sim_step(network->sim) && waits < 3) {
+        const Asymm *asymm = network_run(network, 0, METHOD_ASYMM);
+        if (asymm != NULL && asymm->is_short && asymm->stage == STAGE_PRIMAL &&
+            asymm->cycle > spoiled) {
+            asymm->lagrangian.edges[0].their_multiplier[0] += 1;
+            spoiled = asymm->cycle;
+        }
+        if (asymm != NULL && asymm->cycle == spoiled && spoiled > 0 &&
+            asymm->stage > STAGE_STEPPED) {
+            ck_assert(asymm->partners[0].has_stepped && !asymm->partners[0].is_foreseen);
+            waits++;
+        }
+    }
+    ck_assert_uint_eq(waits, 3);
+    ck_assert_int_eq(network_finish(network), STATUS_CONVERGED);
+    assert_near(disc_error(network, &disc), 0, 1e-4);
+    network_free(network);
+}
+END_TEST
+
 void add_tests(TCase *tests)
 {
     tcase_add_test(tests, short_cycles_save_a_quarter_of_the_link_delays);
     tcase_add_test(tests, one_node_without_safeguards_rules_them_out);
     tcase_add_loop_test(tests, mixing_does_not_lead_back_to_a_saddle, 0, SADDLE_BATCHES);
+    tcase_add_test(tests, a_small_change_that_makes_the_minimum_a_saddle_leads_off_it);
+    tcase_add_test(tests, a_warm_solve_goes_on_with_the_last_moves_only_if_all_have_the_same);
+    tcase_add_test(tests, a_neighbour_with_other_multipliers_is_waited_for);
 }

@@ -4,7 +4,7 @@
 #include <stdio.h>
 #include <stdlib.h>
 
-enum { DRAWS = 31 };
+enum { DRAWS = 31, SHARE_DRAWS = 101 };
 static const double DELAY_MS = 20;
 
 typedef struct {
@@ -69,6 +69,7 @@ static void change_a_ring(Network *network, Ring *rings)
     restart_changed(network, node, &state);
 }
 
+/* NaN if the rings leave the start in a pocket that is locally infeasible, as a few in 1,000 do. */
 static double warm_share(Random *random, const char *method)
 {
     Network *network = network_new(MOST_NODES, RANDOM_GRAPH, random);
@@ -81,7 +82,12 @@ static double warm_share(Random *random, const char *method)
     SimOptions options = sim_default_options();
     options.delay_ms[0] = options.delay_ms[1] = DELAY_MS;
     network_start(network, &options);
-    ck_assert_int_eq(network_finish(network), STATUS_CONVERGED);
+    Status status = network_finish(network);
+    if (status == STATUS_INFEASIBLE) {
+        network_free(network);
+        return NAN;
+    }
+    ck_assert_int_eq(status, STATUS_CONVERGED);
     double cold = sim_now(network->sim);
     double objective = network_objective(network);
     change_a_ring(network, rings);
@@ -100,20 +106,22 @@ static int compare(const void *a, const void *b)
 static const struct {
     const char *method;
     double share;
-} CASES[] = {{"auto", 0.5}, {"asymm", 0.8}};
+} CASES[] = {{"auto", 0.36}, {"asymm", 0.6}}; /* with room for the draws of any seed */
 
 START_TEST(a_warm_solve_takes_a_share_of_the_link_delays)
 {
     Random random = {test_seed()};
-    double shares[DRAWS];
-    for (size_t draw = 0; draw < DRAWS; draw++) {
-        shares[draw] = warm_share(&random, CASES[_i].method);
+    double shares[SHARE_DRAWS];
+    for (size_t draw = 0; draw < SHARE_DRAWS; draw++) {
+        double share = warm_share(&random, CASES[_i].method);
+        shares[draw] = isnan(share) ? warm_share(&random, CASES[_i].method) : share;
+        ck_assert(shares[draw] > 0);
     }
-    qsort(shares, DRAWS, sizeof *shares, compare);
+    qsort(shares, SHARE_DRAWS, sizeof *shares, compare);
     printf("%s: the median warm solve takes %.2f of a cold one\n", CASES[_i].method,
-           shares[DRAWS / 2]);
+           shares[SHARE_DRAWS / 2]);
     fflush(stdout);
-    ck_assert_double_le(shares[DRAWS / 2], CASES[_i].share);
+    ck_assert_double_le(shares[SHARE_DRAWS / 2], CASES[_i].share);
 }
 END_TEST
 

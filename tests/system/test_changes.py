@@ -352,7 +352,7 @@ def test_many_changes_leave_no_memory_or_descriptors_behind(lab):
         ("localization", "auto", "sensor4", "r", 0.5),
         ("power-flow", "auto", "east", "load", 0.5),
         ("localization", "auto", "sensor1", "r", 1.5),  # another ring binds: nothing is saved
-        ("localization", "asymm", "sensor4", "r", 1),
+        ("localization", "asymm", "sensor4", "r", 0.5),
     ],
 )
 def test_a_warm_solve_costs_a_share_of_a_cold_one(lab, example, method, node, name, share):

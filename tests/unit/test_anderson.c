@@ -87,6 +87,48 @@ START_TEST(a_mixture_goes_back_only_for_a_real_gain)
 }
 END_TEST
 
+/* The second move changes the residual by next to nothing, and undoes a fall of 1% in a multiplier.
+ */
+static AndersonSums standstill(void)
+{
+    return (AndersonSums){.moves = 2,
+                          .square = 1,
+                          .gram = {1, 0, 1e-6},
+                          .curvature = {1, 0, 0},
+                          .steady = 2,
+                          .haste = 0.01,
+                          .fall = {0.01, 0.01}};
+}
+
+START_TEST(at_a_standstill_the_mixture_goes_on_until_a_row_lets_go)
+{
+    AndersonSums sums = standstill();
+    Mixture mixture = anderson_mixture(&sums);
+    ck_assert_uint_eq(mixture.moves, 2);
+    ck_assert_double_eq_tol(mixture.weight[0], 0, 1e-3);
+    ck_assert_double_eq_tol(mixture.weight[1], -100, 1e-3);
+}
+END_TEST
+
+START_TEST(no_row_is_released_at_a_cost_or_by_moves_made_with_other_rows)
+{
+    AndersonSums sums[] = {standstill(), standstill(), standstill()};
+    sums[0].gram[2] = 1e-2;
+    sums[1].steady = 1;
+    sums[2].slope[0] = 0.9; /* the residual does not stand still */
+    ck_assert_double_eq(anderson_mixture(&sums[_i]).weight[1], 0);
+}
+END_TEST
+
+START_TEST(penalties_are_too_soft_only_if_higher_ones_would_make_the_move_convex)
+{
+    AndersonSums sums = {.moves = 1, .square = 1, .gram = {1}, .curvature = {-1}, .stiffness = 2};
+    ck_assert(anderson_mixture(&sums).is_too_soft);
+    sums.stiffness = 0.1;
+    ck_assert(!anderson_mixture(&sums).is_too_soft);
+}
+END_TEST
+
 START_TEST(sums_keep_the_moves_that_all_have_and_none_after_an_overflow)
 {
     AndersonSums sums = {.moves = 2, .slope = {1e308}};
@@ -106,5 +148,8 @@ void add_tests(TCase *tests)
     tcase_add_loop_test(tests, a_move_of_negative_curvature_is_left_out_with_all_before_it, 0,
                         SIZE);
     tcase_add_test(tests, a_mixture_goes_back_only_for_a_real_gain);
+    tcase_add_test(tests, at_a_standstill_the_mixture_goes_on_until_a_row_lets_go);
+    tcase_add_loop_test(tests, no_row_is_released_at_a_cost_or_by_moves_made_with_other_rows, 0, 3);
+    tcase_add_test(tests, penalties_are_too_soft_only_if_higher_ones_would_make_the_move_convex);
     tcase_add_test(tests, sums_keep_the_moves_that_all_have_and_none_after_an_overflow);
 }

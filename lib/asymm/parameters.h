@@ -71,6 +71,9 @@ static const double RESTARTED_SHORT_CYCLE_ERROR = 1e-2;
  * they take over above this error. */
 static const double FAR_GROWTH = 50;
 static const double FAR_SHORT_CYCLE_ERROR = 0.3;
+/* So they do if the infeasibility stays above it, and has not halved, for more than so many passes:
+ * the penalties would double at each short cycle, long after the point had ceased to follow. */
+enum { FAR_PASSES_WITHOUT_PROGRESS = 2 };
 /* They end when the error has not halved for so many passes, until full cycles have cut it to the
  * share. */
 enum { SHORT_PASSES_WITHOUT_PROGRESS = 80 };

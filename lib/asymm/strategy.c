@@ -92,6 +92,7 @@ static Outcome diagnose(Strategy *strategy, const NetworkResiduals *network)
 /* Short cycles have no guarantee of their own, so they last only while they make progress. */
 static void choose_length(Strategy *strategy, const NetworkResiduals *network, double error)
 {
+    uint64_t idle = strategy->cycle - strategy->short_cycle;
     strategy->is_short = strategy->is_short && strategy->cycle > 0; /* a warm start is on trial */
     if (network->residuals.iterate_growth > FAR_GROWTH && error > FAR_SHORT_CYCLE_ERROR) {
         strategy->is_short = false;
@@ -100,8 +101,11 @@ static void choose_length(Strategy *strategy, const NetworkResiduals *network, d
         strategy->is_short = true;
         strategy->short_error = error;
         strategy->short_cycle = strategy->cycle;
-    } else if (strategy->is_short &&
-               strategy->cycle - strategy->short_cycle > SHORT_PASSES_WITHOUT_PROGRESS) {
+    } else if (strategy->is_short && network->residuals.infeasibility > FAR_SHORT_CYCLE_ERROR &&
+               idle > FAR_PASSES_WITHOUT_PROGRESS) {
+        strategy->is_short = false;
+        strategy->short_below = lesser(strategy->short_below, FAR_SHORT_CYCLE_ERROR);
+    } else if (strategy->is_short && idle > SHORT_PASSES_WITHOUT_PROGRESS) {
         strategy->is_short = false;
         strategy->short_below = SHORT_CYCLE_RETURN * strategy->short_error;
     }

@@ -105,6 +105,30 @@ START_TEST(mixing_does_not_lead_back_to_a_saddle)
 }
 END_TEST
 
+/* Two discs, too far apart to meet, keep the infeasibility high whatever the penalties. */
+START_TEST(short_cycles_give_way_while_the_nodes_stay_far_apart)
+{
+    Network *network = network_new(2, PATH, NULL);
+    for (size_t i = 0; i < 2; i++) {
+        network_define(network, i, "var x 2 0.5; min sumsq(x); sumsq(x - [%d, 0]) <= 1",
+                       i == 0 ? -3 : 3);
+    }
+    network_set(network, "method", "asymm");
+    SimOptions options = sim_default_options();
+    options.delay_ms[0] = options.delay_ms[1] = DELAY_MS;
+    network_start(network, &options);
+    uint64_t last_short = 0;
+    while (sim_step(network->sim)) {
+        const Asymm *asymm = network_run(network, 0, METHOD_ASYMM);
+        last_short = asymm != NULL && asymm->is_short ? asymm->cycle : last_short;
+    }
+    ck_assert_int_eq(network_finish(network), STATUS_INFEASIBLE);
+    ck_assert_uint_gt(last_short, 0);
+    ck_assert_uint_lt(last_short, 10);
+    network_free(network);
+}
+END_TEST
+
 static Buffer save(const Network *network, size_t node)
 {
     Buffer state = {0};
@@ -220,6 +244,7 @@ void add_tests(TCase *tests)
     tcase_add_test(tests, short_cycles_save_a_quarter_of_the_link_delays);
     tcase_add_test(tests, one_node_without_safeguards_rules_them_out);
     tcase_add_loop_test(tests, mixing_does_not_lead_back_to_a_saddle, 0, SADDLE_BATCHES);
+    tcase_add_test(tests, short_cycles_give_way_while_the_nodes_stay_far_apart);
     tcase_add_test(tests, a_small_change_that_makes_the_minimum_a_saddle_leads_off_it);
     tcase_add_test(tests, a_warm_solve_goes_on_with_the_last_moves_only_if_all_have_the_same);
     tcase_add_test(tests, a_neighbour_with_other_multipliers_is_waited_for);

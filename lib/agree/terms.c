@@ -47,11 +47,7 @@ struct Negotiation {
 
 static uint64_t hash_bound(uint64_t seed, double number)
 {
-    uint64_t bits = 0;
-    if (number != 0) { /* which has two forms */
-        memcpy(&bits, &number, sizeof bits);
-    }
-    return hash_count(seed, bits);
+    return hash_number(seed, number != 0 ? number : 0); /* 0 has two forms */
 }
 
 /* Without the start's values, on which holders may differ. */

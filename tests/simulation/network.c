@@ -167,6 +167,20 @@ Status network_solve(Network *network)
     return network_finish(network);
 }
 
+Buffer network_save(const Network *network, size_t node)
+{
+    Buffer state = {0};
+    node_save(sim_node(network->sim, node), &state);
+    return state;
+}
+
+void network_restart_changed(Network *network, size_t node, const Buffer *state)
+{
+    Error error;
+    ck_assert_msg(sim_restart(network->sim, node, state, RESTORE_CHANGED_PROBLEM, &error), "%s",
+                  error.text);
+}
+
 const Solve *network_parts(const Network *network, size_t node)
 {
     return node_supervisor(sim_node(network->sim, node))->solve;

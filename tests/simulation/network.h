@@ -45,6 +45,11 @@ void network_start(Network *network, const SimOptions *options);
 Status network_finish(Network *network);
 Status network_solve(Network *network);
 
+/* As `set` does: save the node, crash it, define its new problem, and restart it from that state.
+ */
+Buffer network_save(const Network *network, size_t node);
+void network_restart_changed(Network *network, size_t node, const Buffer *state);
+
 /* A look inside a node that is up. The second is NULL unless that method is running. */
 const Solve *network_parts(const Network *network, size_t node);
 const void *network_run(const Network *network, size_t node, unsigned method);

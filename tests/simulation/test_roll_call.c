@@ -176,8 +176,7 @@ START_TEST(a_layout_that_went_up_in_vain_is_dropped)
         Error error;
         ck_assert(
             settings_set(&network->configs[node].settings, "method", SURPRISES[_i].method, &error));
-        ck_assert(
-            sim_restart(network->sim, node, &site.disks[node], RESTORE_CHANGED_PROBLEM, &error));
+        network_restart_changed(network, node, &site.disks[node]);
         ck_assert_int_eq(network_finish(network), STATUS_CONVERGED);
         for (size_t i = 0; i < NODES; i++) {
             NodeReport report = network_report(network, i);

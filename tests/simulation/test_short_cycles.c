@@ -7,12 +7,17 @@
 enum { SPEED_DRAWS = 10, SADDLE_BATCHES = 4, SADDLES_PER_BATCH = 25 };
 static const double DELAY_MS = 20;
 
-/* Runs to the end, and says whether any node took a short cycle. */
-static bool run_on_slow_links(Network *network)
+static void start_on_slow_links(Network *network)
 {
     SimOptions options = sim_default_options();
     options.delay_ms[0] = options.delay_ms[1] = DELAY_MS;
     network_start(network, &options);
+}
+
+/* Runs to the end, and says whether any node took a short cycle. */
+static bool run_on_slow_links(Network *network)
+{
+    start_on_slow_links(network);
     bool was_short = false;
     while (sim_step(network->sim)) {
         const Asymm *asymm = network_run(network, 0, METHOD_ASYMM);
@@ -114,9 +119,7 @@ START_TEST(short_cycles_give_way_while_the_nodes_stay_far_apart)
                        i == 0 ? -3 : 3);
     }
     network_set(network, "method", "asymm");
-    SimOptions options = sim_default_options();
-    options.delay_ms[0] = options.delay_ms[1] = DELAY_MS;
-    network_start(network, &options);
+    start_on_slow_links(network);
     uint64_t last_short = 0;
     while (sim_step(network->sim)) {
         const Asymm *asymm = network_run(network, 0, METHOD_ASYMM);
@@ -128,20 +131,6 @@ START_TEST(short_cycles_give_way_while_the_nodes_stay_far_apart)
     network_free(network);
 }
 END_TEST
-
-static Buffer save(const Network *network, size_t node)
-{
-    Buffer state = {0};
-    node_save(sim_node(network->sim, node), &state);
-    return state;
-}
-
-/* As `set` does, once the node's config has its new problem. */
-static void restart_from(Network *network, size_t node, const Buffer *state)
-{
-    Error error;
-    ck_assert(sim_restart(network->sim, node, state, RESTORE_CHANGED_PROBLEM, &error));
-}
 
 /* The curvature in v is 1 - u, so v = 0 is the minimum until u passes 1. The first node holds u
  * near `target`, and opposite pulls keep the forces from vanishing. */
@@ -165,10 +154,10 @@ START_TEST(a_small_change_that_makes_the_minimum_a_saddle_leads_off_it)
         }
         network_set(network, "method", "asymm");
         ck_assert_msg(network_solve(network) == STATUS_CONVERGED, "simulation %" PRIu64, seed);
-        Buffer state = save(network, 0);
+        Buffer state = network_save(network, 0);
         sim_crash(network->sim, 0);
         define_fork(network, 0, 1 + change);
-        restart_from(network, 0, &state);
+        network_restart_changed(network, 0, &state);
         ck_assert_msg(network_finish(network) == STATUS_CONVERGED, "simulation %" PRIu64, seed);
         const double *x = network_report(network, 0).point;
         ck_assert_msg(fabs(2 * x[1] * x[1] / (x[0] - 1) - 1) < 1e-2,
@@ -185,7 +174,7 @@ static bool resumes_short(Network *network, Disc *disc, size_t node, const Buffe
     disc->points[node][0] += 0.02;
     sim_crash(network->sim, node);
     disc_define(network, node, disc);
-    restart_from(network, node, state);
+    network_restart_changed(network, node, state);
     size_t short_starts = 0;
     while (sim_step(network->sim)) {
         const Asymm *asymm = network_run(network, 0, METHOD_ASYMM);
@@ -202,7 +191,7 @@ START_TEST(a_warm_solve_goes_on_with_the_last_moves_only_if_all_have_the_same)
     Disc disc = disc_draw(&random);
     Network *network = disc_network(&disc, 5, PATH, NULL);
     ck_assert(run_on_slow_links(network));
-    Buffer state = save(network, 4);
+    Buffer state = network_save(network, 4);
     ck_assert(resumes_short(network, &disc, 4, &state));
     ck_assert(!resumes_short(network, &disc, 4, &state)); /* now a solve out of date */
     buffer_free(&state);

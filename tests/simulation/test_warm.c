@@ -34,22 +34,6 @@ static void draw_rings(Random *random, Ring *rings, size_t count)
     }
 }
 
-/* As `set` does, once the node's config has its new problem. */
-static void restart_changed(Network *network, size_t node, Buffer *state)
-{
-    Error error;
-    ck_assert(sim_restart(network->sim, node, state, RESTORE_CHANGED_PROBLEM, &error));
-    buffer_free(state);
-}
-
-static Buffer take_down(Network *network, size_t node)
-{
-    Buffer state = {0};
-    node_save(sim_node(network->sim, node), &state);
-    sim_crash(network->sim, node);
-    return state;
-}
-
 /* Widens by 1% the ring that binds hardest. */
 static void change_a_ring(Network *network, Ring *rings)
 {
@@ -64,9 +48,11 @@ static void change_a_ring(Network *network, Ring *rings)
     }
     rings[node].inner *= row == 0 ? 0.99 : 1;
     rings[node].outer *= row == 1 ? 1.01 : 1;
-    Buffer state = take_down(network, node);
+    Buffer state = network_save(network, node);
+    sim_crash(network->sim, node);
     define_sensor(network, node, &rings[node]);
-    restart_changed(network, node, &state);
+    network_restart_changed(network, node, &state);
+    buffer_free(&state);
 }
 
 /* NaN if the rings leave the start in a pocket that is locally infeasible, as a few in 1,000 do. */
@@ -154,10 +140,12 @@ START_TEST(constraints_come_to_bind_and_let_go_in_fewer_iterations_than_from_col
         }
         ck_assert_int_eq(network_solve(network), STATUS_CONVERGED);
         for (size_t i = 0; i < NODES; i++) {
-            Buffer state = take_down(network, i);
+            Buffer state = network_save(network, i);
+            sim_crash(network->sim, i);
             double size = random_uniform(&random, 0.5, 1.5);
             define_corner(network, i, (Random){hash_count(data, i)}, size, unit);
-            restart_changed(network, i, &state);
+            network_restart_changed(network, i, &state);
+            buffer_free(&state);
         }
         ck_assert_int_eq(network_finish(network), STATUS_CONVERGED);
         warm += network_report(network, 0).newton_iterations;
